@@ -1,0 +1,57 @@
+"""What one cell means: a number in some notation, a missing value, or a column's name."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+_PLAIN = re.compile(
+    r"[+-]?(?:(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[ed][+-]?\d+)?|inf|infinity|nan)",
+    re.IGNORECASE | re.ASCII,
+)
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}(?P<group>[,.' ])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?",
+    re.ASCII,
+)
+_TYPOGRAPHY = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
+)
+_MISSING = frozenset({"", "-", "?", "na", "n/a", "nan", "none", "null"})
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+
+
+def column_key(name: str) -> str:
+    """Return `name` without case, accents, spaces and punctuation, for matching headers."""
+    return "".join(c for c in unicodedata.normalize("NFKD", name).casefold() if c.isalnum())
+
+
+def is_missing(cell: str) -> bool:
+    """Tell whether `cell` is empty or one of the usual marks for a missing value."""
+    return cell.lower() in _MISSING or SPREADSHEET_ERROR.fullmatch(cell) is not None
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether `cell` is a number with either decimal mark."""
+    return bool(readings(cell))
+
+
+def readings(cell: str) -> dict[str, float]:
+    """Return the value of `cell` under each decimal mark that can explain it.
+
+    ``1,5`` has one reading, ``15`` two equal ones, and ``1,500`` two that differ.
+    """
+    if not cell.isascii():
+        cell = cell.translate(_TYPOGRAPHY)
+    found: dict[str, float] = {}
+    if _PLAIN.fullmatch(cell):
+        value = float(cell.replace(",", ".").lower().replace("d", "e"))
+        found = dict.fromkeys(_possible_marks(cell), value)
+    if grouped := _GROUPED.fullmatch(cell):
+        digits = cell.replace(grouped["group"], "")
+        for mark in _possible_marks(digits).replace(grouped["group"], ""):
+            found[mark] = float(digits.replace(",", "."))
+    return found
+
+
+def _possible_marks(digits: str) -> str:
+    return "," if "," in digits else "." if "." in digits else ".,"
