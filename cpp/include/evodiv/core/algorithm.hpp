@@ -1,0 +1,46 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "evodiv/core/options.hpp"
+#include "evodiv/core/search.hpp"
+
+namespace evodiv {
+
+enum class Objectives { one, several, any };
+
+/// The settings of an algorithm: a plain value that starts searches and holds no run state.
+/// Derive from `AlgorithmOf`.
+class Algorithm {
+public:
+    virtual ~Algorithm() = default;
+
+    [[nodiscard]] virtual std::string name() const = 0;
+    [[nodiscard]] virtual Objectives objectives() const = 0;
+    /// @pre The settings passed `options()`, and the task suits `objectives()`.
+    [[nodiscard]] virtual std::unique_ptr<Search> start(const Task& task) const = 0;
+    [[nodiscard]] virtual std::unique_ptr<Algorithm> clone() const = 0;
+
+    /// Every setting by name. @throws std::invalid_argument if one is out of range.
+    [[nodiscard]] Options options() const;
+    /// A copy with some settings changed. @throws std::invalid_argument for a bad name or value.
+    [[nodiscard]] std::unique_ptr<Algorithm> with(const Options& changes) const;
+    [[nodiscard]] bool handles(std::size_t n_obj) const;
+
+protected:
+    /// Names each setting and its limits.
+    virtual void bind(OptionBinder& /*binder*/) {}
+};
+
+template <class Derived, Objectives Handled>
+// NOLINTNEXTLINE(bugprone-crtp-constructor-accessibility): abstract, so only a base.
+class AlgorithmOf : public Algorithm {
+public:
+    [[nodiscard]] Objectives objectives() const final { return Handled; }
+    [[nodiscard]] std::unique_ptr<Algorithm> clone() const final {
+        return std::make_unique<Derived>(static_cast<const Derived&>(*this));
+    }
+};
+
+}  // namespace evodiv

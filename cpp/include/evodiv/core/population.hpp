@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+
+#include "evodiv/core/matrix.hpp"
+#include "evodiv/core/state.hpp"
+
+namespace evodiv {
+
+/// Solutions as three matrices with a row each. Move members with the methods, which keep the
+/// rows together and allocate only when the population outgrows its largest size so far.
+struct Population {
+    Population() = default;
+    /// An empty population.
+    Population(std::size_t n_var, std::size_t n_obj)
+        : variables(0, n_var), costs(0, n_obj), outputs(0, n_obj + 1) {}
+
+    Matrix variables;
+    /// What algorithms compare; see ordering.hpp.
+    Matrix costs;
+    /// What the problem returned: the objectives, then the violation. It is only carried along.
+    Matrix outputs;
+
+    [[nodiscard]] std::size_t size() const noexcept { return variables.rows(); }
+    /// Keeps the first members; added ones hold unspecified values.
+    void resize(std::size_t members);
+    /// Overwrites `member` with `row` of `source`, which may be this population.
+    void replace(std::size_t member, const Population& source, std::size_t row) noexcept;
+    void append(const Population& source, std::size_t row);
+    /// @pre `source` is another population; likewise below.
+    void append(const Population& source);
+    void assign(const Population& source);
+    /// Becomes the listed `rows` of `source`, in that order.
+    void assign(const Population& source, Span<const Index> rows);
+
+    /// On reading, the size must lie within `fewest` and `most`.
+    void serialize(StateArchive& archive, std::size_t fewest, std::size_t most);
+};
+
+}  // namespace evodiv

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "evodiv/core/bounds.hpp"
+#include "evodiv/core/population.hpp"
+#include "evodiv/core/random.hpp"
+#include "evodiv/core/state.hpp"
+
+namespace evodiv {
+
+/// A problem as an algorithm sees it: real variables, none fixed, and costs to minimise.
+struct Task {
+    Bounds bounds;
+    std::size_t n_obj = 1;
+    /// Evaluations planned at the start, for choosing sizes; 0 if only time is limited.
+    /// A resumed run may get more, so schedules follow `progress`, never this number.
+    std::uint64_t budget = 0;
+    std::uint64_t seed = 0;
+    bool constrained = false;
+
+    [[nodiscard]] std::size_t n_var() const noexcept { return bounds.size(); }
+    [[nodiscard]] Population empty_population() const { return {n_var(), n_obj}; }
+};
+
+/// The state of one run of an algorithm. `propose` and `accept` alternate, beginning with
+/// `propose`; `progress` is the share of the budget spent, from 0 to 1.
+///
+/// The optimizer around it handles integers, fixed variables, constraints, NaN, starting points,
+/// the best point so far and the end of the budget, so no algorithm has to.
+class Search {
+public:
+    virtual ~Search() = default;
+
+    /// Resizes `batch` to at least one member and fills its variables.
+    virtual void propose(Population& batch, double progress) = 0;
+
+    /// Takes the batch back with its costs. Read the variables from it again: points outside
+    /// the box were clamped, and starting points replace the first proposals. When the budget
+    /// ends inside a batch, the members that were not evaluated cost `invalid_cost`.
+    virtual void accept(const Population& batch, double progress) = 0;
+
+    /// The current members; empty until the first `accept`.
+    [[nodiscard]] virtual const Population& population() const = 0;
+    /// With several objectives, the run's result is the non-dominated part of these.
+    [[nodiscard]] virtual const Population& solutions() const { return population(); }
+    /// The distance that the latest replacement kept between survivors.
+    [[nodiscard]] virtual double threshold() const { return 0.0; }
+
+    /// Saves or restores all that changes during a run, also between `propose` and `accept`.
+    /// It is restored into a search just started from the same settings and task.
+    virtual void serialize(StateArchive& archive) = 0;
+    /// Whether a restored search, saved between `propose` and `accept`, can take a batch of that
+    /// size. Checkpoints that disagree are refused, so `accept` need not check.
+    [[nodiscard]] virtual bool expects(std::size_t batch_size) const = 0;
+};
+
+/// Resizes `batch` to `members` points drawn uniformly from the box.
+/// @throws std::invalid_argument if they would exceed `max_population_values`.
+void sample_uniformly(Population& batch, std::size_t members, const Bounds& bounds, Random& random);
+
+}  // namespace evodiv

@@ -1,0 +1,7 @@
+#pragma once
+
+// The whole public interface.
+
+#include "evodiv/core/algorithm.hpp"
+#include "evodiv/core/ordering.hpp"
+#include "evodiv/core/problem.hpp"

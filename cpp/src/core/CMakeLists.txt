@@ -1,0 +1,14 @@
+evodiv_sources(
+  algorithm.cpp
+  bounds.cpp
+  interruption.cpp
+  matrix.cpp
+  messages.cpp
+  options.cpp
+  ordering.cpp
+  population.cpp
+  problem.cpp
+  random.cpp
+  search.cpp
+  state.cpp
+)

@@ -1,0 +1,78 @@
+#include "evodiv/core/population.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "evodiv/core/limits.hpp"
+#include "evodiv/core/ordering.hpp"
+
+namespace evodiv {
+namespace {
+
+/// For rows of a few values, where calling memmove costs more than the copy.
+void copy_short_row(Span<const double> from, Span<double> to) noexcept {
+    to[0] = from[0];
+    if (from.size() == 1) return;
+    to[1] = from[1];
+    for (std::size_t column = 2; column < from.size(); ++column) to[column] = from[column];
+}
+
+void append_rows(Matrix& target, const Matrix& source) {
+    const std::size_t first = target.rows();
+    target.resize(first + source.rows());
+    std::copy(source.values().begin(), source.values().end(), target.row(first).begin());
+}
+
+bool all_within(Span<const double> values, double magnitude) {
+    return std::all_of(values.begin(), values.end(),
+                       [&](double value) { return std::abs(value) <= magnitude; });
+}
+
+}  // namespace
+
+void Population::resize(std::size_t members) {
+    variables.resize(members);
+    costs.resize(members);
+    outputs.resize(members);
+}
+
+void Population::replace(std::size_t member, const Population& source, std::size_t row) noexcept {
+    std::memmove(variables.row(member).data(), source.variables.row(row).data(),
+                 variables.columns() * sizeof(double));
+    copy_short_row(source.costs.row(row), costs.row(member));
+    copy_short_row(source.outputs.row(row), outputs.row(member));
+}
+
+void Population::append(const Population& source, std::size_t row) {
+    resize(size() + 1);
+    replace(size() - 1, source, row);
+}
+
+void Population::append(const Population& source) {
+    append_rows(variables, source.variables);
+    append_rows(costs, source.costs);
+    append_rows(outputs, source.outputs);
+}
+
+void Population::assign(const Population& source) {
+    resize(0);
+    append(source);
+}
+
+void Population::assign(const Population& source, Span<const Index> rows) {
+    resize(rows.size());
+    for (std::size_t member = 0; member < rows.size(); ++member) {
+        replace(member, source, rows[member]);
+    }
+}
+
+void Population::serialize(StateArchive& archive, std::size_t fewest, std::size_t most) {
+    archive.rows(variables, fewest, most);
+    archive.rows(costs, size(), size());
+    archive.rows(outputs, size(), size());
+    archive.require(all_within(variables.values(), max_bound) &&
+                    all_within(costs.values(), invalid_cost));
+}
+
+}  // namespace evodiv

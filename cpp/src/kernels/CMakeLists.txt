@@ -1,0 +1,4 @@
+evodiv_sources(
+  dispatch.cpp
+  math.cpp
+)

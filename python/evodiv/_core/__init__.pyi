@@ -1,0 +1,19 @@
+from collections.abc import Sequence
+
+from evodiv._arrays import FloatArray
+
+version: str
+kernel_path: str
+
+def find_name(kind: str, name: str, known: Sequence[str]) -> int: ...
+
+class Problem:
+    @property
+    def name(self) -> str: ...
+    @property
+    def n_obj(self) -> int: ...
+    @property
+    def lower(self) -> FloatArray: ...
+    @property
+    def upper(self) -> FloatArray: ...
+    def objectives(self, points: FloatArray) -> FloatArray: ...

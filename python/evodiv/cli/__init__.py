@@ -1,0 +1,65 @@
+"""The `evodiv` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+import evodiv
+
+USER_MISTAKE = 2
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"evodiv {evodiv.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Evolutionary optimisation that does not converge too early."""
+
+
+def _refuse(message: str) -> NoReturn:
+    typer.echo(f"evodiv: {' '.join(message.splitlines())}", err=True)
+    sys.exit(USER_MISTAKE)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command; a user's mistake ends in one line and exit status 2."""
+    given = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    try:
+        status = app(given, prog_name="evodiv", standalone_mode=False)
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough; this keeps the exit quiet.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    except (ValueError, TypeError, OSError, ImportError) as error:
+        _refuse(str(error))
+    except Exception as error:
+        # Typer's usage errors have no public base class.
+        if not hasattr(error, "format_message"):
+            raise
+        message = error.format_message()
+        if message.startswith("Usage:"):
+            typer.echo(message)
+            sys.exit(0)
+        if not message:
+            sys.exit(0)
+        _refuse(message)
+    sys.exit(status if isinstance(status, int) else 0)

@@ -1,0 +1,11 @@
+add_executable(evodiv_tests
+  main.cpp
+  core_test.cpp
+)
+target_link_libraries(evodiv_tests PRIVATE evodiv::evodiv)
+set_target_properties(evodiv_tests PROPERTIES UNITY_BUILD ${EVODIV_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+evodiv_compile_options(evodiv_tests)
+if(NOT MSVC)
+  target_compile_options(evodiv_tests PRIVATE -O0)
+endif()
+add_test(NAME evodiv_tests COMMAND evodiv_tests)

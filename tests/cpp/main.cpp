@@ -1,0 +1,45 @@
+#include <iostream>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "check.hpp"
+
+namespace {
+
+std::vector<std::pair<std::string, void (*)()>>& enrolled() {
+    static std::vector<std::pair<std::string, void (*)()>> tests;
+    return tests;
+}
+
+}  // namespace
+
+bool check::enrol(const char* name, void (*body)()) noexcept {
+    enrolled().emplace_back(name, body);
+    return true;
+}
+
+void check::expect(bool holds, const char* claim, const char* file, int line) {
+    if (!holds) {
+        throw std::logic_error(std::string(file) + ":" + std::to_string(line) + ": " + claim);
+    }
+}
+
+/// Runs the tests whose name contains the first argument, or all of them.
+int main(int argc, char** argv) {
+    const char* const filter = argc > 1 ? argv[1] : "";
+    int passed = 0;
+    int failed = 0;
+    for (const auto& [name, body] : enrolled()) {
+        if (name.find(filter) == std::string::npos) continue;
+        try {
+            body();
+            ++passed;
+        } catch (const std::exception& error) {
+            std::cout << "FAILED " << name << ": " << error.what() << '\n';
+            ++failed;
+        }
+    }
+    std::cout << passed << " passed, " << failed << " failed\n";
+    return failed == 0 && passed > 0 ? 0 : 1;
+}
