@@ -1,11 +1,26 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from evodiv._arrays import FloatArray
 
 version: str
 kernel_path: str
+max_objectives: int
+max_population: int
+default_equality_tolerance: float
 
 def find_name(kind: str, name: str, known: Sequence[str]) -> int: ...
+def check_bounds(lower: Sequence[float], upper: Sequence[float]) -> None: ...
+def total_violation(
+    inequalities: FloatArray, equalities: FloatArray, tolerance: float
+) -> FloatArray: ...
+def call_on_rows(
+    fun: Callable[..., Any],
+    args: tuple[Any, ...],
+    points: FloatArray,
+    width: int | None,
+    convert: Callable[[Any, int | None], FloatArray],
+) -> FloatArray: ...
 
 class Problem:
     @property

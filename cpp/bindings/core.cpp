@@ -1,0 +1,111 @@
+#include <optional>
+#include <vector>
+
+#include "conversion.hpp"
+#include "evodiv/core/limits.hpp"
+#include "evodiv/core/messages.hpp"
+#include "evodiv/core/problem.hpp"
+#include "evodiv/kernels/dispatch.hpp"
+
+namespace evodiv::bindings {
+namespace {
+
+Array violation_of_rows(const Array& inequalities, const Array& equalities, double tolerance) {
+    const MatrixView below_zero = as_matrix(inequalities);
+    const MatrixView zero = as_matrix(equalities);
+    require_count("rows of equalities", zero.rows(), below_zero.rows(), below_zero.rows());
+    std::vector<double> totals(zero.rows());
+    for (std::size_t row = 0; row < totals.size(); ++row) {
+        totals[row] = total_violation(below_zero.row(row), zero.row(row), tolerance);
+    }
+    return to_array(totals);
+}
+
+/// Reads the usual returns without calling into Python: a float, or a tuple, list or flat array
+/// of floats. False for anything else, and for a wrong length.
+bool read_floats(const py::object& returned, Span<double> values) {
+    PyObject* const object = returned.ptr();
+    PyObject* const* items = &object;
+    std::size_t count = 1;
+    if (PyTuple_CheckExact(object) || PyList_CheckExact(object)) {
+        items = PySequence_Fast_ITEMS(object);
+        count = static_cast<std::size_t>(PySequence_Fast_GET_SIZE(object));
+    } else if (!PyFloat_Check(object) && py::isinstance<Array>(returned)) {
+        const auto array = py::reinterpret_borrow<Array>(returned);
+        if (array.ndim() != 1 || as_values(array).size() != values.size()) return false;
+        std::copy_n(array.data(), values.size(), values.begin());
+        return true;
+    }
+    if (count != values.size()) return false;
+    for (std::size_t i = 0; i < count; ++i) {
+        if (!PyFloat_Check(items[i])) return false;
+        values[i] = PyFloat_AS_DOUBLE(items[i]);
+    }
+    return true;
+}
+
+/// Calls `fun` on a fresh copy of each row. `convert(returned, width)` handles unusual returns.
+Array call_on_rows(const py::object& fun, const py::tuple& args, const Array& points,
+                   std::optional<std::size_t> width, const py::object& convert) {
+    const MatrixView rows = as_matrix(points);
+    require_count("values for a point", width.value_or(0), 0, max_population_values);
+    Matrix values(rows.rows(), width.value_or(0));
+    std::vector<PyObject*> arguments{nullptr};
+    for (const py::handle argument : args) arguments.push_back(argument.ptr());
+    for (std::size_t row = 0; row < rows.rows(); ++row) {
+        const Array point = to_array(rows.row(row));
+        arguments[0] = point.ptr();
+        const auto returned = py::reinterpret_steal<py::object>(
+            PyObject_Vectorcall(fun.ptr(), arguments.data(), arguments.size(), nullptr));
+        if (!returned) throw py::error_already_set();
+        if (width && read_floats(returned, values.row(row))) continue;
+        const auto converted = convert(returned, width).cast<Array>();
+        const Span<const double> flat = as_values(converted);
+        if (!width) values.reshape(rows.rows(), width.emplace(flat.size()));
+        require_count("values for a point", flat.size(), *width, *width);
+        std::copy(flat.begin(), flat.end(), values.row(row).begin());
+    }
+    return to_array(values);
+}
+
+}  // namespace
+
+void register_core(py::module_& module) {
+    module.attr("version") = EVODIV_VERSION;
+    module.attr("kernel_path") = kernels::path_name(kernels::active_path());
+    module.def("find_name", &find_name, py::arg("kind"), py::arg("name"), py::arg("known"));
+    module.attr("max_objectives") = max_objectives;
+    module.attr("max_population") = max_population;
+    module.attr("default_equality_tolerance") = default_equality_tolerance;
+    module.def(
+        "check_bounds",
+        [](const std::vector<double>& lower, const std::vector<double>& upper) {
+            (void)Bounds(lower, upper);
+        },
+        py::arg("lower"), py::arg("upper"));
+    module.def("total_violation", &violation_of_rows, py::arg("inequalities"),
+               py::arg("equalities"), py::arg("tolerance"));
+    module.def("call_on_rows", &call_on_rows, py::arg("fun"), py::arg("args"), py::arg("points"),
+               py::arg("width"), py::arg("convert"));
+    py::classh<Problem>(module, "Problem")
+        .def_property_readonly("name", [](const Problem& self) { return self.description().name; })
+        .def_property_readonly("n_obj", &Problem::n_obj)
+        .def_property_readonly("lower",
+                               [](const Problem& self) { return to_array(self.bounds().lower()); })
+        .def_property_readonly("upper",
+                               [](const Problem& self) { return to_array(self.bounds().upper()); })
+        .def(
+            "objectives",
+            [](const Problem& self, const Array& points) {
+                const MatrixView view = as_matrix(points);
+                Matrix values;
+                {
+                    const CompiledWork work;
+                    values = self.objectives(view);
+                }
+                return to_array(values);
+            },
+            py::arg("points"));
+}
+
+}  // namespace evodiv::bindings

@@ -1,0 +1,88 @@
+"""Constraints in their several notations, reduced to one violation a point."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from evodiv import _core
+from evodiv._arrays import FloatArray, as_floats
+from evodiv._calling import UserFunction
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """lower <= values(x) <= upper, which is an equality wherever the two are the same."""
+
+    values: Callable[[FloatArray], FloatArray]
+    lower: FloatArray
+    upper: FloatArray
+
+    def violation(self, points: FloatArray, tolerance: float) -> FloatArray:
+        values = self.values(points)
+        count = values.shape[1]
+        if self.lower.size not in (1, count):
+            raise ValueError(f"a constraint has {self.lower.size} limits but {count} values")
+        lower, upper = np.broadcast_to(self.lower, count), np.broadcast_to(self.upper, count)
+        equal = lower == upper
+        with np.errstate(all="ignore"):
+            above = np.where(np.isinf(upper) & ~np.isnan(values), 0.0, values - upper)
+            below = np.where(np.isinf(lower), 0.0, lower - values)
+            excess = np.maximum(above, below)
+        return _core.total_violation(excess[:, ~equal], above[:, equal], tolerance)
+
+
+def as_constraints(
+    given: Any, n_var: int, *, vectorized: bool, args: tuple[Any, ...], equal: bool = False
+) -> list[Constraint]:
+    """Read one constraint or a sequence of them.
+
+    A plain function means g(x) <= 0, or h(x) = 0 if `equal`; it is called as the objective is.
+    scipy's objects and dictionaries keep scipy's meaning and are called on one point at a time.
+    """
+    if given is None:
+        return []
+    if isinstance(given, list | tuple):
+        read = partial(as_constraints, n_var=n_var, vectorized=vectorized, args=args, equal=equal)
+        return [constraint for each in given for constraint in read(each)]
+    if hasattr(given, "lb") and hasattr(given, "ub"):
+        return [_between(_scipy_values(given, n_var), given.lb, given.ub)]
+    if isinstance(given, Mapping):
+        if given.get("type") not in ("eq", "ineq") or not callable(given.get("fun")):
+            raise ValueError("a constraint dictionary needs 'type' ('eq' or 'ineq') and 'fun'")
+        function = UserFunction(given["fun"], "constraint", args=tuple(given.get("args", ())))
+        return [_between(function, 0.0, 0.0 if given["type"] == "eq" else np.inf)]
+    if callable(given):
+        function = UserFunction(given, "constraint", vectorized=vectorized, args=args)
+        return [_between(function, 0.0 if equal else -np.inf, 0.0)]
+    raise TypeError(
+        "a constraint must be a function, a scipy LinearConstraint or NonlinearConstraint, "
+        f"or a list of these; got {given!r:.80}"
+    )
+
+
+def _scipy_values(constraint: Any, n_var: int) -> Callable[[FloatArray], FloatArray]:
+    if hasattr(constraint, "fun"):
+        return UserFunction(constraint.fun, "constraint")
+    if not hasattr(constraint, "A"):
+        return np.copy
+    coefficients = constraint.A.toarray() if hasattr(constraint.A, "toarray") else constraint.A
+    matrix = np.atleast_2d(as_floats(coefficients, "a linear constraint's matrix"))
+    if matrix.shape[1] != n_var:
+        raise ValueError(f"a linear constraint has {matrix.shape[1]} columns for {n_var} variables")
+    # Point by point, since the rounding of a matrix product depends on the size of the batch.
+    return UserFunction(matrix.dot, "constraint")
+
+
+def _between(values: Callable[[FloatArray], FloatArray], lower: Any, upper: Any) -> Constraint:
+    low, high = np.broadcast_arrays(
+        as_floats(lower, "a constraint's limits").reshape(-1),
+        as_floats(upper, "a constraint's limits").reshape(-1),
+    )
+    if not np.all((low <= high) & (low < np.inf) & (high > -np.inf)):
+        raise ValueError(f"no value can lie between a constraint's limits {low} and {high}")
+    return Constraint(values, low, high)
