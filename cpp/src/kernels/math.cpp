@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "math_avx2.hpp"
+
 namespace evodiv::kernels {
 namespace {
 
@@ -25,6 +27,11 @@ constexpr Math baseline_math{
 
 }  // namespace
 
-const Math& math([[maybe_unused]] Path path) noexcept { return baseline_math; }
+const Math& math([[maybe_unused]] Path path) noexcept {
+#ifdef EVODIV_HAS_AVX2
+    if (path == Path::avx2) return avx2_math;
+#endif
+    return baseline_math;
+}
 
 }  // namespace evodiv::kernels
