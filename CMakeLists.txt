@@ -30,6 +30,7 @@ evodiv_compile_options(evodiv)
 
 add_subdirectory(cpp/src/core)
 add_subdirectory(cpp/src/kernels)
+add_subdirectory(cpp/src/problems)
 
 include(cpp/cmake/Installing.cmake)
 

@@ -6,6 +6,7 @@ find_package(pybind11 CONFIG REQUIRED HINTS ${pybind11_hint})
 pybind11_add_module(_core NO_EXTRAS
   module.cpp
   core.cpp
+  problems.cpp
 )
 target_link_libraries(_core PRIVATE evodiv::evodiv)
 target_compile_definitions(_core PRIVATE EVODIV_VERSION="${PROJECT_VERSION}")

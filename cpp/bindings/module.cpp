@@ -5,10 +5,12 @@ namespace evodiv::bindings {
 // One function per topic, each defined in the file of that name.
 
 void register_core(pybind11::module_& module);
+void register_problems(pybind11::module_& parent);
 
 }  // namespace evodiv::bindings
 
 PYBIND11_MODULE(_core, module) {
     using namespace evodiv::bindings;
     register_core(module);
+    register_problems(module);
 }

@@ -36,7 +36,7 @@ inline Mask operator<=(Pack a, Pack b) { return {_mm256_cmp_pd(a.lanes, b.lanes,
 inline Mask operator&&(Mask a, Mask b) { return {_mm256_and_pd(a.lanes, b.lanes)}; }
 inline bool all(Mask mask) { return _mm256_movemask_pd(mask.lanes) == 0xF; }
 
-inline Pack select(Mask condition, Pack yes, Pack no) {
+inline Pack where(Mask condition, Pack yes, Pack no) {
     return _mm256_blendv_pd(no.lanes, yes.lanes, condition.lanes);
 }
 inline Pack mul_add(Pack a, Pack b, Pack c) { return _mm256_fmadd_pd(a.lanes, b.lanes, c.lanes); }

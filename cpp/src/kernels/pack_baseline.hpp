@@ -19,6 +19,11 @@ struct Pack {
     double lane;
 };
 
+/// The outcome of a comparison in each lane.
+struct Mask {
+    bool holds;
+};
+
 inline Pack operator+(Pack a, Pack b) { return a.lane + b.lane; }
 inline Pack operator-(Pack a, Pack b) { return a.lane - b.lane; }
 inline Pack operator*(Pack a, Pack b) { return a.lane * b.lane; }
@@ -26,15 +31,16 @@ inline Pack operator/(Pack a, Pack b) { return a.lane / b.lane; }
 inline Pack operator-(Pack a) { return -a.lane; }
 inline Pack& operator+=(Pack& a, Pack b) { return a = a + b; }
 inline Pack& operator*=(Pack& a, Pack b) { return a = a * b; }
-inline bool operator<(Pack a, Pack b) { return a.lane < b.lane; }
-inline bool operator<=(Pack a, Pack b) { return a.lane <= b.lane; }
+inline Mask operator<(Pack a, Pack b) { return {a.lane < b.lane}; }
+inline Mask operator<=(Pack a, Pack b) { return {a.lane <= b.lane}; }
+inline Mask operator&&(Mask a, Mask b) { return {a.holds && b.holds}; }
 
-inline Pack select(bool condition, Pack yes, Pack no) { return condition ? yes : no; }
+inline Pack where(Mask condition, Pack yes, Pack no) { return condition.holds ? yes : no; }
 /// a * b + c, rounded once or twice.
 inline Pack mul_add(Pack a, Pack b, Pack c) { return a * b + c; }
 /// `b` if either is NaN; likewise `max`.
-inline Pack min(Pack a, Pack b) { return a < b ? a : b; }
-inline Pack max(Pack a, Pack b) { return b < a ? a : b; }
+inline Pack min(Pack a, Pack b) { return where(a < b, a, b); }
+inline Pack max(Pack a, Pack b) { return where(b < a, a, b); }
 inline Pack abs(Pack x) { return std::abs(x.lane); }
 inline Pack floor(Pack x) { return std::floor(x.lane); }
 /// The nearest whole number; a tie goes to the even one.

@@ -173,7 +173,7 @@ inline Pack pow(Pack base, Pack exponent) {
         Mask{_mm256_castsi256_pd(_mm256_cmpeq_epi64(bits_of(base), _mm256_setzero_si256()))} &&
         0.0 < exponent;
     return completed(
-        select(vanishes, 0.0, power), {_mm256_or_pd(covered.lanes, vanishes.lanes)},
+        where(vanishes, 0.0, power), {_mm256_or_pd(covered.lanes, vanishes.lanes)},
         [](double x, double y) { return std::pow(x, y); }, base, exponent);
 }
 

@@ -2,6 +2,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from evodiv._arrays import FloatArray
+from evodiv._core import problems as problems
 
 version: str
 kernel_path: str

@@ -1,0 +1,15 @@
+evodiv_sources(
+  benchmark.cpp
+  catalogue.cpp
+  cec.cpp
+  cec_data.cpp
+  cec_recipes.cpp
+  classic.cpp
+  evaluation.cpp
+  fronts.cpp
+  kursawe.cpp
+  multiobjective.cpp
+  suite.cpp
+  transformation.cpp
+)
+evodiv_avx2_sources(formulas/avx2.cpp)

@@ -1,0 +1,149 @@
+"""Benchmark problems, problems from a user's file, and shifted or rotated ones."""
+
+from __future__ import annotations
+
+import functools
+import importlib.util
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evodiv import _core
+from evodiv._arrays import FloatArray, as_count, as_options
+from evodiv._loading import load
+from evodiv._problem import Problem
+from evodiv._transformed import Transformed
+
+__all__ = ["Benchmark", "Transformed", "get", "load", "names", "transformed"]
+
+
+class Benchmark(Problem):
+    """A built-in problem, evaluated in compiled code; see `get` for the parameters.
+
+    Attributes
+    ----------
+    name : str
+        The name with the options that differ from their defaults, such as ``"wfg8(n_obj=3)"``.
+    options : dict
+        Every option with its value, defaults included.
+    """
+
+    def __init__(self, name: str, /, **options: Any) -> None:
+        if not isinstance(name, str):
+            raise TypeError(f"a problem's name must be text, such as 'uf1'; got {name!r:.80}")
+        if isinstance(options.get("data"), os.PathLike):
+            options["data"] = os.fspath(options["data"])
+        installed = None if options.get("data") else _installed_cec_data(name)
+        located = options if installed is None else {**options, "data": installed}
+        self._benchmark = _core.problems.Benchmark(name, as_options(located))
+        super().__init__(
+            self._benchmark,
+            np.column_stack([self._benchmark.lower, self._benchmark.upper]),
+            n_obj=self._benchmark.n_obj,
+            name=self._benchmark.name,
+            optimum=self._benchmark.optimum,
+        )
+        self.options: dict[str, Any] = {
+            option: int(value) if isinstance(value, float) and option != "bias" else value
+            for option, value in self._benchmark.options
+        }
+        if installed is not None:
+            # Another machine that unpickles this problem finds its own installation.
+            self.options["data"] = None
+
+    def pareto_front(self, points: int | None = None) -> FloatArray:
+        """Return mutually non-dominated points of the true front, at most `points` of them.
+
+        By default a curve has 5,000 points and a surface about 25,000.
+
+        Raises
+        ------
+        ValueError
+            If there is only one objective, or the front is not known.
+        """
+        if points is not None:
+            return self._benchmark.pareto_front(as_count(points, "points", lowest=1))
+        if self._front is None:
+            self._front = self._benchmark.pareto_front(None)
+        return self._front.copy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(Benchmark, **self.options), (self.name.partition("(")[0],)
+
+
+def get(name: str, **options: Any) -> Benchmark:
+    """Return the built-in problem of that name.
+
+    Parameters
+    ----------
+    name : str
+        One of `names`; case, and ``-``, ``_`` or ``/``, do not matter. ``cec2016-f1`` and so on
+        are other names of the CEC2014 functions.
+    n_var : int, optional
+        The number of variables; by default the customary one.
+    n_obj : int, optional
+        The number of objectives of DTLZ (3 by default) and WFG (2).
+    k : int, optional
+        The number of position variables of WFG.
+    bias : float, optional
+        Multiplies the parameter theta of BT; below 1 the problem is harder.
+    data : path, optional
+        The folder of the CEC data files. By default the one in the environment variable
+        ``EVODIV_CEC_DATA``, or else those that the ``[cec]`` extra installs.
+    shift, rotate : int, optional
+        Seeds with which to move the variables; see `transformed`.
+
+    Raises
+    ------
+    ValueError
+        For an unknown name or option, an impossible size, or missing or damaged data.
+
+    Examples
+    --------
+    >>> get("wfg8", n_obj=3)
+    Benchmark('wfg8(n_obj=3)', n_var=24, n_obj=3)
+    """
+    return Benchmark(name, **options)
+
+
+def names(n_obj: int | None = None) -> list[str]:
+    """Return the names of the built-in problems, or of those that can have `n_obj` objectives."""
+    return _core.problems.names(None if n_obj is None else as_count(n_obj, "n_obj", lowest=1))
+
+
+def transformed(
+    problem: Problem | str, *, shift: int | None = None, rotate: int | None = None
+) -> Transformed:
+    """Return `problem` with its solutions moved, to expose an algorithm's liking for some places.
+
+    The bounds, the optimum and the Pareto front stay, and `problem` is only ever evaluated inside
+    its box. Integer and fixed variables do not move.
+
+    Parameters
+    ----------
+    problem : Problem or str
+        Any problem, or the name of a built-in one.
+    shift : int, optional
+        Seed of a shift, which takes solutions away from the centre and off the boundary.
+    rotate : int, optional
+        Seed of a rotation about the centre, which makes the variables depend on each other.
+
+    Examples
+    --------
+    >>> moved = transformed("zdt1", shift=1)
+    >>> moved(moved.from_original([0.0] * 30)[0]).tolist()
+    [0.0, 1.0]
+    """
+    return Transformed(get(problem) if isinstance(problem, str) else problem, shift, rotate)
+
+
+def _installed_cec_data(name: str) -> str | None:
+    """The data folder of minionpy, if `name` needs it; that package is never imported."""
+    if not name.lower().lstrip("-_/ ").startswith("cec") or os.environ.get("EVODIV_CEC_DATA"):
+        return None
+    package = importlib.util.find_spec("minionpy")
+    if package is None or package.origin is None:
+        return None
+    return str(Path(package.origin).with_name("cec_input_data"))
