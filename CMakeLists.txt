@@ -31,6 +31,7 @@ evodiv_compile_options(evodiv)
 add_subdirectory(cpp/src/core)
 add_subdirectory(cpp/src/kernels)
 add_subdirectory(cpp/src/problems)
+add_subdirectory(cpp/src/indicators)
 
 include(cpp/cmake/Installing.cmake)
 

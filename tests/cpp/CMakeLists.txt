@@ -1,6 +1,8 @@
 add_executable(evodiv_tests
   main.cpp
   core_test.cpp
+  indicators_test.cpp
+  r2_test.cpp
   math_test.cpp
 )
 target_link_libraries(evodiv_tests PRIVATE evodiv::evodiv)

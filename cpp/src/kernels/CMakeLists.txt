@@ -1,5 +1,7 @@
 evodiv_sources(
   dispatch.cpp
   math.cpp
+  point_scans.cpp
 )
 evodiv_avx2_sources(math_avx2.cpp)
+evodiv_avx2_sources(point_scans_avx2.cpp)

@@ -1,0 +1,89 @@
+#pragma once
+
+// The volume that points dominate, all objectives minimised, up to a finite reference point.
+// Points that are not under the reference in every objective add nothing. NaN and mismatched
+// sizes are refused with std::invalid_argument.
+
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <vector>
+
+#include "evodiv/core/limits.hpp"
+#include "evodiv/core/matrix.hpp"
+#include "evodiv/indicators/point_columns.hpp"
+#include "evodiv/indicators/sweep.hpp"
+
+namespace evodiv {
+
+/// An exact computation that was given up because of its limit on work.
+class TooMuchWork : public std::invalid_argument {
+public:
+    using std::invalid_argument::invalid_argument;
+};
+
+/// Exact hypervolumes. It keeps its memory, and allocates nothing once it has seen its inputs'
+/// sizes.
+///
+/// Two and three objectives take O(n log n) time (Beume et al., 2009). Beyond, a sweep adds up
+/// what each point alone dominates in one objective fewer (While, Bradstreet and Barone, 2012),
+/// within a box that its neighbours have tightened (Bringmann and Friedrich, 2009).
+class HypervolumeCalculator {
+public:
+    /// @param work_limit Steps, each about a nanosecond, that may be spent over the calculator's
+    /// life. It throws TooMuchWork as soon as it foresees that they will not suffice.
+    explicit HypervolumeCalculator(double work_limit = infinity) : work_limit_(work_limit) {}
+
+    /// Infinite if a point under the reference has a value of minus infinity.
+    [[nodiscard]] double volume(MatrixView points, Span<const double> reference);
+
+    /// The volume that `point` dominates and none of `others` does. Nothing is checked.
+    /// @pre `point` and `reference` are finite, and have the dimensions of `others`.
+    [[nodiscard]] double gain(Span<const double> point, PointColumns& others,
+                              Span<const double> reference);
+
+    /// Gives up unless `rounds` of like cost fit in the limit, of which `done` took all work so
+    /// far.
+    void foresee(std::size_t done, std::size_t rounds) const;
+
+private:
+    /// The memory for one number of objectives.
+    struct Level {
+        SortedPoints sorted;
+        PointColumns passed;
+        Matrix overlaps;
+        std::vector<double> upper;
+        /// Of the points last given to `uncovered`, those that its point weakly dominates.
+        std::vector<Index> beaten;
+    };
+
+    double volume_inside(MatrixView points, const double* reference, bool outermost = false);
+    static double sweep_two(MatrixView points, const double* reference);
+    double sweep_three(MatrixView points, const double* reference);
+    double sweep_many(MatrixView points, const double* reference, bool outermost);
+    /// Like `gain`, but negative if one of `others` weakly dominates `point`.
+    double uncovered(const double* point, PointColumns& others, const double* reference);
+    void spend(std::size_t steps);
+    void require_affordable(double work) const;
+
+    std::vector<Level> levels_;
+    Staircase staircase_;
+    Matrix inside_;
+    double work_limit_;
+    double work_ = 0.0;
+    double next_pause_ = 0.0;
+    /// The work done before each point of the outermost sweep.
+    std::vector<double> work_before_;
+};
+
+/// The exact hypervolume, however long it takes; see `HypervolumeCalculator`.
+[[nodiscard]] double hypervolume(MatrixView points, Span<const double> reference);
+
+/// An unbiased estimate in O(samples n m) time, whose relative error falls as 1 / sqrt(samples).
+///
+/// It draws from the boxes of the points in proportion to their volumes, and counts a draw as
+/// one over the number of boxes that hold it (Karp, Luby and Madras, 1989).
+[[nodiscard]] double hypervolume_estimate(MatrixView points, Span<const double> reference,
+                                          std::size_t samples, std::uint64_t seed);
+
+}  // namespace evodiv

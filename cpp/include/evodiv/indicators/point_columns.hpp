@@ -1,0 +1,97 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <limits>
+#include <vector>
+
+#include "evodiv/core/matrix.hpp"
+#include "evodiv/kernels/point_scans.hpp"
+
+namespace evodiv {
+
+/// A set of points laid out for comparing one point with all of them. It keeps its memory.
+/// The spans that its methods return are valid until the next call of the same method.
+class PointColumns {
+public:
+    /// Becomes empty, with room for `capacity` points. @pre dimensions > 0
+    void reset(std::size_t dimensions, std::size_t capacity) {
+        // An odd number of blocks keeps the columns from competing for the same cache lines.
+        stride_ = ((capacity / kernels::scan_block + 1) | 1U) * kernels::scan_block;
+        dimensions_ = dimensions;
+        size_ = 0;
+        if (values_.size() < dimensions * stride_) values_.resize(dimensions * stride_);
+        if (found_.size() < stride_) {
+            found_.resize(stride_);
+            gaps_.resize(stride_);
+        }
+    }
+    void assign(MatrixView points) {
+        reset(points.columns(), points.rows());
+        for (std::size_t row = 0; row < points.rows(); ++row) append(points.row(row).data());
+    }
+
+    [[nodiscard]] std::size_t size() const noexcept { return size_; }
+    [[nodiscard]] std::size_t dimensions() const noexcept { return dimensions_; }
+    double operator()(std::size_t point, std::size_t coordinate) const noexcept {
+        return values_[coordinate * stride_ + point];
+    }
+
+    void append(const double* point) noexcept {
+        for (std::size_t j = 0; j < dimensions_; ++j) {
+            double* const place = &values_[j * stride_ + size_];
+            if (size_ % kernels::scan_block == 0) std::fill_n(place, kernels::scan_block, absent);
+            *place = point[j];
+        }
+        ++size_;
+    }
+    /// Overwrites `point` with the last one.
+    void remove(std::size_t point) noexcept {
+        --size_;
+        for (std::size_t j = 0; j < dimensions_; ++j) {
+            values_[j * stride_ + point] = values_[j * stride_ + size_];
+            values_[j * stride_ + size_] = absent;
+        }
+    }
+    /// Makes every scan pass over `point`, and moves nothing.
+    void hide(std::size_t point) noexcept {
+        for (std::size_t j = 0; j < dimensions_; ++j) values_[j * stride_ + point] = absent;
+    }
+
+    /// The points under `corner` in every coordinate, ascending. It shares memory with `at_most`.
+    Span<const Index> below(const double* corner) noexcept {
+        return {found_.data(), scans_->below(view(), corner, found_.data())};
+    }
+    /// The points that weakly dominate `corner`, ascending.
+    Span<const Index> at_most(const double* corner) noexcept {
+        return {found_.data(), scans_->at_most(view(), corner, found_.data())};
+    }
+    /// Shrinks the box from `point` to `upper` by each side that one of the points covers whole.
+    /// Returns false if one of them covers the entire box. It overwrites `gaps()`.
+    bool tighten(const double* point, double* upper) noexcept {
+        return scans_->tighten(view(), point, upper, gaps_.data());
+    }
+    /// The least gap to `point`, infinite for an empty set. `gaps()` then has every one.
+    double measure(const double* point, kernels::Gap kind) noexcept {
+        return scans_->gaps(view(), point, kind, gaps_.data());
+    }
+    [[nodiscard]] Span<double> gaps() noexcept { return {gaps_.data(), size_}; }
+
+    [[nodiscard]] const kernels::PointScans& scans() const noexcept { return *scans_; }
+    [[nodiscard]] kernels::ScannedPoints view() const noexcept {
+        return {values_.data(), stride_, size_, dimensions_};
+    }
+
+private:
+    static constexpr double absent = std::numeric_limits<double>::quiet_NaN();
+
+    const kernels::PointScans* scans_ = &kernels::point_scans();
+    std::vector<double> values_;
+    std::vector<double> gaps_;
+    std::vector<Index> found_;
+    std::size_t stride_ = 0;
+    std::size_t size_ = 0;
+    std::size_t dimensions_ = 0;
+};
+
+}  // namespace evodiv

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstddef>
+
+#include "evodiv/core/span.hpp"
+#include "evodiv/kernels/dispatch.hpp"
+
+namespace evodiv::kernels {
+
+/// Scans take this many points, or weight vectors, at a time.
+inline constexpr std::size_t scan_block = 16;
+
+/// Points stored coordinate by coordinate, and filled up with NaN to a whole number of blocks.
+struct ScannedPoints {
+    const double* values;
+    /// Coordinate j of point i is `values[j * stride + i]`.
+    std::size_t stride;
+    std::size_t count;
+    std::size_t dimensions;
+};
+
+/// How far a scanned point s is from a given point p.
+enum class Gap {
+    /// The sum of (s - p)^2.
+    squared,
+    /// The sum of max(0, s - p)^2.
+    squared_excess,
+    /// The greatest s - p.
+    greatest_excess,
+};
+
+/// The two least scalarised values for each weight vector of a block; infinite where missing.
+struct BestTwo {
+    double best[scan_block];
+    double second[scan_block];
+    /// The first point that has the best value.
+    Index winner[scan_block];
+};
+
+/// One point against many, for the quality indicators. Every path gives the same bits.
+/// Arrays of results need room for a whole number of blocks.
+struct PointScans {
+    /// Lists the points under `corner` in every coordinate, ascending, and returns their number.
+    std::size_t (*below)(const ScannedPoints& points, const double* corner, Index* found);
+    /// Likewise, with equality allowed.
+    std::size_t (*at_most)(const ScannedPoints& points, const double* corner, Index* found);
+    /// Lowers `upper` to each point that exceeds `point` in one coordinate only.
+    /// Returns false instead if some point exceeds it in none.
+    bool (*tighten)(const ScannedPoints& points, const double* point, double* upper,
+                    double* scratch);
+    /// Writes the gap of each point to `point`, and returns the least.
+    double (*gaps)(const ScannedPoints& points, const double* point, Gap kind, double* gaps);
+    /// Ranks the `listed` points by the greatest product of a coordinate and its factor.
+    /// @param factors A block of factors for each coordinate in turn.
+    /// @param divisors Their reciprocals.
+    /// @param corner Receives a corner that no point among the best two exceeds, but for rounding.
+    void (*best_two)(const ScannedPoints& points, const Index* listed, std::size_t count,
+                     const double* factors, const double* divisors, BestTwo& result,
+                     double* corner);
+};
+
+/// @pre `path` is `baseline` or `best_path()`.
+[[nodiscard]] const PointScans& point_scans(Path path = active_path()) noexcept;
+
+}  // namespace evodiv::kernels

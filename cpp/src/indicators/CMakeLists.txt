@@ -1,0 +1,10 @@
+evodiv_sources(
+  diversity.cpp
+  dominance.cpp
+  hypervolume.cpp
+  hypervolume_estimate.cpp
+  r2.cpp
+  r2_reducer.cpp
+  sweep.cpp
+  weights.cpp
+)
