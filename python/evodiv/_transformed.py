@@ -48,6 +48,7 @@ class Transformed(Problem):
             original.bounds,
             n_obj=original.n_obj,
             vectorized=original.vectorized,
+            equality_tolerance=original.equality_tolerance,
             integrality=original.integrality,
             maximize=original.maximize,
             name=original.name + "".join(labels),

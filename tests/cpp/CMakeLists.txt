@@ -4,6 +4,7 @@ add_executable(evodiv_tests
   indicators_test.cpp
   r2_test.cpp
   math_test.cpp
+  problems_test.cpp
 )
 target_link_libraries(evodiv_tests PRIVATE evodiv::evodiv)
 set_target_properties(evodiv_tests PROPERTIES UNITY_BUILD ${EVODIV_UNITY} UNITY_BUILD_BATCH_SIZE 0)

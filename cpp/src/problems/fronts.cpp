@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "evodiv/indicators/weights.hpp"
+
 namespace evodiv::suites {
 namespace {
 
@@ -80,7 +82,6 @@ Matrix distinct_rows(const Matrix& points) {
     return select_rows(points, order);
 }
 
-// LATTICE
 double lattice_size(std::size_t divisions, std::size_t n_obj) {
     double size = 1.0;
     for (std::size_t i = 1; i < n_obj; ++i) {
@@ -89,41 +90,11 @@ double lattice_size(std::size_t divisions, std::size_t n_obj) {
     return size;
 }
 
-Matrix lattice_of(std::size_t n_obj, std::size_t divisions) {
-    Matrix points(0, n_obj);
-    std::vector<std::size_t> parts(n_obj);
-    std::vector<double> row(n_obj);
-    parts.back() = divisions;
-    while (true) {
-        for (std::size_t j = 0; j < n_obj; ++j) row[j] = fraction_of(parts[j], divisions + 1);
-        points.append(row);
-        std::size_t last = n_obj - 1;
-        while (parts[last] == 0) --last;
-        if (last == 0) return points;
-        ++parts[last - 1];
-        const std::size_t rest = std::exchange(parts[last], 0) - 1;
-        parts.back() = rest;
-    }
-}
-// LATTICE
-
-/// The finest simplex lattice that fits, if it has interior points; else a uniform sequence.
+/// The finest simplex lattice that fits, if it has interior points; else a uniform design.
 Matrix simplex_sample(std::size_t n_obj, std::size_t count) {
     std::size_t divisions = 0;
     while (lattice_size(divisions + 1, n_obj) <= static_cast<double>(count)) ++divisions;
-    if (divisions >= n_obj) return lattice_of(n_obj, divisions);
-    const Matrix cube = cube_sequence(n_obj - 1, count);
-    Matrix points(count, n_obj);
-    for (std::size_t row = 0; row < count; ++row) {
-        double rest = 1.0;
-        for (std::size_t j = 0; j + 1 < n_obj; ++j) {
-            const double kept = std::pow(cube(row, j), 1.0 / static_cast<double>(n_obj - 1 - j));
-            points(row, j) = rest * (1.0 - kept);
-            rest *= kept;
-        }
-        points(row, n_obj - 1) = rest;
-    }
-    return points;
+    return divisions >= n_obj ? lattice_weights(divisions, n_obj) : uniform_weights(count, n_obj);
 }
 
 }  // namespace

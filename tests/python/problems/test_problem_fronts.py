@@ -58,24 +58,20 @@ def test_uf5_front_is_its_21_points():
     assert_allclose(front, [[i / 20, 1 - i / 20] for i in range(21)], atol=1e-15)
 
 
-@pytest.mark.parametrize("n_var", [2, 3, 5])
-def test_kursawe_front_is_as_good_as_a_search(n_var):
+@pytest.mark.parametrize(
+    ("n_var", "levels", "gain"), [(2, 700, 1e-3), (3, 90, 2e-3), (5, 12, 0.02)]
+)
+def test_kursawe_front_matches_an_exhaustive_search(n_var, levels, gain):
     problem = ed.problems.get("kursawe", n_var=n_var)
-    rng = np.random.default_rng(1)
-    X = rng.uniform(-1.3, 0, (20_000, n_var)) * rng.integers(0, 2, (20_000, n_var))
-    X = np.vstack([X, rng.uniform(-5, 5, X.shape)])
-    for step in np.geomspace(0.1, 0.005, 25):
-        X = X[moocore.is_nondominated(problem.evaluate(X))]
-        parents = X[rng.integers(len(X), size=10_000)]
-        children = parents * rng.normal(1, step, parents.shape)
-        fresh = rng.uniform(-1.3, 0, parents.shape) * rng.integers(0, 2, parents.shape)
-        X = np.vstack([X, np.where(rng.random(parents.shape) < 0.15, fresh, children)])
-    found = moocore.filter_dominated(problem.evaluate(X))
+    values = [0, *np.linspace(-1.153, -0.48, levels)]
+    grid = np.stack(np.meshgrid(*[values] * n_var), -1).reshape(-1, n_var)
+    anywhere = np.random.default_rng(1).uniform(-5, 5, (100_000, n_var))
+    found = problem.evaluate(np.vstack([grid, anywhere]))
     front = problem.pareto_front()
     assert_array_equal(front[0], [-10 * (n_var - 1), 0])
     reference = front.max(0) + 0.1 * np.ptp(front, axis=0)
-    volume = moocore.hypervolume(front, ref=reference)
-    assert volume == pytest.approx(moocore.hypervolume(found, ref=reference), rel=2e-3)
+    ratio = moocore.hypervolume(front, ref=reference) / moocore.hypervolume(found, ref=reference)
+    assert 0.999 < ratio < 1 + gain
     assert len(problem.pareto_front(50)) == 50
 
 

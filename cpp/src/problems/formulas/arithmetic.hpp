@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <utility>
 
 #include "frame.hpp"
 
@@ -60,16 +61,17 @@ inline Pack sum_of_squares(const Pack* values, std::size_t count) {
     return total;
 }
 
-template <std::size_t height, class Pack>
-inline void multiply_strip(const double* columns, const Pack* vector, std::size_t n, Pack* result) {
-    Pack sums[height];
-    for (std::size_t i = 0; i < height; ++i) sums[i] = columns[i] * vector[0];
+/// Written without loops over `rows`, which compilers would keep in memory and copy slowly.
+template <class Pack, std::size_t... rows>
+inline void multiply_strip(const double* columns, const Pack* vector, std::size_t n, Pack* result,
+                           std::index_sequence<rows...> /*strip*/) {
+    Pack sums[] = {(columns[rows] * vector[0])...};
     for (std::size_t j = 1; j < n; ++j) {
         const Pack entry = vector[j];
-        const double* const column = columns + j * n;
-        for (std::size_t i = 0; i < height; ++i) sums[i] = mul_add(column[i], entry, sums[i]);
+        columns += n;
+        ((sums[rows] = mul_add(columns[rows], entry, sums[rows])), ...);
     }
-    for (std::size_t i = 0; i < height; ++i) result[i] = sums[i];
+    ((result[rows] = sums[rows]), ...);
 }
 
 /// A square matrix, stored column by column, times a vector.
@@ -78,8 +80,12 @@ void multiply(const double* columns, const Pack* vector, std::size_t n, Pack* re
     // Ten sums fit in the registers and hide the latency of two multiply-add units.
     constexpr std::size_t height = 10;
     std::size_t i = 0;
-    for (; i + height <= n; i += height) multiply_strip<height>(columns + i, vector, n, result + i);
-    for (; i < n; ++i) multiply_strip<1>(columns + i, vector, n, result + i);
+    for (; i + height <= n; i += height) {
+        multiply_strip(columns + i, vector, n, result + i, std::make_index_sequence<height>{});
+    }
+    for (; i < n; ++i) {
+        multiply_strip(columns + i, vector, n, result + i, std::index_sequence<0>{});
+    }
 }
 
 /// The table is a square matrix, column by column; the objectives are its product with x.
