@@ -32,6 +32,10 @@ add_subdirectory(cpp/src/core)
 add_subdirectory(cpp/src/kernels)
 add_subdirectory(cpp/src/problems)
 add_subdirectory(cpp/src/indicators)
+add_subdirectory(cpp/src/operators)
+add_subdirectory(cpp/src/replacement)
+add_subdirectory(cpp/src/algorithms)
+add_subdirectory(cpp/src/driver)
 
 include(cpp/cmake/Installing.cmake)
 

@@ -5,7 +5,9 @@ find_package(pybind11 CONFIG REQUIRED HINTS ${pybind11_hint})
 
 pybind11_add_module(_core NO_EXTRAS
   module.cpp
+  algorithms.cpp
   core.cpp
+  driver.cpp
   problems.cpp
 )
 target_link_libraries(_core PRIVATE evodiv::evodiv)

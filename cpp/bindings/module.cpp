@@ -4,7 +4,9 @@ namespace evodiv::bindings {
 
 // One function per topic, each defined in the file of that name.
 
+void register_algorithms(pybind11::module_& parent);
 void register_core(pybind11::module_& module);
+void register_driver(pybind11::module_& parent);
 void register_problems(pybind11::module_& parent);
 
 }  // namespace evodiv::bindings
@@ -12,5 +14,7 @@ void register_problems(pybind11::module_& parent);
 PYBIND11_MODULE(_core, module) {
     using namespace evodiv::bindings;
     register_core(module);
+    register_algorithms(module);
+    register_driver(module);
     register_problems(module);
 }

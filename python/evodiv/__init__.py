@@ -1,8 +1,43 @@
-"""Evolutionary optimisation that does not converge too early."""
+"""Evolutionary optimisation that does not converge too early. Start with `minimize`."""
 
-from evodiv import _core, problems
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from evodiv import _core
+from evodiv._minimize import minimize
+from evodiv._optimizer import Optimizer
 from evodiv._problem import Problem
+from evodiv._result import History, Result
 
-__all__ = ["Problem", "problems"]
+if TYPE_CHECKING:
+    from evodiv import algorithms as algorithms
+    from evodiv import problems as problems
+
+__all__ = ["History", "Optimizer", "Problem", "Result", "minimize"]
 
 __version__: str = _core.version
+
+# Loaded on first use, which keeps `import evodiv` quick and the extras optional.
+_SUBMODULES = (
+    "algorithms",
+    "indicators",
+    "interop",
+    "menu",
+    "operators",
+    "plot",
+    "problems",
+    "replacement",
+    "study",
+    "weights",
+)
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name not in _SUBMODULES:
+        raise AttributeError(f"module 'evodiv' has no attribute {name!r}")
+    return importlib.import_module(f"evodiv.{name}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_SUBMODULES})

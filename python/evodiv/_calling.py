@@ -42,7 +42,8 @@ class UserFunction:
             return values.reshape(-1)
         if self.width is None:
             raise ValueError(
-                f"the {self.role} returned {width} values for one point and {values.size} for another"
+                f"the {self.role} returned {width} values for one point "
+                f"and {values.size} for another"
             )
         expected = "one number" if width == 1 else f"shape ({width},)"
         received = "one number" if values.ndim == 0 else f"shape {values.shape}"

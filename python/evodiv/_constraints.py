@@ -36,7 +36,15 @@ class Constraint:
         return _core.total_violation(excess[:, ~equal], above[:, equal], tolerance)
 
 
-def as_constraints(
+def read_constraints(
+    inequalities: Any, equalities: Any, n_var: int, *, vectorized: bool, args: tuple[Any, ...]
+) -> list[Constraint]:
+    """Return the constraints that the arguments `constraints` and `equalities` describe."""
+    read = partial(_as_constraints, n_var=n_var, vectorized=vectorized, args=args)
+    return read(inequalities) + read(equalities, equal=True)
+
+
+def _as_constraints(
     given: Any, n_var: int, *, vectorized: bool, args: tuple[Any, ...], equal: bool = False
 ) -> list[Constraint]:
     """Read one constraint or a sequence of them.
@@ -47,7 +55,7 @@ def as_constraints(
     if given is None:
         return []
     if isinstance(given, list | tuple):
-        read = partial(as_constraints, n_var=n_var, vectorized=vectorized, args=args, equal=equal)
+        read = partial(_as_constraints, n_var=n_var, vectorized=vectorized, args=args, equal=equal)
         return [constraint for each in given for constraint in read(each)]
     if hasattr(given, "lb") and hasattr(given, "ub"):
         return [_between(_scipy_values(given, n_var), given.lb, given.ub)]

@@ -12,7 +12,7 @@ from evodiv import _core
 from evodiv._arrays import FloatArray, as_count, as_flags, as_floats, as_matrix
 from evodiv._bounds import as_bounds
 from evodiv._calling import UserFunction
-from evodiv._constraints import as_constraints
+from evodiv._constraints import read_constraints
 from evodiv._naming import name_of
 
 if TYPE_CHECKING:
@@ -76,13 +76,9 @@ class Problem:
         self.equality_tolerance = as_tolerance(equality_tolerance)
         self._n_ineq = as_count(n_ineq, "n_ineq", highest=10**6)
         self._width = self.n_obj + self._n_ineq + as_count(n_eq, "n_eq", highest=10**6)
-        self._constraints = [
-            constraint
-            for given, equal in ((constraints, False), (equalities, True))
-            for constraint in as_constraints(
-                given, self.n_var, vectorized=vectorized, args=arguments, equal=equal
-            )
-        ]
+        self._constraints = read_constraints(
+            constraints, equalities, self.n_var, vectorized=vectorized, args=arguments
+        )
         self._front = None if pareto_front is None else as_matrix(pareto_front, "pareto_front")
         if self._front is not None and self._front.shape[1] != self.n_obj:
             raise ValueError(
@@ -129,6 +125,41 @@ class Problem:
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r}, n_var={self.n_var}, n_obj={self.n_obj})"
 
+    def _amended(
+        self,
+        *,
+        bounds: Any = None,
+        constraints: Any = None,
+        equalities: Any = None,
+        equality_tolerance: float | None = None,
+        integrality: ArrayLike | None = None,
+        maximize: ArrayLike | None = None,
+        vectorized: bool = False,
+        args: Any = None,
+    ) -> Problem:
+        """The same objective as another problem, whose front and optimum are then unknown."""
+        if args is not None:
+            raise ValueError(f"args cannot be passed to {self.name}, which is a whole problem")
+        amended = Problem.__new__(Problem)
+        vars(amended).update(vars(self), _front=None, optimum=None, _values=_ValuesOf(self))
+        if bounds is not None:
+            amended.bounds = as_bounds(bounds)
+            if len(amended.bounds) != self.n_var:
+                raise ValueError(
+                    f"{self.name} has {self.n_var} variables, but bounds has {len(amended.bounds)}"
+                )
+        if equality_tolerance is not None:
+            amended.equality_tolerance = as_tolerance(equality_tolerance)
+        if integrality is not None:
+            amended.integrality = tuple(as_flags(integrality, self.n_var, "integrality"))
+        if maximize is not None:
+            amended.maximize = tuple(as_flags(maximize, self.n_obj, "maximize"))
+        amended._compiled = None
+        amended._constraints = self._constraints + read_constraints(
+            constraints, equalities, self.n_var, vectorized=vectorized, args=()
+        )
+        return amended
+
     def _as_points(self, X: ArrayLike) -> FloatArray:
         points = as_matrix(X, "X")
         if points.shape[1] != self.n_var:
@@ -151,6 +182,16 @@ class Problem:
             with np.errstate(over="ignore"):
                 violation += missed
         return values, violation
+
+
+class _ValuesOf:
+    """A problem's raw values, by way of the problem, since that knows how to be pickled."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def __call__(self, points: FloatArray) -> FloatArray:
+        return self._problem._values(points)
 
 
 def as_tolerance(value: object) -> float:

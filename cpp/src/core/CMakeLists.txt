@@ -11,4 +11,5 @@ evodiv_sources(
   random.cpp
   search.cpp
   state.cpp
+  thread_pool.cpp
 )

@@ -13,7 +13,7 @@ thread_local InterruptionScope* innermost_scope = nullptr;
 
 InterruptionScope::InterruptionScope(std::function<void()> check)
     : check_(std::move(check)),
-      next_check_(steady_seconds() + seconds_between_checks),
+      next_check_(check_ ? steady_seconds() + seconds_between_checks : 0.0),
       outer_(std::exchange(innermost_scope, this)) {}
 
 InterruptionScope::~InterruptionScope() { innermost_scope = outer_; }

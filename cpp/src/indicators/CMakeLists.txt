@@ -1,10 +1,12 @@
 evodiv_sources(
   diversity.cpp
   dominance.cpp
+  dominance_table.cpp
   hypervolume.cpp
   hypervolume_estimate.cpp
   r2.cpp
   r2_reducer.cpp
+  scaling.cpp
   sweep.cpp
   weights.cpp
 )

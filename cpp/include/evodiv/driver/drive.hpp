@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <functional>
+#include <optional>
+
+#include "evodiv/driver/optimizer.hpp"
+
+namespace evodiv {
+
+/// How a run is carried out. Nothing here changes the points that are evaluated.
+struct RunControl {
+    /// Called after each generation, and after the last evaluation. True stops the run.
+    std::function<bool(const Optimizer&)> callback;
+    /// Called about ten times a second, even within a generation: for a progress bar. An exception
+    /// from here, as from the problem or the callback, ends the run after a last checkpoint.
+    std::function<void(const Optimizer&)> monitor;
+    /// A file to resume from if it exists, and to keep up to date.
+    std::filesystem::path checkpoint;
+    /// Seconds between checkpoints; by default a twentieth of the time so far, from 0.25 to 30.
+    std::optional<double> checkpoint_interval;
+    /// Threads that call the problem at once.
+    std::size_t threads = 1;
+    /// For a problem that shares out points by itself: among how many workers.
+    std::size_t workers = 1;
+};
+
+/// The one driver loop: asks, evaluates and tells until the optimizer is done.
+void drive(Optimizer& optimizer, const Problem& problem, const RunControl& control = {});
+
+}  // namespace evodiv

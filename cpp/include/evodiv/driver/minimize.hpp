@@ -1,0 +1,58 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+#include "evodiv/algorithms/auto.hpp"
+#include "evodiv/driver/drive.hpp"
+
+namespace evodiv {
+
+using Point = Span<const double>;
+
+/// Everything that `minimize` can be told.
+struct Settings : RunSettings, RunControl {};
+
+/// A problem made of functions of one point.
+class FunctionProblem final : public Problem {
+public:
+    /// Writes the objectives of a point.
+    using Objective = std::function<void(Point, Span<double>)>;
+    /// Returns the `total_violation` of a point.
+    using Violation = std::function<double(Point)>;
+
+    FunctionProblem(Description description, Objective objective, Violation violation = nullptr);
+
+    void evaluate(MatrixView points, MatrixRef objectives, Span<double> violations) const override;
+
+private:
+    Objective objective_;
+    Violation violation_;
+};
+
+/// Runs `algorithm` on `problem`.
+Result minimize(const Problem& problem, const Settings& settings = {},
+                const Algorithm& algorithm = Auto{});
+
+/// Minimises `function`, which takes a Point and returns a number, or a std::array of them.
+template <class Function>
+Result minimize(Function function, const Bounds& bounds, const Settings& settings = {},
+                const Algorithm& algorithm = Auto{}) {
+    using Value = std::decay_t<std::invoke_result_t<Function&, Point>>;
+    Description description(bounds);
+    if constexpr (!std::is_arithmetic_v<Value>) description.n_obj = std::tuple_size_v<Value>;
+    const auto objective = [&](Point point, Span<double> values) {
+        const Value returned = function(point);
+        if constexpr (std::is_arithmetic_v<Value>) {
+            values[0] = static_cast<double>(returned);
+        } else {
+            std::copy(returned.begin(), returned.end(), values.begin());
+        }
+    };
+    return minimize(FunctionProblem(std::move(description), objective), settings, algorithm);
+}
+
+}  // namespace evodiv

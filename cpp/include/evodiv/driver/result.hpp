@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "evodiv/core/matrix.hpp"
+
+namespace evodiv {
+
+/// Points with what the problem returned for them, a row each.
+struct Solutions {
+    Matrix points;
+    Matrix values;
+    /// 0 where feasible.
+    std::vector<double> violations;
+
+    [[nodiscard]] std::size_t size() const noexcept { return points.rows(); }
+};
+
+/// A run in plain numbers: an entry a generation, but at most one for each 0.1 % of the budget.
+struct History {
+    std::vector<double> evaluations;
+    std::vector<double> seconds;
+    /// The best value in each objective among the solutions at that moment.
+    Matrix best;
+    /// The least violation so far.
+    std::vector<double> violation;
+    /// With several objectives, that of the solutions at `reference`; estimated beyond four.
+    std::vector<double> hypervolume;
+    /// Mean unit-scaled distance between the members of the population.
+    std::vector<double> diversity;
+    std::vector<double> threshold;
+    /// Empty until the first feasible solutions fix it.
+    std::vector<double> reference;
+};
+
+/// Why a run ended; `running` if it has not.
+enum class Stop { running, budget, time_limit, target, callback };
+
+struct Result {
+    /// The best point; with several objectives the non-dominated ones, without repeats and ordered
+    /// by the first objective. If nothing is feasible, the least violating.
+    Solutions best;
+    Solutions population;
+    History history;
+    std::string algorithm;
+    std::uint64_t seed = 0;
+    std::uint64_t evaluations = 0;
+    std::uint64_t generations = 0;
+    double seconds = 0.0;
+    /// Share of the budget spent.
+    double progress = 0.0;
+    double threshold = 0.0;
+    Stop stop = Stop::running;
+    bool feasible = false;
+    /// Whether a feasible point with usable values was found.
+    bool success = false;
+    std::string message;
+
+    /// The first of the best points, and its first objective.
+    [[nodiscard]] Span<const double> x() const noexcept { return best.points.row(0); }
+    [[nodiscard]] double fun() const noexcept { return best.values(0, 0); }
+};
+
+}  // namespace evodiv

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "evodiv/kernels/dispatch.hpp"
+
+namespace evodiv::kernels {
+
+/// Candidates are handled in blocks of this many. A *tile* holds the variables of one block,
+/// variable-major: candidate c's variable v is at tile[v * block_size + c].
+inline constexpr std::size_t block_size = 32;
+
+/// The inner loops of replacement, each running across candidates.
+struct Selection {
+    /// Lowers each of a block's `nearest` to its squared distance from any of `survivors`, and
+    /// returns one bit for each that is still at least `limit`.
+    /// @param tiles All tiles, one after the other; `survivors` are positions in them.
+    std::uint32_t (*approach)(const float* tiles, std::size_t n_var, std::size_t block,
+                              const std::uint32_t* survivors, std::size_t count, float* nearest,
+                              float limit);
+
+    /// Position of the first greatest value. @pre `count` is a positive multiple of 8.
+    std::size_t (*greatest)(const float* values, std::size_t count);
+
+    /// Lowers each `gap` to the squared length of max(0, survivor - candidate), and returns the
+    /// position of the first greatest min(gap, cap).
+    /// @param columns Objective-major, `count` values each. @pre `count` is a multiple of 8.
+    std::size_t (*improve)(const double* columns, std::size_t n_obj, std::size_t count,
+                           std::size_t survivor, double* gap, const double* cap);
+};
+
+/// @pre `path` is `baseline` or `best_path()`.
+[[nodiscard]] const Selection& selection(Path path = active_path()) noexcept;
+
+}  // namespace evodiv::kernels

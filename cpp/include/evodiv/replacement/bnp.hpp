@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "evodiv/replacement/spacing.hpp"
+
+namespace evodiv {
+
+/// Best-non-penalised replacement (Segura et al., 2016; Chacón Castillo's thesis).
+///
+/// Until `count` have survived: the best candidate that is not too near a survivor survives, or,
+/// if all are too near, the one farthest from its nearest survivor. `spacing` supplies the
+/// distance and collects the survivors; `rule` says what is best:
+///
+///     std::optional<Index> best(Spacing&);  // among the clear candidates, if there is one
+///     void admit(Index survivor);           // told of every survivor, however it was chosen
+///
+/// @pre `spacing` was reset for this pool, which has at least `count` candidates.
+template <class Rule>
+void select_best_non_penalized(Spacing& spacing, Rule& rule, std::size_t count) {
+    while (spacing.survivors().size() < count) {
+        const std::optional<Index> best = rule.best(spacing);
+        const Index survivor = best ? *best : spacing.farthest();
+        spacing.admit(survivor);
+        rule.admit(survivor);
+    }
+}
+
+/// The rule for one objective: the candidates are numbered from best to worst.
+class InOrderRule {
+public:
+    std::optional<Index> best(Spacing& spacing) {
+        for (; block_ * Spacing::block_size < spacing.size(); ++block_) {
+            if (const std::uint32_t clear = spacing.clear_block(block_)) {
+                return static_cast<Index>(block_ * Spacing::block_size + lowest_bit(clear));
+            }
+        }
+        return std::nullopt;
+    }
+    void admit(Index /*survivor*/) noexcept {}
+
+private:
+    std::size_t block_ = 0;
+};
+
+}  // namespace evodiv

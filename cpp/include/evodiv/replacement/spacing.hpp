@@ -1,0 +1,144 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "evodiv/core/aligned.hpp"
+#include "evodiv/core/bits.hpp"
+#include "evodiv/core/bounds.hpp"
+#include "evodiv/core/matrix.hpp"
+#include "evodiv/kernels/selection.hpp"
+
+namespace evodiv {
+
+/// The distance side of BNP: each candidate's running distance to its nearest survivor.
+///
+/// A candidate is *clear* while it is no survivor and none is nearer than the threshold. Blocks of
+/// candidates catch up with new survivors only when asked about, so a rule that goes through the
+/// pool in order pays only for the part that it reaches, and a threshold of 0 costs nothing.
+class Spacing {
+public:
+    static constexpr std::size_t block_size = kernels::block_size;
+
+    virtual ~Spacing() = default;
+
+    [[nodiscard]] std::size_t size() const noexcept { return size_; }
+    [[nodiscard]] double threshold() const noexcept { return threshold_; }
+    /// In order of admission.
+    [[nodiscard]] const std::vector<Index>& survivors() const noexcept { return survivors_; }
+
+    /// One bit for each clear candidate of a block.
+    std::uint32_t clear_block(std::size_t block) {
+        if (threshold_ > 0.0 && clear_[block] != 0) catch_up(block);
+        return clear_[block];
+    }
+    /// One word of the set of clear candidates.
+    Word clear_word(std::size_t word) {
+        return Word{clear_block(2 * word)} | Word{clear_block(2 * word + 1)} << block_size;
+    }
+    bool is_clear(std::size_t candidate) {
+        return ((clear_block(candidate / block_size) >> (candidate % block_size)) & 1U) != 0;
+    }
+
+    /// The first candidate that is farthest from its nearest survivor. @pre One is left.
+    Index farthest();
+
+    void admit(Index candidate) {
+        survivors_.push_back(candidate);
+        clear_[candidate / block_size] &= ~(std::uint32_t{1} << (candidate % block_size));
+        nearest_[candidate] = -1.0F;
+    }
+
+protected:
+    /// Forgets all survivors.
+    void restart(std::size_t candidates, double threshold);
+
+    /// Lowers the block's `nearest`, which is negative for survivors and past the last candidate,
+    /// by any measure that grows with the distance to `newcomers`. Returns one bit for each
+    /// candidate that none of them penalises.
+    virtual std::uint32_t approach(std::size_t block, Span<const Index> newcomers,
+                                   Span<float> nearest) = 0;
+
+    /// `approach`, one pair at a time.
+    template <class Distance>
+    std::uint32_t approach_by(const Distance& distance, std::size_t block,
+                              Span<const Index> newcomers, Span<float> nearest) const {
+        constexpr double farthest_ratio = 1e30;
+        std::uint32_t clear = 0;
+        for (std::size_t lane = 0; lane < block_size; ++lane) {
+            if (nearest[lane] < 0.0F) continue;
+            double least = farthest_ratio * threshold_;
+            for (const Index survivor : newcomers) {
+                const double apart =
+                    distance(static_cast<Index>(block * block_size + lane), survivor);
+                least = apart < least ? apart : least;
+            }
+            const auto ratio = static_cast<float>(least > 0.0 ? least / threshold_ : 0.0);
+            nearest[lane] = ratio < nearest[lane] ? ratio : nearest[lane];
+            clear |= static_cast<std::uint32_t>(least >= threshold_) << lane;
+        }
+        return clear;
+    }
+
+private:
+    void catch_up(std::size_t block) {
+        const std::size_t seen = seen_[block];
+        if (seen == survivors_.size()) return;
+        seen_[block] = survivors_.size();
+        clear_[block] &= approach(block, {survivors_.data() + seen, survivors_.size() - seen},
+                                  {nearest_.data() + block * block_size, block_size});
+    }
+
+    std::size_t size_ = 0;
+    double threshold_ = 0.0;
+    std::vector<Index> survivors_;
+    std::vector<std::uint32_t> clear_;
+    std::vector<std::size_t> seen_;
+    AlignedVector<float> nearest_;
+};
+
+/// Spacing of real vectors: the root mean square of their differences, each divided by the width
+/// of its bounds. It lies in [0, 1]; fixed variables are left out.
+class EuclideanSpacing final : public Spacing {
+public:
+    explicit EuclideanSpacing(const Bounds& bounds);
+
+    /// Candidate i is row `order[i]` of `variables`, or row i if `order` is empty.
+    /// Both must stay unchanged until the selection ends.
+    void reset(MatrixView variables, double threshold, Span<const Index> order = {});
+
+private:
+    std::uint32_t approach(std::size_t block, Span<const Index> newcomers,
+                           Span<float> nearest) override;
+    [[nodiscard]] Span<const double> point(std::size_t candidate) const noexcept {
+        return variables_.row(order_.empty() ? candidate : order_[candidate]);
+    }
+    void lay_out(std::size_t block) noexcept;
+
+    const kernels::Selection* kernels_ = &kernels::selection();
+    std::vector<double> centre_;
+    std::vector<double> scale_;
+    double free_variables_ = 0.0;
+    MatrixView variables_;
+    Span<const Index> order_;
+    AlignedVector<float> tiles_;
+    std::vector<bool> laid_out_;
+};
+
+/// Spacing of anything that has a distance, such as menus or permutations.
+class MetricSpacing final : public Spacing {
+public:
+    using Distance = std::function<double(Index, Index)>;
+
+    void reset(std::size_t candidates, double threshold, Distance distance);
+
+private:
+    std::uint32_t approach(std::size_t block, Span<const Index> newcomers,
+                           Span<float> nearest) override;
+
+    Distance distance_;
+};
+
+}  // namespace evodiv

@@ -1,0 +1,7 @@
+evodiv_sources(
+  auto.cpp
+  de_edm.cpp
+  nsga_ii.cpp
+  registry.cpp
+  vsd_moea.cpp
+)

@@ -1,0 +1,69 @@
+#include "evodiv/algorithms/de_edm.hpp"
+
+#include "evodiv/algorithms/population_search.hpp"
+#include "evodiv/core/limits.hpp"
+#include "evodiv/core/ordering.hpp"
+#include "evodiv/replacement/bnp.hpp"
+
+namespace evodiv {
+namespace {
+
+class DeEdmSearch final : public PopulationSearch {
+public:
+    DeEdmSearch(const DeEdm& settings, const Task& task)
+        : PopulationSearch(task, settings.population),
+          settings_(settings),
+          elites_(task.empty_population()),
+          spacing_(task.bounds) {}
+
+private:
+    void initialize() override { elites_.assign(population_); }
+
+    void vary(Population& trials, double progress) override {
+        threshold_ = settings_.threshold.at(progress);
+        trials.resize(size_);
+        settings_.variation.make_trials(population_.variables, trials.variables, task_.bounds,
+                                        progress, random_);
+    }
+
+    void replace(const Population& trials, double /*progress*/) override {
+        for (std::size_t slot = 0; slot < size_; ++slot) {
+            const double cost = trials.costs(slot, 0);
+            if (cost < elites_.costs(slot, 0) || cost == population_.costs(slot, 0)) {
+                elites_.replace(slot, trials, slot);
+            }
+        }
+        merge(trials);
+        pool_.append(elites_);
+        const Span<const Index> order = sorter_.order(pool_.costs.values());
+        spacing_.reset(pool_.variables, threshold_, order);
+        InOrderRule rule;
+        select_best_non_penalized(spacing_, rule, size_);
+        for (std::size_t slot = 0; slot < size_; ++slot) {
+            population_.replace(slot, pool_, order[spacing_.survivors()[slot]]);
+        }
+    }
+
+    void serialize_rest(StateArchive& archive) override {
+        elites_.serialize(archive, size_, size_);
+    }
+
+    DeEdm settings_;
+    Population elites_;
+    Sorter sorter_;
+    EuclideanSpacing spacing_;
+};
+
+}  // namespace
+
+std::unique_ptr<Search> DeEdm::start(const Task& task) const {
+    return std::make_unique<DeEdmSearch>(*this, task);
+}
+
+void DeEdm::bind(OptionBinder& binder) {
+    binder.count("population", population, 4, max_population);
+    threshold.bind(binder);
+    variation.bind(binder);
+}
+
+}  // namespace evodiv

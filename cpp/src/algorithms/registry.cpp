@@ -1,0 +1,38 @@
+#include "evodiv/algorithms/registry.hpp"
+
+#include "evodiv/algorithms/auto.hpp"
+#include "evodiv/algorithms/de_edm.hpp"
+#include "evodiv/algorithms/nsga_ii.hpp"
+#include "evodiv/algorithms/vsd_moea.hpp"
+#include "evodiv/core/messages.hpp"
+
+namespace evodiv {
+namespace {
+
+const std::vector<std::shared_ptr<const Algorithm>>& default_algorithms() {
+    static const std::vector<std::shared_ptr<const Algorithm>> defaults{
+        std::make_shared<Auto>(),
+        // One objective.
+        std::make_shared<DeEdm>(),
+        // Several objectives.
+        std::make_shared<VsdMoea>(),
+        std::make_shared<NsgaII>(),
+    };
+    return defaults;
+}
+
+}  // namespace
+
+std::vector<std::string> algorithm_names(std::size_t n_obj) {
+    std::vector<std::string> names;
+    for (const auto& algorithm : default_algorithms()) {
+        if (n_obj == 0 || algorithm->handles(n_obj)) names.push_back(algorithm->name());
+    }
+    return names;
+}
+
+std::unique_ptr<Algorithm> make_algorithm(std::string_view name, const Options& options) {
+    return default_algorithms()[find_name("algorithm", name, algorithm_names())]->with(options);
+}
+
+}  // namespace evodiv

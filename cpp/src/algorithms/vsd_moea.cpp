@@ -1,0 +1,68 @@
+#include "evodiv/algorithms/vsd_moea.hpp"
+
+#include "evodiv/algorithms/population_search.hpp"
+#include "evodiv/core/limits.hpp"
+#include "evodiv/indicators/dominance.hpp"
+#include "evodiv/replacement/bnp.hpp"
+
+namespace evodiv {
+namespace {
+
+class VsdMoeaSearch final : public PopulationSearch {
+public:
+    VsdMoeaSearch(const VsdMoea& settings, const Task& task)
+        : PopulationSearch(task, settings.population),
+          settings_(settings),
+          scaler_(task.n_obj, settings.normalize),
+          spacing_(task.bounds),
+          rule_(settings.density) {}
+
+private:
+    void initialize() override { ranks_ = nondominated_ranks(population_.costs); }
+
+    void vary(Population& children, double progress) override {
+        const auto better = [&](Index one, Index other) { return ranks_[one] < ranks_[other]; };
+        const auto choose = [&] { return binary_tournament(size_, random_, better); };
+        settings_.variation.breed(population_.variables, choose, size_, children, task_.bounds,
+                                  progress, random_);
+    }
+
+    void replace(const Population& children, double progress) override {
+        threshold_ = settings_.threshold.at(progress);
+        merge(children);
+        table_.build(pool_.costs);
+        scaler_.fit(pool_.costs, table_.first_front());
+        spacing_.reset(pool_.variables, threshold_);
+        rule_.reset(pool_.costs, table_, scaler_, random_);
+        select_best_non_penalized(spacing_, rule_, size_);
+        population_.assign(pool_, spacing_.survivors());
+        table_.rank(spacing_.survivors(), ranks_);
+    }
+
+    void serialize_rest(StateArchive& archive) override {
+        if (archive.loading()) initialize();
+    }
+
+    VsdMoea settings_;
+    std::vector<Index> ranks_;
+    DominanceTable table_;
+    ObjectiveScaler scaler_;
+    EuclideanSpacing spacing_;
+    DensityRule rule_;
+};
+
+}  // namespace
+
+std::unique_ptr<Search> VsdMoea::start(const Task& task) const {
+    return std::make_unique<VsdMoeaSearch>(*this, task);
+}
+
+void VsdMoea::bind(OptionBinder& binder) {
+    binder.count("population", population, 2, max_population);
+    threshold.bind(binder);
+    variation.bind(binder);
+    binder.choice("density", density, {"improvement", "euclidean", "crowding"});
+    binder.flag("normalize", normalize);
+}
+
+}  // namespace evodiv

@@ -1,0 +1,11 @@
+evodiv_sources(
+  checkpoint.cpp
+  drive.cpp
+  encoding.cpp
+  history.cpp
+  minimize.cpp
+  optimizer.cpp
+  passive_archive.cpp
+  result.cpp
+  saving.cpp
+)

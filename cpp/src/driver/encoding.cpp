@@ -1,0 +1,160 @@
+#include "evodiv/driver/encoding.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+
+#include "evodiv/core/limits.hpp"
+#include "evodiv/core/messages.hpp"
+#include "evodiv/core/ordering.hpp"
+
+namespace evodiv {
+namespace {
+
+/// Up to here a double holds every integer and every half.
+constexpr double max_integer_bound = 0x1p52 - 1;
+
+std::string format_interval(const Bounds& bounds, std::size_t variable) {
+    return "(" + format_number(bounds.lower()[variable]) + ", " +
+           format_number(bounds.upper()[variable]) + ")";
+}
+
+std::vector<bool> integrality_of(const Description& description) {
+    description.validate();
+    std::vector<bool> flags = description.integrality;
+    flags.resize(description.bounds.size());
+    return flags;
+}
+
+Bounds with_whole_ends(const Bounds& bounds, const std::vector<bool>& integral) {
+    std::vector<double> lower = bounds.lower();
+    std::vector<double> upper = bounds.upper();
+    for (std::size_t variable = 0; variable < bounds.size(); ++variable) {
+        if (!integral[variable]) continue;
+        const double low = lower[variable] = std::ceil(lower[variable]) + 0.0;
+        const double high = upper[variable] = std::floor(upper[variable]);
+        if (low > high || std::max(-low, high) > max_integer_bound) {
+            throw std::invalid_argument(
+                "integer variable " + std::to_string(variable) + " has bounds " +
+                format_interval(bounds, variable) +
+                (low > high ? ", which hold no integer" : ", but integers must stay under 2^52"));
+        }
+    }
+    return {lower, upper};
+}
+
+std::vector<std::size_t> free_variables_of(const Bounds& bounds) {
+    std::vector<std::size_t> free;
+    for (std::size_t variable = 0; variable < bounds.size(); ++variable) {
+        if (bounds.width(variable) > 0.0) free.push_back(variable);
+    }
+    return free;
+}
+
+Bounds relaxed(const Bounds& allowed, const std::vector<std::size_t>& free,
+               const std::vector<bool>& integral) {
+    if (free.empty()) return {1, 0.0, 1.0};
+    std::vector<double> lower;
+    std::vector<double> upper;
+    for (const std::size_t variable : free) {
+        const double margin = integral[variable] ? 0.5 : 0.0;
+        lower.push_back(allowed.lower()[variable] - margin);
+        upper.push_back(allowed.upper()[variable] + margin);
+    }
+    return {lower, upper};
+}
+
+}  // namespace
+
+Encoding::Encoding(const Description& description)
+    : integral_(integrality_of(description)),
+      allowed_(with_whole_ends(description.bounds, integral_)),
+      free_(free_variables_of(allowed_)),
+      searched_(relaxed(allowed_, free_, integral_)),
+      signs_(description.n_obj, 1.0),
+      identity_(free_.size() == allowed_.size() &&
+                std::find(integral_.begin(), integral_.end(), true) == integral_.end()) {
+    for (std::size_t objective = 0; objective < description.maximize.size(); ++objective) {
+        if (description.maximize[objective]) signs_[objective] = -1.0;
+    }
+}
+
+void Encoding::clamp(MatrixRef searched) const noexcept {
+    for (std::size_t row = 0; row < searched.rows(); ++row) {
+        const Span<double> point = searched.row(row);
+        for (std::size_t variable = 0; variable < point.size(); ++variable) {
+            point[variable] = searched_.clamp(variable, point[variable]);
+        }
+    }
+}
+
+void Encoding::decode(MatrixView searched, Matrix& points) const {
+    points.reshape(searched.rows(), allowed_.size());
+    if (identity_) {
+        std::copy(searched.values().begin(), searched.values().end(), points.data());
+        return;
+    }
+    for (std::size_t row = 0; row < searched.rows(); ++row) {
+        std::copy(allowed_.lower().begin(), allowed_.lower().end(), points.row(row).begin());
+        for (std::size_t column = 0; column < free_.size(); ++column) {
+            const std::size_t variable = free_[column];
+            const double value = searched(row, column);
+            points(row, variable) =
+                allowed_.clamp(variable, integral_[variable] ? std::floor(value + 0.5) : value);
+        }
+    }
+}
+
+Matrix Encoding::encode(MatrixView points) const {
+    if (points.rows() > 0 && points.columns() != allowed_.size()) {
+        throw std::invalid_argument("x0 must have " + std::to_string(allowed_.size()) +
+                                    " values for each point, got shape " +
+                                    format_shape(points.rows(), points.columns()));
+    }
+    Matrix searched(points.rows(), searched_.size());
+    for (std::size_t row = 0; row < points.rows(); ++row) {
+        for (std::size_t variable = 0; variable < allowed_.size(); ++variable) {
+            const double value = points(row, variable);
+            const bool inside = allowed_.clamp(variable, value) == value;
+            if (inside && (!integral_[variable] || value == std::floor(value))) continue;
+            throw std::invalid_argument(
+                "x0, row " + std::to_string(row) + ", variable " + std::to_string(variable) + ": " +
+                format_number(value) +
+                (inside ? " is not an integer"
+                        : " is outside the bounds " + format_interval(allowed_, variable)));
+        }
+        for (std::size_t column = 0; column < free_.size(); ++column) {
+            searched(row, column) = points(row, free_[column]);
+        }
+    }
+    return searched;
+}
+
+void Encoding::store(MatrixView objectives, Span<const double> violations, Population& batch,
+                     std::size_t first) const noexcept {
+    const std::size_t n_obj = signs_.size();
+    for (std::size_t row = 0; row < objectives.rows(); ++row) {
+        const Span<double> costs = batch.costs.row(first + row);
+        const Span<double> outputs = batch.outputs.row(first + row);
+        const double told = violations.empty() ? 0.0 : violations[row];
+        const double violation = std::isnan(told) ? infinity : std::max(told, 0.0);
+        outputs[n_obj] = violation;
+        bool plain = violation == 0.0;
+        for (std::size_t objective = 0; objective < n_obj; ++objective) {
+            outputs[objective] = objectives(row, objective);
+            costs[objective] = minimized(objective, outputs[objective]);
+            plain &= is_ordinary(costs[objective]);
+        }
+        if (plain) continue;
+        if (std::any_of(costs.begin(), costs.end(), [](double cost) { return std::isnan(cost); })) {
+            std::fill(costs.begin(), costs.end(), invalid_cost);
+        } else if (violation > 0.0) {
+            std::fill(costs.begin(), costs.end(), cost_of_violation(violation));
+        } else {
+            std::transform(costs.begin(), costs.end(), costs.begin(), cost_of_value);
+        }
+    }
+}
+
+}  // namespace evodiv

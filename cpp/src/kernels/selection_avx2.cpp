@@ -1,0 +1,108 @@
+// Only intrinsics and raw pointers here: an inline function shared with other files could be
+// linked in its AVX2 form and then run on a processor without it.
+
+#include <immintrin.h>
+
+#include "evodiv/kernels/selection.hpp"
+
+namespace evodiv::kernels {
+namespace {
+
+constexpr std::size_t vectors_per_block = block_size / 8;
+
+std::size_t first_lane(int mask) {
+    // The lowest set bit is a power of two, whose exponent a float reveals.
+    const __m128 lowest = _mm_set_ss(static_cast<float>(mask & -mask));
+    return static_cast<std::size_t>((_mm_cvtsi128_si32(_mm_castps_si128(lowest)) >> 23) - 127);
+}
+
+std::uint32_t approach(const float* tiles, std::size_t n_var, std::size_t block,
+                       const std::uint32_t* survivors, std::size_t count, float* nearest,
+                       float limit) {
+    const std::size_t tile_size = n_var * block_size;
+    const float* const tile = tiles + block * tile_size;
+    __m256 least[vectors_per_block];
+    for (std::size_t k = 0; k < vectors_per_block; ++k) least[k] = _mm256_loadu_ps(nearest + 8 * k);
+    for (std::size_t i = 0; i < count; ++i) {
+        const float* const survivor =
+            tiles + survivors[i] / block_size * tile_size + survivors[i] % block_size;
+        __m256 sums[vectors_per_block] = {};
+        for (std::size_t offset = 0; offset < tile_size; offset += block_size) {
+            const __m256 value = _mm256_broadcast_ss(survivor + offset);
+            for (std::size_t k = 0; k < vectors_per_block; ++k) {
+                const __m256 step = _mm256_sub_ps(value, _mm256_loadu_ps(tile + offset + 8 * k));
+                sums[k] = _mm256_fmadd_ps(step, step, sums[k]);
+            }
+        }
+        for (std::size_t k = 0; k < vectors_per_block; ++k) {
+            least[k] = _mm256_min_ps(least[k], sums[k]);
+        }
+    }
+    std::uint32_t clear = 0;
+    for (std::size_t k = 0; k < vectors_per_block; ++k) {
+        _mm256_storeu_ps(nearest + 8 * k, least[k]);
+        const __m256 far = _mm256_cmp_ps(least[k], _mm256_set1_ps(limit), _CMP_GE_OQ);
+        clear |= static_cast<std::uint32_t>(_mm256_movemask_ps(far)) << (8 * k);
+    }
+    return clear;
+}
+
+std::size_t greatest(const float* values, std::size_t count) {
+    __m256 top = _mm256_loadu_ps(values);
+    for (std::size_t i = 8; i < count; i += 8)
+        top = _mm256_max_ps(top, _mm256_loadu_ps(values + i));
+    top = _mm256_max_ps(top, _mm256_permute2f128_ps(top, top, 1));
+    top = _mm256_max_ps(top, _mm256_permute_ps(top, 0x4e));
+    top = _mm256_max_ps(top, _mm256_permute_ps(top, 0xb1));
+    for (std::size_t i = 0; i < count; i += 8) {
+        const int found =
+            _mm256_movemask_ps(_mm256_cmp_ps(_mm256_loadu_ps(values + i), top, _CMP_EQ_OQ));
+        if (found != 0) return i + first_lane(found);
+    }
+    return 0;
+}
+
+/// @tparam Objectives Their number, or 0 if it is only known at run time.
+template <std::size_t Objectives>
+std::size_t improve_in(const double* columns, std::size_t n_obj, std::size_t count,
+                       std::size_t survivor, double* gap, const double* cap) {
+    if constexpr (Objectives != 0) n_obj = Objectives;
+    const __m256d zero = _mm256_setzero_pd();
+    __m256d tops[2] = {_mm256_set1_pd(-1.0), _mm256_set1_pd(-1.0)};
+    for (std::size_t first = 0; first < count; first += 8) {
+        for (std::size_t half = 0; half < 2; ++half) {
+            const std::size_t i = first + 4 * half;
+            __m256d sum = zero;
+            for (std::size_t k = 0; k < n_obj; ++k) {
+                const __m256d own = _mm256_broadcast_sd(columns + k * count + survivor);
+                const __m256d gain = _mm256_max_pd(
+                    _mm256_sub_pd(own, _mm256_loadu_pd(columns + k * count + i)), zero);
+                sum = _mm256_fmadd_pd(gain, gain, sum);
+            }
+            sum = _mm256_min_pd(sum, _mm256_loadu_pd(gap + i));
+            _mm256_storeu_pd(gap + i, sum);
+            tops[half] = _mm256_max_pd(tops[half], _mm256_min_pd(sum, _mm256_loadu_pd(cap + i)));
+        }
+    }
+    __m256d top = _mm256_max_pd(tops[0], tops[1]);
+    top = _mm256_max_pd(top, _mm256_permute2f128_pd(top, top, 1));
+    top = _mm256_max_pd(top, _mm256_permute_pd(top, 5));
+    for (std::size_t i = 0; i < count; i += 4) {
+        const __m256d capped = _mm256_min_pd(_mm256_loadu_pd(gap + i), _mm256_loadu_pd(cap + i));
+        const int found = _mm256_movemask_pd(_mm256_cmp_pd(capped, top, _CMP_EQ_OQ));
+        if (found != 0) return i + first_lane(found);
+    }
+    return 0;
+}
+
+std::size_t improve(const double* columns, std::size_t n_obj, std::size_t count,
+                    std::size_t survivor, double* gap, const double* cap) {
+    const auto loop = n_obj == 2 ? improve_in<2> : n_obj == 3 ? improve_in<3> : improve_in<0>;
+    return loop(columns, n_obj, count, survivor, gap, cap);
+}
+
+}  // namespace
+
+extern const Selection avx2_selection{approach, greatest, improve};
+
+}  // namespace evodiv::kernels

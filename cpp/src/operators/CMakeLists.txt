@@ -1,0 +1,6 @@
+evodiv_sources(
+  crossover.cpp
+  differential.cpp
+  mutation.cpp
+  variation.cpp
+)

@@ -1,0 +1,104 @@
+#include "evodiv/replacement/spacing.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace evodiv {
+namespace {
+
+/// Unit-scaled floats are off by up to 3e-8, which is under 0.1 % of any threshold above this.
+constexpr double least_single_precision_threshold = 5e-5;
+
+}  // namespace
+
+void Spacing::restart(std::size_t candidates, double threshold) {
+    size_ = candidates;
+    threshold_ = threshold;
+    survivors_.clear();
+    const std::size_t blocks = 2 * words_for(candidates);
+    seen_.assign(blocks, 0);
+    clear_.assign(blocks, 0);
+    for (std::size_t first = 0; first < candidates; first += block_size) {
+        clear_[first / block_size] = static_cast<std::uint32_t>(low_bits(candidates - first));
+    }
+    nearest_.assign(blocks * block_size, -1.0F);
+    std::fill_n(nearest_.begin(), candidates, std::numeric_limits<float>::max());
+}
+
+Index Spacing::farthest() {
+    const std::size_t blocks = (size_ + block_size - 1) / block_size;
+    for (std::size_t block = 0; block < blocks && threshold_ > 0.0; ++block) catch_up(block);
+    return static_cast<Index>(kernels::selection().greatest(nearest_.data(), blocks * block_size));
+}
+
+EuclideanSpacing::EuclideanSpacing(const Bounds& bounds) {
+    for (std::size_t variable = 0; variable < bounds.size(); ++variable) {
+        const double width = bounds.width(variable);
+        const bool free = width >= std::numeric_limits<double>::min();
+        centre_.push_back(bounds.lower()[variable] + width / 2);
+        scale_.push_back(free ? 1.0 / width : 0.0);
+        free_variables_ += free ? 1.0 : 0.0;
+    }
+    free_variables_ = std::max(free_variables_, 1.0);
+}
+
+void EuclideanSpacing::reset(MatrixView variables, double threshold, Span<const Index> order) {
+    variables_ = variables;
+    order_ = order;
+    restart(order.empty() ? variables.rows() : order.size(), threshold);
+    if (threshold <= 0.0) return;
+    laid_out_.assign((size() + block_size - 1) / block_size, false);
+    tiles_.resize(laid_out_.size() * block_size * scale_.size());
+}
+
+void EuclideanSpacing::lay_out(std::size_t block) noexcept {
+    laid_out_[block] = true;
+    const std::size_t n_var = scale_.size();
+    const std::size_t first = block * block_size;
+    float* const tile = tiles_.data() + first * n_var;
+    for (std::size_t lane = 0; lane < std::min(block_size, size() - first); ++lane) {
+        const Span<const double> values = point(first + lane);
+        for (std::size_t variable = 0; variable < n_var; ++variable) {
+            tile[variable * block_size + lane] =
+                static_cast<float>((values[variable] - centre_[variable]) * scale_[variable]);
+        }
+    }
+}
+
+std::uint32_t EuclideanSpacing::approach(std::size_t block, Span<const Index> newcomers,
+                                         Span<float> nearest) {
+    if (threshold() < least_single_precision_threshold) {
+        const auto distance = [&](Index first, Index second) {
+            const Span<const double> from = point(first);
+            const Span<const double> to = point(second);
+            double sum = 0.0;
+            for (std::size_t variable = 0; variable < from.size(); ++variable) {
+                const double step = (from[variable] - to[variable]) * scale_[variable];
+                sum += step * step;
+            }
+            return std::sqrt(sum / free_variables_);
+        };
+        return approach_by(distance, block, newcomers, nearest);
+    }
+    if (!laid_out_[block]) lay_out(block);
+    for (const Index survivor : newcomers) {
+        if (!laid_out_[survivor / block_size]) lay_out(survivor / block_size);
+    }
+    return kernels_->approach(tiles_.data(), scale_.size(), block, newcomers.data(),
+                              newcomers.size(), nearest.data(),
+                              static_cast<float>(threshold() * threshold() * free_variables_));
+}
+
+void MetricSpacing::reset(std::size_t candidates, double threshold, Distance distance) {
+    distance_ = std::move(distance);
+    restart(candidates, threshold);
+}
+
+std::uint32_t MetricSpacing::approach(std::size_t block, Span<const Index> newcomers,
+                                      Span<float> nearest) {
+    return approach_by(distance_, block, newcomers, nearest);
+}
+
+}  // namespace evodiv

@@ -1,0 +1,8 @@
+from collections.abc import Sequence
+
+from evodiv._arrays import OptionValue
+
+def names(n_obj: int) -> list[str]: ...
+def options(
+    name: str, changes: Sequence[tuple[str, OptionValue]]
+) -> list[tuple[str, OptionValue]]: ...

@@ -1,0 +1,154 @@
+"""The one call that runs an optimisation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from evodiv._problem import Problem
+from evodiv._resolving import as_problem
+from evodiv._result import Result, result_from_core
+from evodiv._run import Run, as_seconds
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from evodiv._files import PathLike
+    from evodiv.algorithms import Algorithm
+
+
+def minimize(
+    fun: Callable[..., Any] | Problem | str,
+    bounds: Any = None,
+    n_obj: int | None = None,
+    *,
+    budget: float | None = None,
+    time_limit: float | None = None,
+    algorithm: str | Algorithm = "auto",
+    seed: int | np.random.Generator | None = None,
+    vectorized: bool = False,
+    constraints: Any = None,
+    equalities: Any = None,
+    equality_tolerance: float | None = None,
+    integrality: ArrayLike | None = None,
+    maximize: ArrayLike | None = None,
+    x0: ArrayLike | None = None,
+    args: Any = (),
+    target: ArrayLike | None = None,
+    callback: Callable[[Result], object] | None = None,
+    history: bool = False,
+    archive: bool | int = False,
+    checkpoint: PathLike | None = None,
+    checkpoint_interval: float | None = None,
+) -> Result:
+    """Minimise one or several objectives within a box.
+
+    Parameters
+    ----------
+    fun : callable, Problem or str
+        ``fun(x, *args)`` returns a number, or `n_obj` of them. A problem, or a name such as
+        ``"uf1"``, brings its own bounds and objectives.
+    bounds : sequence of (low, high), or scipy.optimize.Bounds
+        Finite; a variable whose bounds are equal is fixed.
+    n_obj : int, default 1
+    budget : int, optional
+        Evaluations, spent exactly. It is 100,000 unless there is a time limit.
+    time_limit : float, optional
+        Seconds. Whichever limit is further spent drives the loss of diversity.
+    algorithm : str or evodiv.algorithms.Algorithm
+    seed : int, optional
+        Fixes the run. The result reports the one that was used.
+    vectorized : bool
+        `fun` and plain constraint functions take (k, n_var) and return one row for each point.
+    constraints : callable, scipy constraint, or a list of these
+        A function's values must all be at most 0. Feasible points rank first, the others by
+        their summed violation.
+    equalities : callable, or a list of these
+        Their values must be within `equality_tolerance` (1e-4 by default) of 0.
+    integrality : bool, or one for each variable
+    maximize : bool, or one for each objective
+    x0 : array_like of shape (n_var,) or (k, n_var)
+        Points to evaluate first.
+    args : tuple
+        Further arguments of `fun` and of plain constraint functions.
+    target : float, or one for each objective
+        The run ends with the generation in which a feasible point is this good.
+    callback : callable
+        Gets the `Result` so far after each generation, and stops the run by returning True or
+        raising StopIteration.
+    history : bool
+        Record quality and diversity over the run.
+    archive : bool or int
+        With several objectives, return every non-dominated point seen, or at most this many.
+    checkpoint : path
+        Saved periodically, and when the run ends or fails. The same call resumes from it.
+    checkpoint_interval : float, optional
+        Seconds between saves; by default it grows from 0.25 to 30.
+
+    Raises
+    ------
+    KeyboardInterrupt
+        On Ctrl-C, with the outcome so far as its attribute ``result``.
+
+    Examples
+    --------
+    >>> result = minimize(lambda x: ((x - 1) ** 2).sum(), [(-5, 5)] * 3, budget=20_000, seed=1)
+    >>> result.x.round(3)
+    array([1., 1., 1.])
+    """
+    problem = as_problem(
+        fun,
+        bounds,
+        n_obj=n_obj,
+        vectorized=vectorized,
+        constraints=constraints,
+        equalities=equalities,
+        equality_tolerance=equality_tolerance,
+        integrality=integrality,
+        maximize=maximize,
+        args=None if isinstance(args, tuple) and not args else args,
+    )
+    optimizer = Run(
+        algorithm=algorithm,
+        budget=budget,
+        time_limit=time_limit,
+        seed=seed,
+        target=target,
+        x0=x0,
+        history=history,
+        archive=archive,
+    ).start(problem)
+    compiled = None if problem.constrained else problem._compiled
+    try:
+        optimizer.drive(
+            compiled or problem._assess,
+            whole_batches=problem.vectorized,
+            workers=1,
+            threads=1,
+            callback=None if callback is None else _stopping_rule(callback, problem),
+            monitor=None,
+            checkpoint=checkpoint,
+            checkpoint_interval=as_seconds(checkpoint_interval, "checkpoint_interval"),
+        )
+    except KeyboardInterrupt as interruption:
+        if optimizer.nfev > 0 and optimizer.intact:
+            vars(interruption)["result"] = result_from_core(optimizer.result(), problem)
+        raise
+    return result_from_core(optimizer.result(), problem)
+
+
+def _stopping_rule(
+    callback: Callable[[Result], object], problem: Problem
+) -> Callable[[dict[str, Any]], bool]:
+    if not callable(callback):
+        raise TypeError(f"callback must be a function, got {callback!r:.80}")
+
+    def wants_to_stop(fields: dict[str, Any]) -> bool:
+        try:
+            return bool(callback(result_from_core(fields, problem)))
+        except StopIteration:
+            return True
+
+    return wants_to_stop

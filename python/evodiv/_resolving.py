@@ -1,0 +1,52 @@
+"""Turning whatever `minimize` is given into one Problem."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from evodiv import _core
+from evodiv._arrays import as_count, as_flags
+from evodiv._bounds import as_bounds
+from evodiv._problem import Problem
+
+
+def as_problem(fun: Any, bounds: Any, **details: Any) -> Problem:
+    """Return the problem of a function and its bounds, of a name, or of a problem itself.
+
+    `details` are arguments of `Problem`, None where not given. A ready problem keeps what it has,
+    except that it may be given other bounds, constraints, integrality or senses.
+    """
+    given = {name: value for name, value in details.items() if value is not None}
+    if isinstance(fun, str):
+        from evodiv import problems
+
+        sizes = {"n_obj": given["n_obj"]} if "n_obj" in given else {}
+        fun = problems.load(fun) if ":" in fun else _named(fun, **sizes)
+    if not isinstance(fun, Problem):
+        return Problem(fun, bounds, **given)
+    if as_count(given.pop("n_obj", fun.n_obj), "n_obj") != fun.n_obj:
+        raise ValueError(f"{fun.name} has {fun.n_obj} objectives, but n_obj is {details['n_obj']}")
+    if (
+        "maximize" in given
+        and tuple(as_flags(given["maximize"], fun.n_obj, "maximize")) == fun.maximize
+    ):
+        del given["maximize"]
+    if bounds is not None and not np.array_equal(as_bounds(bounds), fun.bounds):
+        given["bounds"] = bounds
+    if not given.keys() - {"vectorized"}:
+        return fun
+    return fun._amended(**given)
+
+
+def _named(name: str, **sizes: Any) -> Problem:
+    from evodiv import problems
+
+    problem = problems.get(name)
+    if (
+        not sizes
+        or as_count(sizes["n_obj"], "n_obj", highest=_core.max_objectives) == problem.n_obj
+    ):
+        return problem
+    return problems.get(name, **sizes)

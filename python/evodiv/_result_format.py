@@ -1,0 +1,84 @@
+"""Results as versioned JSON documents, for files and for pickles."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evodiv._files import PathLike, atomic_write
+from evodiv._result import History, Result
+
+FORMAT = "evodiv result"
+VERSION = 1
+MAX_BYTES = 2 << 30
+
+_PLAIN_TYPES: dict[str, type] = {"bool": bool, "int": int, "str": str}
+
+
+def to_document(result: Result) -> dict[str, Any]:
+    """Return plain data that strict JSON can hold: NaN and infinities are written as text."""
+    return {"format": FORMAT, "version": VERSION, **_encoded(result)}
+
+
+def from_document(document: Any) -> Result:
+    """Rebuild a result. Pickles refer to this function by name, so it must stay here."""
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError("it is not an evodiv result")
+    if document.get("version") != VERSION:
+        raise ValueError(f"it has format version {document.get('version')}; update evodiv")
+    try:
+        result = Result(**_decoded(Result, document))
+        if result.X.shape != (len(result.F), len(result.bounds)) or result.F.ndim != 2:
+            raise ValueError("its points, values and bounds do not fit together")
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"it is damaged ({type(error).__name__}: {error})") from error
+    return result
+
+
+def write_result(result: Result, path: PathLike) -> None:
+    """Write `result` to a file."""
+    with atomic_write(path) as stream:
+        stream.write(json.dumps(to_document(result), allow_nan=False).encode() + b"\n")
+
+
+def read_result(path: PathLike) -> Result:
+    """Read a result's file; a ValueError names the file and what is wrong with it."""
+    try:
+        if Path(path).stat().st_size > MAX_BYTES:
+            raise ValueError("it is larger than 2 GB")
+        return from_document(json.loads(Path(path).read_bytes()))
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"cannot load the result {path}: {error}") from error
+
+
+def _encoded(value: Any) -> Any:
+    if isinstance(value, Result | History):
+        return {field.name: _encoded(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, np.ndarray):
+        return value.tolist() if np.isfinite(value).all() else _encoded(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_encoded(entry) for entry in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _decoded(record: type[Result | History], document: dict[str, Any]) -> dict[str, Any]:
+    return {each.name: _as_declared(document[each.name], str(each.type)) for each in fields(record)}
+
+
+def _as_declared(value: Any, declared: str) -> Any:
+    if declared == "FloatArray":
+        return np.array(value, dtype=np.float64)
+    if declared == "float":
+        return float(value)
+    if declared == "History | None":
+        return None if value is None else History(**_decoded(History, value))
+    if declared == "tuple[bool, ...]":
+        return tuple(_as_declared(flag, "bool") for flag in value)
+    if not isinstance(value, _PLAIN_TYPES[declared]):
+        raise TypeError(f"expected {declared}, got {value!r:.40}")
+    return value

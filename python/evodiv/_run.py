@@ -1,0 +1,97 @@
+"""The settings of a run, checked once and handed to the compiled optimizer."""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from evodiv import _core
+from evodiv._arrays import as_count, as_floats, as_matrix, as_options
+from evodiv._problem import Problem
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from evodiv.algorithms import Algorithm
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """The arguments that `minimize` and `Optimizer` share, as the user gave them."""
+
+    algorithm: str | Algorithm
+    budget: float | None
+    time_limit: float | None
+    seed: int | np.random.Generator | None
+    target: ArrayLike | None
+    x0: ArrayLike | None
+    history: bool
+    archive: bool | int
+
+    def start(self, problem: Problem) -> _core.driver.Optimizer:
+        """Return a fresh optimizer, or raise an error that names the wrong argument."""
+        description = _core.driver.Description(
+            lower=problem.bounds[:, 0].tolist(),
+            upper=problem.bounds[:, 1].tolist(),
+            n_obj=problem.n_obj,
+            name=problem.name,
+            integrality=problem.integrality,
+            maximize=problem.maximize,
+            constrained=problem.constrained,
+        )
+        name, options = _name_and_options(self.algorithm)
+        return _core.driver.Optimizer(
+            description,
+            algorithm=name,
+            options=as_options(options),
+            budget=None if self.budget is None else as_count(self.budget, "budget", lowest=1),
+            time_limit=as_seconds(self.time_limit, "time_limit"),
+            seed=_as_seed(self.seed),
+            target=[] if self.target is None else as_floats(self.target, "target").ravel().tolist(),
+            x0=as_matrix([] if self.x0 is None else self.x0, "x0"),
+            history=bool(self.history),
+            archive=_as_archive_size(self.archive),
+        )
+
+
+def as_seconds(value: Any, name: str) -> float | None:
+    """Return a duration given as a number or a `datetime.timedelta`."""
+    if value is None:
+        return None
+    if hasattr(value, "total_seconds"):
+        return float(value.total_seconds())
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number of seconds, got {value!r:.80}")
+    return float(value)
+
+
+def _name_and_options(algorithm: object) -> tuple[str, dict[str, Any]]:
+    if isinstance(algorithm, str):
+        return algorithm, {}
+    from evodiv.algorithms import Algorithm
+
+    if isinstance(algorithm, type) and issubclass(algorithm, Algorithm):
+        algorithm = algorithm()
+    if not isinstance(algorithm, Algorithm):
+        raise TypeError(
+            "algorithm must be a name or a settings object such as evodiv.algorithms.DEEDM(), "
+            f"got {algorithm!r:.80}"
+        )
+    return algorithm.name, algorithm.options()
+
+
+def _as_seed(seed: object) -> int | None:
+    if seed is None:
+        return None
+    if not isinstance(seed, numbers.Real) and isinstance(seed, np.random.Generator):
+        return int(seed.integers(2**32))
+    return as_count(seed, "seed", highest=2**64 - 1)
+
+
+def _as_archive_size(archive: object) -> int:
+    if archive is None or isinstance(archive, bool | np.bool_):
+        return _core.driver.unbounded if archive else 0
+    return as_count(archive, "archive", lowest=1)
