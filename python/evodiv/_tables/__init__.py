@@ -2,6 +2,7 @@
 
 from evodiv._tables.cells import column_key, is_missing, is_number
 from evodiv._tables.decoding import MAX_BYTES, read_text
+from evodiv._tables.fronts import points_of
 from evodiv._tables.splitting import Row
 from evodiv._tables.table import Table, read_table, table_from_rows
 from evodiv._tables.writing import csv_text, safe_cell
@@ -14,6 +15,7 @@ __all__ = [
     "csv_text",
     "is_missing",
     "is_number",
+    "points_of",
     "read_table",
     "read_text",
     "safe_cell",

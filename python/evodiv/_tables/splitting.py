@@ -16,7 +16,7 @@ _NAMED_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "whitespace"
 _SAMPLE_LINES = 60
 _SAMPLE_CHARACTERS = 20_000
 _DECLARATION = re.compile(r'"?sep=(.)"?[ \t,;]*', re.IGNORECASE)
-_COMMENT_MARK = re.compile(r"\s*(?:#+|//|%+(?=\s|$))")
+_COMMENT_MARK = re.compile(r"\s*(?:#+|//|```|%+(?=\s|$))")
 _NUMBERS_THEN_COMMENT = re.compile(r"([-+\d.,;eE\s]*\d[,;]?)\s+#")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _PROTECTED = re.compile(r"'+[=+\-@]")
