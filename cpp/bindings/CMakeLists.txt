@@ -8,6 +8,7 @@ pybind11_add_module(_core NO_EXTRAS
   algorithms.cpp
   core.cpp
   driver.cpp
+  indicators.cpp
   problems.cpp
 )
 target_link_libraries(_core PRIVATE evodiv::evodiv)

@@ -7,6 +7,7 @@ namespace evodiv::bindings {
 void register_algorithms(pybind11::module_& parent);
 void register_core(pybind11::module_& module);
 void register_driver(pybind11::module_& parent);
+void register_indicators(pybind11::module_& parent);
 void register_problems(pybind11::module_& parent);
 
 }  // namespace evodiv::bindings
@@ -16,5 +17,6 @@ PYBIND11_MODULE(_core, module) {
     register_core(module);
     register_algorithms(module);
     register_driver(module);
+    register_indicators(module);
     register_problems(module);
 }

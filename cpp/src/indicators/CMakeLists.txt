@@ -1,12 +1,16 @@
 evodiv_sources(
+  distances.cpp
   diversity.cpp
   dominance.cpp
   dominance_table.cpp
   hypervolume.cpp
+  hypervolume_contributions.cpp
   hypervolume_estimate.cpp
+  hypervolume_subset.cpp
   r2.cpp
   r2_reducer.cpp
   scaling.cpp
   sweep.cpp
+  weighted_hypervolume.cpp
   weights.cpp
 )

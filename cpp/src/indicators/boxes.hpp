@@ -14,7 +14,7 @@ namespace evodiv {
 
 inline void require_hypervolume_input(MatrixView points, Span<const double> reference) {
     require_objectives(points, reference.size(), "the reference point");
-    require_count("the number of objectives", reference.size(), 1, 2 * max_objectives);
+    require_count("the number of objectives", reference.size(), 1, max_objectives);
     require_all_finite(reference, "the reference point");
     require_comparable(points, "points");
 }
@@ -50,6 +50,16 @@ inline void copy_boxed(MatrixView points, Span<const double> reference, Matrix& 
 [[nodiscard]] inline bool has_endless_box(MatrixView inside) noexcept {
     const Span<const double> values = inside.values();
     return std::find(values.begin(), values.end(), -infinity) != values.end();
+}
+
+/// Shares of an infinite volume have no meaning.
+inline void require_bounded_boxes(MatrixView inside, const double* reference) {
+    for (std::size_t row = 0; row < inside.rows(); ++row) {
+        if (box_volume(inside.row(row), reference) < infinity) continue;
+        throw std::invalid_argument(
+            "a point is infinitely far from the reference point, so its "
+            "share of the hypervolume is undefined");
+    }
 }
 
 }  // namespace evodiv

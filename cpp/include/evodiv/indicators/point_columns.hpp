@@ -53,6 +53,9 @@ public:
             values_[j * stride_ + size_] = absent;
         }
     }
+    void overwrite(std::size_t point, const double* values) noexcept {
+        for (std::size_t j = 0; j < dimensions_; ++j) values_[j * stride_ + point] = values[j];
+    }
     /// Makes every scan pass over `point`, and moves nothing.
     void hide(std::size_t point) noexcept {
         for (std::size_t j = 0; j < dimensions_; ++j) values_[j * stride_ + point] = absent;
