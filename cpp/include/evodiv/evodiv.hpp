@@ -23,3 +23,4 @@
 #include "evodiv/problems/catalogue.hpp"
 #include "evodiv/problems/transformation.hpp"
 #include "evodiv/replacement/bnp.hpp"
+#include "evodiv/replacement/replacement.hpp"

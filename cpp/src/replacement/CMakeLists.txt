@@ -1,7 +1,11 @@
 evodiv_sources(
+  child_strategies.cpp
   crowded_fronts.cpp
   density_rule.cpp
   front_tracker.cpp
+  metric.cpp
+  pool_strategies.cpp
+  replacement.cpp
   spacing.cpp
   threshold.cpp
 )
