@@ -38,11 +38,11 @@ void avx2::mend(Pack& result, const Mask& covered, ScalarFunction function, cons
     _mm256_storeu_pd(results, result.lanes);
     _mm256_storeu_pd(firsts, first.lanes);
     _mm256_storeu_pd(seconds, second.lanes);
-    const int done = _mm256_movemask_pd(covered.lanes);
+    const auto done = static_cast<unsigned>(_mm256_movemask_pd(covered.lanes));
     // The C library may use SSE instructions, which stall while the upper halves are in use.
     _mm256_zeroupper();
     for (std::size_t lane = 0; lane < Pack::width; ++lane) {
-        if (((done >> lane) & 1) == 0) results[lane] = function(firsts[lane], seconds[lane]);
+        if (((done >> lane) & 1U) == 0) results[lane] = function(firsts[lane], seconds[lane]);
     }
     result = _mm256_loadu_pd(results);
 }

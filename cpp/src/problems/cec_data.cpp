@@ -34,7 +34,7 @@ constexpr std::uintmax_t largest_data_file = 20'000'000;
 fs::path suite_folder(const std::string& given, int year, const std::string& sought) {
     const char* const variable = std::getenv("EVODIV_CEC_DATA");
     const bool from_variable = given.empty() && variable != nullptr;
-    const fs::path root = from_variable ? fs::path(variable) : fs::u8path(given);
+    fs::path root = from_variable ? fs::path(variable) : fs::u8path(given);
     const std::string digits = std::to_string(year);
     if (root.empty()) refuse_data("the data files of CEC" + digits + " were not found");
     const std::string named = root.u8string() + (from_variable ? " (from EVODIV_CEC_DATA)" : "");
