@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+from pathlib import Path
 from typing import NamedTuple
 
 MAX_BYTES = 64 * 2**20
@@ -55,7 +56,7 @@ def read_text(
         data, name = source, name or "the file"
     else:
         name = name or os.fspath(source)
-        with open(source, "rb") as file:
+        with Path(source).open("rb") as file:
             data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
         raise ValueError(f"{name} is larger than the limit of {max_bytes / 2**20:g} MiB")

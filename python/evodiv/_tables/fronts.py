@@ -44,7 +44,9 @@ def points_of(table: Table, columns: Sequence[str] = (), *, variables: bool = Fa
         chosen = _likely_columns(table, _VARIABLE if variables else _OBJECTIVE)
         header = table.header or [f"column {i + 1}" for i in range(table.width)]
         left_out = [name for i, name in enumerate(header) if i not in chosen and name]
-        if not all(_VARIABLE.fullmatch(k) or _OBJECTIVE.fullmatch(k) for k in map(column_key, left_out)):
+        if not all(
+            _VARIABLE.fullmatch(k) or _OBJECTIVE.fullmatch(k) for k in map(column_key, left_out)
+        ):
             notes.append(f"{table.name}: left out {', '.join(left_out)[:200]}")
     values = np.array([[table.number(row, column) for column in chosen] for row in table.rows])
     for row, column in np.argwhere(np.isnan(values))[:1]:
@@ -64,7 +66,9 @@ def _likely_columns(table: Table, pattern: re.Pattern[str]) -> list[int]:
     def is_data(column: int) -> bool:
         # Anything like a number keeps a column, so that cells such as '3 kg' are reported.
         cells = [row.cells[column] for row in table.rows]
-        return any(is_number(cell) or _QUANTITY.match(cell) for cell in cells) or (any(cells) and all(map(is_missing, cells)))
+        return any(is_number(cell) or _QUANTITY.match(cell) for cell in cells) or (
+            any(cells) and all(map(is_missing, cells))
+        )
 
     columns = list(range(table.width))
     if table.header:

@@ -29,6 +29,7 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
 def _needs_quotes(cells: list[object]) -> bool:
     """Unquoted, these would start a comment, or a new cell where the separator is not a comma."""
     return any(
-        isinstance(cell, str) and (cell.startswith(("#", "//", "%", "```")) or re.search("[;\t\r]", cell))
+        isinstance(cell, str)
+        and (cell.startswith(("#", "//", "%", "```")) or re.search("[;\t\r]", cell))
         for cell in cells
     )

@@ -8,6 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import evodiv
+from evodiv.cli import indicator, study
 
 USER_MISTAKE = 2
 
@@ -18,6 +19,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(indicator.indicator)
+app.add_typer(study.app, name="study")
 
 
 def _print_version(asked: bool) -> None:

@@ -1,0 +1,184 @@
+"""`evodiv study`: run a study, see how far it is, import other results, and report."""
+
+import dataclasses
+import json
+import warnings
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from evodiv.cli._options import Decimal, Encoding, Separator, assignments
+
+if TYPE_CHECKING:
+    from evodiv.study import Status
+
+RUNS_FAILED = 1
+INTERRUPTED = 130
+_ERRORS_SHOWN = 10
+
+app = typer.Typer(
+    help="Compare algorithms over problems and seeds.", no_args_is_help=True, rich_markup_mode=None
+)
+
+Folder = Annotated[Path, typer.Argument(help="The folder of the study's results.")]
+Out = Annotated[Path, typer.Option("--out", "-o", help="The folder of the study's results.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+@app.command()
+def run(
+    file: Annotated[Path, typer.Argument(help="The study, in TOML.")],
+    out: Out = Path("results"),
+    workers: Annotated[
+        int | None, typer.Option(help="Local processes.  [default: one for each core]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="A Dask scheduler to use instead, as tcp://host:8786.")
+    ] = None,
+    reduced: Annotated[
+        bool, typer.Option("--reduced", help="Apply the file's [reduced] table.")
+    ] = False,
+    limit: Annotated[
+        int | None, typer.Option(help="Start at most this many runs; 0 only checks the study.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run what the results still lack. Exit status 1 means that some runs failed."""
+    from evodiv import study
+
+    try:
+        results = study.run(
+            file, out, workers=workers, scheduler=scheduler, reduced=reduced, limit=limit
+        )
+    except KeyboardInterrupt:
+        typer.echo("Interrupted. Finished runs are kept; the same command continues.", err=True)
+        raise typer.Exit(INTERRUPTED) from None
+    _print_status(results.status, as_json)
+    if results.status.failed:
+        raise typer.Exit(RUNS_FAILED)
+
+
+@app.command()
+def status(folder: Folder = Path("results"), as_json: AsJson = False) -> None:
+    """Count finished, failed and pending runs, also while the study is running."""
+    from evodiv import study
+
+    _print_status(study.load(folder).status, as_json)
+
+
+@app.command()
+def report(
+    folder: Folder = Path("results"),
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", help="The HTML file.  [default: FOLDER/report.html]"),
+    ] = None,
+    test: Annotated[str, typer.Option(help="mann-whitney or anova.")] = "mann-whitney",
+    alpha: Annotated[float, typer.Option(help="The significance level.")] = 0.05,
+    figures: Annotated[str, typer.Option(help="The most figures to draw, or 'all'.")] = "100",
+    as_json: AsJson = False,
+) -> None:
+    """Write an HTML report with tables as CSV and LaTeX beside it, and print the totals."""
+    if figures != "all" and not figures.isdecimal():
+        raise ValueError(f"--figures must be a whole number or 'all', got {figures!r}")
+    from evodiv.study.reporting import write_report
+
+    limit = None if figures == "all" else int(figures)
+    path, sections = write_report(folder, out, test=test, alpha=alpha, figures=limit)
+    if as_json:
+        comparisons = [
+            {
+                "title": section.heading,
+                "indicator": section.comparison.indicator,
+                "totals": json.loads(section.comparison.totals.to_json(orient="index")),
+                "notes": section.remarks,
+            }
+            for section in sections
+        ]
+        typer.echo(json.dumps({"report": str(path), "comparisons": comparisons}))
+        return
+    for section in sections:
+        typer.echo(section.comparison.text(section.heading) + "\n")
+    typer.echo(f"Report: {path}")
+
+
+@app.command("import")
+def import_results(
+    file: Annotated[Path, typer.Argument(help="CSV with problem, algorithm and indicators.")],
+    out: Out = Path("results"),
+    algorithm: Annotated[
+        str | None, typer.Option(help="The algorithm, if the file has no such column.")
+    ] = None,
+    rename: Annotated[
+        list[str] | None, typer.Option(metavar="OLD=NEW", help="Rename a column.")
+    ] = None,
+    higher: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="An indicator to maximise.")
+    ] = None,
+    lower: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="An indicator to minimise.")
+    ] = None,
+    remove: Annotated[
+        bool, typer.Option("--remove", help="Take the file's results out again.")
+    ] = False,
+    separator: Separator = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Add the results of another tool, to be compared in the report."""
+    from evodiv import study
+
+    if remove:
+        study.remove_import(file, out)
+        typer.echo(f"Removed the results of {file}.")
+        return
+    with warnings.catch_warnings(record=True) as notes:
+        warnings.simplefilter("always")
+        count = study.import_csv(
+            file,
+            out,
+            better=dict.fromkeys(higher or [], "higher") | dict.fromkeys(lower or [], "lower"),
+            rename=assignments(rename, "--rename"),
+            algorithm=algorithm,
+            separator=separator,
+            decimal=decimal,
+            encoding=encoding,
+        )
+    for note in notes:
+        typer.echo(f"evodiv: {note.message}", err=True)
+    typer.echo(f"Runs imported into {out}: {count:,}")
+
+
+def _print_status(status: "Status", as_json: bool) -> None:
+    if as_json:
+        typer.echo(json.dumps(dataclasses.asdict(status)))
+        return
+    lines = [
+        f"{status.finished:,} of {status.planned:,} runs finished, {status.failed:,} failed, "
+        f"{status.pending:,} pending" + ("; running now" if status.running else "")
+    ]
+    if status.finished:
+        left = f", about {_duration(status.seconds_left or 0)} to go" if status.pending else ""
+        lines.append(f"Run time over all workers: {_duration(status.seconds_spent)}{left}")
+    if status.imported:
+        lines.append(f"Imported runs: {status.imported:,}")
+    if status.set_aside:
+        lines.append(f"Runs kept from other settings or seeds, not in use: {status.set_aside:,}")
+    if status.finished < status.planned:
+        width = max(map(len, status.algorithms))
+        lines.append(f"\n{'':{width}}  finished    failed   pending")
+        for name, counts in status.algorithms.items():
+            lines.append(f"{name:{width}}" + "".join(f"{n:10,}" for n in counts.values()))
+    if status.errors:
+        lines.append("")
+    for message, count in list(status.errors.items())[:_ERRORS_SHOWN]:
+        lines.append(f"{count} failed: {' '.join(message.split())[:300]}")
+    if len(status.errors) > _ERRORS_SHOWN:
+        lines.append(f"... and {len(status.errors) - _ERRORS_SHOWN} more; --json lists all")
+    typer.echo("\n".join(lines))
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds < 60 else str(timedelta(seconds=round(seconds)))

@@ -1,0 +1,32 @@
+"""Figures of fronts, runs and studies, on matplotlib.
+
+Every function returns a `matplotlib.figure.Figure` and leaves pyplot alone. Pass `ax` to draw into
+axes of your own. Where several things are compared, pass a mapping from labels to them.
+"""
+
+from evodiv._extras import require
+
+require("matplotlib", "study")
+
+from evodiv.plot._animation import Recorder, animation  # noqa: E402
+from evodiv.plot._attainment import attainment, attainment_difference  # noqa: E402
+from evodiv.plot._curves import convergence, diversity  # noqa: E402
+from evodiv.plot._distributions import boxes, sweep  # noqa: E402
+from evodiv.plot._fronts import front, parallel_coordinates  # noqa: E402
+from evodiv.plot._output import check_path, result, save  # noqa: E402
+
+__all__ = [
+    "Recorder",
+    "animation",
+    "attainment",
+    "attainment_difference",
+    "boxes",
+    "check_path",
+    "convergence",
+    "diversity",
+    "front",
+    "parallel_coordinates",
+    "result",
+    "save",
+    "sweep",
+]

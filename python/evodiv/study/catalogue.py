@@ -1,0 +1,69 @@
+"""Which of the stored runs make up a study, and under which labels."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from evodiv.study.store import Store
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One algorithm on one problem at one budget: a run for every seed."""
+
+    configuration: str
+    problem: str
+    algorithm: str
+    budget: int | None
+    family: str
+    swept: dict[str, Any]
+    settings: dict[str, Any]
+    moments: list[float]
+
+    def key(self, seed: int) -> str:
+        """Return the name of the run with this seed in the store."""
+        return f"{self.configuration}/{seed}"
+
+
+@dataclass(frozen=True)
+class ProblemFacts:
+    """What reading the results takes to know of a problem, so that its code is not needed."""
+
+    label: str
+    name: str
+    n_var: int
+    n_obj: int
+    maximize: list[bool]
+    swept: dict[str, Any]
+    settings: dict[str, Any]
+    measures: list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """A study as it was last run."""
+
+    title: str = "Study"
+    seeds: list[int] = field(default_factory=list)
+    problems: list[ProblemFacts] = field(default_factory=list)
+    cells: list[Cell] = field(default_factory=list)
+
+    @classmethod
+    def read(cls, store: Store) -> "Catalogue":
+        """Return the catalogue of `store`, which is empty if it only holds imported results."""
+        stored = store.description()
+        if stored is None:
+            return cls()
+        problems = [ProblemFacts(**problem) for problem in stored["problems"]]
+        cells = [Cell(**cell) for cell in stored["cells"]]
+        return cls(stored["title"], stored["seeds"], problems, cells)
+
+    def description(self) -> dict[str, Any]:
+        """Return the catalogue as plain values."""
+        return asdict(self)
+
+    def runs(self) -> Iterator[tuple[Cell, int, str]]:
+        """Yield the cell, seed and key of every run, cell by cell."""
+        for cell in self.cells:
+            for seed in self.seeds:
+                yield cell, seed, cell.key(seed)
