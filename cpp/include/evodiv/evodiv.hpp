@@ -2,6 +2,7 @@
 
 // The whole public interface.
 
+#include "evodiv/algorithms/avsd_moead.hpp"
 #include "evodiv/algorithms/de_edm.hpp"
 #include "evodiv/algorithms/nsga_ii.hpp"
 #include "evodiv/algorithms/registry.hpp"

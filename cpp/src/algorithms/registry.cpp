@@ -1,6 +1,7 @@
 #include "evodiv/algorithms/registry.hpp"
 
 #include "evodiv/algorithms/auto.hpp"
+#include "evodiv/algorithms/avsd_moead.hpp"
 #include "evodiv/algorithms/de_edm.hpp"
 #include "evodiv/algorithms/nsga_ii.hpp"
 #include "evodiv/algorithms/vsd_moea.hpp"
@@ -17,6 +18,7 @@ const std::vector<std::shared_ptr<const Algorithm>>& default_algorithms() {
         // Several objectives.
         std::make_shared<VsdMoea>(),
         std::make_shared<NsgaII>(),
+        std::make_shared<AvsdMoead>(),
     };
     return defaults;
 }

@@ -9,6 +9,7 @@ evodiv_sources(
   hypervolume_subset.cpp
   r2.cpp
   r2_reducer.cpp
+  running_scaler.cpp
   scaling.cpp
   sweep.cpp
   weighted_hypervolume.cpp

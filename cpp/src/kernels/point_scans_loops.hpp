@@ -101,20 +101,21 @@ struct PointScanLoops {
 
     template <Gap Kind>
     static double gaps_of(const ScannedPoints& points, const double* point, double* gaps) {
+        constexpr bool greatest = Kind == Gap::greatest_excess || Kind == Gap::greatest_product;
         Values least = Lanes::all(infinity);
         for (std::size_t at = 0; at < points.count; at += group * width) {
             Values totals[group];
-            for (Values& each : totals)
-                each = Lanes::all(Kind == Gap::greatest_excess ? -infinity : 0);
+            for (Values& each : totals) each = Lanes::all(greatest ? -infinity : 0);
             for (std::size_t j = 0; j < points.dimensions; ++j) {
                 const double* const column = points.values + j * points.stride + at;
                 const Values own = Lanes::all(point[j]);
                 for (std::size_t k = 0; k < group; ++k) {
-                    Values gap = Lanes::subtract(Lanes::load(column + k * width), own);
+                    const Values value = Lanes::load(column + k * width);
+                    Values gap = Kind == Gap::greatest_product ? Lanes::multiply(value, own)
+                                                               : Lanes::subtract(value, own);
                     if constexpr (Kind == Gap::squared_excess) gap = Lanes::max(Lanes::all(0), gap);
-                    totals[k] = Kind == Gap::greatest_excess
-                                    ? Lanes::max(totals[k], gap)
-                                    : Lanes::add(totals[k], Lanes::multiply(gap, gap));
+                    totals[k] = greatest ? Lanes::max(totals[k], gap)
+                                         : Lanes::add(totals[k], Lanes::multiply(gap, gap));
                 }
             }
             Values nearest = Lanes::all(infinity);
@@ -130,6 +131,8 @@ struct PointScanLoops {
     static double gaps(const ScannedPoints& points, const double* point, Gap kind, double* out) {
         if (kind == Gap::squared) return gaps_of<Gap::squared>(points, point, out);
         if (kind == Gap::squared_excess) return gaps_of<Gap::squared_excess>(points, point, out);
+        if (kind == Gap::greatest_product)
+            return gaps_of<Gap::greatest_product>(points, point, out);
         return gaps_of<Gap::greatest_excess>(points, point, out);
     }
 

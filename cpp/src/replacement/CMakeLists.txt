@@ -7,5 +7,6 @@ evodiv_sources(
   pool_strategies.cpp
   replacement.cpp
   spacing.cpp
+  subproblem_rule.cpp
   threshold.cpp
 )

@@ -5,9 +5,44 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from evodiv.algorithms._settings import WithThreshold, WithVariation
+from evodiv.algorithms._settings import Algorithm, WithThreshold, WithVariation
 
 __all__ = ["NSGAII", "VSDMOEA"]
+
+Repair = Literal["target", "bound", "random"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class WithScaling(Algorithm):
+    """The setting of every algorithm that compares one objective with another.
+
+    Attributes
+    ----------
+    normalize : bool
+        Scale the objectives by the extent of the current front, so that their units do not
+        matter. Most of the published algorithms do not.
+    """
+
+    normalize: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class WithDifference(Algorithm):
+    """Settings of differential variation with binomial crossover.
+
+    Attributes
+    ----------
+    scale_factor : float
+        What the difference of two parents is multiplied by, F.
+    crossover_rate : float
+        Chance for each variable to change, CR. One always does.
+    repair : {"target", "bound", "random"}
+        What takes the place of a value outside its bounds.
+    """
+
+    scale_factor: float = 0.5
+    crossover_rate: float = 1.0
+    repair: Repair = "bound"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -79,6 +79,12 @@ public:
         return scans_->gaps(view(), point, kind, gaps_.data());
     }
     [[nodiscard]] Span<double> gaps() noexcept { return {gaps_.data(), size_}; }
+    /// The first point whose gap is at most `limit`. It overwrites the list of `at_most`.
+    /// @pre There is one.
+    Index first_within(double limit) noexcept {
+        scans_->at_most({gaps_.data(), stride_, size_, 1}, &limit, found_.data());
+        return found_[0];
+    }
 
     [[nodiscard]] const kernels::PointScans& scans() const noexcept { return *scans_; }
     [[nodiscard]] kernels::ScannedPoints view() const noexcept {

@@ -27,6 +27,8 @@ enum class Gap {
     squared_excess,
     /// The greatest s - p.
     greatest_excess,
+    /// The greatest s * p: an achievement value, if one of the two holds reciprocal weights.
+    greatest_product,
 };
 
 /// The two least scalarised values for each weight vector of a block; infinite where missing.

@@ -1,0 +1,135 @@
+#include "evodiv/algorithms/avsd_moead.hpp"
+
+#include "evodiv/algorithms/population_search.hpp"
+#include "evodiv/indicators/dominance_table.hpp"
+#include "evodiv/indicators/r2.hpp"
+#include "evodiv/indicators/running_scaler.hpp"
+#include "evodiv/indicators/weights.hpp"
+#include "evodiv/operators/variation.hpp"
+#include "evodiv/replacement/bnp.hpp"
+#include "evodiv/replacement/subproblem_rule.hpp"
+
+namespace evodiv {
+namespace {
+
+class AvsdMoeadSearch final : public PopulationSearch {
+public:
+    AvsdMoeadSearch(const AvsdMoead& settings, const Task& task)
+        : PopulationSearch(task, settings.population),
+          settings_(settings),
+          archive_(task.empty_population()),
+          scaling_(task.n_obj, settings.normalize),
+          spacing_(task.bounds),
+          rule_(uniform_weights(size_, task.n_obj)),
+          // Signed differences, so that a cost of minus infinity counts as good.
+          reducer_(r2_weights(task.n_obj), R2Origin::preference),
+          origin_(task.n_obj, 0.0),
+          offered_(0, task.n_obj) {}
+
+    [[nodiscard]] const Population& solutions() const override { return archive_; }
+
+private:
+    void initialize() override {
+        archive_.assign(population_);
+        scaling_.observe(archive_.costs);
+        survey_archive();
+    }
+
+    void vary(Population& children, double progress) override {
+        children.resize(size_);
+        for (Index target = 0; target < size_; ++target) {
+            const Index base = random_.below(size_);
+            const Index plus = random_.below_except(size_, base);
+            const Index minus = random_.below_except(size_, base, plus);
+            settings_.difference.make_trial(population_.variables, {target, base, plus, minus},
+                                            children.variables.row(target), task_.bounds, random_);
+        }
+        settings_.mutation.mutate(children.variables, task_.bounds, progress, random_);
+    }
+
+    void replace(const Population& children, double progress) override {
+        threshold_ = settings_.threshold.at(progress);
+        scaling_.observe(children.costs);
+        scaling_.fit(archive_.costs, table_.first_front());
+        merge(children);
+        scaling_.scaler().apply(pool_.costs, scaled_);
+        const Span<const Index> rows = rule_.reset(scaled_);
+        if (threshold_ > 0.0) {
+            spacing_.reset(pool_.variables, threshold_, rows);
+            select_best_non_penalized(spacing_, rule_, size_);
+        } else {
+            rule_.fill_independently();
+        }
+        population_.assign(pool_, rule_.holders());
+        update_archive(children);
+    }
+
+    void update_archive(const Population& children) {
+        // A dominated child would go before any member of an archive that is one front.
+        const bool one_front = table_.first_front().size() == size_;
+        entrants_.clear();
+        for (Index child = 0; child < size_; ++child) {
+            if (one_front && !archived_.at_most(children.costs.row(child).data()).empty()) continue;
+            entrants_.push_back(child);
+        }
+        if (entrants_.empty()) return;
+        offered_ = archive_.costs;
+        for (const Index child : entrants_) offered_.append(children.costs.row(child));
+        scaling_.scaler().apply(offered_, scaled_);
+        reducer_.reduce(scaled_, origin_, size_, kept_);
+        if (kept_.back() < size_) return;
+
+        // Entrants, at the end of `kept_`, take the places that are missing from its start.
+        std::size_t entrant = size_;
+        for (std::size_t member = 0, next = 0; member < size_; ++member) {
+            if (kept_[next] == member) {
+                ++next;
+            } else {
+                archive_.replace(member, children, entrants_[kept_[--entrant] - size_]);
+            }
+        }
+        survey_archive();
+    }
+
+    void survey_archive() {
+        table_.build(archive_.costs);
+        archived_.assign(archive_.costs);
+    }
+
+    void serialize_rest(StateArchive& archive) override {
+        archive_.serialize(archive, size_, size_);
+        scaling_.serialize(archive);
+        if (archive.loading()) survey_archive();
+    }
+
+    AvsdMoead settings_;
+    Population archive_;
+    RunningScaler scaling_;
+    EuclideanSpacing spacing_;
+    SubproblemRule rule_;
+    R2Reducer reducer_;
+    /// Both describe the archive.
+    DominanceTable table_;
+    PointColumns archived_;
+    std::vector<double> origin_;
+    Matrix offered_;
+    Matrix scaled_;
+    std::vector<Index> entrants_;
+    std::vector<Index> kept_;
+};
+
+}  // namespace
+
+std::unique_ptr<Search> AvsdMoead::start(const Task& task) const {
+    return std::make_unique<AvsdMoeadSearch>(*this, task);
+}
+
+void AvsdMoead::bind(OptionBinder& binder) {
+    binder.count("population", population, 3, max_population);
+    threshold.bind(binder);
+    difference.bind(binder);
+    bind_mutation(binder, mutation);
+    binder.flag("normalize", normalize);
+}
+
+}  // namespace evodiv
