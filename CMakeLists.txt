@@ -36,6 +36,7 @@ add_subdirectory(cpp/src/operators)
 add_subdirectory(cpp/src/replacement)
 add_subdirectory(cpp/src/algorithms)
 add_subdirectory(cpp/src/driver)
+add_subdirectory(cpp/src/menu)
 
 include(cpp/cmake/Installing.cmake)
 

@@ -9,6 +9,7 @@ pybind11_add_module(_core NO_EXTRAS
   core.cpp
   driver.cpp
   indicators.cpp
+  menu.cpp
   problems.cpp
 )
 target_link_libraries(_core PRIVATE evodiv::evodiv)

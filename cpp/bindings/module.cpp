@@ -8,6 +8,7 @@ void register_algorithms(pybind11::module_& parent);
 void register_core(pybind11::module_& module);
 void register_driver(pybind11::module_& parent);
 void register_indicators(pybind11::module_& parent);
+void register_menu(pybind11::module_& parent);
 void register_problems(pybind11::module_& parent);
 
 }  // namespace evodiv::bindings
@@ -18,5 +19,6 @@ PYBIND11_MODULE(_core, module) {
     register_algorithms(module);
     register_driver(module);
     register_indicators(module);
+    register_menu(module);
     register_problems(module);
 }

@@ -13,6 +13,7 @@ from evodiv._result import History, Result
 if TYPE_CHECKING:
     from evodiv import algorithms as algorithms
     from evodiv import indicators as indicators
+    from evodiv import menu as menu
     from evodiv import plot as plot
     from evodiv import problems as problems
     from evodiv import study as study

@@ -4,6 +4,7 @@ add_executable(evodiv_tests
   indicators_test.cpp
   r2_test.cpp
   math_test.cpp
+  menu_test.cpp
   problems_test.cpp
 )
 target_link_libraries(evodiv_tests PRIVATE evodiv::evodiv)

@@ -5,6 +5,7 @@ from evodiv._arrays import FloatArray
 from evodiv._core import algorithms as algorithms
 from evodiv._core import driver as driver
 from evodiv._core import indicators as indicators
+from evodiv._core import menu as menu
 from evodiv._core import problems as problems
 
 version: str

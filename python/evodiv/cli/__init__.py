@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import evodiv
-from evodiv.cli import indicator, study
+from evodiv.cli import indicator, menu, study
 
 USER_MISTAKE = 2
 
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 app.command()(indicator.indicator)
 app.add_typer(study.app, name="study")
+app.add_typer(menu.app, name="menu")
 
 
 def _print_version(asked: bool) -> None:

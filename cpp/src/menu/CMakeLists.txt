@@ -1,0 +1,15 @@
+evodiv_sources(
+  annealing.cpp
+  beam.cpp
+  crossover.cpp
+  day.cpp
+  day_tree.cpp
+  listing.cpp
+  local_search.cpp
+  memetic.cpp
+  model.cpp
+  plan_state.cpp
+  repetition.cpp
+  sequencer.cpp
+  survivors.cpp
+)

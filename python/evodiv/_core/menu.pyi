@@ -1,0 +1,53 @@
+from collections.abc import Sequence
+
+max_days: int
+max_slots: int
+replacement_names: list[str]
+
+class Score:
+    @property
+    def daily(self) -> float: ...
+    @property
+    def broken_rules(self) -> int: ...
+    @property
+    def overall(self) -> float: ...
+    @property
+    def objective(self) -> float: ...
+    @property
+    def feasible(self) -> bool: ...
+    def better_than(self, other: Score) -> bool: ...
+
+class Model:
+    def __init__(
+        self,
+        days: int,
+        cost: bool,
+        dishes: Sequence[tuple[Sequence[float], float, Sequence[int], bool, int]],
+        meals: Sequence[tuple[Sequence[int], int, int]],
+        daily: Sequence[tuple[float, float, float]],
+        overall: Sequence[tuple[float, float, float]],
+        pins: Sequence[int],
+        min_gap: int,
+        max_same_day: int,
+    ) -> None: ...
+    def list_days(self, max_days: int, max_work: int) -> tuple[list[int], bool]: ...
+    def evaluate(self, plan: Sequence[int]) -> Score: ...
+    def fitness(self, score: Score) -> float: ...
+
+class Search:
+    def step(self, progress: float) -> Score: ...
+    def best(self) -> list[int]: ...
+
+def annealing(
+    model: Model, days: Sequence[int], start: Sequence[int], seed: int, reorder: bool = False
+) -> Search: ...
+def sequencer(model: Model, days: Sequence[int], start: Sequence[int], seed: int) -> Search: ...
+def memetic(
+    model: Model,
+    population: int,
+    uniform: bool,
+    crossover_rate: float,
+    replacement: str,
+    itv: float,
+    seed: int,
+) -> Search: ...

@@ -1,0 +1,80 @@
+"""The school cafeteria of Segura, Miranda, Segredo and Chacón (2019): its limits and files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from evodiv._tables import Row, Table, read_text
+from evodiv.menu._data import Limit
+from evodiv.menu._sheets import MAX_FILE_BYTES
+from evodiv.menu._text import MenuError, Text
+
+FILES = {"primerosplatos.txt": "starter", "segundosplatos.txt": "main", "postres.txt": "dessert"}
+
+# The recommendation for one lunch, in the order of the files' columns; None for no limit.
+_RECOMMENDED = {
+    "Folic acid (µg)": 135,
+    "Calcium (mg)": None,
+    "Energy (kcal)": 1012,
+    "Phosphorus (mg)": 562.5,
+    "Fat (g)": 31.72,
+    "Iron (mg)": None,
+    "Magnesium (mg)": 112.5,
+    "Potassium (mg)": None,
+    "Protein (g)": 27.08,
+    "Selenium (µg)": 25.75,
+    "Sodium (mg)": 870,
+    "Vitamin A (µg)": 450,
+    "Vitamin B1 (mg)": 0.41,
+    "Vitamin B2 (mg)": 0.63,
+    "Vitamin B6 (mg)": 0.54,
+    "Vitamin B12 (µg)": 2.28,
+    "Vitamin C (mg)": 27,
+    "Vitamin D (µg)": 4.65,
+    "Vitamin E (mg)": 6.3,
+    "Iodine (µg)": 67.5,
+    "Zinc (mg)": 6.75,
+}
+_DAILY_LEEWAY = {"Energy (kcal)": 0.15, "Fat (g)": 0.25, "Protein (g)": 0.25}
+_FIRST_NUTRIENT = 15
+
+
+def limits() -> list[Limit]:
+    """Return the published limits for a school lunch."""
+    found = []
+    for daily in (True, False):
+        for nutrient, amount in _RECOMMENDED.items():
+            overall = 0.1 if nutrient in _DAILY_LEEWAY else 0.3
+            leeway = _DAILY_LEEWAY.get(nutrient) if daily else overall
+            if amount and leeway:
+                found.append(Limit(nutrient, (1 - leeway) * amount, (1 + leeway) * amount, daily))
+    return found
+
+
+def dish_tables(folder: Path, encoding: str | None) -> list[Table]:
+    """Return the three files of the original instance as tables of dishes.
+
+    Their allergen and diet flags are left out, because some are wrong.
+    """
+    end = _FIRST_NUTRIENT + len(_RECOMMENDED)
+    tables = []
+    for file, meal in FILES.items():
+        text = read_text(folder / file, encoding=encoding, max_bytes=MAX_FILE_BYTES)
+        rows = []
+        for number, line in enumerate(text.content.split("\n"), start=1):
+            cells = [cell.strip() for cell in line.strip().strip(",").split(",")]
+            if len(cells) >= end:
+                rows.append(Row(number, (cells[0], meal, cells[1], *cells[_FIRST_NUTRIENT:end])))
+            elif any(cells):
+                raise MenuError(
+                    Text(
+                        "{file}, row {row}: {found} values, but {needed} are needed",
+                        file=text.name,
+                        row=number,
+                        found=len(cells),
+                        needed=end,
+                    )
+                )
+        header = ("Dish", "Meal", "Price", *_RECOMMENDED)
+        tables.append(Table(text.name, header, tuple(rows), ".", text.notes))
+    return tables

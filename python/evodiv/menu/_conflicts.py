@@ -1,0 +1,72 @@
+"""Naming the wishes that no menu can meet together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from evodiv.menu._budget import Budget
+from evodiv.menu._problem import Days, Problem, fit
+from evodiv.menu._program import Program
+from evodiv.menu._rules import FREE
+from evodiv.menu._text import Text
+
+_WORK_PER_TRIAL = 2_000_000
+_MOST_DAYS_PER_TRIAL = 20_000
+
+
+def among_wishes(program: Program, budget: Budget, until: float) -> list[Text]:
+    """Return wishes that conflict in `program`, which is known to be impossible."""
+    needed = _smallest(
+        range(len(program.wishes)), lambda some: program.solve(budget, until, some).impossible
+    )
+    return [program.wishes[wish][0] for wish in needed]
+
+
+def within_a_day(problem: Problem, listed: Days | None, budget: Budget, until: float) -> list[Text]:
+    """Return daily limits and pins that no single day can meet, or nothing if none are found.
+
+    `listed` holds all admissible days, if they are known.
+    """
+    patterns, dates = np.unique(problem.frame, axis=0, return_index=True)
+    if listed is not None and len(listed) == 0:
+        patterns = np.full_like(patterns[:1], FREE)
+    daily = [index for index, limit in enumerate(problem.tables.limits) if limit.daily]
+    for pins, date in zip(patterns, dates, strict=False):
+
+        def impossible(limits: Sequence[int], pins: Days = pins) -> bool:
+            return budget.elapsed < until and not budget.stopped and _no_day(problem, limits, pins)
+
+        pinned = [problem.tables.dishes[dish].name for dish in pins if dish != FREE]
+        if listed is None:
+            blocked = bool(pinned) and impossible(daily)
+        else:
+            blocked = not fit(listed, pins).any()
+        if blocked:
+            wishes = [problem.tables.limits[i].describe() for i in _smallest(daily, impossible)]
+            wishes += [Text("'{name}' on day {day}", name=n, day=int(date) + 1) for n in pinned]
+            return wishes or [Text("no dish twice in a day")]
+    return []
+
+
+def _no_day(problem: Problem, limits: Sequence[int], pins: Days) -> bool:
+    most = _MOST_DAYS_PER_TRIAL if (pins != FREE).any() else 0
+    dishes, complete = problem.day_model(limits, pins).list_days(most, _WORK_PER_TRIAL)
+    return complete and not fit(problem.as_days(dishes), pins).any()
+
+
+def _smallest(wishes: Sequence[int], impossible: Callable[[Sequence[int]], bool]) -> list[int]:
+    """Drop every wish without which the rest are still proved impossible.
+
+    This is the deletion filter of Chinneck and Dravnieks (1991). A trial that gives up keeps its
+    wish, so the result always conflicts, and is minimal if no trial gave up. Blocks of wishes are
+    tried first, because most conflicts involve few.
+    """
+    needed = list(wishes)
+    for size in (8, 1):
+        for start in range(0, len(wishes), size):
+            rest = [wish for wish in needed if wish not in wishes[start : start + size]]
+            if len(rest) < len(needed) and impossible(rest):
+                needed = rest
+    return needed

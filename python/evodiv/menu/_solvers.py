@@ -1,0 +1,181 @@
+"""The default solver, which picks its method from the problem, and the memetic algorithm."""
+
+from __future__ import annotations
+
+import importlib.util
+from dataclasses import dataclass, field
+
+from evodiv import _core
+from evodiv.menu import _conflicts
+from evodiv.menu._budget import Budget
+from evodiv.menu._problem import Problem
+from evodiv.menu._program import DayProgram, Program, dish_program
+from evodiv.menu._rules import whole
+from evodiv.menu._text import Text
+
+_MOST_LISTED_DAYS = 30_000
+_LISTING_WORK = 5_000_000
+_MOST_COLUMNS = 200_000
+_CROSSOVERS = {"similarity": False, "sx": False, "uniform": True, "ux": True}
+
+
+@dataclass
+class Findings:
+    """What a solver learnt beside its best plan."""
+
+    method: str
+    bound: float | None = None
+    conflicts: list[Text] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Memetic:
+    """The memetic algorithm of Segura, Miranda, Segredo and Chacón (2019), as published.
+
+    Attributes
+    ----------
+    replacement : str
+        One of `replacements()`.
+    crossover : {"similarity", "uniform"}
+        Also known as ``"sx"`` and ``"ux"``.
+    crossover_rate : float, optional
+        By default 1 for cost and 0.2 for variety.
+    population : int
+        The number of parents, and of children in each generation.
+    itv : float
+        The initial distance threshold, as a share of the first population's mean distance.
+    """
+
+    replacement: str = "bnp"
+    crossover: str = "similarity"
+    crossover_rate: float | None = None
+    population: int = 10
+    itv: float = 0.5
+
+    def __post_init__(self) -> None:
+        _core.find_name("replacement", self.replacement, replacements())
+        _core.find_name("crossover", self.crossover, list(_CROSSOVERS))
+        whole(self.population, "population", 2, 200)
+
+    def solve(self, problem: Problem, budget: Budget, seed: int) -> Findings:
+        """Spend `budget` on `problem`."""
+        crossover = _core.find_name("crossover", self.crossover, list(_CROSSOVERS))
+        usual_rate = 1.0 if problem.objective == "cost" else 0.2
+        search = _core.menu.memetic(
+            problem.model(),
+            int(self.population),
+            list(_CROSSOVERS.values())[crossover],
+            usual_rate if self.crossover_rate is None else self.crossover_rate,
+            self.replacement,
+            self.itv,
+            seed,
+        )
+        budget.run(search)
+        return Findings("memetic")
+
+
+def replacements() -> list[str]:
+    """Return the replacement strategies that the memetic algorithm can use."""
+    return list(_core.menu.replacement_names)
+
+
+def meets(cost: float, bound: float | None) -> bool:
+    """Tell whether `cost` equals a lower `bound`, rounding aside."""
+    return bound is not None and cost <= bound + 1e-9 * max(abs(bound), 1e-3)
+
+
+class AutomaticSolver:
+    """Searches over whole days where they can be listed, and slot by slot where they cannot."""
+
+    def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
+        self._problem = problem
+        self._budget = budget
+        self._seed = seed
+        self._model = problem.model()
+        dishes, complete = self._model.list_days(_MOST_LISTED_DAYS, _LISTING_WORK)
+        self._listed = problem.as_days(dishes) if complete else None
+        # A listing that was cut short covers one corner of the days, which would mislead.
+        self._known = dishes if complete else []
+        self._findings = Findings("annealing")
+
+    def solve(self) -> Findings:
+        """Spend the budget, or less if the best menu or the lack of any is proved."""
+        budget, findings = self._budget, self._findings
+        by_cost = self._problem.objective == "cost"
+        budget.run(
+            self._annealing(),
+            steps=5 if by_cost and self._known else 60,
+            until=lambda: budget.feasible or budget.progress > 0.2,
+        )
+        if not budget.feasible and not budget.stopped:
+            findings.conflicts = _conflicts.within_a_day(
+                self._problem, self._listed, budget, self._deadline(0.5)
+            )
+        if (by_cost or not budget.feasible) and not findings.conflicts and not budget.stopped:
+            self._solve_program()
+
+        if findings.conflicts:
+            # Nothing can succeed, so the closest menu gets only a moment.
+            budget.run(self._annealing(), steps=100 + self._problem.days)
+        elif by_cost:
+            self._finish_by_cost()
+        elif self._known:
+            findings.method = "beam search"
+            budget.run(_core.menu.sequencer(self._model, self._known, budget.plan, self._seed))
+        else:
+            budget.run(self._annealing())
+        return findings
+
+    def _annealing(self) -> _core.menu.Search:
+        seed = (self._seed + self._budget.iterations) % 2**64
+        return _core.menu.annealing(self._model, self._known, self._budget.plan, seed)
+
+    def _deadline(self, share: float) -> float:
+        """Return the time by which `share` of the remaining seconds is gone."""
+        return (1 - share) * self._budget.elapsed + share * self._budget.seconds
+
+    def _proved(self) -> bool:
+        score = self._budget.score
+        return score is not None and score.feasible and meets(score.objective, self._findings.bound)
+
+    def _solve_program(self) -> None:
+        budget, findings, problem = self._budget, self._findings, self._problem
+        if importlib.util.find_spec("highspy") is None:
+            findings.notes.append(
+                Text("Proofs need highspy, which comes with evodiv's [menu] extra.")
+            )
+            return
+        program: Program
+        if self._listed is not None and DayProgram.size(problem, self._listed) <= _MOST_COLUMNS:
+            program = DayProgram(problem, self._listed)
+        else:
+            program = dish_program(problem)
+        wishes = None if problem.objective == "cost" else range(len(program.wishes))
+        outcome = program.solve(budget, self._deadline(0.8 if wishes is None else 0.4), wishes)
+        findings.bound = outcome.bound
+        if outcome.impossible and not budget.feasible:
+            findings.conflicts = _conflicts.among_wishes(program, budget, self._deadline(0.7))
+            findings.conflicts = findings.conflicts or [Text("no dish twice in a day")]
+        elif isinstance(program, DayProgram) and outcome.counts is not None:
+            findings.method = "integer programming"
+            self._spread(program.plan(outcome.counts))
+
+    def _finish_by_cost(self) -> None:
+        budget = self._budget
+        if not self._proved():
+            self._findings.method = "annealing"
+            budget.run(self._annealing(), until=lambda: self._proved() or budget.progress > 0.97)
+            self._spread(budget.plan)
+
+    def _spread(self, plan: list[int]) -> None:
+        """Put the days of `plan` in an order that keeps repeats apart, which costs nothing."""
+        model = self._problem.model("variety")
+        for steps in (10 + self._problem.days // 4, 100 + self._problem.days):
+            search = _core.menu.annealing(model, [], plan, self._seed, reorder=True)
+            self._budget.run(search, steps=steps, keep=False)
+            plan = search.best()
+            score = self._model.evaluate(plan)
+            self._budget.offer(plan, score)
+            if score.broken_rules == 0 or self._problem.rules.min_gap == 1:
+                break

@@ -1,0 +1,74 @@
+"""What the planner tells people, in English or Spanish."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from functools import cache
+from importlib.resources import files
+
+LANGUAGES = ("en", "es")
+_MOST_LISTED = 12
+
+
+def check_language(language: str) -> str:
+    """Return `language` if the planner speaks it."""
+    if language not in LANGUAGES:
+        raise ValueError(f"the language must be 'en' or 'es', got {language!r}")
+    return language
+
+
+@cache
+def catalogue(language: str) -> dict[str, str]:
+    """Return the translation of every English phrase; nothing for English itself."""
+    if check_language(language) == "en":
+        return {}
+    words: dict[str, str] = json.loads(
+        files("evodiv.menu").joinpath("spanish.json").read_text(encoding="utf-8")
+    )
+    return words
+
+
+class Text:
+    """An English phrase with its values, put into a language only when it is shown.
+
+    Values are inserted as they are, so a user's words are never translated or interpreted.
+    """
+
+    def __init__(self, phrase: str, /, **values: object) -> None:
+        self.phrase = phrase
+        self.values = values
+
+    def say(self, language: str) -> str:
+        """Return the phrase in `language`."""
+        values = {name: say(value, language) for name, value in self.values.items()}
+        return catalogue(language).get(self.phrase, self.phrase).format_map(values)
+
+    def __str__(self) -> str:
+        return self.say("en")
+
+    def __repr__(self) -> str:
+        return repr(str(self))
+
+
+class MenuError(ValueError):
+    """A mistake in the tables or the request, which can be told in either language."""
+
+
+def say(value: object, language: str) -> str:
+    """Return a phrase, an error, a number, a list of them or a user's words as text."""
+    if isinstance(value, MenuError):
+        value = value.args[0]
+    if isinstance(value, Text):
+        return value.say(language)
+    if isinstance(value, float):
+        return f"{value:.0f}" if abs(value) >= 1e5 else f"{value:.5g}"
+    if isinstance(value, list):
+        return ", ".join(say(item, language) for item in value)
+    return str(value)
+
+
+def some(items: Iterable[object]) -> list[object]:
+    """Return the first few `items`, and an ellipsis if there are more."""
+    listed = list(items)
+    return listed if len(listed) <= _MOST_LISTED else [*listed[:_MOST_LISTED], "…"]

@@ -1,0 +1,111 @@
+"""Workbooks that print well, and in which text is never taken for a formula."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from evodiv._extras import require
+from evodiv.menu._text import Text, say
+
+_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_POINTS_PER_LINE = 15
+
+
+class Workbook:
+    """An openpyxl workbook with the planner's few styles, in one language."""
+
+    def __init__(self, language: str) -> None:
+        self.language = language
+        self.book = require("openpyxl", "menu").Workbook()
+        self.book.remove(self.book.active)
+        self.book.properties.creator = "evodiv"
+        styles = require("openpyxl.styles", "menu")
+        line = styles.Side(style="thin", color="C8CEC9")
+        grid = styles.Border(left=line, right=line, top=line, bottom=line)
+        looks: dict[str, tuple[dict[str, object], str | None, object]] = {
+            "title": ({"bold": True, "size": 15}, None, None),
+            "note": ({}, None, None),
+            "alarm": ({"bold": True, "color": "9C1C12"}, "FDE3E0", None),
+            "header": ({"bold": True, "color": "FFFFFF"}, "2F6B4F", grid),
+            "cell": ({}, None, grid),
+            "miss": ({"bold": True, "color": "9C1C12"}, "FDE3E0", grid),
+        }
+        for name, (font, colour, border) in looks.items():
+            self.book.add_named_style(
+                styles.NamedStyle(
+                    f"Menu {name}",
+                    font=styles.Font(**{"name": "Calibri", "size": 11, **font}),
+                    fill=styles.PatternFill("solid", fgColor=colour) if colour else None,
+                    border=border,
+                    alignment=styles.Alignment(vertical="center", wrap_text=True),
+                )
+            )
+
+    def add_sheet(self, title: Text, widths: Sequence[float]) -> Sheet:
+        """Return a new sheet whose columns have `widths`, in characters."""
+        return Sheet(self.book.create_sheet(title.say(self.language)), widths, self.language)
+
+    def to_bytes(self) -> bytes:
+        """Return the xlsx file."""
+        output = io.BytesIO()
+        self.book.save(output)
+        return output.getvalue()
+
+
+class Sheet:
+    """A worksheet that is filled from the top, one page wide."""
+
+    def __init__(self, sheet: Any, widths: Sequence[float], language: str) -> None:
+        self._sheet = sheet
+        self._widths = widths
+        self._language = language
+        self._row = 0
+        letter = require("openpyxl.utils", "menu").get_column_letter
+        for column, width in enumerate(widths, start=1):
+            sheet.column_dimensions[letter(column)].width = width
+        sheet.sheet_view.showGridLines = False
+        sheet.page_setup.orientation = "landscape"
+        sheet.page_setup.fitToHeight = 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        sheet.oddFooter.center.text = "&A  &P / &N"
+
+    def add_line(self, text: Text | str, style: str = "note") -> None:
+        """Add a sentence across all columns."""
+        self.add_row([text], style)
+        if len(self._widths) > 1:
+            self._sheet.merge_cells(
+                start_row=self._row, end_row=self._row, start_column=1, end_column=len(self._widths)
+            )
+        # Spreadsheets do not fit the height of merged cells by themselves.
+        lines = 1 + int(1.1 * len(say(text, self._language)) / sum(self._widths))
+        extra = 10 if style == "title" else 3
+        self._sheet.row_dimensions[self._row].height = _POINTS_PER_LINE * lines + extra
+
+    def add_header(self, titles: Iterable[object]) -> None:
+        """Add the row that stays in view and heads every printed page."""
+        self.add_row(titles, "header")
+        self._sheet.print_title_rows = f"{self._row}:{self._row}"
+        if self._row <= 5:
+            self._sheet.freeze_panes = f"A{self._row + 1}"
+
+    def add_row(
+        self, values: Iterable[object], style: str = "cell", missed: Iterable[int] = ()
+    ) -> None:
+        """Add a row, marking the columns in `missed`, which count from 0."""
+        self._row += 1
+        marked = set(missed)
+        for column, value in enumerate(values):
+            cell = self._sheet.cell(self._row, column + 1)
+            cell.style = "Menu miss" if column in marked else f"Menu {style}"
+            if isinstance(value, str | Text):
+                cell.value = _UNWRITABLE.sub(" ", say(value, self._language))
+                cell.data_type = "s"
+                if cell.value.startswith(("=", "+", "-", "@")):
+                    cell.quotePrefix = True  # keeps it text when the cell is edited, too
+            else:
+                cell.value = value
+                if isinstance(value, float):
+                    cell.number_format = "0.00" if abs(value) < 100 else "0.0"
