@@ -12,10 +12,11 @@ namespace {
 std::uint32_t approach_baseline(const float* tiles, std::size_t n_var, std::size_t block,
                                 const std::uint32_t* survivors, std::size_t count, float* nearest,
                                 float limit) {
-    const float* const tile = tiles + block * n_var * block_size;
+    const std::size_t tile_size = (n_var + 1) * block_size;
+    const float* const tile = tiles + block * tile_size;
     for (std::size_t i = 0; i < count; ++i) {
         const float* const survivor =
-            tiles + survivors[i] / block_size * n_var * block_size + survivors[i] % block_size;
+            tiles + survivors[i] / block_size * tile_size + survivors[i] % block_size;
         std::array<float, block_size> sums{};
         for (std::size_t offset = 0; offset < n_var * block_size; offset += block_size) {
             for (std::size_t lane = 0; lane < block_size; ++lane) {
@@ -24,7 +25,7 @@ std::uint32_t approach_baseline(const float* tiles, std::size_t n_var, std::size
             }
         }
         for (std::size_t lane = 0; lane < block_size; ++lane) {
-            nearest[lane] = std::min(nearest[lane], sums[lane]);
+            nearest[lane] = std::min(nearest[lane], 0.5F * sums[lane]);
         }
     }
     std::uint32_t clear = 0;
@@ -61,7 +62,7 @@ std::size_t improve_baseline(const double* columns, std::size_t n_obj, std::size
     return best;
 }
 
-constexpr Selection baseline_selection{approach_baseline, greatest_baseline, improve_baseline};
+constexpr Selection baseline_selection{approach_baseline, approach_baseline, greatest_baseline, improve_baseline};
 
 }  // namespace
 

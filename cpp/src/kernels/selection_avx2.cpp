@@ -16,18 +16,33 @@ std::size_t first_lane(int mask) {
     return static_cast<std::size_t>((_mm_cvtsi128_si32(_mm_castps_si128(lowest)) >> 23) - 127);
 }
 
+/// A candidate's first variable; the next is `block_size` further.
+const float* locate(const float* tiles, std::size_t n_var, std::size_t candidate) {
+    return tiles + candidate / block_size * (n_var + 1) * block_size + candidate % block_size;
+}
+
+void lower(float* nearest, __m256 values) {
+    _mm256_storeu_ps(nearest, _mm256_min_ps(_mm256_loadu_ps(nearest), values));
+}
+
+std::uint32_t at_least(const float* nearest, float limit) {
+    std::uint32_t clear = 0;
+    for (std::size_t lane = 0; lane < block_size; lane += 8) {
+        const __m256 apart =
+            _mm256_cmp_ps(_mm256_loadu_ps(nearest + lane), _mm256_set1_ps(limit), _CMP_GE_OQ);
+        clear |= static_cast<std::uint32_t>(_mm256_movemask_ps(apart)) << lane;
+    }
+    return clear;
+}
+
 std::uint32_t approach(const float* tiles, std::size_t n_var, std::size_t block,
                        const std::uint32_t* survivors, std::size_t count, float* nearest,
                        float limit) {
-    const std::size_t tile_size = n_var * block_size;
-    const float* const tile = tiles + block * tile_size;
-    __m256 least[vectors_per_block];
-    for (std::size_t k = 0; k < vectors_per_block; ++k) least[k] = _mm256_loadu_ps(nearest + 8 * k);
+    const float* const tile = locate(tiles, n_var, block * block_size);
     for (std::size_t i = 0; i < count; ++i) {
-        const float* const survivor =
-            tiles + survivors[i] / block_size * tile_size + survivors[i] % block_size;
+        const float* const survivor = locate(tiles, n_var, survivors[i]);
         __m256 sums[vectors_per_block] = {};
-        for (std::size_t offset = 0; offset < tile_size; offset += block_size) {
+        for (std::size_t offset = 0; offset < n_var * block_size; offset += block_size) {
             const __m256 value = _mm256_broadcast_ss(survivor + offset);
             for (std::size_t k = 0; k < vectors_per_block; ++k) {
                 const __m256 step = _mm256_sub_ps(value, _mm256_loadu_ps(tile + offset + 8 * k));
@@ -35,16 +50,52 @@ std::uint32_t approach(const float* tiles, std::size_t n_var, std::size_t block,
             }
         }
         for (std::size_t k = 0; k < vectors_per_block; ++k) {
-            least[k] = _mm256_min_ps(least[k], sums[k]);
+            lower(nearest + 8 * k, _mm256_mul_ps(sums[k], _mm256_set1_ps(0.5F)));
         }
     }
-    std::uint32_t clear = 0;
-    for (std::size_t k = 0; k < vectors_per_block; ++k) {
-        _mm256_storeu_ps(nearest + 8 * k, least[k]);
-        const __m256 far = _mm256_cmp_ps(least[k], _mm256_set1_ps(limit), _CMP_GE_OQ);
-        clear |= static_cast<std::uint32_t>(_mm256_movemask_ps(far)) << (8 * k);
+    return at_least(nearest, limit);
+}
+
+/// Several survivors at once share the loads of the tile, and keep both multipliers busy.
+template <std::size_t Count>
+void approach_by_products(const float* tiles, std::size_t n_var, const float* tile,
+                          const std::uint32_t* survivors, float* nearest) {
+    const std::size_t lengths = n_var * block_size;
+    const float* located[Count];
+    __m256 sums[Count][vectors_per_block];
+    for (std::size_t i = 0; i < Count; ++i) {
+        located[i] = locate(tiles, n_var, survivors[i]);
+        const __m256 own = _mm256_broadcast_ss(located[i] + lengths);
+        for (std::size_t k = 0; k < vectors_per_block; ++k) {
+            sums[i][k] = _mm256_add_ps(own, _mm256_loadu_ps(tile + lengths + 8 * k));
+        }
     }
-    return clear;
+    std::size_t offset = 0;
+    do {
+        __m256 values[Count];
+        for (std::size_t i = 0; i < Count; ++i) values[i] = _mm256_set1_ps(located[i][offset]);
+        for (std::size_t k = 0; k < vectors_per_block; ++k) {
+            const __m256 loaded = _mm256_loadu_ps(tile + offset + 8 * k);
+            for (std::size_t i = 0; i < Count; ++i) {
+                sums[i][k] = _mm256_fnmadd_ps(values[i], loaded, sums[i][k]);
+            }
+        }
+        offset += block_size;
+    } while (offset < lengths);
+    for (std::size_t k = 0; k < vectors_per_block; ++k) {
+        for (std::size_t i = 1; i < Count; ++i) sums[0][k] = _mm256_min_ps(sums[0][k], sums[i][k]);
+        lower(nearest + 8 * k, sums[0][k]);
+    }
+}
+
+std::uint32_t approach_coarsely(const float* tiles, std::size_t n_var, std::size_t block,
+                                const std::uint32_t* survivors, std::size_t count, float* nearest,
+                                float limit) {
+    const float* const tile = locate(tiles, n_var, block * block_size);
+    std::size_t i = 0;
+    for (; i + 3 <= count; i += 3) approach_by_products<3>(tiles, n_var, tile, survivors + i, nearest);
+    for (; i < count; ++i) approach_by_products<1>(tiles, n_var, tile, survivors + i, nearest);
+    return at_least(nearest, limit);
 }
 
 std::size_t greatest(const float* values, std::size_t count) {
@@ -103,6 +154,6 @@ std::size_t improve(const double* columns, std::size_t n_obj, std::size_t count,
 
 }  // namespace
 
-extern const Selection avx2_selection{approach, greatest, improve};
+extern const Selection avx2_selection{approach, approach_coarsely, greatest, improve};
 
 }  // namespace evodiv::kernels

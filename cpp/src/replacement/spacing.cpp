@@ -1,6 +1,7 @@
 #include "evodiv/replacement/spacing.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -10,6 +11,8 @@ namespace {
 
 /// Unit-scaled floats are off by up to 3e-8, which is under 0.1 % of any threshold above this.
 constexpr double least_single_precision_threshold = 5e-5;
+/// The coarse kernel's rounding is under 0.1 % of any threshold above this.
+constexpr double least_coarse_threshold = 0.02;
 
 }  // namespace
 
@@ -49,21 +52,32 @@ void EuclideanSpacing::reset(MatrixView variables, double threshold, Span<const 
     order_ = order;
     restart(order.empty() ? variables.rows() : order.size(), threshold);
     if (threshold <= 0.0) return;
-    laid_out_.assign((size() + block_size - 1) / block_size, false);
-    tiles_.resize(laid_out_.size() * block_size * scale_.size());
+    blocks_laid_out_ = 0;
+    survivors_laid_out_ = 0;
+    tiles_.resize(words_for(size()) * word_bits * (scale_.size() + 1));
 }
 
 void EuclideanSpacing::lay_out(std::size_t block) noexcept {
-    laid_out_[block] = true;
     const std::size_t n_var = scale_.size();
     const std::size_t first = block * block_size;
-    float* const tile = tiles_.data() + first * n_var;
-    for (std::size_t lane = 0; lane < std::min(block_size, size() - first); ++lane) {
-        const Span<const double> values = point(first + lane);
-        for (std::size_t variable = 0; variable < n_var; ++variable) {
-            tile[variable * block_size + lane] =
-                static_cast<float>((values[variable] - centre_[variable]) * scale_[variable]);
+    float* const tile = tiles_.data() + first * (n_var + 1);
+    // Four candidates at a time make whole vectors to store. Past the last, it is repeated.
+    constexpr std::size_t group = 4;
+    for (std::size_t lane = 0; lane < block_size; lane += group) {
+        std::array<const double*, group> points{};
+        for (std::size_t i = 0; i < group; ++i) {
+            points[i] = point(std::min(first + lane + i, size() - 1)).data();
         }
+        std::array<float, group> lengths{};
+        for (std::size_t variable = 0; variable < n_var; ++variable) {
+            std::array<float, group> units{};
+            for (std::size_t i = 0; i < group; ++i) {
+                units[i] = static_cast<float>((points[i][variable] - centre_[variable]) * scale_[variable]);
+                lengths[i] += 0.5F * units[i] * units[i];
+            }
+            std::copy(units.begin(), units.end(), tile + variable * block_size + lane);
+        }
+        std::copy(lengths.begin(), lengths.end(), tile + n_var * block_size + lane);
     }
 }
 
@@ -82,13 +96,15 @@ std::uint32_t EuclideanSpacing::approach(std::size_t block, Span<const Index> ne
         };
         return approach_by(distance, block, newcomers, nearest);
     }
-    if (!laid_out_[block]) lay_out(block);
-    for (const Index survivor : newcomers) {
-        if (!laid_out_[survivor / block_size]) lay_out(survivor / block_size);
+    std::size_t last_needed = block;
+    for (; survivors_laid_out_ < survivors().size(); ++survivors_laid_out_) {
+        last_needed = std::max(last_needed, survivors()[survivors_laid_out_] / block_size);
     }
-    return kernels_->approach(tiles_.data(), scale_.size(), block, newcomers.data(),
-                              newcomers.size(), nearest.data(),
-                              static_cast<float>(threshold() * threshold() * free_variables_));
+    while (blocks_laid_out_ <= last_needed) lay_out(blocks_laid_out_++);
+    const auto kernel =
+        threshold() < least_coarse_threshold ? kernels_->approach : kernels_->approach_coarsely;
+    return kernel(tiles_.data(), scale_.size(), block, newcomers.data(), newcomers.size(), nearest.data(),
+                  static_cast<float>(0.5 * threshold() * threshold() * free_variables_));
 }
 
 void MetricSpacing::reset(std::size_t candidates, double threshold, Distance distance) {

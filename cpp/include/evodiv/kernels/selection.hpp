@@ -7,18 +7,23 @@
 
 namespace evodiv::kernels {
 
-/// Candidates are handled in blocks of this many. A *tile* holds the variables of one block,
-/// variable-major: candidate c's variable v is at tile[v * block_size + c].
+/// Candidates are handled in blocks of this many. A *tile* holds one block, variable-major:
+/// candidate c's variable v is at tile[v * block_size + c], and after the last variable comes a
+/// row with half of each candidate's squared length.
 inline constexpr std::size_t block_size = 32;
 
 /// The inner loops of replacement, each running across candidates.
 struct Selection {
-    /// Lowers each of a block's `nearest` to its squared distance from any of `survivors`, and
-    /// returns one bit for each that is still at least `limit`.
+    /// Lowers each of a block's `nearest` to half its squared distance from any of `survivors`,
+    /// and returns one bit for each that is still at least `limit`.
     /// @param tiles All tiles, one after the other; `survivors` are positions in them.
-    std::uint32_t (*approach)(const float* tiles, std::size_t n_var, std::size_t block,
-                              const std::uint32_t* survivors, std::size_t count, float* nearest,
-                              float limit);
+    using Approach = std::uint32_t (*)(const float* tiles, std::size_t n_var, std::size_t block,
+                                       const std::uint32_t* survivors, std::size_t count,
+                                       float* nearest, float limit);
+    Approach approach;
+    /// The same from lengths and products, which is half the work but loses small distances to
+    /// cancellation.
+    Approach approach_coarsely;
 
     /// Position of the first greatest value. @pre `count` is a positive multiple of 8.
     std::size_t (*greatest)(const float* values, std::size_t count);

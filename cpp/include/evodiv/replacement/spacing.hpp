@@ -124,7 +124,9 @@ private:
     MatrixView variables_;
     Span<const Index> order_;
     AlignedVector<float> tiles_;
-    std::vector<bool> laid_out_;
+    /// Tiles are filled when first needed, from the front.
+    std::size_t blocks_laid_out_ = 0;
+    std::size_t survivors_laid_out_ = 0;
 };
 
 /// Spacing of anything that has a distance, such as menus or permutations.

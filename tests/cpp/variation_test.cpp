@@ -1,0 +1,92 @@
+// The operators' samples against the distributions in their definitions.
+
+#include <algorithm>
+
+#include "check.hpp"
+#include "evodiv/operators/differential.hpp"
+#include "evodiv/operators/variation.hpp"
+
+using namespace evodiv;
+
+namespace variation_test {
+
+constexpr std::size_t samples = 20'000;
+
+template <class Predicate>
+double share_of_samples(Predicate holds) {
+    double count = 0;
+    for (std::size_t sample = 0; sample < samples; ++sample) count += holds(sample) ? 1 : 0;
+    return count / samples;
+}
+
+/// Children of the parents 0.1 and 0.3 in [0, 1].
+Matrix crossed(const Sbx& sbx, double progress) {
+    Matrix pairs(2 * samples, 1);
+    for (std::size_t row = 0; row < pairs.rows(); ++row) pairs(row, 0) = row % 2 == 0 ? 0.1 : 0.3;
+    Random random(1);
+    sbx.cross(pairs, Bounds(1, 0.0, 1.0), progress, random);
+    return pairs;
+}
+
+TEST_CASE(sbx_spreads_children_by_debs_truncated_distribution) {
+    const Matrix pairs = crossed(Sbx(1.0, 2.0), 0.0);
+    const auto untruncated = [](double spread) {
+        return spread <= 1 ? 0.5 * std::pow(spread, 3) : 1 - 0.5 * std::pow(spread, -3);
+    };
+    for (const double spread : {0.5, 0.9, 1.3, 1.8}) {
+        const auto crossed_share = [&](double side) {
+            return 2 * share_of_samples([&](std::size_t pair) {
+                const double outer = std::max(side * (pairs(2 * pair, 0) - 0.2), side * (pairs(2 * pair + 1, 0) - 0.2));
+                return pairs(2 * pair, 0) != 0.1 && outer <= 0.1 * spread;
+            });
+        };
+        CHECK_NEAR(crossed_share(-1), untruncated(spread) / untruncated(2), 0.02);
+        CHECK_NEAR(crossed_share(+1), untruncated(spread) / untruncated(8), 0.02);
+    }
+}
+
+TEST_CASE(dynamic_sbx_cases_schedule_their_own_settings) {
+    for (std::size_t variant = 1; variant <= 5; ++variant) {
+        const Matrix pairs = crossed(Sbx(1.0, 20.0, variant), 0.1);
+        const double changed = share_of_samples([&](std::size_t i) { return pairs(2 * i, 0) != 0.1; });
+        const double swapped = share_of_samples([&](std::size_t i) { return pairs(2 * i, 0) > 0.2; });
+        const double near_middle = share_of_samples([&](std::size_t i) { return std::abs(pairs(2 * i, 0) - 0.2) < 0.08; });
+        CHECK_NEAR(changed, variant == 2 ? 0.9 : 0.5, 0.015);
+        CHECK_NEAR(swapped / changed, variant == 3 || variant == 5 ? 0.1 : 0.5, 0.02);
+        CHECK_NEAR(near_middle / changed, 0.5 * std::pow(0.8, variant >= 4 ? 5 : 21), 0.015);
+    }
+}
+
+TEST_CASE(polynomial_mutation_has_its_rate_and_its_bounded_distribution) {
+    Matrix points(samples, 4, 2.0);
+    Random random(2);
+    PolynomialMutation(3.0).mutate(points, Bounds(4, 0.0, 10.0), 0.0, random);
+    for (std::size_t variable = 0; variable < 4; ++variable) {
+        const auto share_within = [&](double low, double high) {
+            return share_of_samples([&](std::size_t i) { return points(i, variable) > low && points(i, variable) < high; });
+        };
+        const auto tail = [](double step, double room) {
+            return 0.125 * (std::pow(1 - step, 4) - std::pow(1 - room, 4)) / (1 - std::pow(1 - room, 4));
+        };
+        CHECK_NEAR(share_within(0, 2), 0.125, 0.008);
+        CHECK_NEAR(share_within(2, 10), 0.125, 0.008);
+        CHECK_NEAR(share_within(0, 1), tail(0.1, 0.2), 0.006);
+        CHECK_NEAR(share_within(5, 10), tail(0.3, 0.8), 0.006);
+    }
+}
+
+TEST_CASE(binomial_crossover_takes_one_variable_at_least_and_repairs_to_the_midpoint) {
+    const Bounds bounds(70, 0.0, 1.0);
+    const std::vector<double> target(70, 0.5);
+    std::vector<double> trial(70);
+    Random random(3);
+    for (int round = 0; round < 200; ++round) {
+        binomial_crossover(target, trial, 0.0, bounds, random, [](Index) { return 3.0; });
+        CHECK(std::count(trial.begin(), trial.end(), 0.75) == 1);
+        CHECK(std::count(trial.begin(), trial.end(), 0.5) == 69);
+    }
+    binomial_crossover(target, trial, 1.2, bounds, random, [](Index) { return -1.0; });
+    CHECK(trial == std::vector<double>(70, 0.25));
+}
+
+}  // namespace variation_test
