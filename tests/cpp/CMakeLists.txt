@@ -1,6 +1,8 @@
 add_executable(evodiv_tests
   main.cpp
+  bnp_test.cpp
   core_test.cpp
+  variation_test.cpp
   indicators_test.cpp
   r2_test.cpp
   math_test.cpp
