@@ -3,7 +3,10 @@
 // The whole public interface.
 
 #include "evodiv/algorithms/avsd_moead.hpp"
+#include "evodiv/algorithms/de.hpp"
 #include "evodiv/algorithms/de_edm.hpp"
+#include "evodiv/algorithms/ga.hpp"
+#include "evodiv/algorithms/l_shade.hpp"
 #include "evodiv/algorithms/nsga_ii.hpp"
 #include "evodiv/algorithms/registry.hpp"
 #include "evodiv/algorithms/vsd_moea.hpp"

@@ -1,8 +1,13 @@
 evodiv_sources(
   auto.cpp
   avsd_moead.cpp
+  de.cpp
   de_edm.cpp
+  ga.cpp
+  l_shade.cpp
+  l_shade_epsin.cpp
   nsga_ii.cpp
   registry.cpp
+  shade_search.cpp
   vsd_moea.cpp
 )

@@ -2,7 +2,10 @@
 
 #include "evodiv/algorithms/auto.hpp"
 #include "evodiv/algorithms/avsd_moead.hpp"
+#include "evodiv/algorithms/de.hpp"
 #include "evodiv/algorithms/de_edm.hpp"
+#include "evodiv/algorithms/ga.hpp"
+#include "evodiv/algorithms/l_shade.hpp"
 #include "evodiv/algorithms/nsga_ii.hpp"
 #include "evodiv/algorithms/vsd_moea.hpp"
 #include "evodiv/core/messages.hpp"
@@ -15,6 +18,12 @@ const std::vector<std::shared_ptr<const Algorithm>>& default_algorithms() {
         std::make_shared<Auto>(),
         // One objective.
         std::make_shared<DeEdm>(),
+        std::make_shared<DeEdmII>(),
+        std::make_shared<De>(),
+        std::make_shared<LShade>(),
+        std::make_shared<Jso>(),
+        std::make_shared<LShadeEpSin>(),
+        std::make_shared<Ga>(),
         // Several objectives.
         std::make_shared<VsdMoea>(),
         std::make_shared<NsgaII>(),

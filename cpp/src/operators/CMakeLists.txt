@@ -2,5 +2,6 @@ evodiv_sources(
   crossover.cpp
   differential.cpp
   mutation.cpp
+  success_history.cpp
   variation.cpp
 )

@@ -5,14 +5,27 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from evodiv.algorithms._settings import WithThreshold
+from evodiv.algorithms._settings import Algorithm, WithThreshold, WithVariation
 
-__all__ = ["DEEDM"]
+__all__ = ["DE", "DEEDM", "DEEDMII", "GA", "JSO", "LSHADE", "LSHADEEpSin"]
+
+Strategy = Literal[
+    "pairwise",
+    "bnp",
+    "rmddc",
+    "restricted-tournament",
+    "hgsadc",
+    "cd-rw",
+    "clearing",
+    "deterministic-crowding",
+    "probabilistic-crowding",
+    "generational",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
-class DEEDM(WithThreshold):
-    """DE with enhanced diversity maintenance (Chacón Castillo and Segura, 2020).
+class WithDifferential(WithThreshold):
+    """Settings of DE-EDM's variation, besides those of the threshold.
 
     Attributes
     ----------
@@ -22,9 +35,122 @@ class DEEDM(WithThreshold):
         Half of the trials draw their crossover rate near this, the others near 0.9.
     """
 
-    name = "de-edm"
     population: int = 250
     itv: float = 0.3
     fmdp: float = 1 / 1.1
     mutation: Literal["rand/1", "target/1"] = "rand/1"
     low_crossover_rate: float = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class WithReplacement(WithThreshold):
+    """Settings of the choice of survivors; only "bnp" and "rmddc" use the threshold.
+
+    Attributes
+    ----------
+    replacement : str
+        One of `evodiv.replacement.names`.
+    window : int
+        Restricted tournament: how many members a child is compared with.
+    neighbors : int
+        HGSADC: diversity is the mean distance to this many nearest candidates.
+    elites : int, optional
+        How many of the best are safe: by default 3 in HGSADC and 1 in generational replacement.
+    niche_radius, niche_capacity
+        Clearing: the reach of a niche, and the number of its winners.
+    """
+
+    replacement: Strategy = "bnp"
+    window: int = 5
+    neighbors: int = 3
+    elites: int | None = None
+    niche_radius: float = 0.1
+    niche_capacity: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class WithSuccessHistory(Algorithm):
+    """Settings of L-SHADE and its descendants.
+
+    Attributes
+    ----------
+    population : int, optional
+        The first size; by default it follows from the number of variables.
+    final_population : int
+        The size to which it shrinks linearly.
+    memory_size : int
+        How many means of successful control parameters are remembered.
+    archive_rate : float
+        How many replaced members are kept for differences, as a multiple of the population.
+    best_share : float
+        The share of the population, from the best down, that leads the others.
+    """
+
+    population: int | None = None
+    final_population: int = 4
+    memory_size: int = 6
+    archive_rate: float = 2.6
+    best_share: float = 0.11
+
+
+@dataclass(frozen=True, kw_only=True)
+class DEEDM(WithDifferential):
+    """DE with enhanced diversity maintenance (Chacón Castillo and Segura, 2020)."""
+
+    name = "de-edm"
+
+
+@dataclass(frozen=True, kw_only=True)
+class DEEDMII(WithDifferential):
+    """DE-EDM without its population of elites."""
+
+    name = "de-edm-ii"
+
+
+@dataclass(frozen=True, kw_only=True)
+class DE(WithDifferential, WithReplacement):
+    """Differential evolution (Storn and Price, 1997): DE-EDM's variation and any replacement."""
+
+    name = "de"
+    replacement: Strategy = "pairwise"
+
+
+@dataclass(frozen=True, kw_only=True)
+class GA(WithReplacement, WithVariation):
+    """A plain genetic algorithm with any replacement."""
+
+    name = "ga"
+    population: int = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class LSHADE(WithSuccessHistory):
+    """Success-history DE with a shrinking population (Tanabe and Fukunaga, 2014)."""
+
+    name = "l-shade"
+
+
+@dataclass(frozen=True, kw_only=True)
+class JSO(WithSuccessHistory):
+    """jSO (Brest, Maučec and Bošković, 2017). Its `best_share` halves over the run."""
+
+    name = "jso"
+    memory_size: int = 5
+    archive_rate: float = 1.0
+    best_share: float = 0.25
+
+
+@dataclass(frozen=True, kw_only=True)
+class LSHADEEpSin(WithSuccessHistory):
+    """L-SHADE with sinusoidal scale factors (Awad, Ali, Suganthan and Reynolds, 2016).
+
+    Attributes
+    ----------
+    local_search : bool
+        Whether a Gaussian walk of 2,520 evaluations runs once the population is down to 20.
+    """
+
+    name = "l-shade-epsin"
+    memory_size: int = 5
+    archive_rate: float = 1.4
+    local_search: bool = True

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <memory>
+
+#include "evodiv/algorithms/population_search.hpp"
+#include "evodiv/replacement/replacement.hpp"
+#include "evodiv/replacement/threshold.hpp"
+
+namespace evodiv {
+
+/// The frame of a search for one objective that takes any replacement. Child i descends from
+/// member i, for the strategies that ask.
+class ReplacingSearch : public PopulationSearch {
+protected:
+    ReplacingSearch(const Task& task, std::size_t size, const ReplacementSettings& replacement,
+                    const ThresholdSchedule& schedule)
+        : PopulationSearch(task, size),
+          schedule_(replacement.uses_threshold() ? schedule : ThresholdSchedule{0.0}),
+          in_place_(!replacement.custom && replacement.strategy == Strategy::pairwise),
+          replacement_(replacement.make()),
+          metric_(task.bounds) {}
+
+    /// Makes as many children as there are members.
+    virtual void breed(Population& children, double progress) = 0;
+
+private:
+    void vary(Population& children, double progress) final {
+        threshold_ = schedule_.at(progress);
+        breed(children, progress);
+    }
+
+    void replace(const Population& children, double /*progress*/) final {
+        if (in_place_) {
+            for (std::size_t slot = 0; slot < size_; ++slot) {
+                if (children.costs(slot, 0) <= population_.costs(slot, 0)) {
+                    population_.replace(slot, children, slot);
+                }
+            }
+            return;
+        }
+        merge(children);
+        metric_.reset(pool_.variables);
+        const Pool pool{pool_.costs.values(), size_, threshold_};
+        population_.assign(pool_, replacement_->select(pool, metric_, random_));
+    }
+
+    ThresholdSchedule schedule_;
+    /// Pairwise replacement needs no pool, and copying one would cost more than all the rest.
+    bool in_place_;
+    std::unique_ptr<Replacement> replacement_;
+    EuclideanMetric metric_;
+};
+
+}  // namespace evodiv
