@@ -77,7 +77,7 @@ def report(
     ] = None,
     test: Annotated[str, typer.Option(help="mann-whitney or anova.")] = "mann-whitney",
     alpha: Annotated[float, typer.Option(help="The significance level.")] = 0.05,
-    figures: Annotated[str, typer.Option(help="The most figures to draw, or 'all'.")] = "100",
+    figures: Annotated[str, typer.Option(help="The most figures to draw, or 'all'.")] = "60",
     as_json: AsJson = False,
 ) -> None:
     """Write an HTML report with tables as CSV and LaTeX beside it, and print the totals."""

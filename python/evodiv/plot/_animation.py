@@ -124,7 +124,7 @@ def _panel(
         axes.set(xlabel="members, in order (share)", ylabel=names[0])
         return lambda rows: dots.set_data(np.linspace(0, 1, len(rows)), np.sort(rows[:, 0]))
     if len(names) > 2 and not solid:
-        lines = LineCollection([], colors=_style.colour(0, 1), linewidths=0.7, alpha=0.4)
+        lines = LineCollection([], colors=_style.colour(0), linewidths=0.7, alpha=0.4)
         axes.add_collection(lines)
         _fronts.draw_parallel_axes(axes, names, low, high)
         return lambda rows: lines.set_segments(_fronts.parallel_lines(rows, low, high))

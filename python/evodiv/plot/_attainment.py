@@ -76,7 +76,7 @@ def attainment(
     median_first = sorted(levels, key=lambda level: abs(level - 50))
     dashes = {level: _DASHES[i % len(_DASHES)] for i, level in enumerate(median_first)}
     for index, label in enumerate(groups):
-        colour = _style.colour(index, len(groups))
+        colour = _style.colour(index)
         for level in levels:
             _draw_steps(axes, surfaces[index, level], far, signs, color=colour, ls=dashes[level])
         entries.append((Line2D([], [], color=colour), label))

@@ -68,7 +68,7 @@ def diversity(runs: Any, *, log: bool = False, ax: Axes | None = None) -> Figure
     colours = []
     for index, curves in enumerate(thresholds.values()):
         if (curves.values > 0).any():
-            colours.append(_style.colour(index, len(series)))
+            colours.append(_style.colour(index))
             median = _quartiles(curves.values)[1]
             start = int(median[0] == 0)  # the first population has met no replacement yet
             axes.plot(curves.nfev[start:], median[start:], color=colours[-1], **dashed)
@@ -83,7 +83,7 @@ def diversity(runs: Any, *, log: bool = False, ax: Axes | None = None) -> Figure
 def _draw(ax: Axes, series: dict[Any, _Curves], title: str) -> tuple[list[Any], FloatArray]:
     entries, drawn = [], []
     for index, (label, curves) in enumerate(series.items()):
-        colour = _style.colour(index, len(series))
+        colour = _style.colour(index)
         low, median, high = quartiles = _quartiles(curves.values)
         dots = _style.marker(index) if len(median) <= 6 else ""
         line = ax.plot(curves.nfev, median, color=colour, linewidth=1.6, marker=dots, markersize=4)

@@ -50,7 +50,7 @@ def boxes(
         within = (runs >= low - 1.5 * (high - low)) & (runs <= high + 1.5 * (high - low))
         top, bottom = y - 0.3, y + 0.3
         outlines.append([(low, top), (high, top), (high, bottom), (low, bottom)])
-        colours.append(_style.colour(y, len(groups)))
+        colours.append(_style.colour(y))
         strokes.append([(median, top), (median, bottom)])
         strokes.append([(runs[within].min(initial=low), y), (low, y)])
         strokes.append([(runs[within].max(initial=high), y), (high, y)])
@@ -103,7 +103,7 @@ def sweep(
     groups = rows.groupby(lines, sort=False)
     entries, drawn = [], []
     for index, (label, own) in enumerate(groups):
-        colour = _style.colour(index, len(groups))
+        colour = _style.colour(index)
         if own[option].isna().all():
             level = own.groupby("problem")[indicator].mean().mean()
             entries.append((axes.axhline(level, color=colour, linestyle=":"), label))

@@ -76,7 +76,7 @@ def parallel_coordinates(
         behind = [(Line2D([], [], color=_style.TRUE_FRONT), "true front")]
     entries = []
     for index, (label, values) in enumerate(sets.items()):
-        colour = _style.colour(index, len(sets))
+        colour = _style.colour(index)
         lines = parallel_lines(values, low, high)
         axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.8, alpha=0.5))
         entries.append((Line2D([], [], color=colour), label))
@@ -136,8 +136,8 @@ def draw_points(ax: Any, points: FloatArray, index: int = 0, count: int = 1) -> 
         linestyle="",
         marker=_style.marker(index),
         markersize=4.5,
-        color=_style.colour(index, count),
-        markerfacecolor="none" if count > 1 else _style.colour(index, count),
+        color=_style.colour(index),
+        markerfacecolor="none" if count > 1 else _style.colour(index),
         markeredgewidth=0.9,
     )[0]
 
@@ -148,7 +148,9 @@ def style_solid(ax: Any) -> None:
     ax.set_box_aspect(None, zoom=0.88)
     ax.locator_params(nbins=4)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
-        axis.set_pane_color((1.0, 1.0, 1.0, 0.0))
+        axis.set_pane_color((0.97, 0.97, 0.97))
+        axis.labelpad = 10
+    ax.grid(False)
 
 
 def value_range(points: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -51,11 +51,11 @@ def figure_of(ax: Axes) -> Figure:
     return figure.figure  # type: ignore[no-any-return]
 
 
-def colour(index: int, count: int) -> Any:
-    """Return the colour of one of `count` series."""
-    if count <= len(_COLOURS):
+def colour(index: int) -> Any:
+    """Return the colour of a series."""
+    if index < len(_COLOURS):
         return _COLOURS[index]
-    return mpl.colormaps["turbo"](0.04 + 0.92 * index / (count - 1))
+    return mpl.colormaps["tab20b"](7 * index % 20)  # a stride that changes the hue each time
 
 
 def marker(index: int) -> str:

@@ -114,7 +114,8 @@ def _indicator_columns(
         if old not in header:
             old = header[table.require(old)]
         header[header.index(old)] = new
-    found, ignored = {}, []
+    found: dict[int, tuple[str, str]] = {}
+    ignored = []
     for column, title in enumerate(header):
         if column in taken.values() or not title:
             continue

@@ -114,17 +114,15 @@ class Results:
     def samples(self) -> "DataFrame":
         """One row per run and sampled moment, with nfev, diversity, threshold and indicators."""
         names = ("moment", "nfev", "diversity", "threshold")
-        stored = defaultdict(list)
         with open_store(self.folder) as store:
-            for key, position, *facts in store.sample_facts():
-                stored[key].append((position, dict(zip(names, facts, strict=True))))
+            stored = {(key, facts[0]): facts for key, *facts in store.sample_facts()}
         rows = []
         for cell, seed, key in self._finished_runs():
             identity, scores = self._identify(cell, seed), self._scores(cell, key, self._all_scores)
-            moments, wanted = self._finished[key]["moments"], set(cell.moments)
-            for _, facts in sorted(stored[key], key=lambda item: item[0]):
-                if facts["moment"] in wanted and facts["moment"] in moments:
-                    position = moments.index(facts["moment"])
+            wanted = set(cell.moments)
+            for position, moment in enumerate(self._finished[key]["moments"]):
+                if moment in wanted:
+                    facts = dict(zip(names, stored[key, moment], strict=True))
                     values = {label: score.sampled[position] for label, score in scores.items()}
                     rows.append(identity | facts | values)
         frame = self._frame(rows, [*names, *self.indicators])

@@ -194,8 +194,8 @@ class Store:
         }
 
     def sample_facts(self) -> list[tuple[Any, ...]]:
-        """Return (run, position, moment, nfev, diversity, threshold) of every sample."""
-        query = "SELECT run, position, moment, nfev, diversity, threshold FROM samples"
+        """Return (run, moment, nfev, diversity, threshold) of every sample."""
+        query = "SELECT run, moment, nfev, diversity, threshold FROM samples"
         return self._execute(query).fetchall()
 
     def run(self, key: str, *, samples: bool = True) -> Run:

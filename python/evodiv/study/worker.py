@@ -43,7 +43,9 @@ def execute(task: Task) -> Outcome:
         elapsed = time.perf_counter() - start
     except (Exception, SystemExit) as error:
         return Failure(f"{type(error).__name__}: {error}", traceback.format_exc())
-    run = Run(result.X, result.F, result.feasible, result.nfev, elapsed, ed.__version__, sampler.samples)
+    run = Run(
+        result.X, result.F, result.feasible, result.nfev, elapsed, ed.__version__, sampler.samples
+    )
     sampler.finish(run)
     return Success(run, {measure.key: score(measure, run, problem) for measure in task.measures})
 
@@ -68,6 +70,7 @@ class _Sampler:
 
     def _keep(self, source: Any) -> None:
         last = self._last
+        spread: tuple[float, float]
         spread = (math.nan, math.nan) if last is None else (last.diversity, last.threshold)
         moment = self._waiting.pop()
         self.samples.append(

@@ -81,7 +81,7 @@ def _parameters(name: str) -> tuple[str, ...]:
 def stand_in(maximize: Sequence[bool], front: Array | None, bounds: Any = None) -> ed.Problem:
     """Return a problem that only describes objectives, for indicators; it is never evaluated."""
     box = [(0, 1)] if bounds is None else bounds
-    facts = {"n_obj": len(maximize), "maximize": maximize, "pareto_front": front}
+    facts: dict[str, Any] = {"n_obj": len(maximize), "maximize": maximize, "pareto_front": front}
     return ed.Problem(np.negative, box, name="the reference", **facts)
 
 

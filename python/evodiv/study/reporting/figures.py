@@ -97,24 +97,30 @@ def _sketches(results: Results, rows: Any, samples: Any) -> Iterator[_Sketch]:
     indicator = _main_indicator(results, rows)
     if indicator is None:
         return
-    yield _Sketch(1, f"Final {indicator}", lambda: plot.boxes(rows, indicator))
-
-    budget = rows["budget"].iloc[0]
-    budget = None if budget is None or math.isnan(budget) else int(budget)
-    own = rows[results.runs["source"][rows.index].isna() & rows[indicator].notna()]
-    if own.empty:
-        return
-    means = own.groupby("algorithm", sort=False)[indicator].mean()
+    is_own = results.runs["source"][rows.index].isna()
+    means = rows[is_own].groupby("algorithm", sort=False)[indicator].mean().dropna()
     ranked = list(means.sort_values(ascending=results.indicators[indicator] == "lower").index)
+    # Figures that show only the best algorithms keep their colours if the best come first.
+    order = ranked if len(ranked) > _MOST_FRONTS else list(means.index)
 
     def leaders(count: int) -> tuple[list[str], str]:
         which = f" (the {count} best algorithms)" if len(ranked) > count else ""
-        return [name for name in means.index if name in ranked[:count]], which
+        return [name for name in order if name in ranked[:count]], which
 
+    def in_order(table: Any) -> Any:
+        places = {name: place for place, name in enumerate(order)}
+        return table.sort_values("algorithm", key=lambda names: names.map(places), kind="stable")
+
+    yield _Sketch(1, f"Final {indicator}", lambda: plot.boxes(in_order(rows), indicator))
+    own = rows[is_own & rows[indicator].notna()]
+    if own.empty:
+        return
+    budget = rows["budget"].iloc[0]
+    budget = None if budget is None or math.isnan(budget) else int(budget)
     if samples is not None:
         names, which = leaders(_MOST_CURVES)
         at_budget = samples if budget is None else samples[samples["budget"] == budget]
-        curves = at_budget[at_budget["algorithm"].isin(names)]
+        curves = in_order(at_budget[at_budget["algorithm"].isin(names)])
         if not curves.empty:
             caption = f"{indicator} over the run: median and quartiles{which}"
             yield _Sketch(2, caption, lambda: plot.convergence(curves, indicator))

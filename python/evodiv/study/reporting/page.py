@@ -23,7 +23,7 @@ def report(
     *,
     test: str = "mann-whitney",
     alpha: float = 0.05,
-    figures: int | None = 100,
+    figures: int | None = 60,
 ) -> Path:
     """Write a study's report, and return the path of its HTML file.
 

@@ -89,7 +89,8 @@ def _raw(cell: Any) -> Any:
 
 def _show(cell: Any) -> Shown:
     if isinstance(cell, Figures):
-        return Shown(_rounded(cell.value), True, _rounded(cell.spread, 2), cell.bold)
+        spread = f"{cell.spread:.0f}" if 10 <= cell.spread < 1e4 else _rounded(cell.spread, 2)
+        return Shown(_rounded(cell.value), True, spread, cell.bold)
     if cell is None or (isinstance(cell, numbers.Real) and not isinstance(cell, bool)):
         return Shown(_rounded(cell), True)
     return Shown(str(cell), False)

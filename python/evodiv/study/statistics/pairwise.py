@@ -91,7 +91,7 @@ def _mann_whitney(samples: Sequence[Array], pairs: list[Pair]) -> dict[Pair, flo
         sizes = len(samples[i]), len(samples[j])
         exact = min(sizes) <= _EXACT_UP_TO and len({*samples[i], *samples[j]}) == sum(sizes)
         batches[sizes, exact].append((i, j))
-    found = {}
+    found: dict[Pair, float] = {}
     for (_, exact), batch in batches.items():
         first, second = (np.array([samples[pair[side]] for pair in batch]) for side in (0, 1))
         result = stats.mannwhitneyu(

@@ -24,7 +24,7 @@ def samples_of(table: pd.DataFrame, indicator: str) -> dict[Instance, dict[Any, 
     rows = table[table[indicator].notna()]
     if rows.empty:
         raise ValueError(f"no run has a value of {indicator} yet")
-    budgets = rows["budget"] if "budget" in rows.columns else [None] * len(rows)
+    budgets: Any = rows["budget"] if "budget" in rows.columns else [None] * len(rows)
     found: dict[Instance, dict[Any, list[float]]] = {}
     for problem, budget, algorithm, value in zip(
         rows["problem"], budgets, rows["algorithm"], rows[indicator], strict=True
