@@ -60,8 +60,8 @@ def by_scipy() -> int:
     done = scipy.optimize.differential_evolution(
         partial(rastrigin, axis=0),
         BOX,
-        **{"popsize": 25, "maxiter": 150, "tol": -1, "polish": False, "seed": 1},
-        **{"vectorized": True, "updating": "deferred"},
+        popsize=25, maxiter=150, tol=-1, polish=False, seed=1,
+        vectorized=True, updating="deferred",
     )
     return 250 * (int(done.nit) + 1)
 
@@ -73,14 +73,38 @@ def pairs() -> dict[tuple[str, str], tuple[Contender, Contender]]:
     nsga, plain_de = pygmo.nsga2(gen=400, seed=1), pygmo.de(gen=1000, ftol=0, xtol=0, seed=1)
     in_numpy = ed.Problem(partial(rastrigin, axis=1), BOX, vectorized=True)
     return {
-        ("VSD-MOEA, UF1", "pygmo NSGA-II"): (ours("vsd-moea", uf1, 300_000), by_pygmo(nsga, pygmo_uf1, 100)),
-        ("VSD-MOEA, ZDT1", "pygmo NSGA-II"): (ours("vsd-moea", zdt1, 300_000), by_pygmo(nsga, pygmo_zdt1, 100)),
-        ("NSGA-II, ZDT1", "pygmo NSGA-II"): (ours("nsga-ii", zdt1, 300_000), by_pygmo(nsga, pygmo_zdt1, 100)),
-        ("NSGA-II, ZDT1", "pymoo NSGA-II"): (ours("nsga-ii", zdt1, 300_000), by_pymoo(NSGA2, pymoo.problems.get_problem("zdt1"), 5000)),
-        ("AVSD-MOEA/D, UF1", "pygmo MOEA/D"): (ours("avsd-moead", uf1, 200_000), by_pygmo(pygmo.moead(gen=1000, seed=1), pygmo_uf1, 100)),
-        ("VSD-SMS-EMOA, UF1", "pymoo SMS-EMOA"): (ours("vsd-sms-emoa", uf1, 50_000), by_pymoo(SMSEMOA, ed.interop.to_pymoo(uf1), 4000)),
-        ("DE-EDM, Rastrigin", "pygmo DE"): (ours("de-edm", get("rastrigin", n_var=10), 500_000), by_pygmo(plain_de, pygmo.rastrigin(10), 250)),
-        ("DE-EDM, CEC2014 F9", "pygmo DE"): (ours("de-edm", get("cec2014-f9", n_var=10), 500_000), by_pygmo(plain_de, pygmo.cec2014(9, 10), 250)),
+        ("VSD-MOEA, UF1", "pygmo NSGA-II"): (
+            ours("vsd-moea", uf1, 300_000),
+            by_pygmo(nsga, pygmo_uf1, 100),
+        ),
+        ("VSD-MOEA, ZDT1", "pygmo NSGA-II"): (
+            ours("vsd-moea", zdt1, 300_000),
+            by_pygmo(nsga, pygmo_zdt1, 100),
+        ),
+        ("NSGA-II, ZDT1", "pygmo NSGA-II"): (
+            ours("nsga-ii", zdt1, 300_000),
+            by_pygmo(nsga, pygmo_zdt1, 100),
+        ),
+        ("NSGA-II, ZDT1", "pymoo NSGA-II"): (
+            ours("nsga-ii", zdt1, 300_000),
+            by_pymoo(NSGA2, pymoo.problems.get_problem("zdt1"), 5000),
+        ),
+        ("AVSD-MOEA/D, UF1", "pygmo MOEA/D"): (
+            ours("avsd-moead", uf1, 200_000),
+            by_pygmo(pygmo.moead(gen=1000, seed=1), pygmo_uf1, 100),
+        ),
+        ("VSD-SMS-EMOA, UF1", "pymoo SMS-EMOA"): (
+            ours("vsd-sms-emoa", uf1, 50_000),
+            by_pymoo(SMSEMOA, ed.interop.to_pymoo(uf1), 4000),
+        ),
+        ("DE-EDM, Rastrigin", "pygmo DE"): (
+            ours("de-edm", get("rastrigin", n_var=10), 500_000),
+            by_pygmo(plain_de, pygmo.rastrigin(10), 250),
+        ),
+        ("DE-EDM, CEC2014 F9", "pygmo DE"): (
+            ours("de-edm", get("cec2014-f9", n_var=10), 500_000),
+            by_pygmo(plain_de, pygmo.cec2014(9, 10), 250),
+        ),
         ("DE-EDM, Rastrigin in numpy", "scipy DE"): (ours("de-edm", in_numpy, 300_000), by_scipy),
     }
 
@@ -102,8 +126,13 @@ def main() -> None:
             continue
         best = [math.inf, math.inf]
         for _ in range(options.repeats):
-            best = [min(least, microseconds(run)) for least, run in zip(best, contenders, strict=True)]
-        print(f"| {label} | {best[0]:.2f} | {peer} | {best[1]:.2f} | {best[1] / best[0]:.1f} |", flush=True)
+            best = [
+                min(least, microseconds(run)) for least, run in zip(best, contenders, strict=True)
+            ]
+        print(
+            f"| {label} | {best[0]:.2f} | {peer} | {best[1]:.2f} | {best[1] / best[0]:.1f} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Install evodiv into .venv and check it. Needs only Python and a C++ compiler.
 
-    python3 tools/check.py                    build, install, run the C++ and Python tests
-    python3 tools/check.py lint sanitizers    the further checks of continuous integration
+python3 tools/check.py                    build, install, run the C++ and Python tests
+python3 tools/check.py lint sanitizers    the further checks of continuous integration
 """
 
 import argparse
@@ -58,12 +58,18 @@ def tests() -> None:
 
 def configure_checked_build() -> None:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-    install(*project["build-system"]["requires"], *project["project"]["optional-dependencies"]["lint"])
+    install(
+        *project["build-system"]["requires"], *project["project"]["optional-dependencies"]["lint"]
+    )
     switches = [f"-DEVODIV_{name}=ON" for name in ("PYTHON", "TESTS", "WERROR", "SANITIZE")]
     run(
         "cmake",
         *("-S", ROOT, "-B", CHECKED_BUILD, "-G", "Ninja", "--log-level=WARNING", *switches),
-        *("-DCMAKE_BUILD_TYPE=Checked", "-DCMAKE_CXX_FLAGS=-O1", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON"),
+        *(
+            "-DCMAKE_BUILD_TYPE=Checked",
+            "-DCMAKE_CXX_FLAGS=-O1",
+            "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON",
+        ),
         f"-DPython_EXECUTABLE={PROGRAMS / 'python'}",
     )
 
@@ -74,7 +80,15 @@ def lint() -> None:
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
     run("mypy")
-    run("stubtest", "evodiv._core", "--mypy-config-file", "pyproject.toml", "--concise", "--allowlist", "tools/stubtest_allowlist.txt")
+    run(
+        "stubtest",
+        "evodiv._core",
+        "--mypy-config-file",
+        "pyproject.toml",
+        "--concise",
+        "--allowlist",
+        "tools/stubtest_allowlist.txt",
+    )
     sources = [path for folder in ("cpp", "tests") for path in (ROOT / folder).rglob("*.[ch]pp")]
     run("clang-format", "--dry-run", "--Werror", *sources)
     # The units are unity batches, which between them include every source file and header.

@@ -106,7 +106,8 @@ bool is_best_by_density(Density density, const Matrix& costs, Index chosen, cons
         if (std::all_of(candidates.begin(), candidates.end(), is_extreme_beside)) return true;
     }
     return !kept.empty() && std::all_of(candidates.begin(), candidates.end(), [&](Index other) {
-        return listed_gap(density, costs, chosen, kept) >= listed_gap(density, costs, other, kept) - 1e-12;
+        return listed_gap(density, costs, chosen, kept) >=
+               listed_gap(density, costs, other, kept) - 1e-12;
     });
 }
 
@@ -114,7 +115,8 @@ TEST_CASE(bnp_in_order_follows_the_listing_at_every_precision) {
     Random random(1);
     for (const double scale : {1.0, 0.02, 1e-9}) {
         for (const double threshold : {0.0, 0.1, 0.3, 0.9}) {
-            const Matrix points = uniform_matrix(40 + random.below(60), 1 + random.below(6), scale, random);
+            const Matrix points =
+                uniform_matrix(40 + random.below(60), 1 + random.below(6), scale, random);
             EuclideanSpacing vectors(Bounds(points.columns(), 0.0, 1.0));
             vectors.reset(points, scale * threshold);
             MetricSpacing anything;
@@ -167,7 +169,8 @@ TEST_CASE(dominance_table_agrees_with_pairwise_comparison_despite_ties) {
         for (Index one = 0; one < size; ++one) {
             if (one % 2 == 0) even.push_back(one);
             for (Index other = 0; other < size; ++other) {
-                CHECK(has_bit(table.dominators(one), other) == dominates(costs.row(other), costs.row(one)));
+                CHECK(has_bit(table.dominators(one), other) ==
+                      dominates(costs.row(other), costs.row(one)));
             }
         }
         Members ranks;
@@ -177,8 +180,11 @@ TEST_CASE(dominance_table_agrees_with_pairwise_comparison_despite_ties) {
 }
 
 TEST_CASE(crowding_ignores_an_objective_that_is_equal_across_the_front) {
-    const Matrix costs{{0, 8, infinite_cost}, {1, 7, infinite_cost}, {2, 4, infinite_cost},
-                       {8, 0, infinite_cost}, {9, 9, infinite_cost}};
+    const Matrix costs{{0, 8, infinite_cost},
+                       {1, 7, infinite_cost},
+                       {2, 4, infinite_cost},
+                       {8, 0, infinite_cost},
+                       {9, 9, infinite_cost}};
     CrowdedFronts fronts;
     const Span<const Index> survivors = fronts.select(costs, 3);
     CHECK(Members(survivors.begin(), survivors.end()) == Members{0, 3, 2});
@@ -208,7 +214,8 @@ TEST_CASE(selection_kernels_agree_with_the_baseline_path) {
     for (const std::size_t n_var : {1, 2, 3, 7, 30}) {
         std::vector<float> tiles(2 * (n_var + 1) * lanes);
         for (std::size_t candidate = 0; candidate < 2 * lanes; ++candidate) {
-            float* const first = &tiles[candidate / lanes * (n_var + 1) * lanes + candidate % lanes];
+            float* const first =
+                &tiles[candidate / lanes * (n_var + 1) * lanes + candidate % lanes];
             for (std::size_t v = 0; v < n_var; ++v) {
                 first[v * lanes] = static_cast<float>(random.uniform(-0.5, 0.5));
                 first[n_var * lanes] += 0.5F * first[v * lanes] * first[v * lanes];
@@ -217,10 +224,12 @@ TEST_CASE(selection_kernels_agree_with_the_baseline_path) {
         const Members survivors{3, 40, 63, 9, 33};
         const float limit = 0.03F * static_cast<float>(n_var);
         std::vector<float> expected(lanes, 1e9F);
-        const auto clear = baseline.approach(tiles.data(), n_var, 1, survivors.data(), 5, expected.data(), limit);
+        const auto clear =
+            baseline.approach(tiles.data(), n_var, 1, survivors.data(), 5, expected.data(), limit);
         for (const auto approach : {best.approach, best.approach_coarsely}) {
             std::vector<float> nearest(lanes, 1e9F);
-            CHECK(approach(tiles.data(), n_var, 1, survivors.data(), 5, nearest.data(), limit) == clear);
+            CHECK(approach(tiles.data(), n_var, 1, survivors.data(), 5, nearest.data(), limit) ==
+                  clear);
             for (std::size_t i = 0; i < lanes; ++i) CHECK_NEAR(nearest[i], expected[i], 1e-5F);
         }
         CHECK(best.greatest(expected.data(), lanes) == baseline.greatest(expected.data(), lanes));
@@ -232,7 +241,8 @@ TEST_CASE(selection_kernels_agree_with_the_baseline_path) {
         std::vector<double> expected_gaps = gaps;
         for (const std::size_t survivor : {5, 17, 39}) {
             CHECK(best.improve(columns.data(), n_var, 40, survivor, gaps.data(), caps.data()) ==
-                  baseline.improve(columns.data(), n_var, 40, survivor, expected_gaps.data(), caps.data()));
+                  baseline.improve(columns.data(), n_var, 40, survivor, expected_gaps.data(),
+                                   caps.data()));
         }
         for (std::size_t i = 0; i < 40; ++i) CHECK_NEAR(gaps[i], expected_gaps[i], 1e-13);
     }

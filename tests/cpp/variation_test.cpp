@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "check.hpp"
+#include "evodiv/kernels/sbx.hpp"
 #include "evodiv/operators/differential.hpp"
 #include "evodiv/operators/variation.hpp"
 
@@ -36,21 +37,47 @@ TEST_CASE(sbx_spreads_children_by_debs_truncated_distribution) {
     for (const double spread : {0.5, 0.9, 1.3, 1.8}) {
         const auto crossed_share = [&](double side) {
             return 2 * share_of_samples([&](std::size_t pair) {
-                const double outer = std::max(side * (pairs(2 * pair, 0) - 0.2), side * (pairs(2 * pair + 1, 0) - 0.2));
-                return pairs(2 * pair, 0) != 0.1 && outer <= 0.1 * spread;
-            });
+                       const double outer = std::max(side * (pairs(2 * pair, 0) - 0.2),
+                                                     side * (pairs(2 * pair + 1, 0) - 0.2));
+                       return pairs(2 * pair, 0) != 0.1 && outer <= 0.1 * spread;
+                   });
         };
         CHECK_NEAR(crossed_share(-1), untruncated(spread) / untruncated(2), 0.02);
         CHECK_NEAR(crossed_share(+1), untruncated(spread) / untruncated(8), 0.02);
     }
 }
 
+TEST_CASE(sbx_kernel_agrees_with_the_baseline_path_at_any_scale) {
+    Random random(5);
+    for (const double scale : {1e-200, 1.0, 1e300}) {
+        for (const double eta : {0.0, 2.0, 20.5, 1e4}) {
+            kernels::SbxBatch expected{};
+            for (std::size_t i = 0; i < kernels::SbxBatch::capacity; ++i) {
+                expected.upper[i] = i == 0 ? 0.0 : scale;
+                expected.first[i] = i % 5 == 0 ? 0.0 : scale * random.uniform();
+                expected.second[i] = i % 7 == 0 ? expected.first[i] : scale * random.uniform();
+                expected.drawn[i] = static_cast<float>(random.uniform(0.001, 0.999));
+            }
+            kernels::SbxBatch actual = expected;
+            kernels::sbx(kernels::Path::baseline)(expected, kernels::SbxBatch::capacity, eta);
+            kernels::sbx(kernels::best_path())(actual, kernels::SbxBatch::capacity, eta);
+            for (std::size_t i = 0; i < kernels::SbxBatch::capacity; ++i) {
+                CHECK_NEAR(actual.first[i], expected.first[i], 1e-5 * scale);
+                CHECK_NEAR(actual.second[i], expected.second[i], 1e-5 * scale);
+            }
+        }
+    }
+}
+
 TEST_CASE(dynamic_sbx_cases_schedule_their_own_settings) {
     for (std::size_t variant = 1; variant <= 5; ++variant) {
         const Matrix pairs = crossed(Sbx(1.0, 20.0, variant), 0.1);
-        const double changed = share_of_samples([&](std::size_t i) { return pairs(2 * i, 0) != 0.1; });
-        const double swapped = share_of_samples([&](std::size_t i) { return pairs(2 * i, 0) > 0.2; });
-        const double near_middle = share_of_samples([&](std::size_t i) { return std::abs(pairs(2 * i, 0) - 0.2) < 0.08; });
+        const double changed =
+            share_of_samples([&](std::size_t i) { return pairs(2 * i, 0) != 0.1; });
+        const double swapped =
+            share_of_samples([&](std::size_t i) { return pairs(2 * i, 0) > 0.2; });
+        const double near_middle =
+            share_of_samples([&](std::size_t i) { return std::abs(pairs(2 * i, 0) - 0.2) < 0.08; });
         CHECK_NEAR(changed, variant == 2 ? 0.9 : 0.5, 0.015);
         CHECK_NEAR(swapped / changed, variant == 3 || variant == 5 ? 0.1 : 0.5, 0.02);
         CHECK_NEAR(near_middle / changed, 0.5 * std::pow(0.8, variant >= 4 ? 5 : 21), 0.015);
@@ -63,10 +90,13 @@ TEST_CASE(polynomial_mutation_has_its_rate_and_its_bounded_distribution) {
     PolynomialMutation(3.0).mutate(points, Bounds(4, 0.0, 10.0), 0.0, random);
     for (std::size_t variable = 0; variable < 4; ++variable) {
         const auto share_within = [&](double low, double high) {
-            return share_of_samples([&](std::size_t i) { return points(i, variable) > low && points(i, variable) < high; });
+            return share_of_samples([&](std::size_t i) {
+                return points(i, variable) > low && points(i, variable) < high;
+            });
         };
         const auto tail = [](double step, double room) {
-            return 0.125 * (std::pow(1 - step, 4) - std::pow(1 - room, 4)) / (1 - std::pow(1 - room, 4));
+            return 0.125 * (std::pow(1 - step, 4) - std::pow(1 - room, 4)) /
+                   (1 - std::pow(1 - room, 4));
         };
         CHECK_NEAR(share_within(0, 2), 0.125, 0.008);
         CHECK_NEAR(share_within(2, 10), 0.125, 0.008);

@@ -8,6 +8,7 @@
 #include "evodiv/algorithms/ga.hpp"
 #include "evodiv/algorithms/l_shade.hpp"
 #include "evodiv/algorithms/nsga_ii.hpp"
+#include "evodiv/algorithms/population_search.hpp"
 #include "evodiv/algorithms/registry.hpp"
 #include "evodiv/algorithms/vsd_moea.hpp"
 #include "evodiv/core/algorithm.hpp"

@@ -62,7 +62,8 @@ std::size_t improve_baseline(const double* columns, std::size_t n_obj, std::size
     return best;
 }
 
-constexpr Selection baseline_selection{approach_baseline, approach_baseline, greatest_baseline, improve_baseline};
+constexpr Selection baseline_selection{approach_baseline, approach_baseline, greatest_baseline,
+                                       improve_baseline};
 
 }  // namespace
 

@@ -4,12 +4,12 @@
 #include <array>
 
 #include "evodiv/core/bits.hpp"
-#include "evodiv/kernels/math.hpp"
+#include "evodiv/kernels/sbx.hpp"
 
 namespace evodiv {
 namespace {
 
-/// Collects the variables to be crossed, so that their four powers each are taken in bulk.
+/// Collects the variables to be crossed, and writes their children's values back.
 class SbxQueue {
 public:
     SbxQueue(const Bounds& bounds, double eta, Random& random)
@@ -17,66 +17,53 @@ public:
 
     /// Queues the `chosen` variables of one word; `kept` are those whose results do not swap.
     void add(Span<double> first, Span<double> second, std::size_t word, Word chosen, Word kept) {
-        if (count_ + word_bits > capacity) flush();
+        if (count_ + word_bits > Batch::capacity) flush();
+        const std::array<double*, 2> rows{first.data(), second.data()};
+        const double* const lower = bounds_.lower().data();
+        const double* const upper = bounds_.upper().data();
         std::size_t count = count_;
         for_each_bit(chosen, word, [&](Index variable) {
-            const double low = std::min(first[variable], second[variable]);
-            const double high = std::max(first[variable], second[variable]);
-            const bool swapped = ((kept >> (variable % word_bits)) & 1U) == 0;
-            const std::array<double*, 2> targets{&first[variable], &second[variable]};
-            const bool low_goes_second = (first[variable] > second[variable]) != swapped;
-            entries_[count] = {targets[low_goes_second ? 1 : 0], targets[low_goes_second ? 0 : 1],
-                               low, high, variable};
-            count += low < high ? 1 : 0;
+            const std::size_t stays = (kept >> (variable % word_bits)) & 1U;
+            batch_.first[count] = first[variable];
+            batch_.second[count] = second[variable];
+            batch_.lower[count] = lower[variable];
+            batch_.upper[count] = upper[variable];
+            targets_[count++] = {rows[1 - stays] + variable, rows[stays] + variable};
         });
         count_ = count;
     }
 
     void flush() {
-        const kernels::Math& math = kernels::math();
-        for (std::size_t i = 0; i < count_; ++i) {
-            const Entry& entry = entries_[i];
-            const double gap = entry.high - entry.low;
-            const double room_below = std::max(entry.low - bounds_.lower()[entry.variable], 0.0);
-            const double room_above = std::max(bounds_.upper()[entry.variable] - entry.high, 0.0);
-            spreads_[2 * i] = gap / (gap + 2 * room_below);
-            spreads_[2 * i + 1] = gap / (gap + 2 * room_above);
+        std::size_t padded = count_;
+        for (; padded % Batch::lanes != 0; ++padded) {
+            batch_.first[padded] = batch_.second[padded] = batch_.lower[padded] =
+                batch_.upper[padded] = 0.0;
         }
-        math.pow(spreads_.data(), 2 * count_, eta_ + 1);
-        for (std::size_t i = 0; i < count_; ++i)
-            draws_[2 * i] = draws_[2 * i + 1] = random_.uniform();
-        for (std::size_t i = 0; i < 2 * count_; ++i) {
-            const double drawn = draws_[i] * (2.0 - spreads_[i]);
-            spreads_[i] = std::min(drawn, 1.0) / std::min(2.0 - drawn, 1.0);
+        const auto unit = [](Word bits) {
+            return (static_cast<float>(static_cast<int>(bits & 0x7fffffU)) + 0.5F) * 0x1p-23F;
+        };
+        for (std::size_t i = 0; i < padded; i += 2) {
+            const Word bits = random_.bits();
+            batch_.drawn[i] = unit(bits);
+            batch_.drawn[i + 1] = unit(bits >> 32);
         }
-        math.pow(spreads_.data(), 2 * count_, 1.0 / (eta_ + 1));
+        kernels::sbx()(batch_, padded, eta_);
         for (std::size_t i = 0; i < count_; ++i) {
-            const Entry& entry = entries_[i];
-            const double middle = 0.5 * (entry.low + entry.high);
-            const double half = 0.5 * (entry.high - entry.low);
-            *entry.low_child = bounds_.clamp(entry.variable, middle - spreads_[2 * i] * half);
-            *entry.high_child = bounds_.clamp(entry.variable, middle + spreads_[2 * i + 1] * half);
+            *targets_[i][0] = batch_.first[i];
+            *targets_[i][1] = batch_.second[i];
         }
         count_ = 0;
     }
 
 private:
-    static constexpr std::size_t capacity = 256;
-    struct Entry {
-        double* low_child;
-        double* high_child;
-        double low;
-        double high;
-        Index variable;
-    };
+    using Batch = kernels::SbxBatch;
 
     const Bounds& bounds_;
     double eta_;
     Random& random_;
     std::size_t count_ = 0;
-    std::array<Entry, capacity> entries_;
-    std::array<double, 2 * capacity> spreads_;
-    std::array<double, 2 * capacity> draws_;
+    Batch batch_;
+    std::array<std::array<double*, 2>, Batch::capacity> targets_;
 };
 
 }  // namespace

@@ -36,7 +36,9 @@ def test_the_examples_link_against_the_installed_library(tmp_path):
     assert "python_executable" not in (build / "CMakeCache.txt").read_text().lower()
 
     def numbers_printed_by(program):
-        found = next(path for path in build.rglob(f"{program}*") if path.stem == program and path.is_file())
+        found = next(
+            path for path in build.rglob(f"{program}*") if path.stem == program and path.is_file()
+        )
         return [float(line.split()[-1]) for line in output_of(found).splitlines()]
 
     least, front_size, constrained_least = numbers_printed_by("first")
