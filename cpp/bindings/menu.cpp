@@ -114,7 +114,7 @@ void register_menu_model(py::module_& module) {
 void register_menu(py::module_& parent) {
     py::module_ module = parent.def_submodule("menu");
     register_menu_model(module);
-    module.attr("replacement_names") = menu::replacement_names();
+    module.attr("replacement_names") = strategy_names();
     py::classh<MenuSearch>(module, "Search")
         .def("step", &MenuSearch::step, py::arg("progress"),
              py::call_guard<py::gil_scoped_release>())
@@ -136,9 +136,14 @@ void register_menu(py::module_& parent) {
         "memetic",
         [](const MenuModel& model, std::size_t population, bool uniform, double crossover_rate,
            const std::string& replacement, double itv, std::uint64_t seed) {
+            const auto strategy =
+                static_cast<Strategy>(find_name("replacement", replacement, strategy_names()));
             const menu::MemeticSettings settings{
-                population, uniform ? menu::Crossover::uniform : menu::Crossover::similarity,
-                crossover_rate, replacement, itv};
+                population,
+                uniform ? menu::Crossover::uniform : menu::Crossover::similarity,
+                crossover_rate,
+                {strategy},
+                itv};
             return MenuSearch::of<menu::Memetic>(model, settings, seed);
         },
         py::arg("model").none(false), py::arg("population"), py::arg("uniform"),

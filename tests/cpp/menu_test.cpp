@@ -125,8 +125,11 @@ TEST_CASE(menu_survivors_are_kept_apart) {
     const std::vector<menu::Solution> pool{{{0, 4, 5, 1, 4, 5}, {0, 0, 0, 2.0}},
                                            {{2, 6, 7, 2, 6, 7}, {0, 0, 0, 3.0}},
                                            {{0, 4, 5, 0, 4, 5}, {0, 0, 0, 1.0}}};
-    CHECK(menu::best_non_penalized(model, pool, 2, 2.0) == std::vector<evodiv::Index>{2, 1});
-    CHECK(menu::best_non_penalized(model, pool, 2, 1.0) == std::vector<evodiv::Index>{2, 0});
+    menu::Survival survival(model, {evodiv::Strategy::bnp});
+    evodiv::Random random(1);
+    CHECK(survival.select(pool, 2, 2.0, {}, random)[0] == 2);
+    CHECK(survival.select(pool, 2, 2.0, {}, random)[1] == 1);
+    CHECK(survival.select(pool, 2, 1.0, {}, random)[1] == 0);
 }
 
 TEST_CASE(menu_wide_beam_finds_the_best_sequence) {
@@ -177,9 +180,9 @@ TEST_CASE(menu_solvers_improve_and_report_true_scores) {
 
 TEST_CASE(menu_memetic_runs_generations_with_every_replacement) {
     const menu::Model model(small_kitchen(2, menu::Objective::cost));
-    for (const std::string& name : menu::replacement_names()) {
+    for (std::size_t strategy = 0; strategy < evodiv::strategy_names().size(); ++strategy) {
         menu::MemeticSettings settings;
-        settings.replacement = name;
+        settings.replacement.strategy = static_cast<evodiv::Strategy>(strategy);
         settings.population = 5;
         menu::Memetic memetic(model, settings, 1);
         for (int step = 0; step < 6; ++step) memetic.step(step / 6.0);

@@ -289,6 +289,11 @@ bool Annealing::replace_day() {
             return false;
         }
         state_.set_day(day, scratch_.dishes());
+    } else if (!listed_ && state_.counters().empty() && random_.chance(0.8)) {
+        // Cost does not mind repeats, so a day that has become cheap is worth having twice.
+        scratch_ = state_.day(static_cast<int>(random_.below(model_->days())));
+        if (!model_->fits(day, scratch_.dishes())) return false;
+        state_.set_day(day, scratch_.dishes());
     } else if (const Span<const int> known = draw_known_day(); model_->fits(day, known)) {
         state_.set_day(day, known);
     } else {

@@ -25,6 +25,8 @@ public:
 
     DayList run() {
         list_.complete = fill(0);
+        // A listing that was cut short covers one corner of the days, which would mislead.
+        if (!list_.complete) list_.dishes.clear();
         return std::move(list_);
     }
 

@@ -1,10 +1,10 @@
 #include "evodiv/menu/memetic.hpp"
 
-#include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "evodiv/core/messages.hpp"
-#include "evodiv/menu/survivors.hpp"
+#include "evodiv/replacement/threshold.hpp"
 
 namespace evodiv::menu {
 namespace {
@@ -13,18 +13,16 @@ constexpr int iterations_for_cost = 100;
 
 }  // namespace
 
-std::vector<std::string> replacement_names() { return {"bnp"}; }
-
 Memetic::Memetic(const Model& model, MemeticSettings settings, std::uint64_t seed)
     : model_(&model),
       settings_(std::move(settings)),
       random_(seed),
       search_(model, random_plan(model, random_)),
+      survival_(model, settings_.replacement),
       best_(search_.best()) {
     require_count("population", settings_.population, 2, 200);
     require_within("crossover_rate", settings_.crossover_rate, 0.0, 1.0);
     require_within("itv", settings_.itv, 0.0, 10.0);
-    (void)find_name("replacement", settings_.replacement, replacement_names());
     if (model.specification().objective == Objective::cost) {
         found_population();
         phase_ = Phase::founders;
@@ -101,12 +99,20 @@ void Memetic::measure_founders() {
 void Memetic::breed() {
     const std::size_t size = settings_.population;
     const Objective kind = model_->specification().objective;
-    pool_.reserve(2 * size);
-    for (std::size_t child = 0; child < size; ++child) {
-        const Solution& first = pool_[random_.below(size)];
-        const Solution& second = pool_[random_.below(size)];
-        pool_.push_back(second.score.fitness(kind) < first.score.fitness(kind) ? second : first);
+    lineage_.resize(size);
+    if (settings_.replacement.uses_lineage()) {
+        std::iota(lineage_.begin(), lineage_.end(), Index{0});
+        random_.shuffle<Index>(lineage_);
+    } else {
+        for (Index& parent : lineage_) {
+            parent = random_.below(size);
+            const Index rival = random_.below(size);
+            if (pool_[rival].score.fitness(kind) < pool_[parent].score.fitness(kind))
+                parent = rival;
+        }
     }
+    pool_.reserve(2 * size);
+    for (const Index parent : lineage_) pool_.push_back(pool_[parent]);
     const auto cross =
         settings_.crossover == Crossover::similarity ? similarity_crossover : uniform_crossover;
     for (std::size_t child = size; child + 1 < pool_.size(); child += 2) {
@@ -123,8 +129,8 @@ void Memetic::improve(std::size_t member) {
 }
 
 void Memetic::replace(double progress) {
-    const double threshold = initial_threshold_ * std::max(1.0 - progress, 0.0);
-    keep_only(pool_, best_non_penalized(*model_, pool_, settings_.population, threshold));
+    const double threshold = ThresholdSchedule{initial_threshold_, 1.0}.at(progress);
+    keep_only(pool_, survival_.select(pool_, settings_.population, threshold, lineage_, random_));
     ++generations_;
 }
 

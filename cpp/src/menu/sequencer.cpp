@@ -5,7 +5,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "evodiv/menu/survivors.hpp"
 #include "evodiv/replacement/threshold.hpp"
 
 namespace evodiv::menu {
@@ -29,6 +28,7 @@ Sequencer::Sequencer(const Model& model, const std::vector<int>& days, const Pla
       beam_(model, tree_),
       annealing_(model, days, start, random_.bits()),
       judge_(model, annealing_.best().plan),
+      survival_(model, {Strategy::bnp}),
       best_(annealing_.best()) {
     if (days.empty() || model.specification().objective != Objective::repetition) {
         throw std::invalid_argument("sequencing needs listed days and the repetition objective");
@@ -158,8 +158,9 @@ void Sequencer::admit(const Solution& solution, const BeamSettings& settings, do
     population_.insert(population_.begin(), solution);
     settings_.insert(settings_.begin(), settings);
     const ThresholdSchedule schedule{0.6 * model_->days(), 1.0};
-    const std::vector<Index> survivors = best_non_penalized(
-        *model_, population_, sequencer_population, std::max(schedule.at(progress), 1.0));
+    const Span<const Index> survivors =
+        survival_.select(population_, std::min(population_.size(), sequencer_population),
+                         std::max(schedule.at(progress), 1.0), {}, random_);
     keep_only(population_, survivors);
     keep_only(settings_, survivors);
 }

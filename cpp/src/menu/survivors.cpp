@@ -1,36 +1,27 @@
 #include "evodiv/menu/survivors.hpp"
 
-#include <algorithm>
-#include <numeric>
-#include <tuple>
-
+#include "evodiv/core/ordering.hpp"
 #include "evodiv/menu/crossover.hpp"
-#include "evodiv/replacement/bnp.hpp"
 
 namespace evodiv::menu {
 
-std::vector<Index> best_non_penalized(const Model& model, const std::vector<Solution>& pool,
-                                      std::size_t count, double threshold) {
-    const auto rank = [&](Index member) {
-        const Score& score = pool[member].score;
-        return std::make_tuple(score.infeasibility(), score.objective, member);
-    };
-    std::vector<Index> order(pool.size());
-    std::iota(order.begin(), order.end(), Index{0});
-    std::sort(order.begin(), order.end(),
-              [&](Index left, Index right) { return rank(left) < rank(right); });
-    std::vector<DaySet> days;
-    days.reserve(order.size());
-    for (const Index member : order) days.emplace_back(model, pool[member].plan);
+Survival::Survival(const Model& model, const ReplacementSettings& settings)
+    : model_(&model), replacement_(settings.make()) {}
 
-    MetricSpacing spacing;
-    spacing.reset(pool.size(), threshold,
-                  [&](Index left, Index right) { return days[left].distance(days[right]); });
-    InOrderRule rule;
-    select_best_non_penalized(spacing, rule, std::min(count, pool.size()));
-    std::vector<Index> survivors = spacing.survivors();
-    for (Index& survivor : survivors) survivor = order[survivor];
-    return survivors;
+Span<const Index> Survival::select(const std::vector<Solution>& plans, std::size_t parents,
+                                   double threshold, Span<const Index> lineage, Random& random) {
+    std::vector<double> costs;
+    std::vector<DaySet> days;
+    for (const Solution& solution : plans) {
+        costs.push_back(cost_of_value(solution.score.fitness(model_->specification().objective)));
+        days.emplace_back(*model_, solution.plan);
+    }
+    FunctionMetric metric;
+    metric.reset(plans.size(), [&](Index first, Index second) {
+        return days[first].distance(days[second]) / model_->days();
+    });
+    return replacement_->select({costs, parents, threshold / model_->days(), lineage}, metric,
+                                random);
 }
 
 }  // namespace evodiv::menu

@@ -66,6 +66,8 @@ class Menu:
         One for each meal.
     most_same_days : int
         How often the commonest whole day is served.
+    notes : tuple
+        Guesses and warnings that the user should see.
     run : Run or None
         None for a menu that was only checked.
     """
@@ -74,6 +76,11 @@ class Menu:
         self.tables = tables = problem.tables
         self.objective = problem.objective
         self.run = run
+        self.notes = (
+            *(run.notes if run else ()),
+            *problem.rules.near_misses(tables),
+            *tables.notes,
+        )
         self.days = [[tables.dishes[dish].name for dish in day] for day in days.tolist()]
         self.slots = [str(label) for label in tables.slot_labels]
         self.day_costs = problem.prices[days].sum(axis=1) if tables.priced else None

@@ -4,37 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from evodiv._extras import require
 from evodiv.menu._budget import Budget
+from evodiv.menu._highs import Constraint, Outcome, minimize
 from evodiv.menu._problem import Days, Problem, fit
 from evodiv.menu._rules import FREE
 from evodiv.menu._text import Text
-
-_NODES_PER_ITERATION = 200
-
-
-class Constraint(NamedTuple):
-    """One row: the weighted sum of some columns lies between `low` and `high`."""
-
-    columns: ArrayLike
-    weights: ArrayLike
-    low: float
-    high: float
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The best counts found, a lower bound on their cost, and whether there can be none."""
-
-    counts: NDArray[np.float64] | None = None
-    bound: float | None = None
-    impossible: bool = False
 
 
 @dataclass
@@ -47,92 +27,17 @@ class Program:
     wishes: list[tuple[Text, list[Constraint]]] = field(default_factory=list)
 
     def solve(self, budget: Budget, until: float, wishes: Sequence[int] | None = None) -> Outcome:
-        """Minimise the cost with HiGHS until `budget` has run `until` seconds.
+        """Minimise the cost until `budget` has run `until` seconds.
 
         Given some `wishes`, only find out whether those can be met together.
         """
-        highspy = require("highspy", "menu")
-        seconds = until - budget.elapsed
-        if seconds <= 0 or budget.stopped:
+        if budget.stopped or budget.elapsed >= until:
             return Outcome()
-        highs = highspy.Highs()
-        options = {
-            "output_flag": False,
-            "parallel": "off",
-            "mip_rel_gap": 0.0,
-            "mip_abs_gap": 0.0,
-            "mip_feasibility_tolerance": 1e-9,
-            "time_limit": seconds,
-            "mip_max_nodes": min(
-                _NODES_PER_ITERATION * (budget.max_iterations or 10**9), 2**31 - 1
-            ),
-        }
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
-        self._load(highs, wishes)
-        _run(highs, budget, until)
-
-        status = highs.getModelStatus()
-        # Counts and prices are bounded, so "unbounded or infeasible" is the latter.
-        statuses = highspy.HighsModelStatus
-        if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
-            return Outcome(impossible=True)
-        info = highs.getInfo()
-        solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        bound = info.mip_dual_bound if self.whole else math.nan
-        if status == statuses.kOptimal:
-            bound = info.objective_function_value
-        return Outcome(
-            np.array(highs.getSolution().col_value) if solved else None,
-            bound if math.isfinite(bound) and wishes is None else None,
-        )
-
-    def _load(self, highs: Any, wishes: Sequence[int] | None) -> None:
-        size = len(self.costs)
-        every = np.arange(size, dtype=np.int32)
-        highs.addVars(size, np.zeros(size), np.full(size, math.inf))
-        if wishes is None:
-            highs.changeColsCost(size, every, self.costs)
-        if self.whole:
-            highs.changeColsIntegrality(size, every, np.ones(size, dtype=np.uint8))
         chosen = range(len(self.wishes)) if wishes is None else wishes
         rows = [*self.structure, *(row for wish in chosen for row in self.wishes[wish][1])]
-        columns = [np.asarray(row.columns, dtype=np.int32) for row in rows]
-        weights = [
-            np.broadcast_to(row.weights, own.shape) for row, own in zip(rows, columns, strict=True)
-        ]
-        starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
-        highs.addRows(
-            len(rows),
-            np.array([row.low for row in rows], dtype=float),
-            np.array([row.high for row in rows], dtype=float),
-            starts[-1],
-            starts[:-1],
-            np.concatenate(columns),
-            np.concatenate(weights, dtype=float),
-        )
-
-
-def _run(highs: Any, budget: Budget, until: float) -> None:
-    """Solve, reporting progress on the way. An error in a callback must not cross HiGHS."""
-    raised: list[BaseException] = []
-    next_report = 0.0
-
-    def check(event: Any) -> None:
-        nonlocal next_report
-        try:
-            if budget.elapsed >= next_report and not raised:
-                next_report = budget.elapsed + 0.05
-                budget.report()
-        except BaseException as error:
-            raised.append(error)
-        if raised or budget.stopped or budget.elapsed >= until:
-            event.interrupt()
-
-    highs.cbMipInterrupt.subscribe(check)
-    highs.run()
-    if raised:
-        raise raised[0]
+        costs = self.costs if wishes is None else np.zeros_like(self.costs)
+        outcome = minimize(costs, rows, whole=self.whole, budget=budget, until=until)
+        return outcome if wishes is None else replace(outcome, bound=None)
 
 
 class DayProgram(Program):

@@ -80,6 +80,19 @@ class Rules:
             banned.update(set(range(len(tables.dishes))) - _tagged(tables, name, optional=False))
         return banned
 
+    def near_misses(self, tables: Tables) -> list[Text]:
+        """Return a warning for each tag, such as ``tree nuts``, that contains an excluded one."""
+        return [
+            Text(
+                "The tag '{tag}' is not the same as '{name}', so it is not excluded.",
+                tag=tag,
+                name=name,
+            )
+            for name in self.exclude
+            for tag in sorted(tables.tags)
+            if f" {fold(name)} " in f" {fold(tag)} " and fold(tag) not in map(fold, self.exclude)
+        ]
+
     def servings(self, tables: Tables) -> list[int]:
         """Return how often each dish may be served, or `FREE`.
 

@@ -25,6 +25,7 @@ MAX_UNPACKED_BYTES = 100 * 2**20
 _MAX_CELLS = 3_000_000
 _MAX_SHEET_ROWS = 2**20
 _LARGEST_NUMBER = 1e12
+_BLANKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 _YES = frozenset({"1", "yes", "y", "true", "x", "si", "s", "verdadero", "✓", "✔"})
 _NO = frozenset({"", "0", "no", "n", "false", "falso", "-"})
 
@@ -172,7 +173,7 @@ def _as_text(value: object) -> str:
 
 def text(row: Row, column: int | None) -> str:
     """Return a cell that holds a name, on one line; nothing if there is no such column."""
-    cell = "" if column is None else " ".join(row.cells[column].split())
+    cell = "" if column is None else _BLANKS.sub(" ", row.cells[column]).strip()
     return repr(float(cell)) if re.fullmatch(r"-?\d+e-\d+", cell) else cell
 
 

@@ -8,14 +8,16 @@ from dataclasses import dataclass, field
 from evodiv import _core
 from evodiv.menu import _conflicts
 from evodiv.menu._budget import Budget
+from evodiv.menu._highs import meets
 from evodiv.menu._problem import Problem
 from evodiv.menu._program import DayProgram, Program, dish_program
 from evodiv.menu._rules import whole
 from evodiv.menu._text import Text
 
-_MOST_LISTED_DAYS = 30_000
+_MOST_LISTED_DAYS = {"cost": 250_000, "variety": 30_000}
 _LISTING_WORK = 5_000_000
-_MOST_COLUMNS = 200_000
+_MOST_COLUMNS = 500_000
+_ABBREVIATIONS = {"rts": "restricted-tournament", "gen-elit": "generational"}
 _CROSSOVERS = {"similarity": False, "sx": False, "uniform": True, "ux": True}
 
 
@@ -36,7 +38,7 @@ class Memetic:
     Attributes
     ----------
     replacement : str
-        One of `replacements()`.
+        One of `replacements()`, or the thesis's ``"rts"`` or ``"gen-elit"``.
     crossover : {"similarity", "uniform"}
         Also known as ``"sx"`` and ``"ux"``.
     crossover_rate : float, optional
@@ -54,7 +56,9 @@ class Memetic:
     itv: float = 0.5
 
     def __post_init__(self) -> None:
-        _core.find_name("replacement", self.replacement, replacements())
+        known = [*replacements(), *_ABBREVIATIONS]
+        name = known[_core.find_name("replacement", self.replacement, known)]
+        object.__setattr__(self, "replacement", _ABBREVIATIONS.get(name, name))
         _core.find_name("crossover", self.crossover, list(_CROSSOVERS))
         whole(self.population, "population", 2, 200)
 
@@ -80,11 +84,6 @@ def replacements() -> list[str]:
     return list(_core.menu.replacement_names)
 
 
-def meets(cost: float, bound: float | None) -> bool:
-    """Tell whether `cost` equals a lower `bound`, rounding aside."""
-    return bound is not None and cost <= bound + 1e-9 * max(abs(bound), 1e-3)
-
-
 class AutomaticSolver:
     """Searches over whole days where they can be listed, and slot by slot where they cannot."""
 
@@ -93,10 +92,11 @@ class AutomaticSolver:
         self._budget = budget
         self._seed = seed
         self._model = problem.model()
-        dishes, complete = self._model.list_days(_MOST_LISTED_DAYS, _LISTING_WORK)
+        dishes, complete = self._model.list_days(
+            _MOST_LISTED_DAYS[problem.objective], _LISTING_WORK
+        )
         self._listed = problem.as_days(dishes) if complete else None
-        # A listing that was cut short covers one corner of the days, which would mislead.
-        self._known = dishes if complete else []
+        self._known = dishes
         self._findings = Findings("annealing")
 
     def solve(self) -> Findings:

@@ -84,8 +84,7 @@ def facts(menu: Menu) -> Iterator[Text | str]:
         yield Text("The same whole day is served up to {n} times.", n=menu.most_same_days)
     if run and run.stopped:
         yield Text("The search was stopped early.")
-    yield from run.notes if run else ()
-    yield from menu.tables.notes
+    yield from menu.notes
 
 
 def _describe_miss(miss: Miss, menu: Menu) -> Text:

@@ -5,9 +5,10 @@ from collections import Counter
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from menu_helpers import plain_score, random_tables, tables
+from menu_helpers import DISHES, plain_score, random_tables, tables
 
 from evodiv import menu
+from evodiv.menu import _highs
 
 
 def every_menu(kitchen, days):
@@ -205,3 +206,21 @@ def test_a_short_cianna_run_beats_the_published_mean(shared_data):
     result = menu.plan(shared_data / "menu" / "cianna", days=60, iterations=120, seed=1)
     assert result.feasible
     assert result.score < 10265204
+
+
+def test_a_tag_that_merely_contains_an_excluded_one_is_pointed_out():
+    kitchen = tables(DISHES.replace("Ham,Starter,2.0,meat", "Ham,Starter,2.0,cured meat"))
+    result = menu.check([["Ham", "Beans"]], kitchen, rules=menu.Rules(exclude="meat"))
+    assert "The tag 'cured meat' is not the same as 'meat'" in result.summary()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_widening_the_columns_proves_the_same_optimum(monkeypatch, seed):
+    kitchen = random_tables(seed, [6, 6, 6], [1, 1, 1], leeway=0.1)
+    options = {"days": 5, "rules": menu.Rules(max_repeats=2), "iterations": 10, "seed": 1}
+    at_once = menu.plan(kitchen, **options)
+    monkeypatch.setattr(_highs, "_FIRST_COLUMNS", 2)
+    widened = menu.plan(kitchen, **options)
+    assert (widened.proved, widened.conflicts) == (at_once.proved, at_once.conflicts)
+    assert widened.run.bound == pytest.approx(at_once.run.bound)
+    assert at_once.proved or at_once.conflicts

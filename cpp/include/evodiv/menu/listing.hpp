@@ -12,7 +12,7 @@ namespace evodiv::menu {
 struct DayList {
     /// One dish per slot, day after day. Each order of a meal's options is a day of its own.
     std::vector<int> dishes;
-    /// Whether these are all such days.
+    /// Whether the listing succeeded. If not, there are no dishes.
     bool complete = false;
 };
 

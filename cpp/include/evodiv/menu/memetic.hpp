@@ -2,13 +2,13 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <string>
 #include <vector>
 
 #include "evodiv/core/random.hpp"
 #include "evodiv/menu/crossover.hpp"
 #include "evodiv/menu/local_search.hpp"
 #include "evodiv/menu/solver.hpp"
+#include "evodiv/menu/survivors.hpp"
 
 namespace evodiv::menu {
 
@@ -16,13 +16,10 @@ struct MemeticSettings {
     std::size_t population = 10;
     Crossover crossover = Crossover::similarity;
     double crossover_rate = 0.2;
-    /// One of `replacement_names()`.
-    std::string replacement = "bnp";
+    ReplacementSettings replacement;
     /// The initial distance threshold, as a share of the first population's mean distance.
     double itv = 0.5;
 };
-
-[[nodiscard]] std::vector<std::string> replacement_names();
 
 /// The memetic algorithm of Segura, Miranda, Segredo and Chacón (2019): tournaments, crossover,
 /// an iterated local search on every child, and a replacement that preserves diversity.
@@ -55,9 +52,11 @@ private:
     MemeticSettings settings_;
     Random random_;
     IteratedLocalSearch search_;
+    Survival survival_;
     Solution best_;
     Phase phase_ = Phase::timing;
     std::vector<Solution> pool_;  // the parents, then their children
+    std::vector<Index> lineage_;
     std::size_t improving_ = 0;
     std::int64_t search_work_ = 0;
     std::int64_t work_per_child_ = 0;

@@ -7,6 +7,7 @@
 #include "evodiv/menu/annealing.hpp"
 #include "evodiv/menu/beam.hpp"
 #include "evodiv/menu/solver.hpp"
+#include "evodiv/menu/survivors.hpp"
 
 namespace evodiv::menu {
 
@@ -41,6 +42,7 @@ private:
     BeamSearch beam_;
     Annealing annealing_;
     PlanState judge_;
+    Survival survival_;
     Solution best_;
     std::vector<Solution> population_;
     std::vector<BeamSettings> settings_;  // those that made each member

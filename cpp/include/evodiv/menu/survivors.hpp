@@ -1,21 +1,36 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 #include "evodiv/menu/plan_state.hpp"
+#include "evodiv/replacement/replacement.hpp"
 
 namespace evodiv::menu {
 
-/// The library's BNP on plans: the positions in `pool` of `count` survivors, which differ in at
-/// least `threshold` days where the pool allows it. The best plan comes first.
-[[nodiscard]] std::vector<Index> best_non_penalized(const Model& model,
-                                                    const std::vector<Solution>& pool,
-                                                    std::size_t count, double threshold);
+/// The library's replacement strategies on plans. The cost of a plan is its fitness, and the
+/// distance between two is the share of their days that differ.
+///
+/// The model must outlive it.
+class Survival {
+public:
+    Survival(const Model& model, const ReplacementSettings& settings);
+
+    /// The positions in `plans` of `parents` survivors, valid until the next call.
+    /// @param threshold In days.
+    /// @see Pool for the other parameters.
+    Span<const Index> select(const std::vector<Solution>& plans, std::size_t parents,
+                             double threshold, Span<const Index> lineage, Random& random);
+
+private:
+    const Model* model_;
+    std::unique_ptr<Replacement> replacement_;
+};
 
 /// Leaves in `values` only those at `positions`, in that order.
 template <class Value>
-void keep_only(std::vector<Value>& values, const std::vector<Index>& positions) {
+void keep_only(std::vector<Value>& values, Span<const Index> positions) {
     std::vector<Value> kept;
     kept.reserve(positions.size());
     for (const Index position : positions) kept.push_back(values[position]);

@@ -1,0 +1,146 @@
+"""The menu planner on the published instances, and at scale.
+
+    python bench/menu.py cafeteria DATA
+    python bench/menu.py memetic DATA --days 60 --seeds 1
+    python bench/menu.py cianna DATA
+    python bench/menu.py scale DATA
+
+DATA is a folder with `cafeteria/` and `cianna/`; docs/results/menu.md says where they come from.
+Time is processor time, so the figures mean one core even on a busy machine.
+"""
+
+import argparse
+import csv
+import multiprocessing
+import resource
+import statistics
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from evodiv import menu
+
+# By days: table 4.5 of the thesis; the best mean of its table 4.7; the authors' best stored plan.
+CAFETERIA_BEST = {20: 20.265, 40: 40.038, 60: 59.721}
+CIANNA_MEAN = {20: 8235170.42, 40: 9736906.60, 60: 10265204.05}
+CIANNA_BEST = {20: 8230048.44, 40: 9731153.30, 60: 10226719.39}
+
+
+def timed(dishes, limits=None, **options):
+    """Return a menu, and the seconds until its first feasible forerunner."""
+    first = []
+
+    def watch(state):
+        if state.feasible and not first:
+            first.append(state.elapsed)
+
+    result = menu.plan(dishes, limits, callback=watch, clock=time.process_time, **options)
+    return result, first[0] if first else float("nan")
+
+
+def cafeteria(options):
+    for days in options.days:
+        result, _ = timed(options.data / "cafeteria", days=days, time_limit=options.seconds, seed=1)
+        print(
+            f"{days} days: {result.score:.6f}, proved {result.proved}, {result.run.elapsed:.1f} s; "
+            f"published {CAFETERIA_BEST.get(days)}"
+        )
+
+
+def memetic(options):
+    for days in options.days:
+        for replacement in options.replacements:
+            solver = menu.Memetic(replacement=replacement, crossover=options.crossover)
+            settings = {"days": days, "time_limit": options.seconds, "solver": solver}
+            runs = [
+                timed(options.data / "cafeteria", seed=seed, **settings)[0]
+                for seed in range(1, options.seeds + 1)
+            ]
+            costs = " ".join(f"{run.score:.6f}" if run.feasible else "infeasible" for run in runs)
+            print(f"{days} days, {replacement}: {costs}; published {CAFETERIA_BEST.get(days)}")
+
+
+def cianna(options):
+    scores = {days: [] for days in options.days}
+    for seed in range(1, options.seeds + 1):
+        for days in options.days:
+            result, first = timed(
+                options.data / "cianna", days=days, time_limit=options.seconds, seed=seed
+            )
+            scores[days].append(result.fitness)
+            print(f"{days} days, seed {seed}: {result.fitness:.2f}, feasible after {first:.2f} s")
+    for days, own in scores.items():
+        print(
+            f"{days} days: mean {statistics.mean(own):.2f} (published {CIANNA_MEAN.get(days)}), "
+            f"best {min(own):.2f} (stored {CIANNA_BEST.get(days)}), worst {max(own):.2f}"
+        )
+
+
+def write_large_table(source, target, count):
+    """Write `count` dishes: those of `source` over and over, each value varied by up to 15 %."""
+    header, *rows = csv.reader(source.read_text().splitlines())
+    generator = np.random.default_rng(1)
+    with target.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow([*header, "Price"])
+        for number in range(count):
+            row = rows[number % len(rows)]
+            values = np.array(row[2:-2], dtype=float) * generator.uniform(0.85, 1.15, len(row) - 4)
+            price = round(generator.uniform(0.3, 3.0), 2)
+            writer.writerow([f"Dish {number}", row[1], *values.round(3), *row[-2:], price])
+
+
+def one_large_run(dishes, limits, options, workbook):
+    result, first = timed(dishes, limits, seed=1, **options)
+    began = time.process_time()
+    result.save(workbook)
+    gaps = [repeats.smallest_gap for repeats in result.repeats]
+    return (
+        f"feasible {result.feasible} after {first:.2f} s, score {result.score:.2f}, "
+        f"bound {result.run.bound}, gaps {gaps}, {result.run.method}, {result.run.elapsed:.1f} s, "
+        f"workbook {time.process_time() - began:.1f} s, "
+        f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MiB"
+    )
+
+
+def scale(options):
+    folder = options.data / "cianna"
+    loose, relaxed = sorted((folder / "variants").glob("*.csv"))
+    with tempfile.TemporaryDirectory() as scratch:
+        large = Path(scratch) / "3000-dishes.csv"
+        write_large_table(folder / "Platillos.csv", large, 3000)
+        for dishes, limits, days, objective in [
+            (folder / "Platillos.csv", loose, 60, "variety"),
+            (folder / "Platillos.csv", relaxed, 60, "variety"),
+            (large, loose, 365, "variety"),
+            (large, loose, 365, "cost"),
+            (large, folder / "Restricciones.csv", 365, "variety"),
+        ]:
+            settings = {"days": days, "objective": objective, "time_limit": options.seconds}
+            # A fresh process for each, so that its peak memory is its own.
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                run = pool.submit(one_large_run, dishes, limits, settings, Path(scratch) / "m.xlsx")
+                print(f"{dishes.name}, {limits.name}, {days} days, {objective}: {run.result()}")
+
+
+def main():
+    parts = {part.__name__: part for part in (cafeteria, memetic, cianna, scale)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--seconds", type=float, default=60.0)
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--days", type=int, nargs="+", default=[20, 40, 60])
+    parser.add_argument("--replacements", nargs="+", default=menu.replacements())
+    parser.add_argument("--crossover", default="sx")
+    options = parser.parse_args()
+    parts[options.part](options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,153 @@
+"""Linear and integer programs, solved by HiGHS within the planner's budget."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from evodiv._extras import require
+from evodiv.menu._budget import Budget
+
+_NODES_PER_ITERATION = 200
+_FIRST_COLUMNS = 1000
+
+
+class Constraint(NamedTuple):
+    """One row: the weighted sum of some columns lies between `low` and `high`."""
+
+    columns: ArrayLike
+    weights: ArrayLike
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best counts found, a lower bound on their cost, and whether there can be none."""
+
+    counts: NDArray[np.float64] | None = None
+    bound: float | None = None
+    impossible: bool = False
+
+
+def meets(cost: float, bound: float | None) -> bool:
+    """Tell whether `cost` equals a lower `bound`, rounding aside."""
+    return bound is not None and cost <= bound + 1e-9 * max(abs(bound), 1e-3)
+
+
+def minimize(
+    costs: NDArray[np.float64],
+    rows: Sequence[Constraint],
+    *,
+    whole: bool,
+    budget: Budget,
+    until: float,
+) -> Outcome:
+    """Minimise over counts that are not negative, until `budget` has run `until` seconds.
+
+    Of many whole counts, only those with the least reduced cost in the relaxation are tried at
+    first. Using any other costs at least the relaxation's optimum plus its reduced cost, so the
+    bound stays exact, and the choice widens until the bound is met.
+    """
+    highs = _load(costs, rows, budget)
+    size = len(costs)
+    every = np.arange(size, dtype=np.int32)
+    relaxed = _run(highs, budget, until, whole=False)
+    if not whole or relaxed.bound is None:
+        return replace(relaxed, counts=None)
+    reduced_costs = np.array(highs.getSolution().col_dual)
+    order = np.lexsort((-np.array(highs.getSolution().col_value), reduced_costs))
+    highs.changeColsIntegrality(size, every, np.ones(size, dtype=np.uint8))
+
+    counts, cost, bound = None, math.inf, relaxed.bound
+    tried = _FIRST_COLUMNS
+    while not meets(cost, bound) and budget.elapsed < until and not budget.stopped:
+        ceilings = np.zeros(size)
+        ceilings[order[:tried]] = math.inf
+        highs.clearSolver()
+        highs.changeColsBounds(size, every, np.zeros(size), ceilings)
+        found = _run(highs, budget, until, whole=True)
+        if found.counts is not None and costs @ found.counts < cost:
+            counts, cost = found.counts, float(costs @ found.counts)
+        within = math.inf if found.impossible else found.bound or -math.inf
+        beyond = relaxed.bound + reduced_costs[order[tried]] if tried < size else math.inf
+        bound = max(bound, float(min(within, beyond)))
+        if tried >= size:
+            break
+        tried *= 4
+    return Outcome(impossible=True) if math.isinf(bound) else Outcome(counts, bound)
+
+
+def _load(costs: NDArray[np.float64], rows: Sequence[Constraint], budget: Budget) -> Any:
+    highs = require("highspy", "menu").Highs()
+    options = {
+        "output_flag": False,
+        "parallel": "off",
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.0,
+        "mip_feasibility_tolerance": 1e-9,
+        "mip_max_nodes": min(_NODES_PER_ITERATION * (budget.max_iterations or 10**9), 2**31 - 1),
+    }
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    size = len(costs)
+    highs.addVars(size, np.zeros(size), np.full(size, math.inf))
+    highs.changeColsCost(size, np.arange(size, dtype=np.int32), costs)
+    columns = [np.asarray(row.columns, dtype=np.int32) for row in rows]
+    weights = [np.full(len(own), row.weights) for row, own in zip(rows, columns, strict=True)]
+    starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+    highs.addRows(
+        len(rows),
+        np.array([row.low for row in rows], dtype=float),
+        np.array([row.high for row in rows], dtype=float),
+        starts[-1],
+        starts[:-1],
+        np.concatenate(columns),
+        np.concatenate(weights, dtype=float),
+    )
+    return highs
+
+
+def _run(highs: Any, budget: Budget, until: float, *, whole: bool) -> Outcome:
+    raised: list[BaseException] = []
+    next_report = 0.0
+
+    def check(event: Any) -> None:
+        nonlocal next_report
+        try:
+            if budget.elapsed >= next_report and not raised:
+                next_report = budget.elapsed + 0.05
+                budget.report()
+        except BaseException as error:  # it must not unwind through HiGHS
+            raised.append(error)
+        if raised or budget.stopped or budget.elapsed >= until:
+            event.interrupt()
+
+    # Presolving a relaxation with few rows and very many columns takes longer than solving it.
+    highs.setOptionValue("presolve", "choose" if whole else "off")
+    highs.setOptionValue("time_limit", max(until - budget.elapsed, 1e-3))
+    interruptions = highs.cbMipInterrupt if whole else highs.cbSimplexInterrupt
+    interruptions.subscribe(check)
+    highs.run()
+    interruptions.clear()
+    if raised:
+        raise raised[0]
+
+    highspy = require("highspy", "menu")
+    status, statuses, info = highs.getModelStatus(), highspy.HighsModelStatus, highs.getInfo()
+    # Counts and prices are bounded, so "unbounded or infeasible" is the latter.
+    if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
+        return Outcome(impossible=True)
+    bound = info.mip_dual_bound if whole else math.nan
+    if status == statuses.kOptimal:
+        bound = info.objective_function_value
+    solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    return Outcome(
+        np.array(highs.getSolution().col_value) if solved else None,
+        bound if math.isfinite(bound) else None,
+    )
