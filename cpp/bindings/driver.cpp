@@ -60,6 +60,7 @@ py::dict to_python(const Result& result) {
     py::dict fields;
     fields["best"] = to_python(result.best);
     fields["population"] = to_python(result.population);
+    fields["optima"] = result.optima ? py::object(to_python(*result.optima)) : py::none();
     fields["history"] = to_python(result.history);
     fields["algorithm"] = result.algorithm;
     fields["seed"] = result.seed;
@@ -116,7 +117,7 @@ GuardedOptimizer start_run(const Description& description, const std::string& al
                            const Options& options, std::optional<std::uint64_t> budget,
                            std::optional<double> time_limit, std::optional<std::uint64_t> seed,
                            const std::vector<double>& target, const Array& x0, bool history,
-                           std::size_t archive) {
+                           std::size_t archive, std::size_t optima, double optima_distance) {
     RunSettings settings;
     settings.budget = budget;
     settings.time_limit = time_limit;
@@ -125,6 +126,8 @@ GuardedOptimizer start_run(const Description& description, const std::string& al
     settings.x0 = Matrix(as_matrix(x0));
     settings.history = history;
     settings.archive = archive;
+    settings.optima = optima;
+    settings.optima_distance = optima_distance;
     return GuardedOptimizer(Optimizer(description, *make_algorithm(algorithm, options), settings));
 }
 
@@ -180,7 +183,7 @@ void register_driver(py::module_& parent) {
     py::class_<Self>(module, "Optimizer")
         .def(py::init(&start_run), arg("description"), arg("algorithm"), arg("options"),
              arg("budget"), arg("time_limit"), arg("seed"), arg("target"), arg("x0"),
-             arg("history"), arg("archive"))
+             arg("history"), arg("archive"), arg("optima"), arg("optima_distance"))
         .def_property_readonly("done", [](Self& self) { return self.idle().done(); })
         .def_property_readonly("intact", [](Self& self) { return self.idle().intact(); })
         .def_property_readonly("waiting", [](Self& self) { return self.idle().waiting(); })

@@ -8,7 +8,7 @@ from evodiv import _core
 from evodiv._minimize import minimize
 from evodiv._optimizer import Optimizer
 from evodiv._problem import Problem
-from evodiv._result import History, Result
+from evodiv._result import History, Optima, Result
 
 if TYPE_CHECKING:
     from evodiv import algorithms as algorithms
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from evodiv import study as study
     from evodiv import weights as weights
 
-__all__ = ["History", "Optimizer", "Problem", "Result", "minimize"]
+__all__ = ["History", "Optima", "Optimizer", "Problem", "Result", "minimize"]
 
 __version__: str = _core.version
 

@@ -54,6 +54,13 @@ def as_count(value: object, name: str, *, lowest: int = 0, highest: int = 2**63 
     return count
 
 
+def as_number(value: object, name: str) -> float:
+    """Return one real number; its range is for the caller to check."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, got {value!r:.80}")
+    return float(as_floats(value, name))  # type: ignore[arg-type]
+
+
 def as_flags(flags: ArrayLike | None, count: int, name: str) -> list[bool]:
     """Return `count` flags from one for all, or one each; None means that none is set."""
     array = as_floats(False if flags is None else flags, name)

@@ -40,6 +40,8 @@ def minimize(
     callback: Callable[[Result], object] | None = None,
     history: bool = False,
     archive: bool | int = False,
+    optima: int | None = None,
+    optima_distance: float = 0.05,
     checkpoint: PathLike | None = None,
     checkpoint_interval: float | None = None,
 ) -> Result:
@@ -82,6 +84,10 @@ def minimize(
         Record quality and diversity over the run.
     archive : bool or int
         With several objectives, return every non-dominated point seen, or at most this many.
+    optima : int, optional
+        With one objective, also return up to this many distinct optima as ``result.optima``.
+    optima_distance : float
+        The least distance between them, from 0 to 1, with each variable scaled by its bounds.
     checkpoint : path
         Saved periodically, and when the run ends or fails. The same call resumes from it.
     checkpoint_interval : float, optional
@@ -119,6 +125,8 @@ def minimize(
         x0=x0,
         history=history,
         archive=archive,
+        optima=optima,
+        optima_distance=optima_distance,
     ).start(problem)
     compiled = None if problem.constrained else problem._compiled
     try:

@@ -36,6 +36,8 @@ class Optimizer:
         Tells this problem's checkpoints from those of others.
     n_obj, budget, time_limit, algorithm, seed, integrality, maximize, x0, target, history, archive
         As in `minimize`.
+    optima, optima_distance
+        Likewise.
 
     Examples
     --------
@@ -64,6 +66,8 @@ class Optimizer:
         target: ArrayLike | None = None,
         history: bool = False,
         archive: bool | int = False,
+        optima: int | None = None,
+        optima_distance: float = 0.05,
         name: str | None = None,
     ) -> None:
         is_problem = isinstance(bounds, Problem | str)
@@ -95,6 +99,8 @@ class Optimizer:
                 x0=x0,
                 history=history,
                 archive=archive,
+                optima=optima,
+                optima_distance=optima_distance,
             )
         )
 

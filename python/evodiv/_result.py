@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -50,6 +51,26 @@ class History:
         return f"History({len(self)} entries over {self.nfev[-1]:,.0f} evaluations)"
 
 
+@dataclass(frozen=True, eq=False)
+class Optima:
+    """The distinct optima that a run found, from best to worst. All are feasible.
+
+    Attributes
+    ----------
+    x : ndarray of shape (k, n_var)
+    fun : ndarray of shape (k,)
+    """
+
+    x: FloatArray
+    fun: FloatArray
+
+    def __len__(self) -> int:
+        return len(self.fun)
+
+    def __iter__(self) -> Iterator[tuple[FloatArray, float]]:
+        return zip(self.x, self.fun.tolist(), strict=True)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The outcome of a run, or the state that a callback is shown. Its arrays are its own.
@@ -74,6 +95,7 @@ class Result:
     threshold : float
         The distance that the latest replacement kept between them.
     history : History or None
+    optima : Optima or None
     algorithm, problem : str
     bounds, maximize
         As in the problem.
@@ -98,6 +120,7 @@ class Result:
     problem: str
     bounds: FloatArray
     maximize: tuple[bool, ...]
+    optima: Optima | None = None
 
     @property
     def n_obj(self) -> int:
@@ -148,6 +171,8 @@ class Result:
         if self.n_obj == 1:
             point = np.array2string(self.x, precision=6, threshold=12, prefix=" " * 13)
             found = {"fun": repr(self.fun), "x": point}
+            if self.optima is not None:
+                found["optima"] = np.array2string(self.optima.fun, precision=6, prefix=" " * 13)
         else:
             spans = [f"{column.min():.6g} to {column.max():.6g}" for column in self.F.T]
             found = {"front": f"{len(self.F)} points; " + ", ".join(spans)}
@@ -167,6 +192,7 @@ def result_from_core(fields: dict[str, Any], problem: Problem) -> Result:
     X, F, violations = fields.pop("best")
     population, values, population_violation = fields.pop("population")
     history = fields.pop("history")
+    optima = fields.pop("optima")
     return Result(
         X=X,
         F=F,
@@ -175,6 +201,7 @@ def result_from_core(fields: dict[str, Any], problem: Problem) -> Result:
         population_values=values,
         population_violation=population_violation,
         history=None if history is None else History(**history),
+        optima=None if optima is None else Optima(optima[0], optima[1][:, 0]),
         problem=problem.name,
         bounds=problem.bounds,
         maximize=problem.maximize,

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import json
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from evodiv._files import PathLike, atomic_write
-from evodiv._result import History, Result
+from evodiv._result import History, Optima, Result
 
 FORMAT = "evodiv result"
 VERSION = 1
@@ -32,9 +32,12 @@ def from_document(document: Any) -> Result:
     if document.get("version") != VERSION:
         raise ValueError(f"it has format version {document.get('version')}; update evodiv")
     try:
-        result = Result(**_decoded(Result, document))
+        result = Result(**_decoded(Result, {"optima": None} | document))
         if result.X.shape != (len(result.F), len(result.bounds)) or result.F.ndim != 2:
             raise ValueError("its points, values and bounds do not fit together")
+        if result.optima is not None:
+            points = result.optima.x.reshape(len(result.optima), len(result.bounds))
+            result = replace(result, optima=replace(result.optima, x=points))
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"it is damaged ({type(error).__name__}: {error})") from error
     return result
@@ -57,7 +60,7 @@ def read_result(path: PathLike) -> Result:
 
 
 def _encoded(value: Any) -> Any:
-    if isinstance(value, Result | History):
+    if isinstance(value, Result | History | Optima):
         return {field.name: _encoded(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, np.ndarray):
         return value.tolist() if np.isfinite(value).all() else _encoded(value.tolist())
@@ -70,6 +73,13 @@ def _decoded(record: type[Result | History], document: dict[str, Any]) -> dict[s
     return {each.name: _as_declared(document[each.name], str(each.type)) for each in fields(record)}
 
 
+def _as_optima(document: dict[str, Any]) -> Optima:
+    x, fun = (np.array(document[name], dtype=np.float64) for name in ("x", "fun"))
+    if fun.ndim != 1 or x.shape[:1] != fun.shape:
+        raise ValueError("the points and values of its optima do not fit together")
+    return Optima(x, fun)
+
+
 def _as_declared(value: Any, declared: str) -> Any:
     if declared == "FloatArray":
         return np.array(value, dtype=np.float64)
@@ -77,6 +87,8 @@ def _as_declared(value: Any, declared: str) -> Any:
         return float(value)
     if declared == "History | None":
         return None if value is None else History(**_decoded(History, value))
+    if declared == "Optima | None":
+        return None if value is None else _as_optima(value)
     if declared == "tuple[bool, ...]":
         return tuple(_as_declared(flag, "bool") for flag in value)
     if not isinstance(value, _PLAIN_TYPES[declared]):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import as_count, as_floats, as_matrix, as_options
+from evodiv._arrays import as_count, as_floats, as_matrix, as_number, as_options
 from evodiv._problem import Problem
 
 if TYPE_CHECKING:
@@ -30,6 +30,8 @@ class Run:
     x0: ArrayLike | None
     history: bool
     archive: bool | int
+    optima: int | None = None
+    optima_distance: float = 0.05
 
     def start(self, problem: Problem) -> _core.driver.Optimizer:
         """Return a fresh optimizer, or raise an error that names the wrong argument."""
@@ -54,6 +56,8 @@ class Run:
             x0=as_matrix([] if self.x0 is None else self.x0, "x0"),
             history=bool(self.history),
             archive=_as_archive_size(self.archive),
+            optima=0 if self.optima is None else as_count(self.optima, "optima", lowest=1),
+            optima_distance=as_number(self.optima_distance, "optima_distance"),
         )
 
 

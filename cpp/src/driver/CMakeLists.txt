@@ -4,6 +4,7 @@ evodiv_sources(
   encoding.cpp
   history.cpp
   minimize.cpp
+  optima.cpp
   optimizer.cpp
   passive_archive.cpp
   result.cpp

@@ -33,6 +33,9 @@ RunSettings checked(RunSettings settings, const Description& description) {
     if (settings.archive != 0 && description.n_obj == 1) {
         throw std::invalid_argument("an archive needs several objectives");
     }
+    if (settings.optima != 0 && description.n_obj != 1) {
+        throw std::invalid_argument("optima are for one objective; see archive for several");
+    }
     return settings;
 }
 
@@ -69,6 +72,7 @@ Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSet
       batch_(task_.empty_population()),
       best_(batch_),
       archive_(std::make_unique<PassiveArchive>(task_, settings_.archive)),
+      optima_(description_.bounds, settings_.optima, settings_.optima_distance),
       clock_origin_(steady_seconds()) {
     history_.best = Matrix(0, description_.n_obj);
 }
@@ -99,8 +103,7 @@ MatrixView Optimizer::ask() {
     require_intact();
     if (done()) throw std::logic_error("the run is done, so there is nothing more to ask for");
     if (batch_.size() == 0) propose();
-    const Matrix& points = encoding_.is_identity() ? batch_.variables : decoded_;
-    return points.view().slice(told_, waiting());
+    return batch_points().slice(told_, waiting());
 }
 
 void Optimizer::propose() {
@@ -146,6 +149,7 @@ void Optimizer::accept() {
     search_->accept(batch_, progress());
     keep_best(best_, batch_);
     if (settings_.archive != 0) archive_->offer(batch_);
+    optima_.offer(batch_points(), batch_);
     target_met_ = meets_target(batch_);
     batch_.resize(0);
     told_ = 0;

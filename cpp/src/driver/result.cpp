@@ -129,6 +129,11 @@ Result Optimizer::summarize(const Search& search, const Population& unfinished) 
     } else {
         result.best = front_of(search.solutions(), best, encoding_);
     }
+    if (settings_.optima != 0) {
+        OptimaTracker tracker = optima_;
+        tracker.offer(batch_points(), unfinished);
+        result.optima = tracker.optima();
+    }
     const Population& members = search.population();
     result.population = solutions_of(members, evaluated_rows(members), encoding_);
     result.algorithm = algorithm_->name();

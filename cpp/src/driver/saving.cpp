@@ -138,6 +138,20 @@ void Optimizer::serialize_run(StateArchive& archive) {
     archive_->serialize(archive);
     serialize(history_, archive);
     archive.real(recorded_progress_);
+    serialize_optima(archive);
+}
+
+/// This last part is there only if the run looks for optima.
+void Optimizer::serialize_optima(StateArchive& archive) {
+    const bool wanted = settings_.optima != 0;
+    if (archive.loading() && archive.exhausted() == wanted) {
+        throw std::invalid_argument(std::string("it belongs to a run ") +
+                                    (wanted ? "without" : "with") + " optima");
+    }
+    if (!wanted) return;
+    match_values(archive, "a run with another optima or optima_distance",
+                 {static_cast<double>(settings_.optima), settings_.optima_distance});
+    optima_.serialize(archive);
 }
 
 std::string Optimizer::save() const {

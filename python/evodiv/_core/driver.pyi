@@ -33,6 +33,8 @@ class Optimizer:
         x0: FloatArray,
         history: bool,
         archive: int,
+        optima: int,
+        optima_distance: float,
     ) -> None: ...
     @property
     def done(self) -> bool: ...

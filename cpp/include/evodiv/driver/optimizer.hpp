@@ -10,6 +10,7 @@
 
 #include "evodiv/core/algorithm.hpp"
 #include "evodiv/driver/encoding.hpp"
+#include "evodiv/driver/optima.hpp"
 #include "evodiv/driver/passive_archive.hpp"
 #include "evodiv/driver/result.hpp"
 
@@ -33,6 +34,10 @@ struct RunSettings {
     bool history = false;
     /// If not 0, the result is a passive archive of this size, which may be `unbounded`.
     std::size_t archive = 0;
+    /// With one objective, the result lists up to this many distinct optima.
+    std::size_t optima = 0;
+    /// The least distance between them, with each variable scaled by its bounds, as in BNP.
+    double optima_distance = default_optima_distance;
 };
 
 /// One run of any algorithm, by ask and tell.
@@ -89,11 +94,16 @@ private:
     void require_intact() const;
     void propose();
     void accept();
+    /// The batch as the problem sees it.
+    [[nodiscard]] MatrixView batch_points() const noexcept {
+        return encoding_.is_identity() ? batch_.variables : decoded_;
+    }
     void update_stop() noexcept;
     [[nodiscard]] bool meets_target(const Population& points) const noexcept;
     [[nodiscard]] Result summarize(const Search& search, const Population& unfinished) const;
     void serialize_identity(StateArchive& archive);
     void serialize_run(StateArchive& archive);
+    void serialize_optima(StateArchive& archive);
 
     Description description_;
     std::unique_ptr<Algorithm> algorithm_;
@@ -110,6 +120,7 @@ private:
     /// The point of least cost in the first objective among finished batches.
     Population best_;
     std::unique_ptr<PassiveArchive> archive_;
+    OptimaTracker optima_;
     History history_;
     double recorded_progress_ = -1.0;
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -43,6 +44,8 @@ struct Result {
     /// by the first objective. If nothing is feasible, the least violating.
     Solutions best;
     Solutions population;
+    /// The distinct optima from best to worst, if `RunSettings::optima` asked for any.
+    std::optional<Solutions> optima;
     History history;
     std::string algorithm;
     std::uint64_t seed = 0;
