@@ -47,6 +47,10 @@ double HypervolumeCalculator::volume_inside(MatrixView points, const double* ref
     if (points.columns() == 1) {
         return reference[0] - *std::min_element(points.values().begin(), points.values().end());
     }
+    if (points.columns() == 3 && points.rows() <= kernels::few_points) {
+        spend(20 * points.rows());
+        return scans_->volume_of_few(points.data(), points.rows(), reference);
+    }
     spend(40 * points.rows());
     SortedPoints& sorted = levels_[points.columns()].sorted;
     sorted.assign(points);

@@ -7,6 +7,7 @@
 
 #include "checks.hpp"
 #include "evodiv/core/limits.hpp"
+#include "grouping.hpp"
 
 namespace evodiv {
 namespace {
@@ -23,26 +24,6 @@ constexpr double corner_slack = 0.01;
 
 double widened(double corner, double share) noexcept {
     return corner + share * std::abs(corner) + std::numeric_limits<double>::min();
-}
-
-/// Orders `rows` so that each block of them holds similar weight vectors.
-void group_weights(MatrixView weights, Span<Index> rows) {
-    if (rows.size() <= scan_block) return;
-    std::size_t widest = 0;
-    double widest_range = 0.0;
-    for (std::size_t j = 0; j < weights.columns(); ++j) {
-        const auto [low, high] =
-            std::minmax_element(rows.begin(), rows.end(),
-                                [&](Index a, Index b) { return weights(a, j) < weights(b, j); });
-        if (weights(*high, j) - weights(*low, j) <= widest_range) continue;
-        widest_range = weights(*high, j) - weights(*low, j);
-        widest = j;
-    }
-    std::stable_sort(rows.begin(), rows.end(),
-                     [&](Index a, Index b) { return weights(a, widest) < weights(b, widest); });
-    const std::size_t half = (rows.size() + scan_block - 1) / scan_block / 2 * scan_block;
-    group_weights(weights, rows.subspan(0, half));
-    group_weights(weights, rows.subspan(half, rows.size() - half));
 }
 
 /// The points without an infinite difference from the origin, which could never be the best.
@@ -68,7 +49,7 @@ R2Table::R2Table(MatrixView weights, R2Origin kind)
         require_within("a weight", weight, 0, greatest_weight);
     std::vector<Index> rows(weight_count_);
     std::iota(rows.begin(), rows.end(), Index{0});
-    group_weights(weights, rows);
+    group_nearby(weights, rows, scan_block);
 
     const std::size_t blocks = (weight_count_ + scan_block - 1) / scan_block;
     divisors_ = factors_ = Matrix(blocks, weights.columns() * scan_block);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <functional>
 #include <numeric>
 
 #include "checks.hpp"
@@ -37,19 +38,27 @@ void R2Reducer::reduce(MatrixView points, Span<const double> ideal, std::size_t 
 
 void R2Reducer::drop_winners(std::size_t count) {
     table_.retain(stays_);
-    listed_.clear();
+    heap_.clear();
+    heap_.reserve(stays_.size());
     for (Index member = 0; member < stays_.size(); ++member) {
-        if (stays_[member] != 0) listed_.push_back(member);
+        if (stays_[member] != 0) heap_.emplace_back(table_.loss(member), member);
     }
+    // Losses only grow, so an entry needs renewing only when it comes first.
+    const std::greater<> later;
+    std::make_heap(heap_.begin(), heap_.end(), later);
     while (true) {
-        allow_interruption_at(count);
-        const auto least = std::min_element(listed_.begin(), listed_.end(), [&](Index a, Index b) {
-            return table_.loss(a) < table_.loss(b);
-        });
-        stays_[*least] = 0;
+        std::pop_heap(heap_.begin(), heap_.end(), later);
+        auto& [loss, member] = heap_.back();
+        if (loss < table_.loss(member)) {
+            loss = table_.loss(member);
+            std::push_heap(heap_.begin(), heap_.end(), later);
+            continue;
+        }
+        stays_[member] = 0;
         if (--count == 0) return;
-        table_.remove(*least);
-        listed_.erase(least);
+        allow_interruption_at(count);
+        table_.remove(member);
+        heap_.pop_back();
     }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-// The loops behind PointScans, written once over a type of lanes that each path supplies.
-// `Lanes::min(a, b)` and `Lanes::max(a, b)` give b if either is NaN, which skips the padding.
+// The loops behind PointScans, written once for the packs of every path. `Lanes` adds access to
+// memory and to single lanes. `min(a, b)` and `max(a, b)` give b for NaN, which skips the padding.
 
 #include "evodiv/core/bits.hpp"
 #include "evodiv/core/limits.hpp"
@@ -13,16 +13,16 @@ extern const PointScans avx2_point_scans;
 
 template <class Lanes>
 struct PointScanLoops {
-    using Values = typename Lanes::Values;
+    using Pack = typename Lanes::Pack;
     using Mask = typename Lanes::Mask;
-    static constexpr std::size_t width = Lanes::width;
+    static constexpr std::size_t width = Pack::width;
     /// Independent vectors in flight, which hide the latency of each.
     static constexpr std::size_t group = 4;
 
     template <bool Strict>
-    static Mask under(const double* values, Values limit) {
-        if constexpr (Strict) return Lanes::less(Lanes::load(values), limit);
-        return Lanes::at_most(Lanes::load(values), limit);
+    static Mask under(const double* values, Pack limit) {
+        if constexpr (Strict) return Lanes::load(values) < limit;
+        return Lanes::load(values) <= limit;
     }
 
     template <bool Strict>
@@ -35,11 +35,11 @@ struct PointScanLoops {
                 const double* column = points.values + start + at;
                 Mask inside[group];
                 for (std::size_t k = 0; k < group; ++k) {
-                    inside[k] = under<Strict>(column + k * width, Lanes::all(corner[0]));
+                    inside[k] = under<Strict>(column + k * width, Pack(corner[0]));
                 }
                 for (std::size_t j = 1; j < points.dimensions; ++j) {
                     column += points.stride;
-                    const Values limit = Lanes::all(corner[j]);
+                    const Pack limit = corner[j];
                     for (std::size_t k = 0; k < group; ++k) {
                         inside[k] =
                             Lanes::both(inside[k], under<Strict>(column + k * width, limit));
@@ -61,38 +61,37 @@ struct PointScanLoops {
                         double* scratch) {
         const std::size_t count = points.count;
         const auto dimensions = static_cast<double>(points.dimensions);
-        Values most = Lanes::all(0);
+        Pack most = 0;
         for (std::size_t at = 0; at < count; at += group * width) {
-            Values no_worse[group];
-            for (Values& each : no_worse) each = Lanes::all(0);
+            Pack no_worse[group];
+            for (Pack& each : no_worse) each = 0;
             for (std::size_t j = 0; j < points.dimensions; ++j) {
                 const double* const column = points.values + j * points.stride + at;
-                const Values own = Lanes::all(point[j]);
+                const Pack own = point[j];
                 for (std::size_t k = 0; k < group; ++k) {
                     const Mask holds = under<false>(column + k * width, own);
-                    no_worse[k] = Lanes::add(no_worse[k], Lanes::where(holds, Lanes::all(1)));
+                    no_worse[k] = no_worse[k] + Lanes::where(holds, Pack(1));
                 }
             }
             for (std::size_t k = 0; k < group; ++k)
                 Lanes::store(scratch + at + k * width, no_worse[k]);
-            most = Lanes::max(most, Lanes::max(Lanes::max(no_worse[0], no_worse[1]),
-                                               Lanes::max(no_worse[2], no_worse[3])));
+            most = max(most, max(max(no_worse[0], no_worse[1]), max(no_worse[2], no_worse[3])));
         }
-        if (Lanes::bits(Lanes::at_most(Lanes::all(dimensions), most)) != 0) return false;
+        if (Lanes::bits(Pack(dimensions) <= most) != 0) return false;
 
-        const Values all_but_one = Lanes::all(dimensions - 1);
+        const Pack all_but_one = dimensions - 1;
         for (std::size_t j = 0; j < points.dimensions; ++j) {
             const double* const column = points.values + j * points.stride;
-            const Values own = Lanes::all(point[j]);
-            const Values bound = Lanes::all(upper[j]);
+            const Pack own = point[j];
+            const Pack bound = upper[j];
             const auto limit = [&](std::size_t at) {
-                const Values value = Lanes::load(column + at);
-                const Mask alone = Lanes::at_most(all_but_one, Lanes::load(scratch + at));
-                return Lanes::select(Lanes::both(alone, Lanes::less(own, value)), value, bound);
+                const Pack value = Lanes::load(column + at);
+                const Mask alone = all_but_one <= Lanes::load(scratch + at);
+                return select(Lanes::both(alone, own < value), value, bound);
             };
-            Values least = bound;
+            Pack least = bound;
             for (std::size_t at = 0; at < count; at += 2 * width) {
-                least = Lanes::min(Lanes::min(limit(at), limit(at + width)), least);
+                least = min(min(limit(at), limit(at + width)), least);
             }
             upper[j] = Lanes::least(least);
         }
@@ -102,28 +101,26 @@ struct PointScanLoops {
     template <Gap Kind>
     static double gaps_of(const ScannedPoints& points, const double* point, double* gaps) {
         constexpr bool greatest = Kind == Gap::greatest_excess || Kind == Gap::greatest_product;
-        Values least = Lanes::all(infinity);
+        Pack least = infinity;
         for (std::size_t at = 0; at < points.count; at += group * width) {
-            Values totals[group];
-            for (Values& each : totals) each = Lanes::all(greatest ? -infinity : 0);
+            Pack totals[group];
+            for (Pack& each : totals) each = greatest ? -infinity : 0;
             for (std::size_t j = 0; j < points.dimensions; ++j) {
                 const double* const column = points.values + j * points.stride + at;
-                const Values own = Lanes::all(point[j]);
+                const Pack own = point[j];
                 for (std::size_t k = 0; k < group; ++k) {
-                    const Values value = Lanes::load(column + k * width);
-                    Values gap = Kind == Gap::greatest_product ? Lanes::multiply(value, own)
-                                                               : Lanes::subtract(value, own);
-                    if constexpr (Kind == Gap::squared_excess) gap = Lanes::max(Lanes::all(0), gap);
-                    totals[k] = greatest ? Lanes::max(totals[k], gap)
-                                         : Lanes::add(totals[k], Lanes::multiply(gap, gap));
+                    const Pack value = Lanes::load(column + k * width);
+                    Pack gap = Kind == Gap::greatest_product ? value * own : value - own;
+                    if constexpr (Kind == Gap::squared_excess) gap = max(Pack(0), gap);
+                    totals[k] = greatest ? max(totals[k], gap) : totals[k] + gap * gap;
                 }
             }
-            Values nearest = Lanes::all(infinity);
+            Pack nearest = infinity;
             for (std::size_t k = 0; k < group; ++k) {
                 Lanes::store(gaps + at + k * width, totals[k]);
-                nearest = Lanes::min(totals[k], nearest);
+                nearest = min(totals[k], nearest);
             }
-            least = Lanes::min(nearest, least);
+            least = min(nearest, least);
         }
         return Lanes::least(least);
     }
@@ -140,33 +137,32 @@ struct PointScanLoops {
                          const double* factors, const double* divisors, BestTwo& result,
                          double* corner) {
         for (std::size_t at = 0; at < scan_block; at += group * width) {
-            Values best[group];
-            Values second[group];
-            Values winner[group];
+            Pack best[group];
+            Pack second[group];
+            Pack winner[group];
             for (std::size_t k = 0; k < group; ++k) {
-                best[k] = second[k] = Lanes::all(infinity);
-                winner[k] = Lanes::all(0);
+                best[k] = second[k] = infinity;
+                winner[k] = 0;
             }
             for (std::size_t i = 0; i < count; ++i) {
                 const double* const point = points.values + listed[i];
-                Values value[group];
+                Pack value[group];
                 const auto term = [&](std::size_t j, std::size_t k) {
-                    return Lanes::multiply(Lanes::load(factors + j * scan_block + at + k * width),
-                                           Lanes::all(point[j * points.stride]));
+                    return Lanes::load(factors + j * scan_block + at + k * width) *
+                           Pack(point[j * points.stride]);
                 };
                 for (std::size_t k = 0; k < group; ++k) value[k] = term(0, k);
                 for (std::size_t j = 1; j < points.dimensions; ++j) {
-                    for (std::size_t k = 0; k < group; ++k)
-                        value[k] = Lanes::max(value[k], term(j, k));
+                    for (std::size_t k = 0; k < group; ++k) value[k] = max(value[k], term(j, k));
                 }
                 // The list ascends, so the latest point to improve a value has the greatest
                 // position.
-                const Values position = Lanes::all(listed[i]);
+                const Pack position = listed[i];
                 for (std::size_t k = 0; k < group; ++k) {
-                    const Mask improves = Lanes::less(value[k], best[k]);
-                    winner[k] = Lanes::max(winner[k], Lanes::where(improves, position));
-                    second[k] = Lanes::min(second[k], Lanes::max(value[k], best[k]));
-                    best[k] = Lanes::min(best[k], value[k]);
+                    const Mask improves = value[k] < best[k];
+                    winner[k] = max(winner[k], Lanes::where(improves, position));
+                    second[k] = min(second[k], max(value[k], best[k]));
+                    best[k] = min(best[k], value[k]);
                 }
             }
             for (std::size_t k = 0; k < group; ++k) {
@@ -176,17 +172,79 @@ struct PointScanLoops {
             }
         }
         for (std::size_t j = 0; j < points.dimensions; ++j) {
-            Values reach = Lanes::all(-infinity);
+            Pack reach = -infinity;
             for (std::size_t at = 0; at < scan_block; at += width) {
-                reach =
-                    Lanes::max(reach, Lanes::multiply(Lanes::load(result.second + at),
-                                                      Lanes::load(divisors + j * scan_block + at)));
+                reach = max(reach, Lanes::load(result.second + at) *
+                                       Lanes::load(divisors + j * scan_block + at));
             }
-            corner[j] = -Lanes::least(Lanes::subtract(Lanes::all(0), reach));
+            corner[j] = -Lanes::least(-reach);
         }
     }
 
-    static constexpr PointScans table{list<true>, list<false>, tighten, gaps, best_two};
+    /// Lists the positions of `values` by ascending value, by counting the smaller ones.
+    static void order_few(const double* values, std::size_t count, Index* order) {
+        Index smaller[few_points];
+        for (std::size_t at = 0; at < count; at += 2 * width) {
+            const Pack first = Lanes::load(values + at);
+            const Pack second = Lanes::load(values + at + width);
+            Pack under_first = 0;
+            Pack under_second = 0;
+            for (std::size_t i = 0; i < count; ++i) {
+                under_first += Lanes::where(values[i] < first, 1);
+                under_second += Lanes::where(values[i] < second, 1);
+            }
+            Lanes::store_whole(smaller + at, under_first);
+            Lanes::store_whole(smaller + at + width, under_second);
+        }
+        unsigned char ties[few_points] = {};
+        for (Index i = 0; i < count; ++i) order[smaller[i] + ties[smaller[i]]++] = i;
+    }
+
+    static double volume_of_few(const double* rows, std::size_t count, const double* reference) {
+        // The second coordinates cut the box into slices, each with a sweep of its own.
+        double starts[few_points];
+        double lefts[few_points];
+        for (std::size_t i = 0; i < count; ++i) {
+            starts[i] = rows[3 * i];
+            lefts[i] = rows[3 * i + 1];
+        }
+        for (std::size_t i = 0; i < 2 * width; ++i) {
+            if (count + i < few_points) starts[count + i] = lefts[count + i] = 0;
+        }
+        Index by_start[few_points];
+        Index by_left[few_points];
+        order_few(starts, count, by_start);
+        order_few(lefts, count, by_left);
+
+        double areas[few_points];
+        for (std::size_t at = 0; at < count; at += 2 * width) {
+            const Pack left[2] = {Lanes::load(lefts + at), Lanes::load(lefts + at + width)};
+            Pack top[2] = {reference[2], reference[2]};
+            Pack area[2] = {0, 0};
+            for (std::size_t i = 0; i < count; ++i) {
+                const double* const point = rows + 3 * std::size_t{by_start[i]};
+                const Pack depth = reference[0] - point[0];
+                for (std::size_t k = 0; k < 2; ++k) {
+                    const Pack lowered =
+                        min(select(point[1] <= left[k], Pack(point[2]), Pack(infinity)), top[k]);
+                    area[k] += (top[k] - lowered) * depth;
+                    top[k] = lowered;
+                }
+            }
+            Lanes::store(areas + at, area[0]);
+            Lanes::store(areas + at + width, area[1]);
+        }
+        double volume = 0;
+        double right = reference[1];
+        for (std::size_t i = count; i-- > 0;) {
+            volume += areas[by_left[i]] * (right - lefts[by_left[i]]);
+            right = lefts[by_left[i]];
+        }
+        return volume;
+    }
+
+    static constexpr PointScans table{list<true>, list<false>, tighten,
+                                      gaps,       best_two,    volume_of_few};
 };
 
 }  // namespace evodiv::kernels

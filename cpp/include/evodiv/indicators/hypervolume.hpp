@@ -66,6 +66,7 @@ private:
     void spend(std::size_t steps);
     void require_affordable(double work) const;
 
+    const kernels::PointScans* scans_ = &kernels::point_scans();
     std::vector<Level> levels_;
     Staircase staircase_;
     Matrix inside_;

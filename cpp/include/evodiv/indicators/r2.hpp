@@ -4,6 +4,7 @@
 // achievement value, max_j |f_j - z_j| / w_j, that a point f has. Smaller is better.
 
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "evodiv/core/matrix.hpp"
@@ -96,6 +97,7 @@ private:
     R2Table table_;
     std::vector<char> stays_;
     std::vector<char> stays_by_position_;
+    std::vector<std::pair<double, Index>> heap_;
     std::vector<Index> listed_;
     std::vector<double> scores_;
     Matrix negated_;

@@ -9,6 +9,8 @@ namespace evodiv::kernels {
 
 /// Scans take this many points, or weight vectors, at a time.
 inline constexpr std::size_t scan_block = 16;
+/// Up to this many points, quadratic work without branches is quicker than sorting.
+inline constexpr std::size_t few_points = 48;
 
 /// Points stored coordinate by coordinate, and filled up with NaN to a whole number of blocks.
 struct ScannedPoints {
@@ -59,6 +61,8 @@ struct PointScans {
     void (*best_two)(const ScannedPoints& points, const Index* listed, std::size_t count,
                      const double* factors, const double* divisors, BestTwo& result,
                      double* corner);
+    /// The hypervolume of up to `few_points` rows of three finite values under `reference`.
+    double (*volume_of_few)(const double* rows, std::size_t count, const double* reference);
 };
 
 /// @pre `path` is `baseline` or `best_path()`.
