@@ -4,6 +4,7 @@ add_executable(evodiv_tests
   core_test.cpp
   variation_test.cpp
   indicators_test.cpp
+  point_scans_test.cpp
   r2_test.cpp
   math_test.cpp
   menu_test.cpp

@@ -6,6 +6,8 @@
 #include "evodiv/indicators/diversity.hpp"
 #include "evodiv/indicators/dominance.hpp"
 #include "evodiv/indicators/hypervolume.hpp"
+#include "evodiv/indicators/hypervolume_contributions.hpp"
+#include "evodiv/indicators/hypervolume_subset.hpp"
 
 namespace {
 
@@ -80,4 +82,38 @@ TEST_CASE(diversity_scales_variables_and_leaves_out_fixed_ones) {
     CHECK_NEAR(mean_distance_to_all(points, bounds), 2.0 / 3, 1e-15);
     CHECK_NEAR(mean_distance_to_closest(points, bounds), 1.25 / 3, 1e-15);
     CHECK(mean_distance_to_all(points.view().slice(0, 1), bounds) == 0);
+}
+
+TEST_CASE(contributions_are_the_cells_lost_without_a_point) {
+    Random random(3);
+    HypervolumeContributions contributions;
+    for (std::size_t n_obj = 1; n_obj <= 4; ++n_obj) {
+        const std::vector<double> reference(n_obj, 6.0);
+        for (const std::size_t count : {30, 0, 1, 8}) {
+            const Matrix points = grid_points(count, n_obj, 7, random);
+            const Matrix front = select_rows(points, nondominated(points));
+            const Span<const double> shares = contributions.compute(front, reference);
+            for (std::size_t row = 0; row < front.rows(); ++row) {
+                Matrix rest = front;
+                rest(row, 0) = infinity;
+                CHECK(shares[row] ==
+                      count_dominated_cells(front, 6) - count_dominated_cells(rest, 6));
+            }
+        }
+    }
+}
+
+TEST_CASE(a_subset_of_any_size_beats_the_first_points) {
+    Random random(4);
+    for (const std::size_t n_obj : {2, 3, 6}) {
+        const Matrix points = grid_points(40, n_obj, 50, random);
+        const std::vector<double> reference(n_obj, 50.0);
+        CHECK(hypervolume_subset(points, reference, 0).empty());
+        for (const std::size_t keep : {1, 3, 40}) {
+            const Matrix subset = select_rows(points, hypervolume_subset(points, reference, keep));
+            CHECK(subset.rows() <= keep);
+            CHECK(hypervolume(subset, reference) >=
+                  hypervolume(points.view().slice(0, keep), reference));
+        }
+    }
 }

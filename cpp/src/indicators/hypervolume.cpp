@@ -11,7 +11,7 @@ namespace {
 
 constexpr double steps_between_pauses = 1e6;
 /// Growth is too erratic to extrapolate before this share of the work limit is spent.
-constexpr double share_before_forecast = 0.01;
+constexpr double share_before_forecast = 0.005;
 constexpr double steepest_growth = 5.0;
 
 }  // namespace
@@ -97,26 +97,16 @@ double HypervolumeCalculator::sweep_many(MatrixView points, const double* refere
                                          bool outermost) {
     const std::size_t rest = points.columns() - 1;
     PointColumns& passed = levels_[points.columns()].passed;
-    const std::vector<Index>& beaten = levels_[rest].beaten;
+    const Level& inner = levels_[rest];
     passed.reset(rest, points.rows());
-    if (outermost) work_before_.clear();
     double total = 0.0;
     for (std::size_t row = 0; row < points.rows(); ++row) {
-        if (outermost) {
-            work_before_.push_back(work_);
-            if (row > 1 && work_ > share_before_forecast * work_limit_) {
-                // The work grows about as a power of the number of points passed.
-                const double power =
-                    std::clamp(std::log2(work_ / work_before_[row / 2]), 1.0, steepest_growth);
-                const double factor = static_cast<double>(points.rows()) / static_cast<double>(row);
-                require_affordable(work_ * std::pow(factor, power));
-            }
-        }
+        if (outermost) forecast(row, points.rows());
         const double* const point = points.row(row).data() + 1;
         const double section = uncovered(point, passed, reference + 1);
         if (section < 0) continue;
         total += section * (reference[0] - points(row, 0));
-        for (std::size_t k = beaten.size(); k-- > 0;) passed.remove(beaten[k]);
+        for (std::size_t k = inner.beaten_count; k-- > 0;) passed.remove(inner.beaten[k]);
         passed.append(point);
     }
     return total;
@@ -126,42 +116,52 @@ double HypervolumeCalculator::uncovered(const double* point, PointColumns& other
                                         const double* reference) {
     const std::size_t width = others.dimensions();
     Level& level = levels_[width];
-    spend(width * (others.size() + 48) / 2);
+    spend(width * (others.size() / 4 + 64));
     level.upper.assign(reference, reference + width);
     if (!others.tighten(point, level.upper.data())) return -1.0;
 
     const Span<const Index> near = others.below(level.upper.data());
     level.overlaps.reshape(near.size(), width);
-    level.beaten.clear();
-    for (std::size_t k = 0; k < near.size(); ++k) {
-        bool beaten = true;
+    if (level.beaten.size() < near.size()) level.beaten.resize(near.size());
+    const kernels::ScannedPoints columns = others.view();
+    double* overlap = level.overlaps.data();
+    std::size_t beaten = 0;
+    // Minima and maxima in place of comparisons keep this loop free of unpredictable branches.
+    for (const Index other : near) {
+        double least_excess = 0.0;
         for (std::size_t j = 0; j < width; ++j) {
-            const double value = others(near[k], j);
-            beaten &= point[j] <= value;
-            level.overlaps(k, j) = std::max(value, point[j]);
+            const double value = columns.values[j * columns.stride + other];
+            least_excess = std::min(value - point[j], least_excess);
+            *overlap++ = value > point[j] ? value : point[j];
         }
-        if (beaten) level.beaten.push_back(near[k]);
+        level.beaten[beaten] = other;
+        beaten += least_excess >= 0 ? 1 : 0;
     }
+    level.beaten_count = beaten;
     const double rest = box_volume({point, width}, level.upper.data()) -
                         volume_inside(level.overlaps, level.upper.data());
     return rest < 0 ? 0.0 : rest;
+}
+
+void HypervolumeCalculator::forecast(std::size_t row, std::size_t rows) {
+    work_before_.resize(row);
+    work_before_.push_back(work_);
+    expected_growth_ = 1.0;
+    if (work_ < share_before_forecast * work_limit_ / 2) return;
+    // The work grows about as a power of the number of points passed.
+    const double power =
+        std::clamp(std::log2((work_ + 1) / (work_before_[row / 2] + 1)), 1.0, steepest_growth);
+    expected_growth_ = std::pow(static_cast<double>(rows) / static_cast<double>(row + 1), power);
 }
 
 void HypervolumeCalculator::spend(std::size_t steps) {
     work_ += static_cast<double>(steps);
     if (work_ < next_pause_) return;
     next_pause_ = work_ + steps_between_pauses;
-    require_affordable(work_);
+    if (work_ > share_before_forecast * work_limit_ && work_ * expected_growth_ > work_limit_) {
+        throw TooMuchWork("the exact hypervolume would take too long");
+    }
     allow_interruption();
-}
-
-void HypervolumeCalculator::foresee(std::size_t done, std::size_t rounds) const {
-    if (work_ <= share_before_forecast * work_limit_) return;
-    require_affordable(work_ * static_cast<double>(rounds) / static_cast<double>(done));
-}
-
-void HypervolumeCalculator::require_affordable(double work) const {
-    if (work > work_limit_) throw TooMuchWork("the exact hypervolume would take too long");
 }
 
 double hypervolume(MatrixView points, Span<const double> reference) {

@@ -146,12 +146,12 @@ void HypervolumeContributions::compare_with_columns(Span<const double> reference
         const Index row = front_[k];
         const Span<const double> point = sorted_.view().row(row);
         const std::size_t place = all_rows ? row : k;
+        calculator_.foresee(k + 1, front_.size());
         columns_.hide(place);
         shares_[row] = region_ == nullptr
                            ? calculator_.gain(point, columns_, reference)
                            : weighted_gain(point, columns_, reference, *region_, calculator_);
         columns_.overwrite(place, point.data());
-        calculator_.foresee(k + 1, front_.size());
     }
 }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 
 #include "checks.hpp"
 #include "evodiv/core/limits.hpp"
@@ -24,6 +23,27 @@ constexpr double corner_slack = 0.01;
 
 double widened(double corner, double share) noexcept {
     return corner + share * std::abs(corner) + std::numeric_limits<double>::min();
+}
+
+/// Lists the rows of `weights` in whole blocks of similar ones. Repeats fill up a block, and
+/// `sizes` tells how many entries are not repeats.
+std::vector<Index> weight_blocks(MatrixView weights, std::vector<std::size_t>& sizes) {
+    // A zero weight stretches a block's corner along all other axes, so zeros are kept apart.
+    std::vector<std::vector<Index>> by_first_zero(weights.columns() + 1);
+    for (Index row = 0; row < weights.rows(); ++row) {
+        const Span<const double> weight = weights.row(row);
+        by_first_zero[std::find(weight.begin(), weight.end(), 0.0) - weight.begin()].push_back(row);
+    }
+    std::vector<Index> listed;
+    for (std::vector<Index>& rows : by_first_zero) {
+        group_nearby(weights, rows, scan_block);
+        for (std::size_t first = 0; first < rows.size(); first += scan_block) {
+            sizes.push_back(std::min(scan_block, rows.size() - first));
+            for (std::size_t k = 0; k < scan_block; ++k)
+                listed.push_back(rows[std::min(first + k, rows.size() - 1)]);
+        }
+    }
+    return listed;
 }
 
 /// The points without an infinite difference from the origin, which could never be the best.
@@ -47,17 +67,13 @@ R2Table::R2Table(MatrixView weights, R2Origin kind)
         throw std::invalid_argument("R2 needs at least one weight vector");
     for (const double weight : weights.values())
         require_within("a weight", weight, 0, greatest_weight);
-    std::vector<Index> rows(weight_count_);
-    std::iota(rows.begin(), rows.end(), Index{0});
-    group_nearby(weights, rows, scan_block);
-
-    const std::size_t blocks = (weight_count_ + scan_block - 1) / scan_block;
+    const std::vector<Index> rows = weight_blocks(weights, block_sizes_);
+    const std::size_t blocks = block_sizes_.size();
     divisors_ = factors_ = Matrix(blocks, weights.columns() * scan_block);
     searched_ = needed_ = Matrix(blocks, weights.columns(), infinity);
     ranked_.resize(blocks);
     for (std::size_t place = 0; place < blocks * scan_block; ++place) {
-        // Repeats of the last vector fill its block, and are left out of all sums.
-        const Span<const double> weight = weights.row(rows[std::min(place, weight_count_ - 1)]);
+        const Span<const double> weight = weights.row(rows[place]);
         for (std::size_t j = 0; j < weight.size(); ++j) {
             const double divisor = weight[j] == 0 ? zero_weight : std::max(weight[j], least_weight);
             divisors_(place / scan_block, j * scan_block + place % scan_block) = divisor;
@@ -90,10 +106,6 @@ void R2Table::assign(MatrixView points, Span<const double> origin) {
     rank_all();
 }
 
-std::size_t R2Table::block_size(std::size_t block) const noexcept {
-    return std::min(scan_block, weight_count_ - block * scan_block);
-}
-
 void R2Table::rank_block(std::size_t block) {
     const Span<double> searched = searched_.row(block);
     const Span<double> needed = needed_.row(block);
@@ -118,7 +130,7 @@ void R2Table::rank_all() {
         if (members_.size() > 1000) allow_interruption();
         rank_block(block);
         const kernels::BestTwo& ranked = ranked_[block];
-        for (std::size_t k = 0; k < block_size(block); ++k) {
+        for (std::size_t k = 0; k < block_sizes_[block]; ++k) {
             losses_[ranked.winner[k]] += ranked.second[k] - ranked.best[k];
         }
     }
@@ -127,7 +139,7 @@ void R2Table::rank_all() {
 double R2Table::value() const noexcept {
     double total = 0.0;
     for (std::size_t block = 0; block < ranked_.size(); ++block) {
-        for (std::size_t k = 0; k < block_size(block); ++k) total += ranked_[block].best[k];
+        for (std::size_t k = 0; k < block_sizes_[block]; ++k) total += ranked_[block].best[k];
     }
     return total / static_cast<double>(weight_count_);
 }
@@ -146,7 +158,7 @@ void R2Table::remove(Index member) {
         const kernels::BestTwo former = ranked_[block];
         rank_block(block);
         const kernels::BestTwo& ranked = ranked_[block];
-        for (std::size_t k = 0; k < block_size(block); ++k) {
+        for (std::size_t k = 0; k < block_sizes_[block]; ++k) {
             // The former runner-up's value is where the winner's count stopped, or where it starts.
             losses_[ranked.winner[k]] += ranked.second[k] - former.second[k];
         }

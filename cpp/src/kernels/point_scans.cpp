@@ -8,17 +8,17 @@ namespace {
 
 struct OneScanLane {
     using Pack = baseline::Pack;
-    using Mask = bool;
+    using Mask = baseline::Mask;
 
     static Pack load(const double* source) { return *source; }
     static void store(double* target, Pack pack) { *target = pack.lane; }
     static void store_whole(Index* target, Pack pack) { *target = static_cast<Index>(pack.lane); }
     static double least(Pack pack) { return pack.lane; }
     /// Unlike `&&`, it needs no branch.
-    static Mask both(Mask a, Mask b) { return (bits(a) & bits(b)) != 0; }
-    static Word bits(Mask mask) { return static_cast<Word>(mask); }
+    static Mask both(Mask a, Mask b) { return {(bits(a) & bits(b)) != 0}; }
+    static Word bits(Mask mask) { return static_cast<Word>(mask.holds); }
     /// `pack` where `mask` holds, and 0 elsewhere.
-    static Pack where(Mask mask, Pack pack) { return select(mask, pack, 0); }
+    static Pack only(Mask mask, Pack pack) { return where(mask, pack, 0); }
 };
 
 }  // namespace

@@ -19,14 +19,20 @@ struct PointScanLoops {
     /// Independent vectors in flight, which hide the latency of each.
     static constexpr std::size_t group = 4;
 
+    /// Loops over two or three coordinates are unrolled by fixing their number; 0 leaves it open.
+    template <std::size_t Fixed>
+    static std::size_t dimensions_of(const ScannedPoints& points) {
+        return Fixed == 0 ? points.dimensions : Fixed;
+    }
+
     template <bool Strict>
     static Mask under(const double* values, Pack limit) {
         if constexpr (Strict) return Lanes::load(values) < limit;
         return Lanes::load(values) <= limit;
     }
 
-    template <bool Strict>
-    static std::size_t list(const ScannedPoints& points, const double* corner, Index* found) {
+    template <bool Strict, std::size_t Fixed>
+    static std::size_t list_in(const ScannedPoints& points, const double* corner, Index* found) {
         std::size_t listed = 0;
         for (std::size_t start = 0; start < points.count; start += word_bits) {
             Word members = 0;
@@ -37,7 +43,7 @@ struct PointScanLoops {
                 for (std::size_t k = 0; k < group; ++k) {
                     inside[k] = under<Strict>(column + k * width, Pack(corner[0]));
                 }
-                for (std::size_t j = 1; j < points.dimensions; ++j) {
+                for (std::size_t j = 1; j < dimensions_of<Fixed>(points); ++j) {
                     column += points.stride;
                     const Pack limit = corner[j];
                     for (std::size_t k = 0; k < group; ++k) {
@@ -57,20 +63,21 @@ struct PointScanLoops {
         return listed;
     }
 
-    static bool tighten(const ScannedPoints& points, const double* point, double* upper,
-                        double* scratch) {
+    template <std::size_t Fixed>
+    static bool tighten_in(const ScannedPoints& points, const double* point, double* upper,
+                           double* scratch) {
         const std::size_t count = points.count;
-        const auto dimensions = static_cast<double>(points.dimensions);
+        const auto dimensions = static_cast<double>(dimensions_of<Fixed>(points));
         Pack most = 0;
         for (std::size_t at = 0; at < count; at += group * width) {
             Pack no_worse[group];
             for (Pack& each : no_worse) each = 0;
-            for (std::size_t j = 0; j < points.dimensions; ++j) {
+            for (std::size_t j = 0; j < dimensions_of<Fixed>(points); ++j) {
                 const double* const column = points.values + j * points.stride + at;
                 const Pack own = point[j];
                 for (std::size_t k = 0; k < group; ++k) {
                     const Mask holds = under<false>(column + k * width, own);
-                    no_worse[k] = no_worse[k] + Lanes::where(holds, Pack(1));
+                    no_worse[k] = no_worse[k] + Lanes::only(holds, Pack(1));
                 }
             }
             for (std::size_t k = 0; k < group; ++k)
@@ -80,14 +87,14 @@ struct PointScanLoops {
         if (Lanes::bits(Pack(dimensions) <= most) != 0) return false;
 
         const Pack all_but_one = dimensions - 1;
-        for (std::size_t j = 0; j < points.dimensions; ++j) {
+        for (std::size_t j = 0; j < dimensions_of<Fixed>(points); ++j) {
             const double* const column = points.values + j * points.stride;
             const Pack own = point[j];
             const Pack bound = upper[j];
             const auto limit = [&](std::size_t at) {
                 const Pack value = Lanes::load(column + at);
                 const Mask alone = all_but_one <= Lanes::load(scratch + at);
-                return select(Lanes::both(alone, own < value), value, bound);
+                return where(Lanes::both(alone, own < value), value, bound);
             };
             Pack least = bound;
             for (std::size_t at = 0; at < count; at += 2 * width) {
@@ -133,45 +140,48 @@ struct PointScanLoops {
         return gaps_of<Gap::greatest_excess>(points, point, out);
     }
 
-    static void best_two(const ScannedPoints& points, const Index* listed, std::size_t count,
-                         const double* factors, const double* divisors, BestTwo& result,
-                         double* corner) {
-        for (std::size_t at = 0; at < scan_block; at += group * width) {
-            Pack best[group];
-            Pack second[group];
-            Pack winner[group];
-            for (std::size_t k = 0; k < group; ++k) {
+    template <std::size_t Fixed>
+    static void best_two_in(const ScannedPoints& points, const Index* listed, std::size_t count,
+                            const double* factors, const double* divisors, BestTwo& result,
+                            double* corner) {
+        // With more vectors in flight, the running values would not fit in the registers.
+        constexpr std::size_t pair = 2;
+        for (std::size_t at = 0; at < scan_block; at += pair * width) {
+            Pack best[pair];
+            Pack second[pair];
+            Pack winner[pair];
+            for (std::size_t k = 0; k < pair; ++k) {
                 best[k] = second[k] = infinity;
                 winner[k] = 0;
             }
             for (std::size_t i = 0; i < count; ++i) {
                 const double* const point = points.values + listed[i];
-                Pack value[group];
+                Pack value[pair];
                 const auto term = [&](std::size_t j, std::size_t k) {
                     return Lanes::load(factors + j * scan_block + at + k * width) *
                            Pack(point[j * points.stride]);
                 };
-                for (std::size_t k = 0; k < group; ++k) value[k] = term(0, k);
-                for (std::size_t j = 1; j < points.dimensions; ++j) {
-                    for (std::size_t k = 0; k < group; ++k) value[k] = max(value[k], term(j, k));
+                for (std::size_t k = 0; k < pair; ++k) value[k] = term(0, k);
+                for (std::size_t j = 1; j < dimensions_of<Fixed>(points); ++j) {
+                    for (std::size_t k = 0; k < pair; ++k) value[k] = max(value[k], term(j, k));
                 }
                 // The list ascends, so the latest point to improve a value has the greatest
                 // position.
                 const Pack position = listed[i];
-                for (std::size_t k = 0; k < group; ++k) {
+                for (std::size_t k = 0; k < pair; ++k) {
                     const Mask improves = value[k] < best[k];
-                    winner[k] = max(winner[k], Lanes::where(improves, position));
+                    winner[k] = max(winner[k], Lanes::only(improves, position));
                     second[k] = min(second[k], max(value[k], best[k]));
                     best[k] = min(best[k], value[k]);
                 }
             }
-            for (std::size_t k = 0; k < group; ++k) {
+            for (std::size_t k = 0; k < pair; ++k) {
                 Lanes::store(result.best + at + k * width, best[k]);
                 Lanes::store(result.second + at + k * width, second[k]);
                 Lanes::store_whole(result.winner + at + k * width, winner[k]);
             }
         }
-        for (std::size_t j = 0; j < points.dimensions; ++j) {
+        for (std::size_t j = 0; j < dimensions_of<Fixed>(points); ++j) {
             Pack reach = -infinity;
             for (std::size_t at = 0; at < scan_block; at += width) {
                 reach = max(reach, Lanes::load(result.second + at) *
@@ -190,8 +200,8 @@ struct PointScanLoops {
             Pack under_first = 0;
             Pack under_second = 0;
             for (std::size_t i = 0; i < count; ++i) {
-                under_first += Lanes::where(values[i] < first, 1);
-                under_second += Lanes::where(values[i] < second, 1);
+                under_first += Lanes::only(values[i] < first, 1);
+                under_second += Lanes::only(values[i] < second, 1);
             }
             Lanes::store_whole(smaller + at, under_first);
             Lanes::store_whole(smaller + at + width, under_second);
@@ -226,7 +236,7 @@ struct PointScanLoops {
                 const Pack depth = reference[0] - point[0];
                 for (std::size_t k = 0; k < 2; ++k) {
                     const Pack lowered =
-                        min(select(point[1] <= left[k], Pack(point[2]), Pack(infinity)), top[k]);
+                        min(where(point[1] <= left[k], Pack(point[2]), Pack(infinity)), top[k]);
                     area[k] += (top[k] - lowered) * depth;
                     top[k] = lowered;
                 }
@@ -241,6 +251,30 @@ struct PointScanLoops {
             right = lefts[by_left[i]];
         }
         return volume;
+    }
+
+    template <bool Strict>
+    static std::size_t list(const ScannedPoints& points, const double* corner, Index* found) {
+        if (points.dimensions == 2) return list_in<Strict, 2>(points, corner, found);
+        if (points.dimensions == 3) return list_in<Strict, 3>(points, corner, found);
+        return list_in<Strict, 0>(points, corner, found);
+    }
+
+    static bool tighten(const ScannedPoints& points, const double* point, double* upper,
+                        double* scratch) {
+        if (points.dimensions == 2) return tighten_in<2>(points, point, upper, scratch);
+        if (points.dimensions == 3) return tighten_in<3>(points, point, upper, scratch);
+        return tighten_in<0>(points, point, upper, scratch);
+    }
+
+    static void best_two(const ScannedPoints& points, const Index* listed, std::size_t count,
+                         const double* factors, const double* divisors, BestTwo& result,
+                         double* corner) {
+        if (points.dimensions == 2)
+            return best_two_in<2>(points, listed, count, factors, divisors, result, corner);
+        if (points.dimensions == 3)
+            return best_two_in<3>(points, listed, count, factors, divisors, result, corner);
+        return best_two_in<0>(points, listed, count, factors, divisors, result, corner);
     }
 
     static constexpr PointScans table{list<true>, list<false>, tighten,

@@ -53,7 +53,10 @@ def r2_contributions(
     weights: ArrayLike | None = None,
     maximize: ArrayLike = False,
 ) -> FloatArray:
-    """Return by how much `r2` grows without each point; infinite for the only point of a set."""
+    """Return by how much `r2` grows without each point; infinite for the only point of a set.
+
+    The arguments are those of `r2`.
+    """
     return _core.indicators.r2_contributions(
         *_arguments(points, reference, ideal, weights, maximize)
     )

@@ -42,9 +42,10 @@ public:
     [[nodiscard]] double gain(Span<const double> point, PointColumns& others,
                               Span<const double> reference);
 
-    /// Gives up unless `rounds` of like cost fit in the limit, of which `done` took all work so
-    /// far.
-    void foresee(std::size_t done, std::size_t rounds) const;
+    /// Announces that the next call is number `round`, from 1, of `rounds` of like cost.
+    void foresee(std::size_t round, std::size_t rounds) noexcept {
+        expected_growth_ = static_cast<double>(rounds) / static_cast<double>(round);
+    }
 
 private:
     /// The memory for one number of objectives.
@@ -55,6 +56,7 @@ private:
         std::vector<double> upper;
         /// Of the points last given to `uncovered`, those that its point weakly dominates.
         std::vector<Index> beaten;
+        std::size_t beaten_count = 0;
     };
 
     double volume_inside(MatrixView points, const double* reference, bool outermost = false);
@@ -63,8 +65,8 @@ private:
     double sweep_many(MatrixView points, const double* reference, bool outermost);
     /// Like `gain`, but negative if one of `others` weakly dominates `point`.
     double uncovered(const double* point, PointColumns& others, const double* reference);
+    void forecast(std::size_t row, std::size_t rows);
     void spend(std::size_t steps);
-    void require_affordable(double work) const;
 
     const kernels::PointScans* scans_ = &kernels::point_scans();
     std::vector<Level> levels_;
@@ -72,6 +74,8 @@ private:
     Matrix inside_;
     double work_limit_;
     double work_ = 0.0;
+    /// The whole work, as a multiple of that done so far.
+    double expected_growth_ = 1.0;
     double next_pause_ = 0.0;
     /// The work done before each point of the outermost sweep.
     std::vector<double> work_before_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <vector>
 
@@ -20,7 +21,12 @@ public:
         stride_ = ((capacity / kernels::scan_block + 1) | 1U) * kernels::scan_block;
         dimensions_ = dimensions;
         size_ = 0;
-        if (values_.size() < dimensions * stride_) values_.resize(dimensions * stride_);
+        if (storage_.size() < dimensions * stride_ + line_values) {
+            storage_.resize(dimensions * stride_ + line_values);
+        }
+        // Loads that straddle two cache lines take twice as long.
+        const auto address = reinterpret_cast<std::uintptr_t>(storage_.data());
+        first_ = (line_values - address / sizeof(double) % line_values) % line_values;
         if (found_.size() < stride_) {
             found_.resize(stride_);
             gaps_.resize(stride_);
@@ -34,12 +40,12 @@ public:
     [[nodiscard]] std::size_t size() const noexcept { return size_; }
     [[nodiscard]] std::size_t dimensions() const noexcept { return dimensions_; }
     double operator()(std::size_t point, std::size_t coordinate) const noexcept {
-        return values_[coordinate * stride_ + point];
+        return storage_[first_ + coordinate * stride_ + point];
     }
 
     void append(const double* point) noexcept {
         for (std::size_t j = 0; j < dimensions_; ++j) {
-            double* const place = &values_[j * stride_ + size_];
+            double* const place = &storage_[first_ + j * stride_ + size_];
             if (size_ % kernels::scan_block == 0) std::fill_n(place, kernels::scan_block, absent);
             *place = point[j];
         }
@@ -49,16 +55,18 @@ public:
     void remove(std::size_t point) noexcept {
         --size_;
         for (std::size_t j = 0; j < dimensions_; ++j) {
-            values_[j * stride_ + point] = values_[j * stride_ + size_];
-            values_[j * stride_ + size_] = absent;
+            storage_[first_ + j * stride_ + point] = storage_[first_ + j * stride_ + size_];
+            storage_[first_ + j * stride_ + size_] = absent;
         }
     }
     void overwrite(std::size_t point, const double* values) noexcept {
-        for (std::size_t j = 0; j < dimensions_; ++j) values_[j * stride_ + point] = values[j];
+        for (std::size_t j = 0; j < dimensions_; ++j)
+            storage_[first_ + j * stride_ + point] = values[j];
     }
     /// Makes every scan pass over `point`, and moves nothing.
     void hide(std::size_t point) noexcept {
-        for (std::size_t j = 0; j < dimensions_; ++j) values_[j * stride_ + point] = absent;
+        for (std::size_t j = 0; j < dimensions_; ++j)
+            storage_[first_ + j * stride_ + point] = absent;
     }
 
     /// The points under `corner` in every coordinate, ascending. It shares memory with `at_most`.
@@ -88,16 +96,18 @@ public:
 
     [[nodiscard]] const kernels::PointScans& scans() const noexcept { return *scans_; }
     [[nodiscard]] kernels::ScannedPoints view() const noexcept {
-        return {values_.data(), stride_, size_, dimensions_};
+        return {storage_.data() + first_, stride_, size_, dimensions_};
     }
 
 private:
+    static constexpr std::size_t line_values = 8;
     static constexpr double absent = std::numeric_limits<double>::quiet_NaN();
 
     const kernels::PointScans* scans_ = &kernels::point_scans();
-    std::vector<double> values_;
+    std::vector<double> storage_;
     std::vector<double> gaps_;
     std::vector<Index> found_;
+    std::size_t first_ = 0;
     std::size_t stride_ = 0;
     std::size_t size_ = 0;
     std::size_t dimensions_ = 0;

@@ -56,10 +56,10 @@ public:
 private:
     void rank_block(std::size_t block);
     void rank_all();
-    [[nodiscard]] std::size_t block_size(std::size_t block) const noexcept;
 
     R2Origin kind_;
     std::size_t weight_count_;
+    std::vector<std::size_t> block_sizes_;
     /// Differences are cut off here, so that no achievement value overflows.
     double greatest_offset_;
     /// A row a block, in the layout of `PointScans::best_two`.
