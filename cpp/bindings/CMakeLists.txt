@@ -10,6 +10,7 @@ pybind11_add_module(_core NO_EXTRAS
   driver.cpp
   indicators.cpp
   menu.cpp
+  native.cpp
   problems.cpp
 )
 target_link_libraries(_core PRIVATE evodiv::evodiv)

@@ -21,8 +21,8 @@ Array violation_of_rows(const Array& inequalities, const Array& equalities, doub
     return to_array(totals);
 }
 
-/// Reads the usual returns without calling into Python: a float, or a tuple, list or flat array
-/// of floats. False for anything else, and for a wrong length.
+/// Reads the usual returns without calling into Python: a float or an int, a tuple or list of
+/// these, or a flat array of floats. False for anything else, and for a wrong length.
 bool read_floats(const py::object& returned, Span<double> values) {
     PyObject* const object = returned.ptr();
     PyObject* const* items = &object;
@@ -38,34 +38,48 @@ bool read_floats(const py::object& returned, Span<double> values) {
     }
     if (count != values.size()) return false;
     for (std::size_t i = 0; i < count; ++i) {
-        if (!PyFloat_Check(items[i])) return false;
-        values[i] = PyFloat_AS_DOUBLE(items[i]);
+        if (PyFloat_Check(items[i])) {
+            values[i] = PyFloat_AS_DOUBLE(items[i]);
+            continue;
+        }
+        if (!PyLong_Check(items[i])) return false;
+        int overflow = 0;
+        values[i] = static_cast<double>(PyLong_AsLongLongAndOverflow(items[i], &overflow));
+        if (overflow != 0) return false;
     }
     return true;
 }
 
 /// Calls `fun` on a fresh copy of each row. `convert(returned, width)` handles unusual returns.
-Array call_on_rows(const py::object& fun, const py::tuple& args, const Array& points,
-                   std::optional<std::size_t> width, const py::object& convert) {
+/// @return The values and None, or those of the rows before an exception and that exception.
+py::tuple call_on_rows(const py::object& fun, const py::tuple& args, const Array& points,
+                       std::optional<std::size_t> width, const py::object& convert) {
     const MatrixView rows = as_matrix(points);
     require_count("values for a point", width.value_or(0), 0, max_population_values);
     Matrix values(rows.rows(), width.value_or(0));
     std::vector<PyObject*> arguments{nullptr};
     for (const py::handle argument : args) arguments.push_back(argument.ptr());
-    for (std::size_t row = 0; row < rows.rows(); ++row) {
-        const Array point = to_array(rows.row(row));
-        arguments[0] = point.ptr();
-        const auto returned = py::reinterpret_steal<py::object>(
-            PyObject_Vectorcall(fun.ptr(), arguments.data(), arguments.size(), nullptr));
-        if (!returned) throw py::error_already_set();
-        if (width && read_floats(returned, values.row(row))) continue;
-        const auto converted = convert(returned, width).cast<Array>();
-        const Span<const double> flat = as_values(converted);
-        if (!width) values.reshape(rows.rows(), width.emplace(flat.size()));
-        require_count("values for a point", flat.size(), *width, *width);
-        std::copy(flat.begin(), flat.end(), values.row(row).begin());
+    std::size_t row = 0;
+    try {
+        for (; row < rows.rows(); ++row) {
+            const Array point = to_array(rows.row(row));
+            arguments[0] = point.ptr();
+            const auto returned = py::reinterpret_steal<py::object>(
+                PyObject_Vectorcall(fun.ptr(), arguments.data(), arguments.size(), nullptr));
+            if (!returned) throw py::error_already_set();
+            if (width && read_floats(returned, values.row(row))) continue;
+            const auto converted = convert(returned, width).cast<Array>();
+            const Span<const double> flat = as_values(converted);
+            if (!width) values.reshape(rows.rows(), width.emplace(flat.size()));
+            require_count("values for a point", flat.size(), *width, *width);
+            std::copy(flat.begin(), flat.end(), values.row(row).begin());
+        }
+    } catch (const py::error_already_set& error) {
+        if (error.trace()) PyException_SetTraceback(error.value().ptr(), error.trace().ptr());
+        values.resize(row);
+        return py::make_tuple(to_array(values), error.value());
     }
-    return to_array(values);
+    return py::make_tuple(to_array(values), py::none());
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <system_error>
+#include <tuple>
 #include <utility>
 
 #include "conversion.hpp"
@@ -12,7 +13,8 @@
 namespace evodiv::bindings {
 namespace {
 
-/// Evaluates by a Python function from a matrix of points to their objectives and violations.
+/// Evaluates by a Python function from a matrix of points to their objectives, their violations,
+/// and None; or to those of the first few points, and the exception that prevented the rest.
 class PythonProblem final : public Problem {
 public:
     PythonProblem(const Description& description, py::handle assess, bool whole_batches)
@@ -20,14 +22,19 @@ public:
 
     void evaluate(MatrixView points, MatrixRef objectives, Span<double> violations) const override {
         const py::gil_scoped_acquire acquired;
-        const auto [values, missed] = assess_(to_array(points)).cast<std::pair<Array, Array>>();
+        const auto [values, missed, error] =
+            assess_(to_array(points)).cast<std::tuple<Array, Array, py::object>>();
         const MatrixView returned = as_matrix(values);
-        if (returned.rows() != points.rows() || returned.columns() != n_obj() ||
-            as_values(missed).size() != points.rows()) {
+        const std::size_t rows = returned.rows();
+        if ((error.is_none() ? rows != points.rows() : rows > points.rows()) ||
+            returned.columns() != n_obj() || as_values(missed).size() != rows) {
             throw std::invalid_argument("an evaluation returned values of the wrong shape");
         }
         std::copy(returned.values().begin(), returned.values().end(), objectives.data());
-        std::copy_n(missed.data(), points.rows(), violations.begin());
+        std::copy_n(missed.data(), rows, violations.begin());
+        if (error.is_none()) return;
+        py::set_error(py::type::handle_of(error), error);
+        throw PartialEvaluation(rows, std::make_exception_ptr(py::error_already_set()));
     }
 
     [[nodiscard]] bool wants_whole_batches() const noexcept override { return whole_batches_; }
@@ -150,7 +157,8 @@ void drive_run(GuardedOptimizer& self, const py::object& evaluator, bool whole_b
     if (!monitor.is_none()) {
         control.monitor = [&](const Optimizer& optimizer) {
             const py::gil_scoped_acquire acquired;
-            monitor(optimizer.progress(), optimizer.evaluations());
+            monitor(optimizer.progress(), optimizer.evaluations(),
+                    to_array(optimizer.best().outputs.values()));
         };
     }
     const PythonProblem interpreted(self.idle().description(), evaluator, whole_batches);

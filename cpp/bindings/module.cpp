@@ -9,6 +9,7 @@ void register_core(pybind11::module_& module);
 void register_driver(pybind11::module_& parent);
 void register_indicators(pybind11::module_& parent);
 void register_menu(pybind11::module_& parent);
+void register_native(pybind11::module_& parent);
 void register_problems(pybind11::module_& parent);
 
 }  // namespace evodiv::bindings
@@ -20,5 +21,6 @@ PYBIND11_MODULE(_core, module) {
     register_driver(module);
     register_indicators(module);
     register_menu(module);
+    register_native(module);
     register_problems(module);
 }

@@ -5,21 +5,33 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from evodiv import _core
+from evodiv._evaluation import WorkerError
 from evodiv._minimize import minimize
 from evodiv._optimizer import Optimizer
 from evodiv._problem import Problem
+from evodiv._program import Program
 from evodiv._result import History, Optima, Result
 
 if TYPE_CHECKING:
     from evodiv import algorithms as algorithms
     from evodiv import indicators as indicators
+    from evodiv import interop as interop
     from evodiv import menu as menu
     from evodiv import plot as plot
     from evodiv import problems as problems
     from evodiv import study as study
     from evodiv import weights as weights
 
-__all__ = ["History", "Optima", "Optimizer", "Problem", "Result", "minimize"]
+__all__ = [
+    "History",
+    "Optima",
+    "Optimizer",
+    "Problem",
+    "Program",
+    "Result",
+    "WorkerError",
+    "minimize",
+]
 
 __version__: str = _core.version
 

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from evodiv import _core
 from evodiv._arrays import FloatArray, as_floats
+
+Attempt: TypeAlias = tuple[FloatArray, FloatArray, BaseException | None]
+"""Objectives and violations of all points, or of the first few and what prevented the rest."""
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,16 @@ class UserFunction:
     args: tuple[Any, ...] = ()
 
     def __call__(self, points: FloatArray) -> FloatArray:
+        values, error = self.attempt(points)
+        if error is not None:
+            raise error
+        return values
+
+    def attempt(self, points: FloatArray) -> tuple[FloatArray, BaseException | None]:
+        """Return the values, or those of the points before an exception and that exception."""
         if self.vectorized:
             returned = self.fun(points.copy(), *self.args)
-            return as_rows(returned, len(points), self.width, f"the vectorized {self.role}")
+            return as_rows(returned, len(points), self.width, f"the vectorized {self.role}"), None
         return _core.call_on_rows(self.fun, self.args, points, self.width, self._checked_row)
 
     def _checked_row(self, returned: Any, width: int | None) -> FloatArray:
@@ -49,7 +59,7 @@ class UserFunction:
         received = "one number" if values.ndim == 0 else f"shape {values.shape}"
         raise ValueError(
             f"the {self.role} must return {expected} for a point, but returned {received}; "
-            "n_obj sets the number of objectives"
+            "n_obj (--n-obj) sets the number of objectives"
         )
 
 

@@ -22,18 +22,22 @@ class Constraint:
     lower: FloatArray
     upper: FloatArray
 
-    def violation(self, points: FloatArray, tolerance: float) -> FloatArray:
+    def excess(self, points: FloatArray) -> FloatArray:
+        """Return how far each value lies beyond its limits; at most 0 between them."""
         values = self.values(points)
         count = values.shape[1]
         if self.lower.size not in (1, count):
             raise ValueError(f"a constraint has {self.lower.size} limits but {count} values")
-        lower, upper = np.broadcast_to(self.lower, count), np.broadcast_to(self.upper, count)
-        equal = lower == upper
         with np.errstate(all="ignore"):
-            above = np.where(np.isinf(upper) & ~np.isnan(values), 0.0, values - upper)
-            below = np.where(np.isinf(lower), 0.0, lower - values)
-            excess = np.maximum(above, below)
-        return _core.total_violation(excess[:, ~equal], above[:, equal], tolerance)
+            above = np.where(np.isinf(self.upper) & ~np.isnan(values), 0.0, values - self.upper)
+            below = np.where(np.isinf(self.lower), 0.0, self.lower - values)
+        excess: FloatArray = np.maximum(above, below)
+        return excess
+
+    def violation(self, points: FloatArray, tolerance: float) -> FloatArray:
+        excess = self.excess(points)
+        equal = np.broadcast_to(self.lower == self.upper, excess.shape[1])
+        return _core.total_violation(excess[:, ~equal], excess[:, equal], tolerance)
 
 
 def read_constraints(

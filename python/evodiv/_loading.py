@@ -46,12 +46,18 @@ def load(reference: str) -> Any:
 
 def describe_failure(error: BaseException) -> str:
     """One line on an exception from a user's code, with the place where it arose."""
+    place = place_of_failure(error)
+    return f"{type(error).__name__}: {error}" + (f" ({place})" if place else "")
+
+
+def place_of_failure(error: BaseException) -> str | None:
+    """The last line of a user's code that an exception passed, here or in a worker."""
     import traceback
 
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if not _is_library_code(frame.filename)]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    return f"{type(error).__name__}: {error}{place}"
+    here = f"{Path(own[-1].filename).name}, line {own[-1].lineno}" if own else None
+    return getattr(error.__cause__, "place", None) or here
 
 
 def _is_library_code(filename: str) -> bool:

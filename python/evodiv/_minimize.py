@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from evodiv._evaluation import evaluation_by
 from evodiv._problem import Problem
+from evodiv._progress import progress_bar
 from evodiv._resolving import as_problem
 from evodiv._result import Result, result_from_core
-from evodiv._run import Run, as_seconds
+from evodiv._run import Run, as_checkpoint_path, as_seconds
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -20,7 +26,7 @@ if TYPE_CHECKING:
 
 
 def minimize(
-    fun: Callable[..., Any] | Problem | str,
+    fun: Callable[..., Any] | Problem | str | object,
     bounds: Any = None,
     n_obj: int | None = None,
     *,
@@ -37,7 +43,9 @@ def minimize(
     x0: ArrayLike | None = None,
     args: Any = (),
     target: ArrayLike | None = None,
+    workers: int | object = 1,
     callback: Callable[[Result], object] | None = None,
+    progress: bool | None = None,
     history: bool = False,
     archive: bool | int = False,
     optima: int | None = None,
@@ -51,7 +59,8 @@ def minimize(
     ----------
     fun : callable, Problem or str
         ``fun(x, *args)`` returns a number, or `n_obj` of them. A problem, or a name such as
-        ``"uf1"``, brings its own bounds and objectives.
+        ``"uf1"``, brings its own bounds and objectives; so does one of pymoo or pygmo. A numba
+        cfunc, a ctypes function or a scipy LowLevelCallable is called without Python.
     bounds : sequence of (low, high), or scipy.optimize.Bounds
         Finite; a variable whose bounds are equal is fixed.
     n_obj : int, default 1
@@ -77,9 +86,14 @@ def minimize(
         Further arguments of `fun` and of plain constraint functions.
     target : float, or one for each objective
         The run ends with the generation in which a feasible point is this good.
+    workers : int or executor
+        Processes that evaluate at once, -1 for one a processor; threads if the objective is
+        compiled. Or any executor, a Dask client included. The result does not depend on it.
     callback : callable
         Gets the `Result` so far after each generation, and stops the run by returning True or
         raising StopIteration.
+    progress : bool, optional
+        A progress bar. By default it appears in terminals and notebooks after a second.
     history : bool
         Record quality and diversity over the run.
     archive : bool or int
@@ -89,14 +103,18 @@ def minimize(
     optima_distance : float
         The least distance between them, from 0 to 1, with each variable scaled by its bounds.
     checkpoint : path
-        Saved periodically, and when the run ends or fails. The same call resumes from it.
+        Saved periodically, and when the run ends, fails, or gets Ctrl-C or SIGTERM. The same call
+        resumes from it.
     checkpoint_interval : float, optional
         Seconds between saves; by default it grows from 0.25 to 30.
 
     Raises
     ------
     KeyboardInterrupt
-        On Ctrl-C, with the outcome so far as its attribute ``result``.
+        On Ctrl-C, with the outcome so far as its attribute ``result`` (None before the first
+        evaluation). Exceptions of your own functions arrive as they are, and carry it too.
+    WorkerError
+        If a worker process dies.
 
     Examples
     --------
@@ -128,23 +146,46 @@ def minimize(
         optima=optima,
         optima_distance=optima_distance,
     ).start(problem)
-    compiled = None if problem.constrained else problem._compiled
+    stopping_rule = None if callback is None else _stopping_rule(callback, problem)
+    path = None if checkpoint is None else as_checkpoint_path(checkpoint)
     try:
-        optimizer.drive(
-            compiled or problem._assess,
-            whole_batches=problem.vectorized,
-            workers=1,
-            threads=1,
-            callback=None if callback is None else _stopping_rule(callback, problem),
-            monitor=None,
-            checkpoint=checkpoint,
-            checkpoint_interval=as_seconds(checkpoint_interval, "checkpoint_interval"),
-        )
-    except KeyboardInterrupt as interruption:
-        if optimizer.nfev > 0 and optimizer.intact:
-            vars(interruption)["result"] = result_from_core(optimizer.result(), problem)
+        with (
+            _exit_on_sigterm() if path else nullcontext(),
+            evaluation_by(workers, problem) as evaluation,
+            progress_bar(progress, problem) as monitor,
+        ):
+            optimizer.drive(
+                evaluation.evaluator,
+                whole_batches=problem.vectorized,
+                workers=evaluation.workers,
+                threads=evaluation.threads,
+                callback=stopping_rule,
+                monitor=monitor,
+                checkpoint=path,
+                checkpoint_interval=as_seconds(checkpoint_interval, "checkpoint_interval"),
+            )
+    except BaseException as error:
+        known = optimizer.nfev > 0 and optimizer.intact
+        so_far = result_from_core(optimizer.result(), problem) if known else None
+        # An attribute of the user's own stays, but that of a run inside the objective does not.
+        if isinstance(getattr(error, "result", None), Result | None):
+            vars(error)["result"] = so_far
         raise
     return result_from_core(optimizer.result(), problem)
+
+
+@contextmanager
+def _exit_on_sigterm() -> Iterator[None]:
+    """Turn SIGTERM into SystemExit, which leaves time to save, unless the program handles it."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _stopping_rule(

@@ -19,6 +19,8 @@ def name_of(fun: Any, args: tuple[Any, ...]) -> str:
     """
     while isinstance(fun, functools.partial):
         fun, args = fun.func, (*fun.args, *sorted(fun.keywords.items()), *args)
+    if type(fun).__name__ == "LowLevelCallable":
+        fun = fun.function
     name = str(getattr(fun, "__name__", type(fun).__name__))
     details = _plain_data(args)
     if name == "<lambda>":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -11,9 +12,9 @@ from evodiv import _core
 from evodiv._arrays import FloatArray
 from evodiv._calling import as_rows
 from evodiv._problem import Problem
-from evodiv._resolving import as_problem
+from evodiv._resolving import as_problem, is_problem
 from evodiv._result import Result, result_from_core
-from evodiv._run import Run
+from evodiv._run import Run, as_checkpoint_path
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -70,10 +71,10 @@ class Optimizer:
         optima_distance: float = 0.05,
         name: str | None = None,
     ) -> None:
-        is_problem = isinstance(bounds, Problem | str)
+        whole = isinstance(bounds, str) or is_problem(bounds)
         known = as_problem(
-            bounds if is_problem else _evaluated_elsewhere,
-            None if is_problem else bounds,
+            bounds if whole else _evaluated_elsewhere,
+            None if whole else bounds,
             n_obj=n_obj,
             integrality=integrality,
             maximize=maximize,
@@ -87,7 +88,7 @@ class Optimizer:
             "maximize": known.maximize,
             "equality_tolerance": known.equality_tolerance,
             "n_ineq": int(constrained or known.constrained),
-            "name": name or (known.name if is_problem else "objective"),
+            "name": name or (known.name if whole else "objective"),
         }
         self._start(
             Run(
@@ -107,7 +108,8 @@ class Optimizer:
     def _start(self, run: Run) -> None:
         self._problem = Problem(_evaluated_elsewhere, **self._outline)
         self._core = run.start(self._problem)
-        self._run = replace(run, seed=None)
+        # Copies, so that a pickle still fits its checkpoint after the caller has reused an array.
+        self._run = replace(run, seed=None, x0=copy.deepcopy(run.x0), target=copy.copy(run.target))
 
     @property
     def done(self) -> bool:
@@ -167,11 +169,11 @@ class Optimizer:
 
     def save(self, path: PathLike) -> None:
         """Write a checkpoint, also between `ask` and `tell`."""
-        self._core.save_checkpoint(path)
+        self._core.save_checkpoint(as_checkpoint_path(path))
 
     def resume(self, path: PathLike) -> bool:
         """Continue from a checkpoint of the same run, if that file exists; say whether it did."""
-        return self._core.resume_checkpoint(path)
+        return self._core.resume_checkpoint(as_checkpoint_path(path))
 
     def __getstate__(self) -> dict[str, Any]:
         return {

@@ -11,12 +11,18 @@ import numpy as np
 from evodiv import _core
 from evodiv._arrays import FloatArray, as_count, as_flags, as_floats, as_matrix
 from evodiv._bounds import as_bounds
-from evodiv._calling import UserFunction
+from evodiv._calling import Attempt, UserFunction
 from evodiv._constraints import read_constraints
 from evodiv._naming import name_of
+from evodiv._native import NativeFunction, is_native
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+_INHERITED = (
+    *("bounds", "n_var", "n_obj", "integrality", "maximize", "name", "equality_tolerance"),
+    *("vectorized", "_n_ineq", "_width", "_native"),
+)
 
 
 class Problem:
@@ -25,7 +31,8 @@ class Problem:
     Parameters
     ----------
     fun : callable
-        ``fun(x, *args)`` returns one number, or `n_obj` of them.
+        ``fun(x, *args)`` returns one number, or `n_obj` of them. It may be compiled, as in
+        `minimize`.
     bounds : sequence of (low, high), or scipy.optimize.Bounds
     n_obj, vectorized, constraints, equalities, equality_tolerance, integrality, maximize, args
         As in `minimize`.
@@ -86,8 +93,13 @@ class Problem:
             )
         self._compiled: _core.Problem | None = None
         self._values: Callable[[FloatArray], FloatArray]
+        self._native = is_native(fun)
         if isinstance(fun, _core.Problem):
             self._compiled, self._values = fun, fun.objectives
+        elif self._native:
+            self._values = native = NativeFunction(fun, self._width, arguments)
+            if not self.constrained:
+                self._compiled = native.as_problem(self.bounds)
         elif callable(fun):
             self._values = UserFunction(fun, "objective", self._width, vectorized, arguments)
         else:
@@ -141,7 +153,9 @@ class Problem:
         if args is not None:
             raise ValueError(f"args cannot be passed to {self.name}, which is a whole problem")
         amended = Problem.__new__(Problem)
-        vars(amended).update(vars(self), _front=None, optimum=None, _values=_ValuesOf(self))
+        # What a subclass adds is left behind, since it may not be fit for pickling.
+        vars(amended).update({name: vars(self)[name] for name in _INHERITED})
+        amended._front, amended.optimum, amended._values = None, None, _ValuesOf(self)
         if bounds is not None:
             amended.bounds = as_bounds(bounds)
             if len(amended.bounds) != self.n_var:
@@ -155,6 +169,9 @@ class Problem:
         if maximize is not None:
             amended.maximize = tuple(as_flags(maximize, self.n_obj, "maximize"))
         amended._compiled = None
+        if self._wraps and self.constrained:
+            amended._values = _ValuesOf(self, assessed=True)
+            amended._n_ineq, amended._width = 1, self.n_obj + 1
         amended._constraints = self._constraints + read_constraints(
             constraints, equalities, self.n_var, vectorized=vectorized, args=()
         )
@@ -169,9 +186,23 @@ class Problem:
         return points
 
     def _assess(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
-        values = self._values(points)
+        return self._judge(points, self._values(points))
+
+    def _attempt(self, points: FloatArray) -> Attempt:
+        """Assess points for a run, which keeps those that were finished before a failure."""
+        # Separate constraints come after the objective, so no point is finished before that is.
+        if self._constraints or not isinstance(self._values, UserFunction) or self._wraps:
+            return *self._assess(points), None
+        values, error = self._values.attempt(points)
+        return *self._judge(points, values), error
+
+    @property
+    def _wraps(self) -> bool:
+        return type(self)._assess is not Problem._assess
+
+    def _judge(self, points: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
         if self._width == self.n_obj:
-            violation = np.zeros(len(points))
+            violation = np.zeros(len(values))
         else:
             values, inequalities, equalities = np.hsplit(
                 values, [self.n_obj, self.n_obj + self._n_ineq]
@@ -187,10 +218,13 @@ class Problem:
 class _ValuesOf:
     """A problem's raw values, by way of the problem, since that knows how to be pickled."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, assessed: bool = False) -> None:
         self._problem = problem
+        self._assessed = assessed
 
     def __call__(self, points: FloatArray) -> FloatArray:
+        if self._assessed:
+            return np.column_stack(self._problem._assess(points))
         return self._problem._values(points)
 
 

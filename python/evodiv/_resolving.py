@@ -12,11 +12,12 @@ from evodiv._bounds import as_bounds
 from evodiv._problem import Problem
 
 
-def as_problem(fun: Any, bounds: Any, **details: Any) -> Problem:
+def as_problem(fun: Any, bounds: Any = None, **details: Any) -> Problem:
     """Return the problem of a function and its bounds, of a name, or of a problem itself.
 
-    `details` are arguments of `Problem`, None where not given. A ready problem keeps what it has,
-    except that it may be given other bounds, constraints, integrality or senses.
+    The problem may be one of pymoo or pygmo. `details` are arguments of `Problem`, None where not
+    given. A ready problem keeps what it has, except that it may be given other bounds,
+    constraints, integrality or senses.
     """
     given = {name: value for name, value in details.items() if value is not None}
     if isinstance(fun, str):
@@ -24,6 +25,10 @@ def as_problem(fun: Any, bounds: Any, **details: Any) -> Problem:
 
         sizes = {"n_obj": given["n_obj"]} if "n_obj" in given else {}
         fun = problems.load(fun) if ":" in fun else _named(fun, **sizes)
+    if library := _library_of(fun):
+        from evodiv import interop
+
+        fun = interop.from_pymoo(fun) if library == "pymoo" else interop.from_pygmo(fun)
     if not isinstance(fun, Problem):
         return Problem(fun, bounds, **given)
     if as_count(given.pop("n_obj", fun.n_obj), "n_obj") != fun.n_obj:
@@ -38,6 +43,21 @@ def as_problem(fun: Any, bounds: Any, **details: Any) -> Problem:
     if not given.keys() - {"vectorized"}:
         return fun
     return fun._amended(**given)
+
+
+def is_problem(candidate: object) -> bool:
+    """Whether this is a whole problem, ours or of pymoo or pygmo, and not just a function."""
+    return isinstance(candidate, Problem) or _library_of(candidate) is not None
+
+
+def _library_of(fun: object) -> str | None:
+    """Return "pymoo" or "pygmo" for a problem of that library, without importing either."""
+    modules = {ancestor.__module__ for ancestor in type(fun).__mro__}
+    if "pymoo.core.problem" in modules:
+        return "pymoo"
+    if "pygmo.core" in modules or (hasattr(fun, "fitness") and hasattr(fun, "get_bounds")):
+        return "pygmo"
+    return None
 
 
 def _named(name: str, **sizes: Any) -> Problem:

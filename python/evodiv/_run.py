@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import numbers
+import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,6 +72,15 @@ def as_seconds(value: Any, name: str) -> float | None:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number of seconds, got {value!r:.80}")
     return float(value)
+
+
+def as_checkpoint_path(path: object) -> Path:
+    """Return an absolute path, which holds even if the objective changes the working folder."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"checkpoint must be the path of a file, got {path!r:.80}")
+    if not os.fspath(path) or "\0" in os.fspath(path):
+        raise ValueError(f"checkpoint must be the path of a file, got {path!r:.80}")
+    return Path(path).expanduser().absolute()
 
 
 def _name_and_options(algorithm: object) -> tuple[str, dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "evodiv/core/interruption.hpp"
 #include "evodiv/core/limits.hpp"
@@ -32,10 +33,19 @@ public:
             problem_.wants_whole_batches() ? waiting.rows() : std::min(waiting.rows(), piece_);
         values_.resize(count);
         violations_.assign(count, 0.0);
-        const double before = optimizer.seconds();
-        evaluate(waiting.slice(0, count));
+        const double before = steady_seconds();
+        try {
+            evaluate(waiting.slice(0, count));
+        } catch (const PartialEvaluation& partial) {
+            const std::size_t kept = std::min(partial.finished, count);
+            values_.resize(kept);
+            violations_.resize(kept);
+            if (kept > 0) optimizer.tell(values_, violations_);
+            std::rethrow_exception(partial.cause);
+        }
+        const double seconds = steady_seconds() - before;
         optimizer.tell(values_, violations_);
-        plan(count, optimizer.seconds() - before, optimizer.seconds_left());
+        plan(count, seconds, optimizer.seconds_left());
     }
 
 private:
@@ -45,13 +55,22 @@ private:
             return;
         }
         const std::size_t jobs = std::min(points.rows(), 8 * threads_.size());
-        threads_.run(jobs, [&](std::size_t job) {
-            allow_interruption();
-            const std::size_t first = points.rows() * job / jobs;
-            const std::size_t count = points.rows() * (job + 1) / jobs - first;
-            problem_.evaluate(points.slice(first, count), values_.ref().slice(first, count),
-                              Span<double>(violations_).subspan(first, count));
-        });
+        const auto start_of = [&](std::size_t job) { return points.rows() * job / jobs; };
+        finished_.assign(jobs, 0);
+        try {
+            threads_.run(jobs, [&](std::size_t job) {
+                allow_interruption();
+                const std::size_t first = start_of(job);
+                const std::size_t count = start_of(job + 1) - first;
+                problem_.evaluate(points.slice(first, count), values_.ref().slice(first, count),
+                                  Span<double>(violations_).subspan(first, count));
+                finished_[job] = 1;
+            });
+        } catch (...) {
+            const auto gap = std::find(finished_.begin(), finished_.end(), 0) - finished_.begin();
+            throw PartialEvaluation(start_of(static_cast<std::size_t>(gap)),
+                                    std::current_exception());
+        }
     }
 
     void plan(std::size_t count, double seconds, double seconds_left) {
@@ -59,10 +78,11 @@ private:
         const bool parallel = lanes_ > 1;
         const auto lanes = static_cast<double>(lanes_);
         const double rounds_done = std::ceil(static_cast<double>(count) / lanes);
-        const double round_seconds = std::max(seconds, 1e-9) / rounds_done;
+        // The estimate falls slowly, since a slow objective may give up on some points at once.
+        round_seconds_ = std::max({seconds / rounds_done, round_seconds_ / 2, 1e-9});
         const double wanted =
-            std::max((parallel ? 0.5 : 0.02) / round_seconds, parallel ? 8.0 : 1.0);
-        const double rounds = std::min({wanted, seconds_left / round_seconds, 1e6});
+            std::max((parallel ? 0.5 : 0.02) / round_seconds_, parallel ? 8.0 : 1.0);
+        const double rounds = std::min({wanted, seconds_left / round_seconds_, 1e5});
         piece_ = lanes_ * static_cast<std::size_t>(std::max(rounds, 1.0));
     }
 
@@ -72,6 +92,8 @@ private:
     std::size_t piece_;
     Matrix values_;
     std::vector<double> violations_;
+    std::vector<char> finished_;
+    double round_seconds_ = 0.04;
 };
 
 void run_to_end(Optimizer& optimizer, const Problem& problem, const RunControl& control) {

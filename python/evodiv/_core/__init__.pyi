@@ -6,6 +6,7 @@ from evodiv._core import algorithms as algorithms
 from evodiv._core import driver as driver
 from evodiv._core import indicators as indicators
 from evodiv._core import menu as menu
+from evodiv._core import native as native
 from evodiv._core import problems as problems
 
 version: str
@@ -25,7 +26,7 @@ def call_on_rows(
     points: FloatArray,
     width: int | None,
     convert: Callable[[Any, int | None], FloatArray],
-) -> FloatArray: ...
+) -> tuple[FloatArray, BaseException | None]: ...
 
 class Problem:
     @property

@@ -2,6 +2,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from evodiv._arrays import FloatArray, OptionValue
+from evodiv._calling import Attempt
 from evodiv._core import Problem
 from evodiv._files import PathLike
 
@@ -57,12 +58,12 @@ class Optimizer:
     def resume_checkpoint(self, path: PathLike) -> bool: ...
     def drive(
         self,
-        evaluator: Problem | Callable[[FloatArray], tuple[FloatArray, FloatArray]],
+        evaluator: Problem | Callable[[FloatArray], Attempt],
         whole_batches: bool,
         workers: int,
         threads: int,
         callback: Callable[[dict[str, Any]], bool] | None,
-        monitor: Callable[[float, int], None] | None,
+        monitor: Callable[[float, int, FloatArray], None] | None,
         checkpoint: PathLike | None,
         checkpoint_interval: float | None,
     ) -> None: ...

@@ -5,6 +5,8 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +38,24 @@ def test_scalar_batch_and_ask_tell_are_one_run(case):
     expected = fingerprint(case.run())
     assert fingerprint(case.run(case.value, vectorized=False)) == expected
     assert fingerprint(case.finish(case.optimizer())) == expected
+
+
+def test_evaluations_may_finish_in_any_order(case):
+    def uneven(x):
+        if x[0] > 0.8:
+            time.sleep(0.001)
+        return case.value(x)
+
+    with ThreadPoolExecutor(4) as threads:
+        result = case.run(uneven, vectorized=False, workers=threads, budget=130)
+    assert fingerprint(result) == fingerprint(case.run(budget=130))
+
+
+def test_a_resumed_run_may_have_other_workers(case, tmp_path):
+    case.run(checkpoint=tmp_path / "run", callback=lambda state: state.generation == 3)
+    with ThreadPoolExecutor(3) as threads:
+        result = case.run(checkpoint=tmp_path / "run", workers=threads)
+    assert fingerprint(result) == fingerprint(case.run())
 
 
 def test_looking_at_a_run_does_not_change_it(case):
@@ -88,6 +108,7 @@ def test_a_run_that_fails_again_and_again_resumes_to_the_same_end(case, tmp_path
             case.run(fragile, vectorized=False, checkpoint=tmp_path / "run")
     result = case.run(fragile, vectorized=False, checkpoint=tmp_path / "run")
     assert fingerprint(result) == fingerprint(case.run())
+    assert len(calls) == 310 + 5
 
 
 def test_each_larger_budget_continues_the_last(case, tmp_path):

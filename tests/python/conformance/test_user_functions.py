@@ -89,7 +89,7 @@ def test_the_callback_can_stop_the_run(case):
     assert "callback" in result.message
 
 
-@pytest.mark.parametrize("moment", [2, 20, 21, 77])
+@pytest.mark.parametrize("moment", [1, 20, 21, 77])
 def test_ctrl_c_starts_nothing_more_and_keeps_the_best(case, moment):
     points = []
 
@@ -102,8 +102,9 @@ def test_ctrl_c_starts_nothing_more_and_keeps_the_best(case, moment):
     with pytest.raises(KeyboardInterrupt) as caught:
         case.run(interrupted, vectorized=False)
     result = caught.value.result
-    assert len(points) == moment
-    assert result.nfev <= moment
+    assert len(points) == result.nfev == moment
+    if case.n_obj == 1:
+        assert result.fun == case.values(np.array(points)).min()
     assert np.array_equal(result.F, case.values(result.X))
 
 

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <exception>
 #include <filesystem>
 #include <functional>
 #include <optional>
+#include <utility>
 
 #include "evodiv/driver/optimizer.hpp"
 
@@ -24,6 +26,16 @@ struct RunControl {
     std::size_t threads = 1;
     /// For a problem that shares out points by itself: among how many workers.
     std::size_t workers = 1;
+};
+
+/// What a problem may throw at the driver if it fails with its first rows filled in. The driver
+/// keeps those and throws `cause`.
+struct PartialEvaluation : std::exception {
+    PartialEvaluation(std::size_t rows, std::exception_ptr error)
+        : finished(rows), cause(std::move(error)) {}
+
+    std::size_t finished;
+    std::exception_ptr cause;
 };
 
 /// The one driver loop: asks, evaluates and tells until the optimizer is done.

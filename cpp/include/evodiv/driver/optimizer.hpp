@@ -69,6 +69,8 @@ public:
     /// The same without the history, which is quicker.
     [[nodiscard]] Result snapshot() const;
 
+    /// The best member by the first objective among finished batches; empty before the first.
+    [[nodiscard]] const Population& best() const noexcept { return best_; }
     [[nodiscard]] const Description& description() const noexcept { return description_; }
     [[nodiscard]] std::uint64_t seed() const noexcept { return task_.seed; }
     [[nodiscard]] std::uint64_t evaluations() const noexcept { return evaluations_; }

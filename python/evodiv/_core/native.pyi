@@ -1,0 +1,17 @@
+from collections.abc import Sequence
+
+from evodiv._arrays import FloatArray
+from evodiv._core import Problem
+
+class Function:
+    def __init__(
+        self,
+        address: int,
+        user_data: int,
+        size_first: bool,
+        wide_size: bool,
+        fills_values: bool,
+        takes_user_data: bool,
+    ) -> None: ...
+    def values(self, points: FloatArray, width: int) -> FloatArray: ...
+    def problem(self, lower: Sequence[float], upper: Sequence[float], n_obj: int) -> Problem: ...

@@ -1,0 +1,185 @@
+"""An outside program as an objective."""
+
+from __future__ import annotations
+
+import math
+import os
+import signal
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from evodiv._arrays import as_count, as_floats
+from evodiv._run import as_seconds
+
+if TYPE_CHECKING:
+    from subprocess import Popen
+
+    from numpy.typing import ArrayLike
+
+_BYTES_READ = 1 << 20  # from the end of the output
+
+
+class Program:
+    """An objective that runs a program, without a shell, once for each point.
+
+    The variables are appended to the command as arguments, with every digit. The program prints
+    its values last, separated by spaces, commas, semicolons or line breaks.
+
+    Parameters
+    ----------
+    command : str, path or sequence of str
+        The program and its own arguments. Text is split as a shell would, but not expanded.
+    values : int
+        How many numbers it prints: the objectives, then any constraints (see `Problem`).
+    timeout : float, optional
+        Seconds after which it is killed, with all that it started. The point then counts as NaN.
+    ignore_failures : bool
+        Also count a point as NaN if the program fails or prints no values. By default that
+        raises ChildProcessError.
+
+    Examples
+    --------
+    >>> import sys
+    >>> Program([sys.executable, "-c", "import sys; print(*sys.argv[1:])"], values=2)([1, 0.5])
+    [1.0, 0.5]
+    """
+
+    def __init__(
+        self,
+        command: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+        *,
+        values: int = 1,
+        timeout: float | None = None,
+        ignore_failures: bool = False,
+    ) -> None:
+        import shlex
+
+        words = _as_words(command)
+        self.command = [_located(words[0]), *words[1:]]
+        self.values = as_count(values, "values", lowest=1, highest=10**6)
+        self.timeout = as_seconds(timeout, "timeout")
+        if self.timeout is not None and not 0 < self.timeout <= threading.TIMEOUT_MAX:
+            raise ValueError(f"timeout must be a positive number of seconds, got {timeout}")
+        self.ignore_failures = bool(ignore_failures)
+        self.__name__ = shlex.join(words)
+
+    def __repr__(self) -> str:
+        return f"Program({self.__name__!r}, values={self.values}, timeout={self.timeout})"
+
+    def __call__(self, x: ArrayLike, *args: object) -> list[float]:
+        """Return the values of one point; `args` follow the variables on the command line."""
+        variables = [repr(value).removesuffix(".0") for value in as_floats(x, "x").ravel().tolist()]
+        status, output, errors = self._run([*variables, *map(str, args)])
+        found = _last_numbers(output, self.values) if status == 0 else []
+        if len(found) == self.values:
+            return found
+        if status is None or self.ignore_failures:
+            return [math.nan] * self.values
+        if status == 0:
+            problem = f"must end its output with {self.values} number{'s' * (self.values > 1)}"
+            problem += f", but printed {_last_line(output)!r}"
+        else:
+            problem = f"was killed by signal {-status}" if status < 0 else f"exited with {status}"
+            problem += f" and said {_last_line(errors)!r}" if errors.strip() else ""
+        raise ChildProcessError(f"{self.__name__} {problem}, given {' '.join(variables):.200}")
+
+    def _run(self, arguments: list[str]) -> tuple[int | None, str, str]:
+        """Return the exit status, which is None after a time-out, and the ends of both outputs."""
+        import subprocess
+        import tempfile
+
+        timed_out = threading.Event()
+        # Unlike pipes, files never fill up, and need no waiting for what the program left running.
+        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+            process = subprocess.Popen(
+                [*self.command, *arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=errors,
+                start_new_session=True,
+            )
+
+            def give_up() -> None:
+                timed_out.set()
+                _kill(process)
+
+            timer = threading.Timer(self.timeout or threading.TIMEOUT_MAX, give_up)
+            timer.daemon = True
+            try:
+                if self.timeout is not None:
+                    timer.start()
+                status = process.wait()
+            except BaseException:
+                _kill(process)
+                process.wait()
+                raise
+            finally:
+                timer.cancel()
+            return None if timed_out.is_set() else status, _tail(output), _tail(errors)
+
+
+def _as_words(command: Any) -> list[str]:
+    import shlex
+
+    if isinstance(command, os.PathLike) or (isinstance(command, str) and _is_file(command)):
+        return [os.fspath(command)]
+    try:
+        # On Windows a backslash belongs to a path.
+        escaped = isinstance(command, str) and os.name == "nt"
+        text = command.replace("\\", "\\\\") if escaped else command
+        words = shlex.split(text) if isinstance(command, str) else list(map(os.fspath, command))
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"cannot read the command {command!r:.80}: {error}") from error
+    if not words:
+        raise ValueError("the command is empty")
+    return words
+
+
+def _is_file(name: str) -> bool:
+    return os.path.isfile(name)  # noqa: PTH113 - unlike Path's, it takes text of any length
+
+
+def _located(name: str) -> str:
+    import shutil
+
+    found = shutil.which(name) or shutil.which(str(Path(name).absolute()))
+    if found is not None:
+        return str(Path(found).absolute())
+    if _is_file(name):
+        raise PermissionError(f"{name} is not executable; name its interpreter before it")
+    raise FileNotFoundError(f"there is no program {name}")
+
+
+def _kill(process: Popen[bytes]) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        if hasattr(os, "killpg"):
+            os.killpg(process.pid, signal.SIGKILL)
+        else:
+            process.kill()
+
+
+def _tail(stream: IO[bytes]) -> str:
+    stream.seek(max(0, stream.seek(0, os.SEEK_END) - _BYTES_READ))
+    return stream.read().decode("utf-8-sig", errors="replace")
+
+
+def _last_line(text: str) -> str:
+    return (text.strip().splitlines() or [""])[-1][-200:]
+
+
+def _last_numbers(text: str, wanted: int) -> list[float]:
+    """Read whole lines from the end until they hold enough numbers, or something else."""
+    found: list[float] = []
+    for line in reversed(text.splitlines()):
+        # Fortran writes exponents with a D.
+        cells = line.lower().replace("d", "e").replace(",", " ").replace(";", " ").split()
+        try:
+            found[:0] = [float(cell.strip("[]()")) for cell in cells if cell.strip("[]()")]
+        except ValueError:
+            break
+        if len(found) >= wanted:
+            break
+    return found

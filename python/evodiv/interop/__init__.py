@@ -1,0 +1,29 @@
+"""Working with pymoo, pygmo, scipy and Optuna. None of them is imported until it is used."""
+
+from typing import TYPE_CHECKING, Any
+
+from evodiv._resolving import as_problem, is_problem
+from evodiv.interop._pygmo import from_pygmo, to_pygmo
+from evodiv.interop._pymoo import from_pymoo, to_pymoo
+from evodiv.interop._scipy import differential_evolution
+
+if TYPE_CHECKING:
+    from evodiv.interop._optuna import OptunaSampler as OptunaSampler
+
+__all__ = [
+    "as_problem",
+    "differential_evolution",
+    "from_pygmo",
+    "from_pymoo",
+    "is_problem",
+    "to_pygmo",
+    "to_pymoo",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "OptunaSampler":
+        raise AttributeError(f"module 'evodiv.interop' has no attribute {name!r}")
+    from evodiv.interop._optuna import OptunaSampler
+
+    return OptunaSampler

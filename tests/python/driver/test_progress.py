@@ -1,0 +1,51 @@
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+import evodiv as ed
+from evodiv import _progress
+
+
+def run(fun=lambda x: x[0], **changes):
+    return ed.minimize(ed.Problem(fun, [(1, 2)], name="[red]beam"), budget=900, **changes)
+
+
+@pytest.fixture
+def no_delay(monkeypatch):
+    monkeypatch.setattr(_progress, "_SECONDS_BEFORE_SHOWING", 0)
+
+
+def test_a_bar_on_request_goes_to_standard_error_once(capsys):
+    run(lambda x: ed.minimize("sphere", budget=1, progress=True).nfev, progress=True)
+    out, err = capsys.readouterr()
+    assert out == ""
+    assert "[red]beam" in err
+    assert "900 evaluations, best 1" in err
+    assert "sphere" not in err
+
+
+@pytest.mark.parametrize(
+    ("terminal", "wanted", "shown"),
+    [(False, None, False), (True, None, True), (True, False, False)],
+)
+def test_the_automatic_bar_needs_a_terminal(capsys, monkeypatch, no_delay, terminal, wanted, shown):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    run(progress=wanted)
+    assert ("evaluations" in capsys.readouterr().err) == shown
+
+
+def test_a_notebook_gets_one_output_that_is_updated(monkeypatch, no_delay):
+    frames = []
+
+    def show(bar, display_id=None):
+        frames.append(bar._repr_mimebundle_(None, None)["text/html"])
+        return SimpleNamespace(update=show)
+
+    shell = SimpleNamespace(kernel=object())
+    notebook = SimpleNamespace(get_ipython=lambda: shell, display=SimpleNamespace(display=show))
+    monkeypatch.setitem(sys.modules, "IPython", notebook)
+    run()
+    assert len(frames) >= 2
+    assert "100%" in frames[-1]

@@ -1,0 +1,96 @@
+import math
+import pickle
+
+import optuna
+import pytest
+
+from evodiv import algorithms
+from evodiv.interop import OptunaSampler
+
+optuna.logging.set_verbosity(optuna.logging.ERROR)
+
+
+def mixed(trial):
+    return (
+        (trial.suggest_float("x", -5, 5) - 1) ** 2
+        + abs(math.log10(trial.suggest_float("rate", 1e-6, 1, log=True)) + 3)
+        + abs(trial.suggest_float("share", 0, 1, step=0.1) - 0.3)
+        + abs(trial.suggest_int("layers", 2, 20, step=2) - 8)
+        + abs(math.log2(trial.suggest_int("width", 1, 1024, log=True)) - 5)
+        + {"a": 3, None: 0}[trial.suggest_categorical("kind", ["a", None])]
+        + trial.suggest_int("fixed", 0, 0)
+    )
+
+
+def quick(algorithm, budget):
+    return OptunaSampler(budget, algorithm=algorithms.get(algorithm, population=10), seed=1)
+
+
+def study_of(objective, trials, sampler=None, **settings):
+    study = optuna.create_study(sampler=sampler or OptunaSampler(trials, seed=1), **settings)
+    study.optimize(objective, n_trials=trials, catch=ArithmeticError)
+    return study
+
+
+def test_every_kind_of_parameter_is_optimised(monkeypatch):
+    sampler = OptunaSampler(400, seed=1)
+    drawn, draw = [], sampler.sample_independent
+    monkeypatch.setattr(sampler, "sample_independent", lambda *a: drawn.append(a) or draw(*a))
+    study = study_of(mixed, 400, sampler)
+    assert len(drawn) == 6
+    assert study.best_value < study_of(mixed, 400, optuna.samplers.RandomSampler(1)).best_value
+
+
+def test_a_pickled_study_goes_on_as_the_original_does():
+    study = study_of(mixed, 30, OptunaSampler(50, seed=1))
+    copy = pickle.loads(pickle.dumps(study))
+    for each in (study, copy):
+        each.optimize(mixed, n_trials=40)
+    assert [t.params for t in study.trials] == [t.params for t in copy.trials]
+
+
+def test_a_new_sampler_continues_from_the_trials_of_a_study():
+    def bowl(trial):
+        return sum(trial.suggest_float(name, -9, 9) ** 2 for name in "abc")
+
+    study = study_of(bowl, 300, quick("de", 300))
+    study.sampler = quick("de", 330)
+    study.optimize(bowl, n_trials=20)
+    assert min(trial.value for trial in study.trials[300:]) < 1
+
+
+def test_several_directions_failures_pruning_and_conditional_parameters():
+    def objective(trial):
+        x, y = trial.suggest_float("x", 0, 1), trial.suggest_float("y", 0, 1)
+        if y > 0.9:
+            raise optuna.TrialPruned if x > 0.5 else ZeroDivisionError
+        return x + y, -y - (trial.suggest_float("z", 0, 0.01) if x > 0.5 else 0)
+
+    study = study_of(objective, 200, quick("nsga-ii", 200), directions=["minimize", "maximize"])
+    assert sorted(trial.params["y"] for trial in study.trials[-41:])[20] < 0.2
+
+
+def test_constraints_and_threads():
+    if not hasattr(optuna.Trial, "set_constraint"):
+        pytest.skip("this Optuna has no set_constraint")
+
+    def objective(trial):
+        x = trial.suggest_float("x", 0, 1)
+        trial.set_constraint("floor", 0.7 - x)
+        return x
+
+    study = study_of(objective, 200, quick("de", 200))
+    assert 0.6 < sorted(trial.value for trial in study.trials[-21:])[10] < 0.8
+    study.optimize(objective, n_trials=40, n_jobs=3)
+    assert len(study.get_trials(states=[optuna.trial.TrialState.COMPLETE])) == 240
+
+
+def test_an_abandoned_trial_does_not_stall_the_search():
+    def bowl(trial):
+        return trial.suggest_float("x", -9, 9) ** 2
+
+    study = study_of(bowl, 5, quick("de", 300))
+    bowl(study.ask())
+    study.enqueue_trial({"x": 9})
+    study.optimize(bowl, n_trials=290)
+    assert sorted(trial.value for trial in study.trials[-21:])[10] < 1
