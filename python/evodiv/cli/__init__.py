@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import evodiv
-from evodiv.cli import indicator, menu, study
+from evodiv.cli import indicator, listing, menu, run, study
 
 USER_MISTAKE = 2
 
@@ -19,9 +19,12 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command(cls=run.RunCommand, epilog=run.EXAMPLES, no_args_is_help=True)(run.run)
+app.command("list")(listing.list_names)
 app.command()(indicator.indicator)
 app.add_typer(study.app, name="study")
 app.add_typer(menu.app, name="menu")
+app.command()(listing.cmake_dir)
 
 
 def _print_version(asked: bool) -> None:
@@ -53,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         # The reader, such as `head`, has seen enough; this keeps the exit quiet.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0
-    except (ValueError, TypeError, OSError, ImportError) as error:
+    except (ValueError, TypeError, OSError, ImportError, evodiv.WorkerError) as error:
         _refuse(str(error))
     except Exception as error:
         # Typer's usage errors have no public base class.

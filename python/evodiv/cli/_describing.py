@@ -1,0 +1,109 @@
+"""The problem and the algorithm that the options of `evodiv run` describe."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import evodiv as ed
+from evodiv.cli import _reading
+from evodiv.cli._options import assignments
+
+_PROBLEM_OPTIONS = ("n_var", "n_obj", "k", "bias", "data", "shift", "rotate")
+
+
+def sort_options(given: list[str] | None) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the `--option`s of the algorithm and of the problem; a prefix may say whose one is."""
+    owners: dict[str, dict[str, Any]] = {"algorithm": {}, "problem": {}}
+    for key, text in assignments(given, "--option").items():
+        prefix, _, name = key.replace("-", "_").rpartition(".")
+        owner = prefix or ("problem" if name in _PROBLEM_OPTIONS else "algorithm")
+        if owner not in owners:
+            raise ValueError(f"--option {key}: the prefix must be 'algorithm.' or 'problem.'")
+        owners[owner][name] = text if name == "data" else _reading.value(text)
+    return owners["algorithm"], owners["problem"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProblemOptions:
+    """The options that concern the problem, as they were typed."""
+
+    name: str | None
+    program: str | None
+    timeout: str | None
+    ignore_failures: bool
+    bounds: list[str]
+    n_var: int | None
+    n_obj: int | None
+    n_ineq: int
+    n_eq: int
+    vectorized: bool
+    constraints: list[str]
+    equalities: list[str]
+    equality_tolerance: float | None
+    integer: str | None
+    maximize: str | None
+    args: list[str]
+    options: dict[str, Any]
+
+    def problem(self) -> ed.Problem:
+        """Return the problem, or raise an error that names the option at fault."""
+        source = self._source()
+        if ed.interop.is_problem(source):
+            if self.n_ineq or self.n_eq or self.args:
+                raise ValueError(f"--n-ineq, --n-eq and --arg do not apply to {self.name}")
+            base = ed.interop.as_problem(source, n_obj=self.n_obj)
+            if self.n_var not in (None, base.n_var):
+                raise ValueError(f"{base.name} has {base.n_var} variables, not {self.n_var}")
+            box = _reading.bounds(self.bounds, base.n_var)
+            return ed.interop.as_problem(base, box, **self._details(base.n_var, base.n_obj))
+        box = _reading.bounds(self.bounds, self.n_var)
+        if box is None:
+            raise ValueError("a function needs --bounds, such as --bounds=-5:5 --n-var 10")
+        return ed.Problem(
+            source,
+            box,
+            n_obj=self.n_obj or 1,
+            n_ineq=self.n_ineq,
+            n_eq=self.n_eq,
+            args=tuple(self.args if self.program else map(_reading.value, self.args)),
+            **self._details(len(box), self.n_obj or 1),
+        )
+
+    def _source(self) -> Any:
+        if self.name is None and self.program is None:
+            raise ValueError("name a problem such as uf1 or model.py:objective, or a --program")
+        if self.name is not None and self.program is not None:
+            raise ValueError(
+                f"got both {self.name} and --program; quote a command of several words"
+            )
+        if self.program is None and (self.timeout is not None or self.ignore_failures):
+            raise ValueError("--timeout and --ignore-failures go with --program; see --time-limit")
+        name = self.name or ""
+        if name.lower().endswith(".py"):
+            raise ValueError(f"name the function too, as in {name}:objective")
+        if self.program is None and ":" not in name:
+            sizes = {"n_var": self.n_var, "n_obj": self.n_obj}
+            chosen = {size: count for size, count in sizes.items() if count is not None}
+            return ed.problems.get(name, **(chosen | self.options))
+        if self.options:
+            raise ValueError(f"--option {next(iter(self.options))} is for built-in problems")
+        if self.program is None:
+            return ed.problems.load(name)
+        if self.vectorized:
+            raise ValueError("a --program gets one point at a time, so it is not --vectorized")
+        return ed.Program(
+            self.program,
+            values=(self.n_obj or 1) + self.n_ineq + self.n_eq,
+            timeout=_reading.seconds(self.timeout, "--timeout"),
+            ignore_failures=self.ignore_failures,
+        )
+
+    def _details(self, n_var: int, n_obj: int) -> dict[str, Any]:
+        details = {
+            "vectorized": self.vectorized,
+            "constraints": [ed.problems.load(each) for each in self.constraints] or None,
+            "equalities": [ed.problems.load(each) for each in self.equalities] or None,
+            "equality_tolerance": self.equality_tolerance,
+            "integrality": _reading.flags(self.integer, n_var, "--integer"),
+            "maximize": _reading.flags(self.maximize, n_obj, "--maximize"),
+        }
+        return {name: value for name, value in details.items() if value is not None}

@@ -1,0 +1,102 @@
+"""Reading the values of `evodiv run`'s options."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import evodiv as ed
+
+_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+
+
+def numbers(text: str, option: str) -> list[float]:
+    """Read ``1,2.5,3``."""
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise ValueError(f"{option} takes numbers such as 1,2.5, got {text!r}") from None
+
+
+def seconds(text: str | None, option: str) -> float | None:
+    """Read ``90``, ``90s``, ``1.5m``, ``2h`` or ``1d``."""
+    if text is None:
+        return None
+    unit = _SECONDS.get(text[-1:].lower())
+    try:
+        return float(text[:-1]) * unit if unit else float(text)
+    except ValueError:
+        raise ValueError(f"{option} takes a time such as 90, 5m or 2h, got {text!r}") from None
+
+
+def value(text: str) -> Any:
+    """Read a number, true, false, none, or a list of numbers; anything else is text."""
+    words = {"true": True, "false": False, "none": None}
+    if text.lower() in words:
+        return words[text.lower()]
+    for reading in (int, float, json.loads, lambda listed: numbers(listed, "")):
+        try:
+            return reading(text)
+        except ValueError:
+            continue
+    return text
+
+
+def bounds(given: list[str], n_var: int | None) -> list[tuple[float, float]] | None:
+    """Read ``LOW:HIGH`` pairs; a single one stands for each of `n_var` variables."""
+    pairs = []
+    for pair in (part for text in given for part in re.split(r"[,;\s]+", text.strip())):
+        try:
+            low, high = map(float, pair.split(":"))
+        except ValueError:
+            raise ValueError(
+                f"--bounds takes LOW:HIGH pairs, such as -5:5 or 0:1,2.5:8; got {pair!r}"
+            ) from None
+        pairs.append((low, high))
+    if n_var is not None and len(pairs) == 1:
+        return pairs * n_var
+    if n_var is not None and len(pairs) not in (0, n_var):
+        raise ValueError(f"--n-var is {n_var}, but --bounds has {len(pairs)} pairs")
+    return pairs or None
+
+
+def flags(text: str | None, count: int, option: str) -> list[bool] | None:
+    """Read ``all``, or positions from 1 such as ``1,3-5``."""
+    if text is None:
+        return None
+    if text.lower() == "all":
+        return [True] * count
+    chosen: set[int] = set()
+    for part in text.split(","):
+        ends = re.fullmatch(r"\s*(\d{1,9})(?:-(\d{1,9}))?\s*", part)
+        first, last = (int(ends[1]), int(ends[2] or ends[1])) if ends else (0, 0)
+        if not 1 <= first <= last <= count:
+            raise ValueError(f"{option} takes 'all' or positions from 1 to {count}, got {text!r}")
+        chosen.update(range(first - 1, last))
+    return [position in chosen for position in range(count)]
+
+
+def starting_points(given: list[str]) -> list[list[float]] | None:
+    """Read points such as ``1,2,3``, files of points, and saved results."""
+    from evodiv._tables import points_of, read_table
+
+    points: list[list[float]] = []
+    for text in given:
+        if not re.search(r"[a-df-z/\\]", text, re.IGNORECASE):
+            points.append(numbers(text, "--x0"))
+        elif Path(text).suffix.lower() == ".json":
+            points += ed.Result.load(text).X.tolist()
+        else:
+            points += points_of(read_table(text), variables=True).values.tolist()
+    if len({len(point) for point in points}) > 1:
+        raise ValueError("the points of --x0 differ in their number of variables")
+    return points or None
+
+
+def archive(text: str | None) -> bool | int:
+    """Read ``all`` or a size."""
+    if text is None or text.lower() == "all":
+        return text is not None
+    if not text.isdecimal():
+        raise ValueError(f"--archive takes 'all' or a number of points, got {text!r}")
+    return int(text)

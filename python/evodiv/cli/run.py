@@ -1,0 +1,239 @@
+"""`evodiv run`: one optimisation."""
+
+import os
+import re
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+from typer.core import TyperCommand
+
+import evodiv as ed
+from evodiv._extras import require
+from evodiv._loading import describe_failure, place_of_failure
+from evodiv.cli import _reading
+from evodiv.cli._describing import ProblemOptions, sort_options
+from evodiv.cli._reporting import Report
+
+EXAMPLES = """\b
+Examples:
+  evodiv run uf1 --algorithm vsd-moea --budget 2.5e6 --seed 1 --out front.csv --plot front.png
+  evodiv run wfg8 --n-obj 3 --option population=200 --option k=6 --json
+  evodiv run model.py:objective --bounds=-5:5 --n-var 10 --budget 1e5
+  evodiv run model.py:problem --time-limit 2h --workers 8 --checkpoint run.ckpt
+  evodiv run --program "./simulate --fast" --bounds 0:1,2:50 --integer 2 --timeout 60 --budget 500
+"""
+
+Text = str | None
+Texts = list[str] | None
+
+
+class RunCommand(TyperCommand):
+    """Lets --maximize, --integer and --archive stand alone, meaning 'all'."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        completed = [
+            f"{word}=all"
+            if word in ("--maximize", "--integer", "--archive")
+            and not re.fullmatch(r"(?i)all|\d[\d,. -]*", following)
+            else word
+            for word, following in zip(args, [*args[1:], ""], strict=False)
+        ]
+        return super().parse_args(ctx, completed)
+
+
+def run(
+    problem: Annotated[
+        Text, typer.Argument(help="A built-in problem, or a file's function or problem: FILE:NAME.")
+    ] = None,
+    bounds: Annotated[
+        Texts, Option(metavar="LOW:HIGH,...", help="One pair for all variables, or one for each.")
+    ] = None,
+    n_var: Annotated[int | None, Option(min=1, max=100_000, help="Variables.")] = None,
+    n_obj: Annotated[int | None, Option(min=1, max=32, help="Objectives.")] = None,
+    budget: Annotated[
+        float | None, Option(metavar="N", help="Evaluations.  [default: 1e5 if no time limit]")
+    ] = None,
+    time_limit: Annotated[Text, Option(metavar="TIME", help="Seconds, or 5m, 2h, 1d.")] = None,
+    target: Annotated[Text, Option(metavar="F,...", help="Stop at a point this good.")] = None,
+    algorithm: Annotated[
+        str, Option("--algorithm", "-a", metavar="NAME", help="See evodiv list.")
+    ] = "auto",
+    population: Annotated[int | None, Option(help="Short for --option population=N.")] = None,
+    option: Annotated[
+        Texts, Option(metavar="NAME=VALUE", help="Of the algorithm or problem; repeatable.")
+    ] = None,
+    seed: Annotated[int | None, Option(help="Fixes the run.  [default: drawn]")] = None,
+    maximize: Annotated[
+        Text, Option(metavar="[WHICH]", help="Maximise all objectives, or those such as 1,3.")
+    ] = None,
+    integer: Annotated[
+        Text, Option(metavar="[WHICH]", help="All variables are whole, or those such as 1,4-6.")
+    ] = None,
+    constraints: Annotated[
+        Texts, Option(metavar="FILE:NAME", help="Values that must be at most 0; repeatable.")
+    ] = None,
+    equalities: Annotated[
+        Texts, Option(metavar="FILE:NAME", help="Values that must be 0; repeatable.")
+    ] = None,
+    equality_tolerance: Annotated[float | None, Option(help="[default: 1e-4]")] = None,
+    n_ineq: Annotated[
+        int, Option(min=0, help="Values after the objectives that must be at most 0.")
+    ] = 0,
+    n_eq: Annotated[int, Option(min=0, help="Values after those that must be 0.")] = 0,
+    x0: Annotated[Texts, Option(metavar="X,...|FILE", help="Starting points; repeatable.")] = None,
+    arg: Annotated[
+        Texts, Option(metavar="VALUE", help="A further argument of the function; repeatable.")
+    ] = None,
+    vectorized: Annotated[
+        bool, Option("--vectorized", help="The functions take many points, one a row.")
+    ] = False,
+    program: Annotated[
+        Text, Option(metavar="COMMAND", help="Gets the variables as arguments, prints the values.")
+    ] = None,
+    timeout: Annotated[
+        Text, Option(metavar="TIME", help="Kill the program then, and count the point as NaN.")
+    ] = None,
+    ignore_failures: Annotated[
+        bool, Option("--ignore-failures", help="Count a point as NaN if the program fails.")
+    ] = False,
+    workers: Annotated[int, Option(help="Evaluations at once; -1 for one a processor.")] = 1,
+    scheduler: Annotated[
+        Text, Option(metavar="ADDRESS", help="Evaluate on this Dask cluster.")
+    ] = None,
+    callback: Annotated[Text, Option(metavar="FILE:NAME", help="Called each generation.")] = None,
+    checkpoint: Annotated[
+        Text, Option(metavar="FILE", help="Save the run here; the same command resumes it.")
+    ] = None,
+    checkpoint_interval: Annotated[Text, Option(metavar="TIME", help="Between saves.")] = None,
+    archive: Annotated[
+        Text, Option(metavar="[N]", help="Return all non-dominated points seen, or at most N.")
+    ] = None,
+    out: Annotated[
+        Text,
+        Option("--out", "-o", metavar="FILE", help="The points, as .csv or .json; - prints CSV."),
+    ] = None,
+    history: Annotated[Text, Option(metavar="FILE", help="Quality and diversity, as .csv.")] = None,
+    plot: Annotated[
+        Text, Option(metavar="FILE", help="The front or the convergence, as .png, .pdf or .svg.")
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    progress: Annotated[bool, Option(help="A progress bar, on a terminal only.")] = True,
+    traceback: Annotated[
+        bool, Option("--traceback", help="Show the whole traceback if your code fails.")
+    ] = False,
+) -> None:
+    """Minimise a built-in problem, your own function, or a program."""
+    report = Report(out, plot, history, as_json)
+    report.check(checkpoint)
+    of_algorithm, of_problem = sort_options(option)
+    if population is not None:
+        of_algorithm["population"] = population
+    settings = ed.algorithms.get(algorithm, **of_algorithm)
+    if scheduler is not None and workers != 1:
+        raise ValueError("choose one of --workers and --scheduler")
+    described = ProblemOptions(
+        name=problem,
+        program=program,
+        timeout=timeout,
+        ignore_failures=ignore_failures,
+        bounds=bounds or [],
+        n_var=n_var,
+        n_obj=n_obj,
+        n_ineq=n_ineq,
+        n_eq=n_eq,
+        vectorized=vectorized,
+        constraints=constraints or [],
+        equalities=equalities or [],
+        equality_tolerance=equality_tolerance,
+        integer=integer,
+        maximize=maximize,
+        args=arg or [],
+        options=of_problem,
+    )
+    status = 0
+    with ExitStack() as stack:
+        stack.enter_context(_failures_of_user_code(traceback))
+        if report.is_for_a_program:
+            stack.enter_context(_prints_on_standard_error())
+        stack.enter_context(_sigterm_as_interruption())
+        task = described.problem()
+        try:
+            result = ed.minimize(
+                task,
+                algorithm=settings,
+                budget=budget,
+                time_limit=_reading.seconds(time_limit, "--time-limit"),
+                target=None if target is None else _reading.numbers(target, "--target"),
+                seed=seed,
+                x0=_reading.starting_points(x0 or []),
+                workers=workers if scheduler is None else stack.enter_context(_client(scheduler)),
+                callback=None if callback is None else ed.problems.load(callback),
+                progress=None if progress else False,
+                history=history is not None or (plot is not None and task.n_obj == 1),
+                archive=_reading.archive(archive),
+                checkpoint=checkpoint,
+                checkpoint_interval=_reading.seconds(checkpoint_interval, "--checkpoint-interval"),
+            )
+        except KeyboardInterrupt as interruption:
+            status = 128 + (signal.SIGTERM if isinstance(interruption, _Sigterm) else signal.SIGINT)
+            advice = "; the same command resumes" if checkpoint else ""
+            typer.echo(f"evodiv: interrupted{advice}", err=True)
+            if getattr(interruption, "result", None) is None:
+                raise typer.Exit(status) from None
+            result = vars(interruption)["result"]
+    report.deliver(result, task)
+    raise typer.Exit(status)
+
+
+class _Sigterm(KeyboardInterrupt):
+    pass
+
+
+@contextmanager
+def _sigterm_as_interruption() -> Iterator[None]:
+    def interrupt(number: int, frame: object) -> None:
+        raise _Sigterm
+
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, interrupt))
+        yield
+
+
+@contextmanager
+def _failures_of_user_code(in_full: bool) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if in_full and not isinstance(error, typer.Exit):
+            sys.excepthook(type(error), error, error.__traceback__)
+        if place_of_failure(error) is None:
+            raise
+        raise ValueError(f"your code raised {describe_failure(error)}") from error
+
+
+@contextmanager
+def _prints_on_standard_error() -> Iterator[None]:
+    """Keep what the user's code prints, in any language or worker, out of the result."""
+    sys.stdout.flush()
+    standard_output = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(standard_output, 1)
+        os.close(standard_output)
+
+
+def _client(address: str) -> Any:
+    try:
+        return require("distributed", "cluster").Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"no Dask scheduler answers at {address}: {error}") from error
