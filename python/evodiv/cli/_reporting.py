@@ -75,7 +75,9 @@ class Report:
         }
         if result.n_obj == 1:
             facts["best value"] = repr(result.fun)
-            facts["at"] = ", ".join(repr(value).removesuffix(".0") for value in result.x.tolist())
+            facts["at"] = _point_text(result.x)
+            for number, (point, value) in enumerate(result.optima or (), start=1):
+                facts[f"optimum {number}"] = f"{value!r} at {_point_text(point)}"
         else:
             if (ratio := _hypervolume_ratio(result, problem)) is not None:
                 facts["hypervolume ratio"] = f"{ratio:.4f}"
@@ -108,13 +110,18 @@ def _names(letter: str, count: int) -> list[str]:
     return [f"{letter}{number}" for number in range(1, count + 1)]
 
 
+def _point_text(point: Any) -> str:
+    return ", ".join(repr(value).removesuffix(".0") for value in point.tolist())
+
+
 def _points_text(result: ed.Result, problem: ed.Problem) -> str:
     from evodiv._tables import csv_text
 
     violation = [result.violation] if problem.constrained else []
     rows: list[list[Any]] = [_names("f", result.n_obj) + _names("x", problem.n_var)]
     rows[0] += ["violation"] * len(violation)
-    for values, point in zip(result.F.tolist(), result.X.tolist(), strict=True):
+    F, X = (result.optima.fun[:, None], result.optima.x) if result.optima else (result.F, result.X)
+    for values, point in zip(F.tolist(), X.tolist(), strict=True):
         typed = zip(point, problem.integrality, strict=True)
         rows.append([*values, *(int(x) if whole else x for x, whole in typed), *violation])
     return csv_text(rows)
@@ -154,6 +161,9 @@ def _document(result: ed.Result, problem: ed.Problem) -> dict[str, Any]:
             name: _finite_or_null(np.asarray(getattr(result, name)).tolist())
             for name in ("violation", "fun", "x", "F", "X")
         },
+        "optima": None
+        if result.optima is None
+        else [{"fun": _finite_or_null(value), "x": x.tolist()} for x, value in result.optima],
     }
 
 

@@ -114,6 +114,12 @@ def run(
     archive: Annotated[
         Text, Option(metavar="[N]", help="Return all non-dominated points seen, or at most N.")
     ] = None,
+    optima: Annotated[
+        int | None, Option(metavar="N", help="Return up to N distinct optima of one objective.")
+    ] = None,
+    optima_distance: Annotated[
+        float, Option(help="Between them, with each variable scaled by its bounds.")
+    ] = 0.05,
     out: Annotated[
         Text,
         Option("--out", "-o", metavar="FILE", help="The points, as .csv or .json; - prints CSV."),
@@ -177,6 +183,8 @@ def run(
                 progress=None if progress else False,
                 history=history is not None or (plot is not None and task.n_obj == 1),
                 archive=_reading.archive(archive),
+                optima=optima,
+                optima_distance=optima_distance,
                 checkpoint=checkpoint,
                 checkpoint_interval=_reading.seconds(checkpoint_interval, "--checkpoint-interval"),
             )

@@ -127,6 +127,13 @@ def test_results_serve_as_starting_points(run):
     assert run("model.py:problem --budget 1 --x0=-1e0,2")["x"] == [-1, 2]
 
 
+def test_distinct_optima(run):
+    printed = run("rastrigin --n-var 2 --optima 3 --budget 5000 --algorithm de-edm --out all.csv")
+    written = np.loadtxt("all.csv", delimiter=",", skiprows=1)
+    assert written.tolist() == [[each["fun"], *each["x"]] for each in printed["optima"]]
+    assert len(written) == 3
+
+
 def test_history_plot_and_checkpoint(run):
     run("model.py:problem --budget 200 --checkpoint run.ckpt --history h.csv --plot p.svg")
     history = np.genfromtxt("h.csv", delimiter=",", names=True)
