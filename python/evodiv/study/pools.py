@@ -6,15 +6,13 @@ workers when it is closed early.
 
 import itertools
 import os
-import signal
-import threading
-import time
 from collections.abc import Generator, Sequence
 from concurrent import futures
 from contextlib import ExitStack
 from typing import Any, TypeAlias
 
 from evodiv._extras import require
+from evodiv._processes import follow_parent
 from evodiv.study.records import Failure, Outcome
 from evodiv.study.worker import Task, execute
 
@@ -49,7 +47,7 @@ def run_in_processes(tasks: Sequence[Task], workers: int) -> Outcomes:
                 return
             if pool is None:
                 pool = loky.ProcessPoolExecutor(
-                    1, initializer=_follow_parent, initargs=(os.getpid(),), env=limits
+                    1, initializer=follow_parent, initargs=(os.getpid(),), env=limits
                 )
                 stack.callback(_stop, pool, running)
             running[pool.submit(execute, task)] = task, pool
@@ -67,20 +65,6 @@ def run_in_processes(tasks: Sequence[Task], workers: int) -> Outcomes:
 
 def _stop(pool: Any, running: dict[futures.Future[Outcome], tuple[Task, Any]]) -> None:
     pool.shutdown(kill_workers=any(pool is busy for _, busy in running.values()))
-
-
-def _follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it was killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # On Windows a launcher may stand between the two.
-    parent = os.getppid() if os.name == "nt" else parent
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 def run_on_cluster(tasks: Sequence[Task], scheduler: Any) -> Outcomes:

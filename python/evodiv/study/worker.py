@@ -38,6 +38,7 @@ def execute(task: Task) -> Outcome:
             budget=task.budget,
             time_limit=task.time_limit,
             seed=task.seed,
+            progress=False,
             callback=sampler if task.moments else None,
         )
         elapsed = time.perf_counter() - start
