@@ -1,5 +1,6 @@
 evodiv_sources(
   auto.cpp
+  auto_several.cpp
   avsd_moead.cpp
   de.cpp
   de_edm.cpp

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "auto_parts.hpp"
 #include "evodiv/algorithms/de_edm.hpp"
-#include "evodiv/algorithms/vsd_moea.hpp"
 #include "evodiv/core/limits.hpp"
 
 namespace evodiv {
@@ -17,10 +17,7 @@ std::unique_ptr<Search> Auto::start(const Task& task) const {
             population.value_or(static_cast<std::size_t>(std::clamp(root / 8, 12.0, 250.0)));
         return chosen.start(task);
     }
-    VsdMoea chosen;
-    chosen.population =
-        population.value_or(static_cast<std::size_t>(std::clamp(root / 2, 12.0, 100.0)));
-    return chosen.start(task);
+    return start_auto_for_several(*this, task);
 }
 
 void Auto::bind(OptionBinder& binder) { binder.count("population", population, 4, max_population); }

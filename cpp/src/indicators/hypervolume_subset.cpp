@@ -1,14 +1,13 @@
 #include "evodiv/indicators/hypervolume_subset.hpp"
 
 #include <algorithm>
-#include <bitset>
 #include <cmath>
 #include <numeric>
 
 #include "boxes.hpp"
-#include "evodiv/core/random.hpp"
 #include "evodiv/indicators/dominance.hpp"
 #include "evodiv/indicators/hypervolume.hpp"
+#include "evodiv/indicators/sampled_gain.hpp"
 
 namespace evodiv {
 namespace {
@@ -56,53 +55,6 @@ std::vector<Index> best_subset_of_two(MatrixView front, Span<const double> refer
         chosen[k] = static_cast<Index>(k + i);
     return chosen;
 }
-
-/// Estimates gains with one Latin hypercube, stretched over each point's tightened box. The
-/// samples that another point covers are an intersection of stored bit sets, one an objective.
-class SampledGain {
-public:
-    SampledGain(std::size_t n_obj, std::uint64_t seed)
-        : from_stratum_(n_obj * (count + 1)), upper_(n_obj) {
-        Random random(seed);
-        std::vector<Index> samples(count);
-        std::iota(samples.begin(), samples.end(), Index{0});
-        for (std::size_t j = 0; j < n_obj; ++j) {
-            random.shuffle(Span<Index>(samples));
-            Samples* const sets = &from_stratum_[j * (count + 1)];
-            for (std::size_t stratum = count; stratum-- > 0;) {
-                sets[stratum] = sets[stratum + 1];
-                sets[stratum].set(samples[stratum]);
-            }
-        }
-    }
-
-    double gain(Span<const double> point, PointColumns& others, Span<const double> reference) {
-        std::copy(reference.begin(), reference.end(), upper_.begin());
-        if (!others.tighten(point.data(), upper_.data())) return 0.0;
-        Samples covered;
-        for (const Index other : others.below(upper_.data())) {
-            Samples common = from_stratum_[0];
-            for (std::size_t j = 0; j < point.size(); ++j) {
-                const double share = (others(other, j) - point[j]) / (upper_[j] - point[j]);
-                if (share > 0)
-                    common &= from_stratum_[j * (count + 1) +
-                                            static_cast<std::size_t>(std::lround(share * count))];
-            }
-            covered |= common;
-        }
-        // Half a sample keeps points apart whose samples are all covered.
-        const double uncovered = std::max(0.5, static_cast<double>(count - covered.count()));
-        return box_volume(point, upper_.data()) * uncovered / count;
-    }
-
-private:
-    static constexpr std::size_t count = 2048;
-    using Samples = std::bitset<count>;
-
-    /// For each objective and stratum, the samples in that stratum or a higher one.
-    std::vector<Samples> from_stratum_;
-    std::vector<double> upper_;
-};
 
 /// A gain only shrinks as the subset grows, so an old one is a bound, and few need renewing.
 template <class Measure>
@@ -155,7 +107,7 @@ std::vector<Index> subset_of_front(MatrixView front, Span<const double> referenc
     if (front.columns() <= most_objectives_with_exact_gains) {
         return greedy_subset(front, reference, keep, HypervolumeCalculator());
     }
-    return greedy_subset(front, reference, keep, SampledGain(front.columns(), seed));
+    return greedy_subset(front, reference, keep, SampledGain<2048>(front.columns(), seed));
 }
 
 }  // namespace

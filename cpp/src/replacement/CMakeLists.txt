@@ -2,6 +2,7 @@ evodiv_sources(
   child_strategies.cpp
   crowded_fronts.cpp
   density_rule.cpp
+  elite_front.cpp
   front_tracker.cpp
   metric.cpp
   pool_strategies.cpp

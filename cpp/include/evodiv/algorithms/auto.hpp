@@ -6,7 +6,7 @@
 
 namespace evodiv {
 
-/// The default: DE-EDM for one objective and VSD-MOEA for several, sized to suit the budget.
+/// The default, which sizes and divides its search to suit the budget; see docs/auto.md.
 struct Auto final : AlgorithmOf<Auto, Objectives::any> {
     std::optional<std::size_t> population;
 

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <vector>
+
+#include "evodiv/core/search.hpp"
+
+namespace evodiv {
+
+/// Several kinds of variation for several objectives, each drawn with a share that follows the
+/// reward that its children earned lately (probability matching).
+class OperatorMix {
+public:
+    enum Kind : Index {
+        /// SBX with a random mate, then polynomial mutation.
+        crossover,
+        /// Differential evolution, rand/1, in one variable.
+        one_difference,
+        /// A step in all variables along the difference of two neighbours in objective space.
+        neighbour_difference,
+        /// A quarter of the variables come from a neighbour, with such a step.
+        partial_difference,
+        /// One variable is redrawn, anywhere or at any scale around its value.
+        one_mutation,
+        /// A short step from the centre of four neighbours.
+        intermediate,
+        kinds
+    };
+
+    /// Makes a child of each row of `parents` that `targets` lists.
+    /// @param scaled The parents' costs on comparable scales. @pre There are at least 4.
+    void breed(MatrixView parents, MatrixView scaled, Span<const Index> targets, MatrixRef children,
+               const Bounds& bounds, Random& random);
+    /// Takes a non-negative reward for each child of the latest `breed`.
+    void learn(Span<const double> rewards);
+
+    [[nodiscard]] double share(Kind kind) const noexcept;
+    /// The number of children in the latest `breed`.
+    [[nodiscard]] std::size_t children() const noexcept { return used_.size(); }
+
+    void serialize(StateArchive& archive);
+
+private:
+    void cross_with_mates(MatrixView parents, MatrixRef children, const Bounds& bounds,
+                          Random& random);
+
+    /// Fading sums for each kind.
+    std::array<double, kinds> rewards_{};
+    std::array<double, kinds> uses_{};
+    std::vector<Index> used_;
+    Matrix pairs_;
+};
+
+}  // namespace evodiv

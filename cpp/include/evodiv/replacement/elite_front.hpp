@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "evodiv/core/search.hpp"
+#include "evodiv/indicators/hypervolume_contributions.hpp"
+#include "evodiv/indicators/sampled_gain.hpp"
+#include "evodiv/indicators/scaling.hpp"
+
+namespace evodiv {
+
+/// A bounded set of distinct non-dominated points, from all that were offered.
+///
+/// When it overflows, the member that adds least goes, one at a time. Objectives are scaled by the
+/// set's own ideal and nadir points.
+class EliteFront {
+public:
+    /// What a member adds.
+    enum class Measure {
+        /// Its least improvement distance to another member, which is cheap.
+        improvement,
+        /// The hypervolume that it alone dominates, up to 10 % past the nadir point (Beume,
+        /// Naujoks and Emmerich, 2007). Beyond three objectives it is estimated.
+        hypervolume,
+    };
+
+    /// @pre capacity >= 2
+    EliteFront(const Task& task, std::size_t capacity);
+
+    void offer(const Population& batch, Measure measure);
+    [[nodiscard]] const Population& members() const noexcept { return members_; }
+
+    void serialize(StateArchive& archive) { members_.serialize(archive, 0, capacity_); }
+
+private:
+    /// What was lost without a member when `size` of them remained.
+    struct Loss {
+        double value;
+        Index member;
+        Index size;
+    };
+
+    void add_nondominated(const Population& batch);
+    void shed(Measure measure);
+    /// Takes a member out of `columns_` or puts it back, keeping `places_` and `owners_` in step.
+    void withdraw(Index member) noexcept;
+    void restore(Index member) noexcept;
+    /// @pre `member` is withdrawn.
+    double loss_without(Index member, Measure measure);
+
+    std::size_t capacity_;
+    Population members_;
+    Population spare_;
+    ObjectiveScaler scaler_;
+    Matrix scaled_;
+    std::vector<double> reference_;
+    PointColumns columns_;
+    std::vector<Index> places_;
+    std::vector<Index> owners_;
+    std::vector<Loss> losses_;
+    HypervolumeContributions contributions_;
+    HypervolumeCalculator calculator_;
+    /// Only where exact gains are too slow.
+    std::optional<SampledGain<512>> sampler_;
+};
+
+}  // namespace evodiv

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+#include "evodiv/algorithms/auto.hpp"
+
+namespace evodiv {
+
+/// The evaluations that a whole run will have, judged by the progress that those so far made.
+/// It thereby also follows a time limit, and a budget that was raised on resuming.
+class BudgetForecast {
+public:
+    explicit BudgetForecast(const Task& task)
+        : total_(task.budget == 0 ? before_any_timing
+                                  : std::min(static_cast<double>(task.budget), most)) {}
+
+    void record(std::size_t evaluations, double progress) noexcept {
+        spent_ += static_cast<double>(evaluations);
+        total_ = progress * most > spent_ ? std::round(spent_ / progress) : most;
+    }
+
+    [[nodiscard]] double total() const noexcept { return total_; }
+    [[nodiscard]] double spent() const noexcept { return spent_; }
+
+    void serialize(StateArchive& archive) {
+        archive.real(total_, 1.0, most);
+        archive.real(spent_, 0.0, 1e20);
+    }
+
+private:
+    /// Small, so that the first batch of a very slow objective does not use up the time.
+    static constexpr double before_any_timing = 200.0;
+    static constexpr double most = 1e12;
+
+    double total_;
+    double spent_ = 0.0;
+};
+
+[[nodiscard]] std::unique_ptr<Search> start_auto_for_one(const Auto& settings, const Task& task);
+[[nodiscard]] std::unique_ptr<Search> start_auto_for_several(const Auto& settings,
+                                                             const Task& task);
+
+}  // namespace evodiv
