@@ -1,4 +1,4 @@
-"""Weight vectors for decomposition and the R2 indicator: rows that are non-negative and sum to 1."""
+"""Weight vectors for decomposition and the R2 indicator: non-negative rows that sum to 1."""
 
 from __future__ import annotations
 

@@ -156,7 +156,7 @@ def hypervolume_subset(
     maximize: ArrayLike = False,
     seed: int = 0,
 ) -> IntArray:
-    """Return the ascending rows of `keep` points with a large hypervolume; fewer if no more add any.
+    """Return the ascending rows of `keep` points of large hypervolume; fewer if no more add any.
 
     With two objectives it is the best subset, while `keep` times the number of other
     non-dominated points is at most 25 million. Otherwise points are added greedily, and from six

@@ -95,7 +95,7 @@ def hypervolume_ratio(
         attainable = known[key] = measure(front)
     if attainable == 0:
         raise ValueError(
-            f"no point of the front of {problem.name} is better than the reference {corner.tolist()}"
+            f"no point of the front of {problem.name} beats the reference {corner.tolist()}"
         )
     return attained / attainable
 
@@ -124,7 +124,7 @@ def r2_ratio(
     attainable = r2(front, origin, weights=weights, maximize=problem.maximize)
     if attainable <= 0:
         raise ValueError(
-            f"the front of {problem.name} reaches the reference point, so a ratio of R2 values has no meaning"
+            f"the front of {problem.name} reaches the reference point, so the ratio is undefined"
         )
     if len(values) == 0:
         return 0.0

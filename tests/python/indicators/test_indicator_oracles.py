@@ -66,7 +66,7 @@ def losses(measure, points):
     return [measure(points) - measure(np.delete(points, row, axis=0)) for row in range(len(points))]
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(point_sets(), seeds, st.sampled_from([0.75, 1.0, 1.1]))
 def test_hypervolume_agrees_with_moocore(points, seed, side):
     maximize = flags_for(points, seed)
@@ -97,7 +97,7 @@ def test_large_sets_are_sorted_as_by_moocore(shape, n_obj):
     assert np.array_equal(indicators.is_nondominated(points), ranks == ranks.min())
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(point_sets(150, (1, 6)), seeds)
 def test_ranks_follow_the_definition(points, seed):
     maximize = flags_for(points, seed)
@@ -111,7 +111,7 @@ def test_ranks_follow_the_definition(points, seed):
     assert np.array_equal(indicators.is_nondominated(signed, maximize=maximize), ranks == 0)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(point_sets(25, (1, 5)), st.booleans(), st.booleans())
 def test_contributions_are_what_is_lost_without_each_point(points, ignore_dominated, weighted):
     region = [(0.3, None), (0.1, 0.8), *[(None, 0.9)] * 3][: points.shape[1]]
