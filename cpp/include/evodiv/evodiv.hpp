@@ -10,6 +10,7 @@
 #include "evodiv/algorithms/nsga_ii.hpp"
 #include "evodiv/algorithms/population_search.hpp"
 #include "evodiv/algorithms/registry.hpp"
+#include "evodiv/algorithms/umoeas.hpp"
 #include "evodiv/algorithms/vsd_moea.hpp"
 #include "evodiv/core/algorithm.hpp"
 #include "evodiv/core/ordering.hpp"

@@ -4,11 +4,14 @@ evodiv_sources(
   avsd_moead.cpp
   de.cpp
   de_edm.cpp
+  ebo_cmar.cpp
   ga.cpp
   l_shade.cpp
   l_shade_epsin.cpp
   nsga_ii.cpp
   registry.cpp
   shade_search.cpp
+  umoeas.cpp
+  united_search.cpp
   vsd_moea.cpp
 )

@@ -7,6 +7,7 @@
 #include "evodiv/algorithms/ga.hpp"
 #include "evodiv/algorithms/l_shade.hpp"
 #include "evodiv/algorithms/nsga_ii.hpp"
+#include "evodiv/algorithms/umoeas.hpp"
 #include "evodiv/algorithms/vsd_moea.hpp"
 #include "evodiv/core/messages.hpp"
 
@@ -23,6 +24,8 @@ const std::vector<std::shared_ptr<const Algorithm>>& default_algorithms() {
         std::make_shared<LShade>(),
         std::make_shared<Jso>(),
         std::make_shared<LShadeEpSin>(),
+        std::make_shared<UmoeasII>(),
+        std::make_shared<EboCmar>(),
         std::make_shared<Ga>(),
         // Several objectives.
         std::make_shared<VsdMoea>(),

@@ -50,16 +50,6 @@ std::unique_ptr<Algorithm> checked(const Algorithm& algorithm, std::size_t n_obj
 
 }  // namespace
 
-void keep_best(Population& best, const Population& offered) {
-    double least = best.size() == 0 ? infinity : best.costs(0, 0);
-    for (std::size_t row = 0; row < offered.size(); ++row) {
-        if (offered.costs(row, 0) >= least) continue;
-        least = offered.costs(row, 0);
-        best.resize(1);
-        best.replace(0, offered, row);
-    }
-}
-
 Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSettings settings)
     : description_(std::move(description)),
       algorithm_(checked(algorithm, description_.n_obj)),

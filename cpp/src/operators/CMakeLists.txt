@@ -1,8 +1,13 @@
 evodiv_sources(
+  covariance.cpp
   crossover.cpp
   differential.cpp
   mutation.cpp
   operator_mix.cpp
+  quasi_newton.cpp
   success_history.cpp
   variation.cpp
 )
+
+include(${PROJECT_SOURCE_DIR}/cpp/cmake/Eigen.cmake)
+evodiv_eigen_source(eigensolver.cpp)

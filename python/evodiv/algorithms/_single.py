@@ -7,7 +7,7 @@ from typing import Literal
 
 from evodiv.algorithms._settings import Algorithm, WithThreshold, WithVariation
 
-__all__ = ["DE", "DEEDM", "DEEDMII", "GA", "JSO", "LSHADE", "LSHADEEpSin"]
+__all__ = ["DE", "DEEDM", "DEEDMII", "GA", "JSO", "LSHADE", "EBOwithCMAR", "LSHADEEpSin", "UMOEAsII"]
 
 Strategy = Literal[
     "pairwise",
@@ -94,6 +94,23 @@ class WithSuccessHistory(Algorithm):
 
 
 @dataclass(frozen=True, kw_only=True)
+class WithCovariance(WithSuccessHistory):
+    """Settings of the CMA-ES and the local search that work beside a success-history DE.
+
+    Attributes
+    ----------
+    cycle : int, optional
+        Iterations until DE and CMA-ES are compared: 50 for 10 variables, 100 for 30, else 150.
+    local_search_share : float
+        The share of the budget that one local search may spend.
+    """
+
+    best_share: float = 0.1
+    cycle: int | None = None
+    local_search_share: float = 0.02
+
+
+@dataclass(frozen=True, kw_only=True)
 class DEEDM(WithDifferential):
     """DE with enhanced diversity maintenance (Chacón Castillo and Segura, 2020)."""
 
@@ -154,3 +171,17 @@ class LSHADEEpSin(WithSuccessHistory):
     memory_size: int = 5
     archive_rate: float = 1.4
     local_search: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class UMOEAsII(WithCovariance):
+    """United multi-operator evolutionary algorithms II (Elsayed, Hamza and Sarker, 2016)."""
+
+    name = "umoeas-ii"
+
+
+@dataclass(frozen=True, kw_only=True)
+class EBOwithCMAR(WithCovariance):
+    """The effective butterfly optimizer with a retreat phase (Kumar, Misra and Singh, 2017)."""
+
+    name = "ebo-cmar"

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "evodiv/core/algorithm.hpp"
+#include "evodiv/core/best.hpp"
 #include "evodiv/driver/encoding.hpp"
 #include "evodiv/driver/optima.hpp"
 #include "evodiv/driver/passive_archive.hpp"
@@ -135,9 +136,5 @@ private:
     bool intact_ = true;
     Stop stop_ = Stop::running;
 };
-
-/// Makes `best`, which holds one member or none, the least costly of itself and `offered`, by the
-/// first objective.
-void keep_best(Population& best, const Population& offered);
 
 }  // namespace evodiv

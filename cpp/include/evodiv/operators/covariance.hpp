@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "evodiv/core/bounds.hpp"
+#include "evodiv/core/matrix.hpp"
+#include "evodiv/core/state.hpp"
+#include "evodiv/operators/eigensolver.hpp"
+
+namespace evodiv {
+
+/// Most variables for a full covariance matrix, whose decomposition takes cubic time.
+inline constexpr std::size_t max_covariance_variables = 2000;
+
+/// The constants of covariance adaptation, named as in Hansen's tutorial (2016).
+struct CovarianceRates {
+    /// The rates that go with these positive weights of the best samples; they are normalised.
+    CovarianceRates(std::size_t n_var, std::size_t sample_count, std::vector<double> raw_weights);
+
+    /// The usual number of samples, 4 + floor(3 ln n).
+    [[nodiscard]] static std::size_t usual_samples(std::size_t n_var) noexcept;
+    /// ln(reach + 1/2) - ln(rank) for the ranks 1 to `count`. Usually `reach` is `count`.
+    [[nodiscard]] static std::vector<double> log_weights(std::size_t count, double reach);
+
+    std::size_t samples;
+    std::vector<double> weights;
+    double effective_mass;
+    double path_rate;
+    double step_path_rate;
+    double rank_one_rate;
+    double rank_mu_rate;
+    double damping;
+    /// Make up for the variance that is lost while the path is held back.
+    bool compensate_stall = true;
+    /// Widen the distribution when it gets too narrow to change the mean.
+    bool escape_rounding = true;
+};
+
+/// The search distribution of CMA-ES (Hansen and Ostermeier, 2001), with no generator or loop.
+///
+/// It works in the unit box, and steps are shares of the box. Samples are clipped to the box, but
+/// the update uses them as they were drawn; the mean stays inside.
+class CovarianceAdaptation {
+public:
+    /// @throws std::invalid_argument beyond `max_covariance_variables`.
+    CovarianceAdaptation(Bounds bounds, CovarianceRates rates);
+
+    /// Forgets all that was learnt. @param mean A point of the box.
+    void restart(Span<const double> mean, double step);
+
+    /// One row for each sample. Fill it with standard normal numbers before `sample`.
+    [[nodiscard]] MatrixRef deviates() noexcept { return deviates_; }
+    void sample(MatrixRef points);
+    /// Learns from the latest samples. @param order Their rows, from best to worst.
+    /// @param weights In place of those of the rates: as many, and summing to 1.
+    void update(Span<const Index> order, Span<const double> weights = {});
+
+    [[nodiscard]] const CovarianceRates& rates() const noexcept { return rates_; }
+    /// The standard deviations along the longest and the shortest axis, as shares of the box.
+    [[nodiscard]] double longest_axis() const noexcept { return step_ * lengths_.back(); }
+    [[nodiscard]] double shortest_axis() const noexcept { return step_ * lengths_.front(); }
+
+    void serialize(StateArchive& archive);
+
+private:
+    /// The deviate, stretched and rotated by the covariance.
+    void shape(Span<const double> deviate, Span<double> shaped) const noexcept;
+    void update_covariance(Span<const double> weights, bool stalled);
+    void decompose();
+    void guard_step();
+
+    Bounds bounds_;
+    CovarianceRates rates_;
+    std::uint64_t generations_ = 0;
+    double step_ = 0.3;
+    std::vector<double> mean_;
+    std::vector<double> path_;
+    std::vector<double> step_path_;
+    /// Only its lower triangle is kept.
+    Matrix covariance_;
+    /// Its eigenvectors, a row each, and the roots of its eigenvalues, ascending.
+    Matrix axes_;
+    std::vector<double> lengths_;
+    Matrix deviates_;
+
+    Matrix shaped_;
+    std::vector<double> sum_;
+    Eigensolver solver_;
+};
+
+}  // namespace evodiv

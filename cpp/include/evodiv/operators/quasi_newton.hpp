@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "evodiv/core/bounds.hpp"
+#include "evodiv/core/population.hpp"
+#include "evodiv/core/state.hpp"
+
+namespace evodiv {
+
+/// A local search in a box, by ask and tell: projected limited-memory BFGS (Nocedal, 1980) on
+/// finite differences. It draws no random numbers.
+///
+/// Differences are forward ones until a line search fails, and central ones from then on. It is
+/// done when steepest descent fails too. Costs that are not ordinary only turn it back.
+class QuasiNewton {
+public:
+    explicit QuasiNewton(Bounds bounds);
+
+    /// Begins at an evaluated point; it is done at once unless that one's cost is ordinary.
+    void start(const Population& source, std::size_t row);
+    [[nodiscard]] bool done() const noexcept { return phase_ == Phase::done; }
+
+    /// The probes of a gradient, or one point of a line search. @pre !done()
+    void propose(Population& batch) const;
+    void accept(const Population& batch);
+    /// The size of the batch that `propose` makes now; 0 when done.
+    [[nodiscard]] std::size_t batch_size() const noexcept;
+
+    /// The best point so far, probes aside, as the only member. @pre `start` was called.
+    [[nodiscard]] const Population& best() const noexcept { return best_; }
+
+    void serialize(StateArchive& archive);
+
+private:
+    enum class Phase { done, probing, searching };
+
+    [[nodiscard]] std::size_t probes_each() const noexcept { return central_ ? 2 : 1; }
+    [[nodiscard]] double probe(std::size_t variable, std::size_t side) const noexcept;
+    [[nodiscard]] double along_line(std::size_t variable) const noexcept;
+    /// A difference of positions as a share of the box.
+    [[nodiscard]] double share(std::size_t variable, double difference) const noexcept;
+    [[nodiscard]] double free_product(Span<const double> first,
+                                      Span<const double> second) const noexcept;
+    void begin_gradient();
+    void take_slopes(const Population& probes);
+    void remember_curvature();
+    void choose_direction();
+    void try_point(const Population& trial);
+    void give_up_line();
+
+    Bounds bounds_;
+    std::size_t memory_;
+    Phase phase_ = Phase::done;
+    bool central_ = false;
+    Population best_;
+    /// Where the gradient is taken and the line begins.
+    Population origin_;
+    /// Costs are divided by this, so that products of slopes stay finite; 0 until it is known.
+    double cost_scale_ = 0.0;
+
+    /// By shares of the box. The first `probed_` entries are up to date.
+    std::vector<double> gradient_;
+    std::size_t probed_ = 0;
+    /// The latest move, and the gradient before it.
+    std::vector<double> move_;
+    std::vector<double> former_gradient_;
+    /// Earlier moves and their changes of gradient, the oldest first.
+    Matrix moves_;
+    Matrix changes_;
+
+    std::vector<double> direction_;
+    double length_ = 1.0;
+    std::size_t tries_ = 0;
+
+    /// 1 for the variables that no bound holds, and otherwise 0.
+    std::vector<double> free_;
+    std::vector<double> curvatures_;
+    std::vector<double> shares_;
+};
+
+}  // namespace evodiv
