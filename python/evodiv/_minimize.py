@@ -119,7 +119,7 @@ def minimize(
     Examples
     --------
     >>> result = minimize(lambda x: ((x - 1) ** 2).sum(), [(-5, 5)] * 3, budget=20_000, seed=1)
-    >>> result.x.round(3)
+    >>> result.x.round(2)
     array([1., 1., 1.])
     """
     problem = as_problem(

@@ -1,7 +1,9 @@
 add_executable(evodiv_tests
   main.cpp
   bnp_test.cpp
+  checkpoint_test.cpp
   core_test.cpp
+  driver_test.cpp
   variation_test.cpp
   indicators_test.cpp
   point_scans_test.cpp

@@ -1,5 +1,6 @@
 """The `evodiv` command."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -50,6 +51,9 @@ def _refuse(message: str) -> NoReturn:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command; a user's mistake ends in one line and exit status 2."""
     given = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        # A name with an accent must not end the command where output has a narrow code page.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = app(given, prog_name="evodiv", standalone_mode=False)
     except BrokenPipeError:

@@ -1,5 +1,6 @@
 """`evodiv list` and `evodiv cmake-dir`: what is installed, and where."""
 
+import difflib
 import inspect
 import json
 import textwrap
@@ -63,11 +64,12 @@ def _description(algorithm: str) -> str:
 def _details(name: str) -> dict[str, Any]:
     try:
         algorithm = ed.algorithms.get(name)
-    except ValueError as unknown_algorithm:
-        try:
-            problem = ed.problems.get(name)
-        except ValueError as unknown_problem:
-            raise ValueError(f"{unknown_algorithm} ({unknown_problem})") from None
+    except ValueError:
+        # Whichever kind has the nearest name explains a mistake.
+        known = [*ed.algorithms.names(), *ed.problems.names()]
+        if difflib.get_close_matches(name.lower(), known, 1, 0)[0] in ed.algorithms.names():
+            raise
+        problem = ed.problems.get(name)
         return {
             "problem": problem.name,
             "n_var": problem.n_var,
