@@ -61,7 +61,9 @@ def show_ratios(runs: Any, published: Path) -> None:
     """Mean hypervolume ratios and their deviations, one table a number of objectives."""
     import pandas as pd
 
-    thesis = pd.concat(pd.read_csv(published / f"{name}.csv") for name in ("vsd_moea", "avsd_moead"))
+    thesis = pd.concat(
+        pd.read_csv(published / f"{name}.csv") for name in ("vsd_moea", "avsd_moead")
+    )
     thesis = thesis.set_index(thesis.problem + " (" + thesis.n_obj.astype(str) + ")")
     for n_obj, own in runs.groupby("n_obj"):
         columns = {}
@@ -70,7 +72,10 @@ def show_ratios(runs: Any, published: Path) -> None:
             columns |= {algorithm: ratios.mean(), f"{algorithm} sd": ratios.std()}
             printed = thesis[(thesis.algorithm == algorithm) & (thesis.evaluations == budget)]
             printed = printed.reindex(ratios.mean().index)
-            columns |= {f"{algorithm} published": printed["mean"], f"{algorithm} published sd": printed["std"]}
+            columns |= {
+                f"{algorithm} published": printed["mean"],
+                f"{algorithm} published sd": printed["std"],
+            }
         table = pd.DataFrame(columns).dropna(axis="columns", how="all")
         table.loc["mean"] = table.mean()
         print(f"{n_obj} objectives; runs: {own.groupby('algorithm').size().to_dict()}\n")

@@ -60,8 +60,13 @@ def by_scipy() -> int:
     done = scipy.optimize.differential_evolution(
         partial(rastrigin, axis=0),
         BOX,
-        popsize=25, maxiter=150, tol=-1, polish=False, seed=1,
-        vectorized=True, updating="deferred",
+        popsize=25,
+        maxiter=150,
+        tol=-1,
+        polish=False,
+        seed=1,
+        vectorized=True,
+        updating="deferred",
     )
     return 250 * (int(done.nit) + 1)
 

@@ -1,8 +1,32 @@
 #include "evodiv/core/thread_pool.hpp"
 
+#include <algorithm>
+#include <cstdlib>
 #include <utility>
 
+#include "evodiv/core/interruption.hpp"
+#include "evodiv/core/messages.hpp"
+
 namespace evodiv {
+namespace {
+
+/// Falling asleep and waking take longer than many a job, so a thread first waits awake.
+template <class Condition>
+void linger_until(const Condition& holds) {
+    const double deadline = steady_seconds() + 1e-4;
+    while (!holds() && steady_seconds() < deadline) std::this_thread::yield();
+}
+
+}  // namespace
+
+std::size_t own_threads() {
+    const char* const given = std::getenv("EVODIV_THREADS");
+    if (given == nullptr || *given == '\0')
+        return std::clamp(std::thread::hardware_concurrency(), 1U, 8U);
+    const std::size_t threads = std::strtoul(given, nullptr, 10);
+    require_count("EVODIV_THREADS", threads, 1, 1024);
+    return threads;
+}
 
 ThreadPool::ThreadPool(std::size_t threads) {
     try {
@@ -32,6 +56,7 @@ void ThreadPool::run(std::size_t count, const std::function<void(std::size_t)>& 
     lock.unlock();
     changed_.notify_all();
     take_jobs();
+    linger_until([&] { return working_ == 0; });
     lock.lock();
     changed_.wait(lock, [&] { return working_ == 0; });
     if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
@@ -47,6 +72,9 @@ void ThreadPool::serve() {
         take_jobs();
         lock.lock();
         if (--working_ == 0) changed_.notify_all();
+        lock.unlock();
+        linger_until([&] { return next_ < count_; });
+        lock.lock();
     }
 }
 
@@ -54,7 +82,7 @@ void ThreadPool::take_jobs() {
     try {
         for (std::size_t number = next_++; number < count_; number = next_++) (*job_)(number);
     } catch (...) {
-        next_ = count_;
+        next_ = count_.load();
         const std::scoped_lock lock(mutex_);
         if (!failure_) failure_ = std::current_exception();
     }

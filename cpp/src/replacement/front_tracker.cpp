@@ -46,6 +46,7 @@ void FrontTracker::release_watchers(Index dominator) {
 
 bool FrontTracker::update(Spacing& spacing) {
     if (spacing.threshold() > 0.0) {
+        spacing.foresee(0, 2 * clear_.size());
         for (std::size_t word = 0; word < clear_.size(); ++word) {
             penalized_[word] = clear_[word] == 0 ? 0 : clear_[word] & ~spacing.clear_word(word);
             clear_[word] &= ~penalized_[word];

@@ -6,6 +6,8 @@
 #include <limits>
 #include <utility>
 
+#include "evodiv/core/thread_pool.hpp"
+
 namespace evodiv {
 namespace {
 
@@ -30,8 +32,31 @@ void Spacing::restart(std::size_t candidates, double threshold) {
     std::fill_n(nearest_.begin(), candidates, std::numeric_limits<float>::max());
 }
 
+void Spacing::share_out(std::size_t first_block, std::size_t count, bool penalized_too) {
+    constexpr std::size_t least_shared_operations = 200'000;
+    const std::size_t end = std::min(first_block + count, (size_ + block_size - 1) / block_size);
+    const auto is_needed = [&](std::size_t block) { return penalized_too || clear_[block] != 0; };
+    std::size_t pairs = 0;
+    for (std::size_t block = first_block; block < end; ++block) {
+        if (is_needed(block)) pairs += (survivors_.size() - seen_[block]) * block_size;
+    }
+    if (pairs == 0 || pairs * prepare_for_threads(end) < least_shared_operations) return;
+    if (!threads_) threads_ = std::make_shared<ThreadPool>(own_threads());
+    // One stretch a thread, so that each mostly finds its tiles in its own cache again.
+    const std::size_t jobs = threads_->size();
+    threads_->run(jobs, [&](std::size_t job) {
+        const auto start = [&](std::size_t part) {
+            return first_block + (end - first_block) * part / jobs;
+        };
+        for (std::size_t block = start(job); block < start(job + 1); ++block) {
+            if (is_needed(block)) catch_up(block);
+        }
+    });
+}
+
 Index Spacing::farthest() {
     const std::size_t blocks = (size_ + block_size - 1) / block_size;
+    if (size_ >= fewest_for_threads && threshold_ > 0.0) share_out(0, blocks, true);
     for (std::size_t block = 0; block < blocks && threshold_ > 0.0; ++block) catch_up(block);
     return static_cast<Index>(kernels::selection().greatest(nearest_.data(), blocks * block_size));
 }
@@ -57,6 +82,19 @@ void EuclideanSpacing::reset(MatrixView variables, double threshold, Span<const 
     tiles_.resize(words_for(size()) * word_bits * (scale_.size() + 1));
 }
 
+std::size_t EuclideanSpacing::prepare_for_threads(std::size_t end_block) {
+    lay_out_through(end_block - 1);
+    return scale_.size();
+}
+
+void EuclideanSpacing::lay_out_through(std::size_t block) noexcept {
+    std::size_t last_needed = block;
+    for (; survivors_laid_out_ < survivors().size(); ++survivors_laid_out_) {
+        last_needed = std::max(last_needed, survivors()[survivors_laid_out_] / block_size);
+    }
+    while (blocks_laid_out_ <= last_needed) lay_out(blocks_laid_out_++);
+}
+
 void EuclideanSpacing::lay_out(std::size_t block) noexcept {
     const std::size_t n_var = scale_.size();
     const std::size_t first = block * block_size;
@@ -72,7 +110,8 @@ void EuclideanSpacing::lay_out(std::size_t block) noexcept {
         for (std::size_t variable = 0; variable < n_var; ++variable) {
             std::array<float, group> units{};
             for (std::size_t i = 0; i < group; ++i) {
-                units[i] = static_cast<float>((points[i][variable] - centre_[variable]) * scale_[variable]);
+                units[i] = static_cast<float>((points[i][variable] - centre_[variable]) *
+                                              scale_[variable]);
                 lengths[i] += 0.5F * units[i] * units[i];
             }
             std::copy(units.begin(), units.end(), tile + variable * block_size + lane);
@@ -96,14 +135,11 @@ std::uint32_t EuclideanSpacing::approach(std::size_t block, Span<const Index> ne
         };
         return approach_by(distance, block, newcomers, nearest);
     }
-    std::size_t last_needed = block;
-    for (; survivors_laid_out_ < survivors().size(); ++survivors_laid_out_) {
-        last_needed = std::max(last_needed, survivors()[survivors_laid_out_] / block_size);
-    }
-    while (blocks_laid_out_ <= last_needed) lay_out(blocks_laid_out_++);
+    lay_out_through(block);
     const auto kernel =
         threshold() < least_coarse_threshold ? kernels_->approach : kernels_->approach_coarsely;
-    return kernel(tiles_.data(), scale_.size(), block, newcomers.data(), newcomers.size(), nearest.data(),
+    return kernel(tiles_.data(), scale_.size(), block, newcomers.data(), newcomers.size(),
+                  nearest.data(),
                   static_cast<float>(0.5 * threshold() * threshold() * free_variables_));
 }
 

@@ -35,11 +35,15 @@ private:
     std::mutex mutex_;
     std::condition_variable changed_;
     const std::function<void(std::size_t)>* job_ = nullptr;
-    std::size_t count_ = 0;
+    std::atomic<std::size_t> count_{0};
     std::atomic<std::size_t> next_{0};
-    std::size_t working_ = 0;
+    std::atomic<std::size_t> working_{0};
     std::exception_ptr failure_;
     bool closing_ = false;
 };
+
+/// Threads for the library's own work: one a core up to 8, or as EVODIV_THREADS says.
+/// @throws std::invalid_argument if that variable is not a number from 1 to 1024.
+[[nodiscard]] std::size_t own_threads();
 
 }  // namespace evodiv

@@ -32,6 +32,10 @@ class InOrderRule {
 public:
     std::optional<Index> best(Spacing& spacing) {
         for (; block_ * Spacing::block_size < spacing.size(); ++block_) {
+            if (block_ == foreseen_) {
+                spacing.foresee(block_, blocks_foreseen);
+                foreseen_ += blocks_foreseen;
+            }
             if (const std::uint32_t clear = spacing.clear_block(block_)) {
                 return static_cast<Index>(block_ * Spacing::block_size + lowest_bit(clear));
             }
@@ -41,7 +45,10 @@ public:
     void admit(Index /*survivor*/) noexcept {}
 
 private:
+    static constexpr std::size_t blocks_foreseen = 16;
+
     std::size_t block_ = 0;
+    std::size_t foreseen_ = 0;
 };
 
 }  // namespace evodiv

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "evodiv/core/aligned.hpp"
@@ -12,6 +13,8 @@
 #include "evodiv/kernels/selection.hpp"
 
 namespace evodiv {
+
+class ThreadPool;
 
 /// The distance side of BNP: each candidate's running distance to its nearest survivor.
 ///
@@ -42,6 +45,12 @@ public:
         return ((clear_block(candidate / block_size) >> (candidate % block_size)) & 1U) != 0;
     }
 
+    /// Says that the next `count` blocks are about to be asked for. If that is much work it is
+    /// done now, on several cores, with the same outcome.
+    void foresee(std::size_t first_block, std::size_t count) {
+        if (size_ >= fewest_for_threads && threshold_ > 0.0) share_out(first_block, count, false);
+    }
+
     /// The first candidate that is farthest from its nearest survivor. @pre One is left.
     Index farthest();
 
@@ -60,6 +69,10 @@ protected:
     /// candidate that none of them penalises.
     virtual std::uint32_t approach(std::size_t block, Span<const Index> newcomers,
                                    Span<float> nearest) = 0;
+
+    /// Makes `approach` safe to call from several threads for the blocks before `end_block`, and
+    /// returns the operations that it takes for a pair; 0 if it must stay on one thread.
+    virtual std::size_t prepare_for_threads(std::size_t /*end_block*/) { return 0; }
 
     /// `approach`, one pair at a time.
     template <class Distance>
@@ -83,6 +96,9 @@ protected:
     }
 
 private:
+    static constexpr std::size_t fewest_for_threads = 2048;
+
+    void share_out(std::size_t first_block, std::size_t count, bool penalized_too);
     void catch_up(std::size_t block) {
         const std::size_t seen = seen_[block];
         if (seen == survivors_.size()) return;
@@ -97,6 +113,7 @@ private:
     std::vector<std::uint32_t> clear_;
     std::vector<std::size_t> seen_;
     AlignedVector<float> nearest_;
+    std::shared_ptr<ThreadPool> threads_;
 };
 
 /// Spacing of real vectors: the root mean square of their differences, each divided by the width
@@ -115,6 +132,9 @@ private:
     [[nodiscard]] Span<const double> point(std::size_t candidate) const noexcept {
         return variables_.row(order_.empty() ? candidate : order_[candidate]);
     }
+    std::size_t prepare_for_threads(std::size_t end_block) override;
+    /// Fills the tiles of all survivors, and of the blocks up to `block`.
+    void lay_out_through(std::size_t block) noexcept;
     void lay_out(std::size_t block) noexcept;
 
     const kernels::Selection* kernels_ = &kernels::selection();

@@ -51,3 +51,19 @@ def test_the_baseline_path_can_be_forced_and_optimises_as_well():
 
 def test_an_unknown_kernel_path_is_refused():
     assert "EVODIV_KERNELS" in python("import evodiv", EVODIV_KERNELS="fastest").stderr
+
+
+def test_a_large_population_gives_the_same_bits_on_any_number_of_threads():
+    code = (
+        "import zlib, evodiv as ed\n"
+        "for name, problem in (('de-edm', 'rastrigin'), ('vsd-moea', 'uf1')):\n"
+        "    algorithm = ed.algorithms.get(name, population=1100, itv=0.39, fmdp=1.0)\n"
+        "    task = ed.problems.get(problem, n_var=120)\n"
+        "    result = ed.minimize(task, algorithm=algorithm, budget=10**6, seed=1,\n"
+        "                         callback=lambda state: state.generation == 4)\n"
+        "    print(zlib.crc32(result.population))"
+    )
+    alone, shared = (python(code, EVODIV_THREADS=count).stdout.split() for count in "13")
+    assert len(alone) == 2
+    assert alone == shared
+    assert "EVODIV_THREADS" in python(code, EVODIV_THREADS="none").stderr
