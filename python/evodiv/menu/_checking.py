@@ -86,7 +86,7 @@ def _json_days(file: Upload, encoding: str | None) -> Iterable[Sequence[str]]:
         raise ValueError(f"{file.name} is not valid JSON: {error}") from None
     if not isinstance(document, dict):
         document = {"days": document}
-    if document.get("version", FORMAT_VERSION) != FORMAT_VERSION:
+    if str(document.get("version", FORMAT_VERSION)) != str(FORMAT_VERSION):
         raise ValueError(f"{file.name} has format {document['version']!r}; it needs a newer evodiv")
     if not isinstance(days := document.get("days"), list):
         raise ValueError(f'{file.name} needs "days": a list with the dishes of each day')

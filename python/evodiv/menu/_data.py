@@ -14,7 +14,7 @@ from evodiv.menu._text import MenuError, Text
 
 def fold(name: str) -> str:
     """Return `name` without case, accents and spare spaces, for comparing what people type."""
-    letters = unicodedata.normalize("NFD", name.casefold().replace("_", " "))
+    letters = unicodedata.normalize("NFKD", name.casefold().replace("_", " "))
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
 
 

@@ -54,26 +54,24 @@ def minimize(
     first. Using any other costs at least the relaxation's optimum plus its reduced cost, so the
     bound stays exact, and the choice widens until the bound is met.
     """
-    highs = _load(costs, rows, budget)
     size = len(costs)
-    every = np.arange(size, dtype=np.int32)
+    matrix = _Matrix(costs, rows)
+    highs = matrix.load(np.arange(size), budget)
     relaxed = _run(highs, budget, until, whole=False)
     if not whole or relaxed.bound is None:
         return replace(relaxed, counts=None)
-    reduced_costs = np.array(highs.getSolution().col_dual)
-    order = np.lexsort((-np.array(highs.getSolution().col_value), reduced_costs))
-    highs.changeColsIntegrality(size, every, np.ones(size, dtype=np.uint8))
+    relaxation = highs.getSolution()
+    reduced_costs = np.array(relaxation.col_dual)
+    order = np.lexsort((-np.array(relaxation.col_value), reduced_costs))
 
     counts, cost, bound = None, math.inf, relaxed.bound
     tried = _FIRST_COLUMNS
     while not meets(cost, bound) and budget.elapsed < until and not budget.stopped:
-        ceilings = np.zeros(size)
-        ceilings[order[:tried]] = math.inf
-        highs.clearSolver()
-        highs.changeColsBounds(size, every, np.zeros(size), ceilings)
-        found = _run(highs, budget, until, whole=True)
-        if found.counts is not None and costs @ found.counts < cost:
-            counts, cost = found.counts, float(costs @ found.counts)
+        chosen = np.sort(order[:tried])
+        found = _run(matrix.load(chosen, budget), budget, until, whole=True)
+        if found.counts is not None and costs[chosen] @ found.counts < cost:
+            counts = np.bincount(chosen, found.counts, size).astype(float)
+            cost = float(costs @ counts)
         within = math.inf if found.impossible else found.bound or -math.inf
         beyond = relaxed.bound + reduced_costs[order[tried]] if tried < size else math.inf
         bound = max(bound, float(min(within, beyond)))
@@ -83,34 +81,43 @@ def minimize(
     return Outcome(impossible=True) if math.isinf(bound) else Outcome(counts, bound)
 
 
-def _load(costs: NDArray[np.float64], rows: Sequence[Constraint], budget: Budget) -> Any:
-    highs = require("highspy", "menu").Highs()
-    options = {
-        "output_flag": False,
-        "parallel": "off",
-        "mip_rel_gap": 0.0,
-        "mip_abs_gap": 0.0,
-        "mip_feasibility_tolerance": 1e-9,
-        "mip_max_nodes": min(_NODES_PER_ITERATION * (budget.max_iterations or 10**9), 2**31 - 1),
-    }
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
-    size = len(costs)
-    highs.addVars(size, np.zeros(size), np.full(size, math.inf))
-    highs.changeColsCost(size, np.arange(size, dtype=np.int32), costs)
-    columns = [np.asarray(row.columns, dtype=np.int32) for row in rows]
-    weights = [np.full(len(own), row.weights) for row, own in zip(rows, columns, strict=True)]
-    starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
-    highs.addRows(
-        len(rows),
-        np.array([row.low for row in rows], dtype=float),
-        np.array([row.high for row in rows], dtype=float),
-        starts[-1],
-        starts[:-1],
-        np.concatenate(columns),
-        np.concatenate(weights, dtype=float),
-    )
-    return highs
+class _Matrix:
+    """The entries of a program, row after row, from which any of its columns can be loaded."""
+
+    def __init__(self, costs: NDArray[np.float64], rows: Sequence[Constraint]) -> None:
+        columns = [np.asarray(row.columns) for row in rows]
+        weights = [np.full(len(own), row.weights) for row, own in zip(rows, columns, strict=True)]
+        self._costs = costs
+        self._columns = np.concatenate(columns)
+        self._weights = np.concatenate(weights, dtype=float)
+        self._starts = np.cumsum([0, *map(len, columns[:-1])])
+        self._lows = np.array([row.low for row in rows], dtype=float)
+        self._highs = np.array([row.high for row in rows], dtype=float)
+
+    def load(self, chosen: NDArray[np.intp], budget: Budget) -> Any:
+        """Return a HiGHS instance with all rows and the `chosen` columns."""
+        highs = require("highspy", "menu").Highs()
+        nodes = _NODES_PER_ITERATION * (budget.max_iterations or 10**9)
+        options = {
+            "output_flag": False,
+            "parallel": "off",
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": 0.0,
+            "mip_feasibility_tolerance": 1e-9,
+            "mip_max_nodes": min(nodes, 2**31 - 1),
+        }
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        size = len(chosen)
+        highs.addVars(size, np.zeros(size), np.full(size, math.inf))
+        highs.changeColsCost(size, np.arange(size, dtype=np.int32), self._costs[chosen])
+        renumbered = np.full(len(self._costs), -1, dtype=np.int32)
+        renumbered[chosen] = np.arange(size)
+        kept = np.flatnonzero(renumbered[self._columns] >= 0)
+        starts = np.searchsorted(kept, self._starts).astype(np.int32)
+        columns, weights = renumbered[self._columns[kept]], self._weights[kept]
+        highs.addRows(len(starts), self._lows, self._highs, len(kept), starts, columns, weights)
+        return highs
 
 
 def _run(highs: Any, budget: Budget, until: float, *, whole: bool) -> Outcome:
@@ -128,6 +135,9 @@ def _run(highs: Any, budget: Budget, until: float, *, whole: bool) -> Outcome:
         if raised or budget.stopped or budget.elapsed >= until:
             event.interrupt()
 
+    if whole:
+        size = highs.getNumCol()
+        highs.changeColsIntegrality(size, np.arange(size, dtype=np.int32), np.ones(size, np.uint8))
     # Presolving a relaxation with few rows and very many columns takes longer than solving it.
     highs.setOptionValue("presolve", "choose" if whole else "off")
     highs.setOptionValue("time_limit", max(until - budget.elapsed, 1e-3))

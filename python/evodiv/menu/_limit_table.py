@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from evodiv._tables import Row, Table, column_key, is_missing
+from evodiv._tables import Row, Table, column_key
 from evodiv.menu import _columns, _sheets
 from evodiv.menu._data import Limit
 from evodiv.menu._text import MenuError, Text
@@ -17,6 +17,8 @@ _MOST_LIMITS = 200
 def read_limits(table: Table, dishes: Table) -> list[Limit]:
     """Return the limits in `table`, each under the header that its nutrient has in `dishes`."""
     scope, nutrient, low, high = _locate_columns(table)
+    if not table.rows:
+        raise MenuError(Text("{file} has no rows below its header", file=table.name))
     if len(table.rows) > _MOST_LIMITS:
         raise MenuError(Text("{file} has more than {n} rows", file=table.name, n=_MOST_LIMITS))
     limits = []
@@ -70,9 +72,8 @@ def _locate_columns(table: Table) -> tuple[int | None, int, int | None, int | No
 
 def _bound(table: Table, row: Row, column: int | None, absent: float) -> float:
     cell = "" if column is None else row.cells[column]
-    unbounded = cell.lower().lstrip("+-") in ("inf", "infinity", "∞")
-    # A spreadsheet's error, such as #REF!, is a lost bound and not an open one.
-    if column is None or unbounded or (is_missing(cell) and not cell.startswith("#")):
+    infinite = ("-inf", "-∞") if absent < 0 else ("inf", "infinity", "∞")
+    if column is None or cell.lower() in infinite or _sheets.is_left_open(cell):
         return absent
     return _sheets.number(table, row, column)
 
@@ -80,6 +81,8 @@ def _bound(table: Table, row: Row, column: int | None, absent: float) -> float:
 def _is_daily(table: Table, row: Row, column: int) -> bool:
     key = column_key(row.cells[column])
     if key not in _DAILY + _OVERALL:
-        what = Text("'{cell}' is neither 'daily' nor 'average'", cell=row.cells[column][:60])
+        what = Text(
+            "'{cell}' is neither 'daily' nor 'average'", cell=_sheets.text(row, column)[:60]
+        )
         raise _sheets.mistake(table, row, column, what)
     return key in _DAILY

@@ -82,7 +82,10 @@ def read(
         meal_table = _meal_table(limit_book, named=False)
     tables = _assemble(dish_tables, limit_table, meal_table, layout)
     read_tables = (*dish_tables, limit_table, meal_table)
-    return replace(tables, notes=tuple(n for table in read_tables if table for n in table.notes))
+    notes: list[Text | str] = [note for table in read_tables if table for note in table.notes]
+    if "price" in tables.unusable:
+        notes.append(Text("Prices are left out: {what}.", what=tables.unusable["price"]))
+    return replace(tables, notes=tuple(notes))
 
 
 def is_table_name(name: str) -> bool:

@@ -11,6 +11,7 @@ import warnings
 import zipfile
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -179,7 +180,7 @@ def text(row: Row, column: int | None) -> str:
 
 def words(row: Row, column: int | None) -> list[str]:
     """Return the items of a cell such as ``fish, gluten``."""
-    return [word for part in re.split(r"[,;|/]", text(row, column)) if (word := part.strip())]
+    return [word for part in re.split(r"[,;|/]", text(row, column)) if (word := part.strip(" ."))]
 
 
 def mistake(table: Table, row: Row, column: int, what: Text | MenuError) -> MenuError:
@@ -201,11 +202,12 @@ def number(table: Table, row: Row, column: int, cell: str | None = None) -> floa
     cell = row.cells[column] if cell is None else cell
     if is_missing(cell):
         raise mistake(table, row, column, Text("the value is missing"))
-    if not is_number(cell):
-        raise mistake(table, row, column, Text("'{cell}' is not a number", cell=cell[:60]))
     try:
         value = table.number(row, column, cell)
     except ValueError:
+        if not is_number(cell):
+            what = Text("'{cell}' is not a number", cell=cell[:60])
+            raise mistake(table, row, column, what) from None
         unclear = Text(
             "it is unclear whether '{cell}' has decimals or thousands; name the decimal mark, or "
             "write the number without a thousands separator",
@@ -217,9 +219,14 @@ def number(table: Table, row: Row, column: int, cell: str | None = None) -> floa
     return value
 
 
+def is_left_open(cell: str) -> bool:
+    """Tell whether a cell is empty on purpose, unlike ``#REF!`` or ``?``, which lost a value."""
+    return fold(cell) in ("", "-", "\u2013", "\u2014", "n/a", "na", "none")
+
+
 def whole_number(table: Table, row: Row, column: int | None, low: int, high: int) -> int | None:
     """Return the whole number in a cell, or None if the cell or the column is absent."""
-    if column is None or is_missing(row.cells[column]):
+    if column is None or is_left_open(row.cells[column]):
         return None
     value = number(table, row, column)
     if not value.is_integer() or not low <= value <= high:
@@ -228,6 +235,7 @@ def whole_number(table: Table, row: Row, column: int | None, low: int, high: int
     return int(value)
 
 
+@lru_cache(maxsize=256)
 def yes_or_no(cell: str) -> bool | None:
     """Return what a cell answers, or None if it is no such answer. An empty cell is a no."""
     answer = re.sub(r"^([01])[.,]0+$", r"\1", fold(cell))

@@ -171,7 +171,7 @@ class AutomaticSolver:
     def _spread(self, plan: list[int]) -> None:
         """Put the days of `plan` in an order that keeps repeats apart, which costs nothing."""
         model = self._problem.model("variety")
-        for steps in (10 + self._problem.days // 4, 100 + self._problem.days):
+        for steps in (25 + self._problem.days // 4, 100 + self._problem.days):
             search = _core.menu.annealing(model, [], plan, self._seed, reorder=True)
             self._budget.run(search, steps=steps, keep=False)
             plan = search.best()

@@ -37,6 +37,7 @@ def semicolons(text):
         lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: "School kitchen\n\n" + text.replace("\n", "\n,,,\n"),
         lambda text: text.replace(",", " , "),
+        lambda text: text.replace("meat", "meat.").replace("daily", "DAILY"),
         semicolons,
     ],
 )
@@ -126,7 +127,9 @@ def test_a_dish_of_several_meals_and_columns_of_flags():
 
 def test_a_missing_price_matters_only_for_cost():
     kitchen = tables(DISHES.replace("Ham,Starter,2.0", "Ham,Starter,"))
-    assert menu.plan(kitchen, objective="variety", iterations=1).cost is None
+    varied = menu.plan(kitchen, objective="variety", iterations=1)
+    assert varied.cost is None
+    assert "Prices are left out: dishes.csv, row 4" in varied.summary()
     with pytest.raises(ValueError, match="row 4, column 'Price': the value is missing"):
         menu.plan(kitchen, iterations=1)
 
@@ -149,6 +152,8 @@ def test_a_missing_price_matters_only_for_cost():
         ("average,", "weekly,", "limits.csv, row 3, column 'Type': 'weekly' is neither"),
         ("500,700", "800,700", "limits.csv, row 2, column 'Min': the minimum 800 is above"),
         ("500,700", "500,#REF!", "limits.csv, row 2, column 'Max'"),
+        ("500,700", "inf,700", "limits.csv, row 2, column 'Min'"),
+        ("daily,Energy,500,700\naverage,Salt,0,2", "", "limits.csv has no rows"),
         ("500,700", ",", "a minimum or a maximum is needed"),
         ("Tags,Energy", "Salt,Energy", "more than one column for 'Salt'"),
     ],
