@@ -48,6 +48,10 @@ def run(
     """Run what the results still lack. Exit status 1 means that some runs failed."""
     from evodiv import study
 
+    if scheduler is not None:
+        import logging
+
+        logging.disable(logging.ERROR)  # Dask logs tracebacks of what is reported here in a line
     try:
         results = study.run(
             file, out, workers=workers, scheduler=scheduler, reduced=reduced, limit=limit

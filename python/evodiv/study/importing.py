@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -140,7 +141,7 @@ def _runs(
     indicators: dict[int, tuple[str, str]],
     algorithm: str | None,
 ) -> list[tuple[Row, dict[str, Any]]]:
-    runs = []
+    runs, empty = [], []
     counts: Counter[tuple[Any, ...]] = Counter()
     for row in table.rows:
         identity: dict[str, Any] = {"algorithm": algorithm}
@@ -157,8 +158,13 @@ def _runs(
                 counts[_cell_of(run)] += 1
                 run["seed"] = counts[_cell_of(run)]
             runs.append((row, run))
+        if not lengths:
+            empty.append(row.line)
     if not runs:
         raise ValueError(f"{table.name} holds no results")
+    if empty:
+        message = f"{table.name}: left out {len(empty)} rows without values, from line {empty[0]}"
+        warnings.warn(message, stacklevel=3)
     return runs
 
 
@@ -167,7 +173,7 @@ def _identity(table: Table, row: Row, name: str, column: int) -> str | int | Non
     if name in ("problem", "algorithm"):
         if not cell:
             raise ValueError(f"{table.where(row, column)}: the {name} is missing")
-        return cell
+        return unicodedata.normalize("NFC", " ".join(cell.split()))
     if is_missing(cell):
         return None
     if name != "seed" and re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*", cell):

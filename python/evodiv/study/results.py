@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 from evodiv._extras import require
 from evodiv._files import PathLike
 from evodiv.study.catalogue import Catalogue, Cell
+from evodiv.study.database import folder_of, is_being_written
 from evodiv.study.entries import unknown, with_options
 from evodiv.study.importing import imported_rows
 from evodiv.study.records import Array, Run, Score
 from evodiv.study.scoring import FIXED_COLUMNS, pooled_scores
-from evodiv.study.store import folder_of, is_being_written, open_store
+from evodiv.study.store import open_store
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -4,90 +4,25 @@ import json
 import math
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import contextmanager
 from datetime import UTC, datetime
-from importlib import resources
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from evodiv._files import PathLike
+from evodiv.study.database import connect
 from evodiv.study.entries import digest, to_json
 from evodiv.study.records import Array, Failure, Outcome, Run, Sample, Score
 
-FORMAT_VERSION = 1
-FILE_NAME = "study.sqlite"
-_LOCK_NAME = "study.lock"
-_APPLICATION_ID = int.from_bytes(b"EVDV")
-_PATIENCE_SECONDS = 600  # for a reader and the writer to wait for each other
-
-
-def folder_of(path: PathLike) -> Path:
-    """Return the folder of a study, given by that folder or by the store in it."""
-    return Path(path).parent if Path(path).name == FILE_NAME else Path(path)
+_WORTH_A_DISK_WAIT = 1.0  # seconds of a run
 
 
 @contextmanager
 def open_store(path: PathLike, *, write: bool = False) -> Iterator["Store"]:
     """Open the store in a folder. A writer creates it if need be, and keeps other writers out."""
-    folder = folder_of(path)
-    file = folder / FILE_NAME
-    if folder.exists() and not folder.is_dir():
-        raise NotADirectoryError(f"{path} is a file; name the folder of the study's results")
-    if not write and not file.is_file():
-        raise FileNotFoundError(f"{path} holds no study; make one with `evodiv study run`")
-    try:
-        with ExitStack() as stack:
-            if write:
-                folder.mkdir(parents=True, exist_ok=True)
-                stack.enter_context(closing(_lock(folder)))
-            connection = sqlite3.connect(file, timeout=_PATIENCE_SECONDS)
-            stack.enter_context(closing(connection))
-            _check_format(connection, file, create=write)
-            yield Store(connection)
-    except sqlite3.DatabaseError as error:
-        raise OSError(f"cannot use the store {file}: {error}") from error
-
-
-def _lock(folder: Path) -> sqlite3.Connection:
-    """Hold a transaction on an empty database: the system ends it however this process ends."""
-    lock = sqlite3.connect(folder / _LOCK_NAME, timeout=0.5)
-    try:
-        lock.execute("PRAGMA journal_mode = OFF")
-        lock.execute("BEGIN EXCLUSIVE")
-    except sqlite3.OperationalError as error:
-        lock.close()
-        if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
-            raise
-        raise BlockingIOError(f"{folder} is being written by another process") from None
-    return lock
-
-
-def is_being_written(path: PathLike) -> bool:
-    """Tell whether some process has the store open for writing."""
-    file = folder_of(path) / _LOCK_NAME
-    if not file.exists():
-        return False
-    with closing(sqlite3.connect(file, timeout=0)) as lock:
-        try:
-            lock.execute("PRAGMA schema_version")
-        except sqlite3.DatabaseError as error:
-            return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
-    return False
-
-
-def _check_format(connection: sqlite3.Connection, file: Path, *, create: bool) -> None:
-    if not connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
-        if not create:
-            raise ValueError(f"{file} holds no study yet")
-        schema = resources.files(__package__).joinpath("schema.sql").read_text(encoding="utf-8")
-        connection.executescript(f"BEGIN;\n{schema}\nCOMMIT;")
-    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
-        raise ValueError(f"{file} is a database, but not the store of a study")
-    version = connection.execute("PRAGMA user_version").fetchone()[0]
-    if version > FORMAT_VERSION:
-        raise ValueError(f"{file} has format version {version}, which needs a newer evodiv")
+    with connect(path, write=write) as connection:
+        yield Store(connection)
 
 
 class Store:
@@ -144,7 +79,12 @@ class Store:
         return _unpack(*row) if row else None
 
     def record(self, key: str, outcome: Outcome) -> None:
-        """Keep a finished run, or the reason why it failed."""
+        """Keep a finished run, or the reason why it failed.
+
+        Either survives this process being killed; a long run also survives a power cut.
+        """
+        long = not isinstance(outcome, Failure) and outcome.run.elapsed >= _WORTH_A_DISK_WAIT
+        self._execute(f"PRAGMA synchronous = {'FULL' if long else 'NORMAL'}")
         now = datetime.now(UTC).isoformat(timespec="seconds")
         with self._connection:
             self._execute("DELETE FROM failures WHERE run = ?", [key])

@@ -26,13 +26,19 @@ def imported(text, encoding="utf-8", **options):
             "My runs\n\nIGD+;Run;Method;PROBLEM\n0,5;1;jMetal;uf1\n;;;\n0,25;2;JMETAL;uf1\n",
             "utf-16",
         ),
-        ("problem algorithm igd+\nuf1 jMetal 0.5\nuf1 jMetal 0.25\nuf1 jMetal NA\n", "utf-8-sig"),
+        ("problem algorithm igd+\nuf1 jMetal 0.5\nuf1 jMetal 0.25\n", "utf-8-sig"),
         ("problem,algorithm,igd_plus\nuf1,jMetal,0.5 0.25\n", "utf-8"),
     ],
 )
 def test_layouts_give_the_same_runs(model, text, encoding):
     table = imported(text, encoding)[["problem", "algorithm", "seed", "igd_plus"]]
     assert table.to_numpy().tolist() == [["uf1", "jMetal", 1, 0.5], ["uf1", "jMetal", 2, 0.25]]
+
+
+def test_rows_without_values_are_mentioned_and_lookalike_names_are_one(model):
+    text = "problem,algorithm,igd\np,M\u00fc GA,1\np,Mu\u0308\u00a0GA,2\np,b,NA\n"
+    with pytest.warns(UserWarning, match="1 rows without values, from line 4"):
+        assert list(imported(text).algorithm) == ["M\u00fc GA"] * 2
 
 
 def test_imports_join_the_problems_of_the_study_and_never_its_algorithms(model):
