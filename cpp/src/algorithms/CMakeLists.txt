@@ -2,15 +2,23 @@ evodiv_sources(
   auto.cpp
   auto_several.cpp
   avsd_moead.cpp
+  cpdea.cpp
   de.cpp
   de_edm.cpp
+  demo.cpp
   ebo_cmar.cpp
   ga.cpp
+  gedea.cpp
+  ibea.cpp
+  indicator_emoa.cpp
   l_shade.cpp
   l_shade_epsin.cpp
+  moead.cpp
   nsga_ii.cpp
+  nsga_iii.cpp
   registry.cpp
   shade_search.cpp
+  spea2.cpp
   umoeas.cpp
   united_search.cpp
   vsd_moea.cpp

@@ -1,4 +1,5 @@
 evodiv_sources(
+  distance_table.cpp
   distances.cpp
   diversity.cpp
   dominance.cpp
@@ -7,6 +8,8 @@ evodiv_sources(
   hypervolume_contributions.cpp
   hypervolume_estimate.cpp
   hypervolume_subset.cpp
+  nearest_values.cpp
+  pool_fronts.cpp
   r2.cpp
   r2_reducer.cpp
   running_scaler.cpp

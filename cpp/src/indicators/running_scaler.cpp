@@ -14,23 +14,44 @@ bool RunningScaler::observe(MatrixView costs) noexcept {
             moved = true;
         }
     }
+    if (moved) update();
     return moved;
 }
 
-void RunningScaler::fit(MatrixView costs, Span<const Index> front) noexcept {
+bool RunningScaler::fit(MatrixView costs, Span<const Index> front) noexcept {
+    bool moved = false;
     for (std::size_t objective = 0; objective < ideal_.size(); ++objective) {
-        const double ideal = is_ordinary(ideal_[objective]) ? ideal_[objective] : 0.0;
+        const double ideal = origin(objective);
         double nadir = ideal;
         const auto include = [&](std::size_t row) {
             const double cost = costs(row, objective);
-            nadir = std::max(nadir, is_ordinary(cost) ? cost : ideal);
+            if (cost > nadir && is_ordinary(cost)) nadir = cost;
         };
         for (const Index member : front) include(member);
         if (nadir == ideal) {
             for (std::size_t row = 0; row < costs.rows(); ++row) include(row);
         }
-        scaler_.fit(objective, ideal, nadir);
+        moved |= nadir != nadir_[objective];
+        nadir_[objective] = nadir;
     }
+    if (moved) update();
+    return moved;
+}
+
+void RunningScaler::update() noexcept {
+    for (std::size_t objective = 0; objective < ideal_.size(); ++objective) {
+        scaler_.fit(objective, origin(objective), nadir_[objective]);
+    }
+}
+
+void RunningScaler::serialize(StateArchive& archive) {
+    archive.reals(ideal_, -exact_cost_limit, infinity);
+    update();
+}
+
+void RunningScaler::serialize_with_nadir(StateArchive& archive) {
+    archive.reals(nadir_, -exact_cost_limit, exact_cost_limit);
+    serialize(archive);
 }
 
 }  // namespace evodiv

@@ -5,6 +5,8 @@ evodiv_sources(
   mutation.cpp
   operator_mix.cpp
   quasi_newton.cpp
+  shrink_mutation.cpp
+  simplex_crossover.cpp
   success_history.cpp
   variation.cpp
 )

@@ -8,10 +8,14 @@ constexpr double max_distribution_index = 1e4;
 }  // namespace
 
 void Variation::bind(OptionBinder& binder) {
+    bind_crossover(binder, sbx);
+    bind_mutation(binder, polynomial);
+}
+
+void bind_crossover(OptionBinder& binder, Sbx& sbx) {
     binder.real("crossover_probability", sbx.probability, 0.0, 1.0);
     binder.real("crossover_eta", sbx.eta, 0.0, max_distribution_index);
     binder.count("sbx_case", sbx.dynamic_case, 1, 5);
-    bind_mutation(binder, polynomial);
 }
 
 void bind_mutation(OptionBinder& binder, PolynomialMutation& mutation) {

@@ -1,13 +1,24 @@
 evodiv_sources(
   child_strategies.cpp
   crowded_fronts.cpp
+  density_archive.cpp
   density_rule.cpp
   elite_front.cpp
+  epsilon_fitness.cpp
   front_tracker.cpp
+  gedem.cpp
+  hypervolume_indicator.cpp
   metric.cpp
+  penalized_density.cpp
+  pool_spacing.cpp
   pool_strategies.cpp
+  r2_indicator.cpp
+  reference_niching.cpp
   replacement.cpp
   spacing.cpp
+  steady_replacement.cpp
+  strength_truncation.cpp
   subproblem_rule.cpp
+  subproblems.cpp
   threshold.cpp
 )

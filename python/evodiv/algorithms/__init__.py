@@ -6,6 +6,7 @@ from evodiv import _core
 from evodiv._arrays import as_count
 from evodiv.algorithms._decomposition import *  # noqa: F403
 from evodiv.algorithms._default import *  # noqa: F403
+from evodiv.algorithms._indicator import *  # noqa: F403
 from evodiv.algorithms._multi import *  # noqa: F403
 from evodiv.algorithms._settings import Algorithm as Algorithm
 from evodiv.algorithms._single import *  # noqa: F403

@@ -19,7 +19,13 @@ struct Task {
     std::uint64_t budget = 0;
     std::uint64_t seed = 0;
     bool constrained = false;
+    /// One flag per objective, or none. Only settings given in the problem's terms need it.
+    std::vector<bool> maximize = {};
 
+    /// A value of one of the problem's objectives, with the sign that its cost has.
+    [[nodiscard]] double minimized(std::size_t objective, double value) const noexcept {
+        return objective < maximize.size() && maximize[objective] ? -value : value;
+    }
     [[nodiscard]] std::size_t n_var() const noexcept { return bounds.size(); }
     [[nodiscard]] Population empty_population() const { return {n_var(), n_obj}; }
 };

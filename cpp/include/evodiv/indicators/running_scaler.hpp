@@ -12,20 +12,27 @@ namespace evodiv {
 class RunningScaler {
 public:
     RunningScaler(std::size_t n_obj, bool normalize)
-        : ideal_(n_obj, infinity), scaler_(n_obj, normalize) {}
+        : ideal_(n_obj, infinity), nadir_(n_obj, 0.0), scaler_(n_obj, normalize) {}
 
     /// Lowers the ideal point to the ordinary ones of `costs`. Returns whether it moved.
-    /// The scaling follows at the next `fit`.
     bool observe(MatrixView costs) noexcept;
     /// Takes the nadir from the rows `front`; where those do not exceed the ideal, from all rows.
-    void fit(MatrixView costs, Span<const Index> front) noexcept;
+    /// Returns whether it moved.
+    bool fit(MatrixView costs, Span<const Index> front) noexcept;
 
     [[nodiscard]] const ObjectiveScaler& scaler() const noexcept { return scaler_; }
-    /// Saves the ideal point; `fit` comes before the next use.
-    void serialize(StateArchive& archive) { archive.reals(ideal_, -exact_cost_limit, infinity); }
+    /// Saves the ideal point, which suffices if `fit` comes before each use.
+    void serialize(StateArchive& archive);
+    void serialize_with_nadir(StateArchive& archive);
 
 private:
+    [[nodiscard]] double origin(std::size_t objective) const noexcept {
+        return is_ordinary(ideal_[objective]) ? ideal_[objective] : 0.0;
+    }
+    void update() noexcept;
+
     std::vector<double> ideal_;
+    std::vector<double> nadir_;
     ObjectiveScaler scaler_;
 };
 

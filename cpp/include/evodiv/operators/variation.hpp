@@ -44,7 +44,8 @@ struct Variation {
     void bind(OptionBinder& binder);
 };
 
-/// Names the settings of the mutation alone, for algorithms without a crossover.
+/// Each names the settings of one operator, for algorithms without the other.
+void bind_crossover(OptionBinder& binder, Sbx& sbx);
 void bind_mutation(OptionBinder& binder, PolynomialMutation& mutation);
 
 /// Of two members drawn with replacement, the better; the first, so either, on a tie.

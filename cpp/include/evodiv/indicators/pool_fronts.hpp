@@ -1,0 +1,82 @@
+#pragma once
+
+// Dominance in a pool whose members come and go one at a time, each in a slot of its own.
+
+#include <vector>
+
+#include "evodiv/core/bits.hpp"
+#include "evodiv/core/matrix.hpp"
+
+namespace evodiv {
+
+/// Equally long sets of slots, one a row.
+class BitRows {
+public:
+    BitRows(std::size_t rows, std::size_t slots)
+        : words_(words_for(slots)), bits_(rows * words_, 0) {}
+
+    [[nodiscard]] std::size_t words() const noexcept { return words_; }
+    [[nodiscard]] Span<Word> operator[](std::size_t row) noexcept {
+        return {bits_.data() + row * words_, words_};
+    }
+    [[nodiscard]] Span<const Word> operator[](std::size_t row) const noexcept {
+        return {bits_.data() + row * words_, words_};
+    }
+
+private:
+    std::size_t words_;
+    std::vector<Word> bits_;
+};
+
+/// Calls `visit` with each member of `set`, ascending.
+template <class Visit>
+void for_each_member(Span<const Word> set, Visit visit) {
+    for (std::size_t word = 0; word < set.size(); ++word) for_each_bit(set[word], word, visit);
+}
+
+/// Who dominates whom. A change takes O(n m) time.
+class PoolDominance {
+public:
+    explicit PoolDominance(std::size_t slots)
+        : dominators_(slots, slots), dominated_(slots, slots), present_(words_for(slots), 0) {}
+
+    /// @param costs A row for each slot. @pre `slot` is empty.
+    void insert(Index slot, MatrixView costs) noexcept;
+    void erase(Index slot) noexcept;
+
+    [[nodiscard]] Span<const Word> dominators(Index slot) const noexcept {
+        return dominators_[slot];
+    }
+    [[nodiscard]] Span<const Word> dominated(Index slot) const noexcept { return dominated_[slot]; }
+
+private:
+    BitRows dominators_;
+    BitRows dominated_;
+    std::vector<Word> present_;
+};
+
+/// The fronts of some members of a pool. A change moves only those that it must, each by one
+/// front (Li, Deb, Zhang and Zhang, 2017). Assignment allocates nothing.
+class PoolFronts {
+public:
+    explicit PoolFronts(std::size_t slots)
+        : fronts_(slots, slots), moving_(2, slots), ranks_(slots, 0) {}
+
+    /// @pre `dominance` holds `slot` and all other members; likewise below.
+    void insert(Index slot, const PoolDominance& dominance) noexcept;
+    void erase(Index slot, const PoolDominance& dominance) noexcept;
+    /// @pre `other` has as many slots.
+    void assign(const PoolFronts& other) noexcept;
+
+    [[nodiscard]] std::size_t count() const noexcept { return count_; }
+    [[nodiscard]] Span<const Word> front(std::size_t rank) const noexcept { return fronts_[rank]; }
+    [[nodiscard]] Index rank(Index slot) const noexcept { return ranks_[slot]; }
+
+private:
+    BitRows fronts_;
+    BitRows moving_;
+    std::vector<Index> ranks_;
+    std::size_t count_ = 0;
+};
+
+}  // namespace evodiv

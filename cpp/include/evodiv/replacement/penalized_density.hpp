@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "evodiv/core/population.hpp"
+#include "evodiv/indicators/distance_table.hpp"
+#include "evodiv/indicators/nearest_values.hpp"
+
+namespace evodiv {
+
+/// CPDEA's replacement (Liu, Ishibuchi, Yen, Nojima and Masuyama, 2020). Distances between
+/// variables shrink around members that nearby ones dominate, and the least isolated member goes.
+class PenalizedDensity {
+public:
+    /// @param normalize Measure in the unit box. @pre 0 < neighbors < slots
+    PenalizedDensity(const Bounds& bounds, std::size_t slots, std::size_t neighbors,
+                     double kernel_width, bool normalize);
+
+    /// Takes note of a new point in a slot.
+    void place(const Population& pool, Index slot);
+    /// Measures every member, and returns the least isolated. @pre All slots were placed.
+    Index densest(const Population& pool);
+    /// Of each slot: the sum of its least penalised distances, as last measured.
+    [[nodiscard]] Span<double> isolation() noexcept { return isolation_; }
+
+private:
+    UnitBox box_;
+    DistanceTable distances_;
+    NearestValues nearest_;
+    /// A dominator at squared distance s adds `kernel_height_ * exp(kernel_decay_ * s)`.
+    double kernel_height_ = 0.0;
+    double kernel_decay_ = 0.0;
+    PointColumns costs_;
+    std::vector<double> penalties_;
+    std::vector<double> values_;
+    std::vector<double> isolation_;
+};
+
+}  // namespace evodiv

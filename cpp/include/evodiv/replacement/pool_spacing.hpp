@@ -1,0 +1,43 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "evodiv/indicators/distance_table.hpp"
+#include "evodiv/indicators/pool_fronts.hpp"
+#include "evodiv/replacement/spacing.hpp"
+
+namespace evodiv {
+
+/// `EuclideanSpacing` for a pool in which one slot changes between selections. It keeps all
+/// distances, and the *rivals* of each member: those nearer than the threshold.
+class PoolSpacing final : public Spacing {
+public:
+    PoolSpacing(const Bounds& bounds, std::size_t slots);
+
+    /// Takes note of a new point in row `changed` of `variables`, and of a new threshold.
+    /// @return The closest pair, if they are rivals.
+    std::optional<std::array<Index, 2>> update(MatrixView variables, Index changed,
+                                               double threshold);
+    /// Starts a selection. Members without a rival survive in any case, and are admitted at once.
+    void reset();
+
+    [[nodiscard]] Span<const Word> rivals(Index slot) const noexcept { return rivals_[slot]; }
+
+private:
+    std::uint32_t approach(std::size_t block, Span<const Index> newcomers,
+                           Span<float> nearest) override;
+    void find_rivals(Index slot) noexcept;
+    /// Also ends the rivalries that a lower threshold has settled.
+    std::optional<std::array<Index, 2>> closest_rivals() noexcept;
+
+    std::size_t slots_;
+    UnitBox box_;
+    DistanceTable distances_;
+    BitRows rivals_;
+    double latest_threshold_ = 0.0;
+    /// The threshold as a sum of squares.
+    double limit_ = 0.0;
+};
+
+}  // namespace evodiv

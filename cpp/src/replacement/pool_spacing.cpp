@@ -1,0 +1,84 @@
+#include "evodiv/replacement/pool_spacing.hpp"
+
+#include <algorithm>
+
+namespace evodiv {
+
+PoolSpacing::PoolSpacing(const Bounds& bounds, std::size_t slots)
+    : slots_(slots), box_(bounds), distances_(slots, bounds.size()), rivals_(slots, slots) {}
+
+std::optional<std::array<Index, 2>> PoolSpacing::update(MatrixView variables, Index changed,
+                                                        double threshold) {
+    const bool rose = threshold > latest_threshold_;
+    latest_threshold_ = threshold;
+    if (threshold <= 0.0) return std::nullopt;
+    limit_ = threshold * threshold * box_.free_variables();
+    // Nothing is kept up while the threshold is 0, and a rise makes new rivals anywhere.
+    const Index end = rose ? static_cast<Index>(slots_) : changed + 1;
+    for (Index slot = rose ? 0 : changed; slot < end; ++slot) {
+        distances_.place(slot, box_.map(variables.row(slot)));
+        find_rivals(slot);
+    }
+    return closest_rivals();
+}
+
+void PoolSpacing::find_rivals(Index slot) noexcept {
+    const Span<const double> squares = distances_.from(slot);
+    for (std::size_t word = 0; word < rivals_.words(); ++word) {
+        const std::size_t first = word * word_bits;
+        Word near = 0;
+        for (std::size_t other = std::min(first + word_bits, slots_); other-- > first;) {
+            near = 2 * near + static_cast<Word>(limit_ > squares[other]);
+        }
+        for_each_bit(near ^ rivals_[slot][word], word, [&](Index other) {
+            rivals_[other][slot / word_bits] ^= Word{1} << (slot % word_bits);
+        });
+        rivals_[slot][word] = near;
+    }
+}
+
+std::optional<std::array<Index, 2>> PoolSpacing::closest_rivals() noexcept {
+    double least = limit_;
+    std::optional<std::array<Index, 2>> closest;
+    for (Index slot = 0; slot < slots_; ++slot) {
+        const Span<const double> squares = distances_.from(slot);
+        for (std::size_t word = 0; word * word_bits < slot; ++word) {
+            const Word earlier = rivals_[slot][word] & low_bits(slot - word * word_bits);
+            for_each_bit(earlier, word, [&](Index other) {
+                if (squares[other] < least) {
+                    least = squares[other];
+                    closest = {other, slot};
+                } else if (squares[other] >= limit_) {
+                    clear_bit(rivals_[slot], other);
+                    clear_bit(rivals_[other], slot);
+                }
+            });
+        }
+    }
+    return closest;
+}
+
+void PoolSpacing::reset() {
+    restart(slots_, latest_threshold_);
+    for (Index slot = 0; slot < slots_; ++slot) {
+        if (!intersect(rivals_[slot], rivals_[slot])) admit(slot);
+    }
+}
+
+std::uint32_t PoolSpacing::approach(std::size_t block, Span<const Index> newcomers,
+                                    Span<float> nearest) {
+    // Only a penalised candidate's distance is ever asked for, and that is to a rival.
+    std::uint32_t penalized = 0;
+    for (const Index survivor : newcomers) {
+        const auto near =
+            static_cast<std::uint32_t>(rivals_[survivor][block / 2] >> (block % 2 * block_size));
+        const double* const squares = distances_.from(survivor).data() + block * block_size;
+        for_each_bit(near, 0, [&](Index lane) {
+            nearest[lane] = std::min(nearest[lane], static_cast<float>(squares[lane] / limit_));
+        });
+        penalized |= near;
+    }
+    return ~penalized;
+}
+
+}  // namespace evodiv
