@@ -81,7 +81,7 @@ std::string forged(std::string contents, Random& random) {
     const bool wants_count = random.below(2) == 0;
     std::size_t place = 0;
     do {
-        place = contents.size() - (8 * (1 + random.below(contents.size() / 8)));
+        place = contents.size() - (std::size_t{8} * (1 + random.below(contents.size() / 8)));
     } while (wants_count && contents.compare(place + 2, 6, std::string(6, '\0')) != 0);
     const std::uint64_t value =
         random.below(2) == 0 ? random.below(45) : extremes[random.below(extremes.size())];
