@@ -1,5 +1,9 @@
 evodiv_sources(
   auto.cpp
+  auto_covariance.cpp
+  auto_differential.cpp
+  auto_local.cpp
+  auto_one.cpp
   auto_several.cpp
   avsd_moead.cpp
   cpdea.cpp

@@ -138,10 +138,11 @@ void CovarianceAdaptation::update(Span<const Index> order, Span<const double> we
         mean_[variable] = clipped;
         path_[variable] = (1 - rates_.path_rate) * path_[variable] + path_gain * shift;
     }
+    if (rates_.active) avoid_worst(order);
     update_covariance(weights, stalled);
     step_ *= std::exp(std::min(1.0, (length - 1) * step_rate / rates_.damping));
 
-    const double lag = 1 / (10 * n * (rates_.rank_one_rate + rates_.rank_mu_rate));
+    const double lag = rates_.decomposition_delay / (10 * n * (rates_.rank_one_rate + rates_.rank_mu_rate));
     if (std::fmod(static_cast<double>(generations_), lag) < 1) decompose();
     guard_step();
 }
@@ -159,6 +160,34 @@ void CovarianceAdaptation::update_covariance(Span<const double> weights, bool st
         for (std::size_t rank = 0; rank < weights.size(); ++rank) {
             add_multiple(row, rates_.rank_mu_rate * weights[rank] * shaped_(rank, variable),
                          shaped_.row(rank).data());
+        }
+    }
+}
+
+void CovarianceAdaptation::avoid_worst(Span<const Index> order) {
+    const std::size_t first = rates_.weights.size();
+    const auto n = static_cast<double>(mean_.size());
+    const auto weight = [&](std::size_t rank) {
+        return std::log(static_cast<double>(rank + 1) / (static_cast<double>(first) + 0.5));
+    };
+    double total = 0.0;
+    double squares = 0.0;
+    for (std::size_t rank = first; rank < order.size(); ++rank) {
+        total += weight(rank);
+        squares += weight(rank) * weight(rank);
+    }
+    // The least of the tutorial's three limits, equations 50 to 52, times the rank-mu rate.
+    const double learnt = rates_.rank_one_rate + rates_.rank_mu_rate;
+    const double by_mass = 1 + 2 * total * total / squares / (rates_.effective_mass + 2);
+    const double rate = std::min({learnt, rates_.rank_mu_rate * by_mass, (1 - learnt) / n});
+    for (double& entry : covariance_.values()) entry *= 1 + rate;
+    for (std::size_t rank = first; rank < order.size(); ++rank) {
+        const Span<const double> deviate = deviates_.row(order[rank]);
+        const double factor = rate * weight(rank) / total * n / (squared_length(deviate) + 1e-100);
+        shape(deviate, sum_);
+        for (std::size_t variable = 0; variable < mean_.size(); ++variable) {
+            add_multiple(covariance_.row(variable).subspan(0, variable + 1),
+                         -factor * sum_[variable], sum_.data());
         }
     }
 }

@@ -11,7 +11,18 @@ __all__ = ["Auto"]
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(Algorithm):
-    """DE-EDM for one objective and VSD-MOEA for several, sized to suit the budget."""
+    """The default, which sizes and divides its search to suit the budget.
+
+    With one objective, covariance adaptation, local searches, DE-EDM and a success-driven
+    differential evolution take turns. With several, six operators compete under VSD-MOEA's
+    replacement, and up to 100 points are returned, chosen by hypervolume.
+
+    Parameters
+    ----------
+    population : int, optional
+        Fixes the size of the populations, and so of most batches. With several objectives it is
+        also the most points returned. By default the sizes follow the budget.
+    """
 
     name = "auto"
     population: int | None = None

@@ -36,6 +36,11 @@ struct CovarianceRates {
     bool compensate_stall = true;
     /// Widen the distribution when it gets too narrow to change the mean.
     bool escape_rounding = true;
+    /// Also narrow the distribution along the samples that are not among the best (Jastrebski and
+    /// Arnold, 2006), with the tutorial's negative weights.
+    bool active = false;
+    /// Multiplies the usual number of generations between two decompositions.
+    double decomposition_delay = 1.0;
 };
 
 /// The search distribution of CMA-ES (Hansen and Ostermeier, 2001), with no generator or loop.
@@ -68,6 +73,7 @@ private:
     /// The deviate, stretched and rotated by the covariance.
     void shape(Span<const double> deviate, Span<double> shaped) const noexcept;
     void update_covariance(Span<const double> weights, bool stalled);
+    void avoid_worst(Span<const Index> order);
     void decompose();
     void guard_step();
 
