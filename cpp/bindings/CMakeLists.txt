@@ -11,7 +11,9 @@ pybind11_add_module(_core NO_EXTRAS
   indicators.cpp
   menu.cpp
   native.cpp
+  operators.cpp
   problems.cpp
+  replacement.cpp
 )
 target_link_libraries(_core PRIVATE evodiv::evodiv)
 target_compile_definitions(_core PRIVATE EVODIV_VERSION="${PROJECT_VERSION}")

@@ -10,7 +10,9 @@ void register_driver(pybind11::module_& parent);
 void register_indicators(pybind11::module_& parent);
 void register_menu(pybind11::module_& parent);
 void register_native(pybind11::module_& parent);
+void register_operators(pybind11::module_& parent);
 void register_problems(pybind11::module_& parent);
+void register_replacement(pybind11::module_& parent);
 
 }  // namespace evodiv::bindings
 
@@ -22,5 +24,7 @@ PYBIND11_MODULE(_core, module) {
     register_indicators(module);
     register_menu(module);
     register_native(module);
+    register_operators(module);
     register_problems(module);
+    register_replacement(module);
 }

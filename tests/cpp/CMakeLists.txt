@@ -1,5 +1,6 @@
 add_executable(evodiv_tests
   main.cpp
+  auto_test.cpp
   bnp_test.cpp
   checkpoint_test.cpp
   core_test.cpp
@@ -8,6 +9,7 @@ add_executable(evodiv_tests
   indicators_test.cpp
   point_scans_test.cpp
   r2_test.cpp
+  local_search_test.cpp
   math_test.cpp
   menu_test.cpp
   problems_test.cpp

@@ -7,7 +7,9 @@ from evodiv._core import driver as driver
 from evodiv._core import indicators as indicators
 from evodiv._core import menu as menu
 from evodiv._core import native as native
+from evodiv._core import operators as operators
 from evodiv._core import problems as problems
+from evodiv._core import replacement as replacement
 
 version: str
 kernel_path: str

@@ -1,0 +1,21 @@
+from collections.abc import Sequence
+from typing import Protocol
+
+from evodiv._arrays import FloatArray, IntArray, OptionValue
+
+class Operator(Protocol):
+    def __call__(
+        self,
+        points: FloatArray,
+        lower: Sequence[float],
+        upper: Sequence[float],
+        progress: float,
+        options: Sequence[tuple[str, OptionValue]],
+        seed: int,
+    ) -> FloatArray: ...
+
+sbx: Operator
+polynomial_mutation: Operator
+de_trials: Operator
+
+def tournament(ranks: FloatArray, count: int, seed: int) -> IntArray: ...
