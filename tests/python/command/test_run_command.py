@@ -231,7 +231,6 @@ def test_an_interrupted_compiled_run_reports_its_best(number):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         while process.poll() is None and not (
             Path("c").exists() and Path("c").stat().st_size > 9e3

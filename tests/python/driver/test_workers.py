@@ -128,17 +128,11 @@ def test_a_dying_worker_is_a_clear_error_and_the_checkpoint_resumes(tmp_path):
     assert same(run(objective, checkpoint=tmp_path / "run"), run())
 
 
-@pytest.fixture
-def ctrl_c():
-    """Python's usual handler, which a test runner in the background does not have."""
-    if os.name == "nt":
-        pytest.skip("needs POSIX signals")
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
+posix_only = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 
 
-def test_ctrl_c_does_not_wait_for_worker_processes(ctrl_c, tmp_path):
+@posix_only
+def test_ctrl_c_does_not_wait_for_worker_processes(tmp_path):
     parent = os.getpid()
 
     def objective(x):
@@ -157,7 +151,8 @@ def test_ctrl_c_does_not_wait_for_worker_processes(ctrl_c, tmp_path):
     assert set(multiprocessing.active_children()) <= others
 
 
-def test_ctrl_c_starts_nothing_more_on_an_executor(ctrl_c):
+@posix_only
+def test_ctrl_c_starts_nothing_more_on_an_executor():
     started, release = [], threading.Event()
 
     def objective(x):

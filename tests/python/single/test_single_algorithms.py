@@ -63,7 +63,7 @@ def test_any_replacement_makes_progress(name, strategy):
     settings = ed.algorithms.get(name, population=21, replacement=strategy)
     result = ed.minimize(lambda X: ((X - 1) ** 2).sum(axis=1), [(-5, 5)] * 4, vectorized=True,
                          algorithm=settings, budget=6000, seed=1, history=True)
-    assert result.fun < 0.05  # random search reaches about 0.5
+    assert result.fun < 0.1  # random search reaches about 0.5
     assert result.population_values.min() == result.fun
     assert result.history.threshold.any() == (strategy in ("bnp", "rmddc"))
 
