@@ -6,7 +6,8 @@
     python bench/auto.py bbob --variables 10 --budget 10000 --peers scipy-de ipop-cma-es
     python bench/auto.py time --budget 250000
 
-A peer is one of our algorithms, or one of the other libraries' that are named above.
+A peer is one of our algorithms, or one of the other libraries' that are named above; `no-PART` is
+`auto` without that part. The other libraries are slow, so `fronts` and `many` take --peer-seeds.
 """
 
 import argparse
@@ -37,10 +38,16 @@ def solve_by_pymoo(problem, name, budget, seed):
     return minimize(ed.interop.to_pymoo(problem), algorithm, ("n_eval", budget), seed=seed).F
 
 
+def settings_of(name):
+    return ed.algorithms.Auto(without=name[3:]) if name.startswith("no-") else name
+
+
 def front_of(problem, name, budget, seed):
     if name.startswith("pymoo-"):
         return solve_by_pymoo(problem, name, budget, seed)
-    return ed.minimize(problem, algorithm=name, budget=budget, seed=seed, progress=False).F
+    return ed.minimize(
+        problem, algorithm=settings_of(name), budget=budget, seed=seed, progress=False
+    ).F
 
 
 def print_means(rows):
@@ -57,7 +64,7 @@ def fronts(names, budget, seeds, _variables):
     for entry in tomllib.loads(THESIS_PROBLEMS.read_text(encoding="utf-8"))["problems"]:
         problem = ed.problems.get(entry["name"], n_obj=entry["n_obj"])
         for name in names:
-            for seed in seeds:
+            for seed in seeds[name]:
                 front = front_of(problem, name, budget, seed)
                 volume = ed.indicators.hypervolume(front, reference=entry["reference_point"])
                 ratio = volume / entry["optimal_hypervolume"]
@@ -74,7 +81,7 @@ def many(names, budget, seeds, _variables):
             dtlz_nadir = 0.5 if label == "dtlz1" else 1.0
             nadir = 2.0 * np.arange(1, n_obj + 1) if label.startswith("wfg") else dtlz_nadir
             for name in names:
-                for seed in seeds:
+                for seed in seeds[name]:
                     front = front_of(problem, name, budget, seed) / (1.1 * nadir)
                     share = ed.indicators.hypervolume(front, np.ones(n_obj), samples=200_000)
                     rows.append((n_obj, label, name, share))
@@ -83,11 +90,14 @@ def many(names, budget, seeds, _variables):
 
 def cec(names, budget, seeds, variables):
     """Mean errors on CEC2017, and rank-sum tests at 5 % against each peer."""
+    seeds = seeds["auto"]
     errors = np.zeros((30, len(names), len(seeds)))
     for function, column, run in np.ndindex(errors.shape):
         problem = ed.problems.get(f"cec2017-f{function + 1}", n_var=variables)
         settings = {"budget": budget, "seed": seeds[run], "target": problem.optimum + SOLVED}
-        result = ed.minimize(problem, algorithm=names[column], progress=False, **settings)
+        result = ed.minimize(
+            problem, algorithm=settings_of(names[column]), progress=False, **settings
+        )
         errors[function, column, run] = result.fun - problem.optimum
     errors = np.where(errors <= 1.01 * SOLVED, 0.0, errors.round(6))
     table = pd.DataFrame(errors.mean(axis=2), index=range(1, 31), columns=names)
@@ -126,7 +136,7 @@ def least_found(problem, name, budget, seed):
         cma.fmin2(objective, lambda: random.uniform(-4, 4, len(box)), 2.0, options, restarts=9)
     else:
         settings = {"budget": budget, "seed": seed, "target": target}
-        ed.minimize(objective, box, algorithm=name, progress=False, **settings)
+        ed.minimize(objective, box, algorithm=settings_of(name), progress=False, **settings)
     return min(values[:budget])
 
 
@@ -134,6 +144,7 @@ def bbob(names, budget, seeds, variables):
     """Median errors and mean ranks on the 24 BBOB functions; the seed is also the instance."""
     import ioh
 
+    seeds = seeds["auto"]
     errors = np.zeros((24, len(names), len(seeds)))
     for function, column, run in np.ndindex(errors.shape):
         problem = ioh.get_problem(function + 1, instance=seeds[run], dimension=variables)
@@ -151,7 +162,7 @@ def timing(_names, budget, seeds, _variables):
     for problem in problems:
         peer = "de-edm" if problem.n_obj == 1 else "vsd-moea"
         seconds = {"auto": [], peer: []}
-        for seed in seeds:
+        for seed in seeds["auto"]:
             for name, taken in seconds.items():
                 start = time.process_time()
                 front_of(problem, name, budget, seed)
@@ -166,12 +177,14 @@ def main():
     parser.add_argument("suite", choices=suites)
     parser.add_argument("--budget", type=int, required=True)
     parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--peer-seeds", type=int)
     parser.add_argument("--variables", type=int, default=10)
     parser.add_argument("--peers", nargs="*", default=[])
     options = parser.parse_args()
     # Tuning used the seeds under 100.
-    seeds = range(101, 101 + options.seeds)
-    suites[options.suite](["auto", *options.peers], options.budget, seeds, options.variables)
+    seeds = {"auto": range(101, 101 + options.seeds)}
+    seeds |= dict.fromkeys(options.peers, seeds["auto"][: options.peer_seeds])
+    suites[options.suite](list(seeds), options.budget, seeds, options.variables)
 
 
 if __name__ == "__main__":

@@ -53,8 +53,8 @@ def differing(rows: Any) -> Any:
     # The published figures have six digits, so no spread is known to be smaller than that.
     spread = np.maximum(rows.std_published, SOLVED + 1e-5 * rows.mean_published)
     test = ttest_ind_from_stats(
-        *(rows["mean"], rows["std"].fillna(0.0), rows["count"]),
-        *(rows.mean_published, spread, PUBLISHED_RUNS),
+        *rows[["mean", "std", "count"]].fillna(0.0).to_numpy().T,
+        *(rows.mean_published.to_numpy(), spread.to_numpy(), PUBLISHED_RUNS),
     )
     return rows[multipletests(test.pvalue, LEVEL, "holm")[0]]
 

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from evodiv import indicators as indicators
     from evodiv import interop as interop
     from evodiv import menu as menu
-    from evodiv import plot as plot
     from evodiv import operators as operators
+    from evodiv import plot as plot
     from evodiv import problems as problems
     from evodiv import replacement as replacement
     from evodiv import study as study

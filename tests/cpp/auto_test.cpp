@@ -107,7 +107,8 @@ TEST_CASE(auto_operator_mix_favours_what_is_rewarded_and_drops_nothing) {
     const std::vector<Index> targets(200, 0);
     Matrix children(targets.size(), 30);
     OperatorMix mix;
-    mix.breed(parents.variables, parents.costs, targets, children, bounds, random);
+    mix.breed(parents.variables, parents.costs, targets, children, bounds,
+              OperatorMix::Repair::approach, random);
     std::vector<double> rewards;
     for (std::size_t row = 0; row < children.rows(); ++row) {
         std::size_t changed = 0;
@@ -118,8 +119,8 @@ TEST_CASE(auto_operator_mix_favours_what_is_rewarded_and_drops_nothing) {
         rewards.push_back(changed == 1 ? 1.0 : 0.0);
     }
     mix.learn(rewards);
-    CHECK(mix.share(OperatorMix::one_difference) + mix.share(OperatorMix::one_mutation) > 0.65);
-    CHECK_NEAR(mix.share(OperatorMix::intermediate), 0.04, 1e-12);
+    CHECK(mix.share(OperatorMix::one_difference) + mix.share(OperatorMix::one_mutation) > 0.6);
+    CHECK_NEAR(mix.share(OperatorMix::intermediate), 0.05, 1e-12);
 }
 
 TEST_CASE(auto_active_covariance_learns_a_steep_direction_sooner) {

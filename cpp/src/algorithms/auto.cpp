@@ -9,6 +9,11 @@ std::unique_ptr<Search> Auto::start(const Task& task) const {
     return task.n_obj == 1 ? start_auto_for_one(*this, task) : start_auto_for_several(*this, task);
 }
 
-void Auto::bind(OptionBinder& binder) { binder.count("population", population, 4, max_population); }
+void Auto::bind(OptionBinder& binder) {
+    binder.count("population", population, 4, max_population);
+    binder.choice("without", without,
+                  {"nothing", "diversity", "covariance", "local_search", "success_rate",
+                   "operators", "adaptation", "redrawing", "closing", "elites"});
+}
 
 }  // namespace evodiv

@@ -72,6 +72,7 @@ class SuccessRateStage final : public Stage {
 public:
     explicit SuccessRateStage(StageContext& context)
         : context_(context),
+          boldness_(std::clamp((30 - static_cast<double>(context.task.n_var())) / 20, 0.0, 1.0)),
           newest_(context.task.empty_population()),
           top_(newest_),
           pool_(newest_) {}
@@ -79,7 +80,7 @@ public:
     void propose(Population& batch, double /*progress*/) override {
         if (newest_.size() == 0) {
             const auto n_var = static_cast<double>(context_.task.n_var());
-            first_size_ = stage_population(context_, context_.allowance / 400,
+            first_size_ = stage_population(context_, context_.allowance / 370,
                                            std::min(30 * n_var + 20, 1000.0));
             sample_uniformly(batch, first_size_, context_.task.bounds, context_.random);
             return;
@@ -88,7 +89,7 @@ public:
         batch.resize(newest_.size());
         rates_.begin(batch.size());
         targets_.resize(batch.size());
-        const double factor = 0.4 + 0.25 * std::tanh(5 * success_rate_);
+        const double factor = 0.4 + 0.1 * boldness_ + 0.25 * std::tanh(5 * success_rate_);
         const double leading =
             0.7 * std::exp(-7 * success_rate_) * static_cast<double>(batch.size());
         const std::size_t leaders = std::max<std::size_t>(static_cast<std::size_t>(leading), 2);
@@ -153,7 +154,9 @@ private:
         const double* const minus = top_.variables.row(random.below_except(size, leader)).data();
         const double factor = random.normal(mean_factor, 0.02);
         const double centre = rates_.centres(random.below(rates_.slots()))[0];
-        const double rate = std::clamp(random.normal(centre, 0.05), 0.0, 1.0);
+        const double rate = random.chance(0.25 * boldness_)
+                                ? 0.95
+                                : std::clamp(random.normal(centre, 0.05), 0.0, 1.0);
         double taken = 0.0;
         binomial_crossover(newest_.variables.row(target), point, rate, context_.task.bounds, random,
                            [&](Index variable) {
@@ -202,6 +205,9 @@ private:
     }
 
     StageContext& context_;
+    /// 1 up to 10 variables and 0 from 30 on. With few variables the published steps converge too
+    /// early, so they are longer, and some trials change nearly every variable.
+    double boldness_;
     std::size_t first_size_ = 0;
     /// A ring, in which `oldest_` is overwritten next.
     Population newest_;

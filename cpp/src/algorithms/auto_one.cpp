@@ -37,6 +37,21 @@ Step step_after(Step step) {
                                       : static_cast<Step>(static_cast<std::size_t>(step) + 1);
 }
 
+Auto::Part part_of(Step step) {
+    switch (step) {
+        case Step::first_covariance:
+        case Step::restarts:
+        case Step::last_covariance:
+            return Auto::Part::covariance;
+        case Step::diversity:
+            return Auto::Part::diversity;
+        case Step::success_rate:
+            return Auto::Part::success_rate;
+        default:
+            return Auto::Part::local_search;
+    }
+}
+
 /// DE-EDM pays off only with very many evaluations, and needs more with the square of the
 /// variables.
 double diversity_share(double left, std::size_t n_var) {
@@ -58,12 +73,12 @@ double share_of(Step step, double left, std::size_t n_var) {
             return covariance ? at_most(0.3, 60 + 0.01 * left) : at_most(0.7, 300);
         case Step::restarts:
             if (!covariance || left < 200) return 0.0;
-            return left < 2000 ? 0.85 : 0.15;
+            return left < 2000 ? 0.85 : 0.1;
         case Step::diversity:
             return left < 2000 ? 0.0 : diversity_share(left, n_var);
         case Step::success_rate:
             if (!covariance) return 0.7;
-            return left < 400 ? 0.0 : 0.92;
+            return left < 400 ? 0.0 : 0.95;
         case Step::last_coordinates:
             return at_most(covariance ? 0.25 : 0.7, 300);
         case Step::last_covariance:
@@ -98,7 +113,10 @@ std::unique_ptr<Stage> stage_of(Step step, StageContext& context) {
 class AutoPlanSearch final : public Search {
 public:
     AutoPlanSearch(const Auto& settings, const Task& task)
-        : context_(task), forecast_(task), earlier_(task.empty_population()) {
+        : without_(settings.without),
+          context_(task),
+          forecast_(task),
+          earlier_(task.empty_population()) {
         context_.population = settings.population.value_or(0);
     }
 
@@ -173,7 +191,7 @@ private:
             std::max((1 - progress) * forecast_.total(), 1.0) / static_cast<double>(n_var);
         const auto is_usable = [&](Step tried) {
             const bool descends = tried == Step::first_descent || tried == Step::last_descent;
-            return share_of(tried, left, n_var) > 0.0 &&
+            return part_of(tried) != without_ && share_of(tried, left, n_var) > 0.0 &&
                    (!descends || is_ordinary(context_.best_cost()));
         };
         while (!is_usable(step)) step = step_after(step);
@@ -194,6 +212,7 @@ private:
         }
     }
 
+    Auto::Part without_;
     StageContext context_;
     BudgetForecast forecast_;
     Step step_ = Step::sample;

@@ -23,6 +23,9 @@ constexpr std::size_t returned_points = 100;
 constexpr double closing_progress = 0.9;
 /// Beyond three objectives hypervolume is costly, and judges the elites only at the very end.
 constexpr double many_objective_closing_progress = 0.94;
+/// The corners of the box are far apart, so a wider threshold than this would fill the population
+/// with them if children were allowed to stop on the bounds.
+constexpr double exploring_threshold = 0.07;
 /// What a surviving child earns even if it does not dominate its target.
 constexpr double survival_reward = 0.02;
 
@@ -30,12 +33,15 @@ class AutoFrontSearch final : public Search {
 public:
     AutoFrontSearch(const Auto& settings, const Task& task)
         : fixed_size_(settings.population),
+          without_(settings.without),
           task_(task),
           random_(task.seed),
           forecast_(task),
           population_(task.empty_population()),
           pool_(population_),
           elites_(task, fixed_size_.value_or(returned_points)),
+          mix_(without_ == Auto::Part::operators ? OperatorMix::Shares{1.0}
+                                                 : OperatorMix::usual_shares),
           scaler_(task.n_obj, true),
           spacing_(task.bounds) {}
 
@@ -48,8 +54,10 @@ public:
         targets_.resize(planned_size());
         for (Index& target : targets_) target = choose_target(progress);
         batch.resize(targets_.size());
+        const bool explores =
+            without_ != Auto::Part::redrawing && schedule().at(progress) > exploring_threshold;
         mix_.breed(population_.variables, scaled_, targets_, batch.variables, task_.bounds,
-                   random_);
+                   explores ? OperatorMix::Repair::redraw : OperatorMix::Repair::approach, random_);
     }
 
     void accept(const Population& batch, double progress) override {
@@ -68,11 +76,13 @@ public:
         } else {
             replace(batch);
         }
-        mix_.learn(rewards_);
+        if (without_ != Auto::Part::adaptation) mix_.learn(rewards_);
     }
 
     [[nodiscard]] const Population& population() const override { return population_; }
-    [[nodiscard]] const Population& solutions() const override { return elites_.members(); }
+    [[nodiscard]] const Population& solutions() const override {
+        return without_ == Auto::Part::elites ? population_ : elites_.members();
+    }
     [[nodiscard]] double threshold() const override { return threshold_; }
 
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
@@ -97,6 +107,7 @@ public:
 
 private:
     [[nodiscard]] bool is_closing(double progress) const noexcept {
+        if (without_ == Auto::Part::closing || without_ == Auto::Part::elites) return false;
         return progress >= (task_.n_obj <= 3 ? closing_progress : many_objective_closing_progress);
     }
 
@@ -105,10 +116,11 @@ private:
         return fixed_size_.value_or(static_cast<std::size_t>(size));
     }
 
-    /// The threshold starts at 0 with 30 evaluations for each variable, and at 0.3 from 6,000 on.
+    /// The threshold starts at 0 with 30 evaluations for each variable, and at 0.4 from 33,000 on.
     [[nodiscard]] ThresholdSchedule schedule() const {
+        if (without_ == Auto::Part::diversity) return {0.0};
         const double each = forecast_.total() / static_cast<double>(task_.n_var());
-        return {0.3 * std::clamp(std::log(each / 30) / std::log(200.0), 0.0, 1.0), 0.6};
+        return {std::clamp(0.057 * std::log(each / 30), 0.0, 0.4), 0.6};
     }
 
     /// BNP lists its survivors from the most to the least needed, the extremes of the front first.
@@ -158,6 +170,7 @@ private:
     }
 
     std::optional<std::size_t> fixed_size_;
+    Auto::Part without_;
     Task task_;
     Random random_;
     BudgetForecast forecast_;

@@ -142,7 +142,8 @@ void CovarianceAdaptation::update(Span<const Index> order, Span<const double> we
     update_covariance(weights, stalled);
     step_ *= std::exp(std::min(1.0, (length - 1) * step_rate / rates_.damping));
 
-    const double lag = rates_.decomposition_delay / (10 * n * (rates_.rank_one_rate + rates_.rank_mu_rate));
+    const double lag =
+        rates_.decomposition_delay / (10 * n * (rates_.rank_one_rate + rates_.rank_mu_rate));
     if (std::fmod(static_cast<double>(generations_), lag) < 1) decompose();
     guard_step();
 }

@@ -12,9 +12,6 @@
 namespace evodiv {
 namespace {
 
-/// The shares before anything was earned, and the part of them that is kept whatever happens.
-constexpr std::array<double, OperatorMix::kinds> usual_shares{0.2, 0.2, 0.2, 0.15, 0.15, 0.1};
-constexpr double unconditional_part = 0.4;
 /// Rewards fade by a factor of e over this many children.
 constexpr double remembered_children = 500.0;
 
@@ -25,6 +22,7 @@ struct Breeding {
     Index target;
     Span<double> child;
     const Bounds& bounds;
+    OperatorMix::Repair repair;
     Random& random;
 
     /// Of `draws` random members, the nearest to the target in objective space.
@@ -51,12 +49,20 @@ struct Breeding {
         return {first, neighbour(draws, first)};
     }
 
-    /// Optima often lie on a bound, so every other value that crosses one stops there.
     void set(std::size_t variable, double value) const {
         const double clamped = bounds.clamp(variable, value);
-        child[variable] = clamped == value || random.coin()
-                              ? clamped
-                              : midpoint_repair(value, child[variable], bounds, variable);
+        if (clamped == value) {
+            child[variable] = value;
+        } else if (repair == OperatorMix::Repair::redraw) {
+            redraw(variable);
+        } else {
+            child[variable] =
+                random.coin() ? clamped : midpoint_repair(value, child[variable], bounds, variable);
+        }
+    }
+
+    void redraw(std::size_t variable) const {
+        child[variable] = random.uniform(bounds.lower()[variable], bounds.upper()[variable]);
     }
 
     /// Sets a variable to that of `base`, plus `factor` times the difference of `ends`.
@@ -110,7 +116,7 @@ struct Breeding {
     void mutate_one_variable() const {
         const Index variable = random.below(child.size());
         if (random.coin()) {
-            child[variable] = random.uniform(bounds.lower()[variable], bounds.upper()[variable]);
+            redraw(variable);
             return;
         }
         const double scale = std::exp(-random.uniform(1.0, 6.0));
@@ -124,13 +130,13 @@ double OperatorMix::share(Kind kind) const noexcept {
     const auto mean_reward = [&](Index one) { return rewards_[one] / (uses_[one] + 1.0); };
     double total = 0.0;
     for (Index other = 0; other < kinds; ++other) total += mean_reward(other);
-    const double earned = total > 1e-200 ? mean_reward(kind) / total : usual_shares[kind];
-    return unconditional_part * usual_shares[kind] + (1 - unconditional_part) * earned;
+    const double earned = total > 1e-200 ? mean_reward(kind) / total : first_[kind];
+    return 0.5 * (first_[kind] + earned);
 }
 
 void OperatorMix::breed(MatrixView parents, MatrixView scaled, Span<const Index> targets,
-                        MatrixRef children, const Bounds& bounds, Random& random) {
-    std::array<double, kinds> ends{};
+                        MatrixRef children, const Bounds& bounds, Repair repair, Random& random) {
+    Shares ends{};
     double end = 0.0;
     for (Index kind = 0; kind < kinds; ++kind) ends[kind] = end += share(static_cast<Kind>(kind));
     used_.resize(targets.size());
@@ -140,7 +146,8 @@ void OperatorMix::breed(MatrixView parents, MatrixView scaled, Span<const Index>
         const double drawn = random.uniform();
         const auto passed = [&](double limit) { return limit <= drawn; };
         used_[row] = static_cast<Index>(std::count_if(ends.begin(), ends.end() - 1, passed));
-        const Breeding breeding{parents, scaled, targets[row], children.row(row), bounds, random};
+        const Breeding breeding{parents, scaled, targets[row], children.row(row),
+                                bounds,  repair, random};
         if (used_[row] == one_difference) breeding.step_in_one_variable();
         if (used_[row] == neighbour_difference) breeding.step_in_all_variables();
         if (used_[row] == partial_difference) breeding.step_in_some_variables();

@@ -22,7 +22,12 @@ class Auto(Algorithm):
     population : int, optional
         Fixes the size of the populations, and so of most batches. With several objectives it is
         also the most points returned. By default the sizes follow the budget.
+    without : str
+        A part to leave out, so as to measure its worth: ``"diversity"``; with one objective
+        ``"covariance"``, ``"local_search"`` or ``"success_rate"``; with several ``"operators"``,
+        ``"adaptation"``, ``"redrawing"``, ``"closing"`` or ``"elites"``.
     """
 
     name = "auto"
     population: int | None = None
+    without: str = "nothing"

@@ -7,7 +7,17 @@ from typing import Literal
 
 from evodiv.algorithms._settings import Algorithm, WithThreshold, WithVariation
 
-__all__ = ["DE", "DEEDM", "DEEDMII", "GA", "JSO", "LSHADE", "EBOwithCMAR", "LSHADEEpSin", "UMOEAsII"]
+__all__ = [
+    "DE",
+    "DEEDM",
+    "DEEDMII",
+    "GA",
+    "JSO",
+    "LSHADE",
+    "EBOwithCMAR",
+    "LSHADEEpSin",
+    "UMOEAsII",
+]
 
 Strategy = Literal[
     "pairwise",

@@ -59,7 +59,7 @@ class _PygmoValues:
     def __call__(self, x: FloatArray) -> FloatArray:
         fitness: FloatArray
         if x.ndim == 1:
-            fitness = self._problem.fitness(x)
+            fitness = np.asarray(self._problem.fitness(x))
         else:
             fitness = self._problem.batch_fitness(x.ravel()).reshape(len(x), -1)
         if len(self._tolerances) == 0:

@@ -38,7 +38,9 @@ def test_a_longer_run_reaches_full_precision():
 @pytest.mark.parametrize("power", [2, 1], ids=["smooth", "kinked"])
 def test_rotation_and_bad_conditioning_do_no_harm(power):
     around, scales = rotated(8), np.logspace(0, 3, 8)
-    result = solve(lambda X: (np.abs(around(X) * scales) ** power).sum(axis=1), [(-5, 5)] * 8, 16_000)
+    result = solve(
+        lambda X: (np.abs(around(X) * scales) ** power).sum(axis=1), [(-5, 5)] * 8, 16_000
+    )
     assert result.fun < 1e-7
 
 
@@ -51,7 +53,9 @@ def test_an_optimum_in_a_corner_is_reached_exactly():
     assert solve(lambda X: X @ [1, -2, 3], [(0, 1)] * 3, 300).x.tolist() == [0, 1, 0]
 
 
-@pytest.mark.parametrize(("n_var", "highest", "budget"), [(60, 1, 3000), (200, 1, 8000), (20, 50, 8000)])
+@pytest.mark.parametrize(
+    ("n_var", "highest", "budget"), [(60, 1, 3000), (200, 1, 8000), (20, 50, 8000)]
+)
 def test_integers_cross_their_plateaus(n_var, highest, budget):
     wanted = np.random.default_rng(1).integers(0, highest + 1, n_var)
     box = [(0, highest)] * n_var
@@ -86,7 +90,9 @@ def test_most_evaluations_come_in_batches_of_the_chosen_population():
 
 
 def test_a_time_limit_alone_solves_an_easy_problem():
-    result = solve(lambda X: ((X - 1) ** 2).sum(axis=1), [(-5, 5)] * 3, None, time_limit=30, target=1e-12)
+    result = solve(
+        lambda X: ((X - 1) ** 2).sum(axis=1), [(-5, 5)] * 3, None, time_limit=30, target=1e-12
+    )
     assert result.fun <= 1e-12
     assert result.nfev < 2000
 
@@ -113,3 +119,11 @@ def test_a_raised_budget_brings_back_the_global_stages(tmp_path):
         for budget in (300, 100_000)
     )
     assert long.fun < 1e-8 < short.fun
+
+
+@pytest.mark.parametrize("part", ["diversity", "covariance", "local_search", "success_rate"])
+def test_the_other_stages_make_up_for_one_that_is_left_out(part):
+    box, algorithm = [(-4, 6)] * 3, ed.algorithms.Auto(without=part)
+    result = solve(rastrigin, box, 30_000, algorithm=algorithm)
+    assert result.fun < 1e-6
+    assert not np.array_equal(result.population, solve(rastrigin, box, 30_000).population)

@@ -41,7 +41,9 @@ def test_scaling_an_objective_by_a_power_of_two_changes_nothing():
     problem = ed.problems.get("dtlz2")
     settings = {"n_obj": 3, "vectorized": True, "budget": 3000, "seed": 1}
     plain = ed.minimize(problem.evaluate, problem.bounds, **settings)
-    scaled = ed.minimize(lambda X: problem.evaluate(X) * [1, 1024, 0.125], problem.bounds, **settings)
+    scaled = ed.minimize(
+        lambda X: problem.evaluate(X) * [1, 1024, 0.125], problem.bounds, **settings
+    )
     assert np.array_equal(plain.X, scaled.X)
 
 
@@ -58,5 +60,20 @@ def test_binary_variables_find_every_point_of_the_front():
         return np.column_stack([ones.sum(axis=1), zeros.sum(axis=1)])
 
     settings = {"n_obj": 2, "vectorized": True, "integrality": True, "maximize": True}
-    result = ed.minimize(leading_ones_and_trailing_zeros, [(0, 1)] * 15, budget=10_000, seed=1, **settings)
+    result = ed.minimize(
+        leading_ones_and_trailing_zeros, [(0, 1)] * 15, budget=10_000, seed=1, **settings
+    )
     assert sorted(result.F.tolist()) == [[ones, 15 - ones] for ones in range(16)]
+
+
+@pytest.mark.parametrize(
+    "part", ["diversity", "operators", "adaptation", "redrawing", "closing", "elites"]
+)
+def test_leaving_out_a_part_changes_the_run(part):
+    assert 0.8 < ratio("wfg4", 20_000, ed.algorithms.Auto(without=part)) != ratio("wfg4", 20_000)
+
+
+def test_the_bounds_do_not_trap_a_long_run():
+    """WFG9 has a local front, at a ratio of 0.8, where all its distance variables are on bounds."""
+    runs = [ed.minimize("wfg9", budget=250_000, seed=seed).F for seed in range(1, 6)]
+    assert np.median([ed.indicators.hypervolume_ratio(F, "wfg9") for F in runs]) > 0.9

@@ -37,8 +37,13 @@ def test_slopes_do_not_count(algorithm, n_var):
 
 
 def test_the_best_of_many_peaks():
-    result = run(lambda X: np.cos(2 * np.pi * X[:, 0]) - X[:, 0] / 1e3, [(0.5, 12.5)],
-                 maximize=True, optima=3, optima_distance=0.03)
+    result = run(
+        lambda X: np.cos(2 * np.pi * X[:, 0]) - X[:, 0] / 1e3,
+        [(0.5, 12.5)],
+        maximize=True,
+        optima=3,
+        optima_distance=0.03,
+    )
     assert [x[0] for x, _ in result.optima] == pytest.approx([1, 2, 3], abs=0.01)
 
 

@@ -59,7 +59,9 @@ def clearing(costs, gaps, count, niche_radius, niche_capacity):
     for rank, leader in enumerate(order):
         if leader not in cleared:
             rest = [i for i in order[rank + 1 :] if i not in cleared]
-            cleared |= set([i for i in rest if gaps[leader, i] < niche_radius][niche_capacity - 1 :])
+            cleared |= set(
+                [i for i in rest if gaps[leader, i] < niche_radius][niche_capacity - 1 :]
+            )
     return sorted(order, key=cleared.__contains__)[:count]
 
 

@@ -24,8 +24,14 @@ def batches(algorithm, n_var, budget):
 @pytest.mark.parametrize("name", ADAPTIVE)
 @pytest.mark.parametrize("scale", [1, 1e-200, 1e200])
 def test_a_rotated_ellipsoid_is_solved_in_any_units(name, scale):
-    result = ed.minimize(lambda X: ellipsoid(X / scale), [(-5 * scale, 5 * scale)] * 5,
-                         vectorized=True, algorithm=name, budget=25_000, seed=1)
+    result = ed.minimize(
+        lambda X: ellipsoid(X / scale),
+        [(-5 * scale, 5 * scale)] * 5,
+        vectorized=True,
+        algorithm=name,
+        budget=25_000,
+        seed=1,
+    )
     assert result.fun < 1e-8
 
 
@@ -61,8 +67,15 @@ def test_every_stage_can_be_saved(name):
 @pytest.mark.parametrize("strategy", ed.replacement.names())
 def test_any_replacement_makes_progress(name, strategy):
     settings = ed.algorithms.get(name, population=21, replacement=strategy)
-    result = ed.minimize(lambda X: ((X - 1) ** 2).sum(axis=1), [(-5, 5)] * 4, vectorized=True,
-                         algorithm=settings, budget=6000, seed=1, history=True)
+    result = ed.minimize(
+        lambda X: ((X - 1) ** 2).sum(axis=1),
+        [(-5, 5)] * 4,
+        vectorized=True,
+        algorithm=settings,
+        budget=6000,
+        seed=1,
+        history=True,
+    )
     assert result.fun < 0.1  # random search reaches about 0.5
     assert result.population_values.min() == result.fun
     assert result.history.threshold.any() == (strategy in ("bnp", "rmddc"))

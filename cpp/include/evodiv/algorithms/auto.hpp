@@ -8,8 +8,26 @@ namespace evodiv {
 
 /// The default, which sizes and divides its search to suit the budget; see docs/auto.md.
 struct Auto final : AlgorithmOf<Auto, Objectives::any> {
+    enum class Part {
+        nothing,
+        /// The distance threshold: with one objective, the stage of DE-EDM.
+        diversity,
+        // With one objective: kinds of stage.
+        covariance,
+        local_search,
+        success_rate,
+        // With several.
+        operators,   ///< all variation but SBX and polynomial mutation
+        adaptation,  ///< of the operators' shares
+        redrawing,   ///< of values that cross a bound early in the run
+        closing,     ///< the last phase, in which the elites are the parents
+        elites,      ///< as the result and as parents
+    };
+
     /// Fixes the size of the populations, and with several objectives that of the returned front.
     std::optional<std::size_t> population;
+    /// A part to leave out, so as to measure its worth.
+    Part without = Part::nothing;
 
     [[nodiscard]] std::string name() const override { return "auto"; }
     [[nodiscard]] std::unique_ptr<Search> start(const Task& task) const override;

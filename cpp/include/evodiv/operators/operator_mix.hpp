@@ -28,10 +28,25 @@ public:
         kinds
     };
 
+    /// What becomes of a value that crosses a bound.
+    enum class Repair {
+        /// It stops on the bound or halfway to it, since optima often lie there.
+        approach,
+        /// It is drawn anew, so that the bounds do not attract the search.
+        redraw,
+    };
+
+    using Shares = std::array<double, kinds>;
+    static constexpr Shares usual_shares{0.2, 0.2, 0.2, 0.15, 0.15, 0.1};
+
+    /// @param first The shares before anything was earned, which add up to 1. Each kind keeps half
+    /// of its own whatever happens.
+    explicit OperatorMix(const Shares& first = usual_shares) : first_(first) {}
+
     /// Makes a child of each row of `parents` that `targets` lists.
     /// @param scaled The parents' costs on comparable scales. @pre There are at least 4.
     void breed(MatrixView parents, MatrixView scaled, Span<const Index> targets, MatrixRef children,
-               const Bounds& bounds, Random& random);
+               const Bounds& bounds, Repair repair, Random& random);
     /// Takes a non-negative reward for each child of the latest `breed`.
     void learn(Span<const double> rewards);
 
@@ -45,6 +60,7 @@ private:
     void cross_with_mates(MatrixView parents, MatrixRef children, const Bounds& bounds,
                           Random& random);
 
+    Shares first_;
     /// Fading sums for each kind.
     std::array<double, kinds> rewards_{};
     std::array<double, kinds> uses_{};
