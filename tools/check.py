@@ -80,15 +80,7 @@ def lint() -> None:
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
     run("mypy")
-    run(
-        "stubtest",
-        "evodiv._core",
-        "--mypy-config-file",
-        "pyproject.toml",
-        "--concise",
-        "--allowlist",
-        "tools/stubtest_allowlist.txt",
-    )
+    run("stubtest", "evodiv._core", "--mypy-config-file", "pyproject.toml", "--concise")
     sources = [path for folder in ("cpp", "tests") for path in (ROOT / folder).rglob("*.[ch]pp")]
     run("clang-format", "--dry-run", "--Werror", *sources)
     # The units are unity batches, which between them include every source file and header.

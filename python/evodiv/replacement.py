@@ -173,7 +173,7 @@ def _as_values(values: ArrayLike, violation: ArrayLike | None) -> tuple[FloatArr
 
 def _as_space(
     X: Any, candidates: int, bounds: Any, distance: Callable[[Any, Any], float] | None
-) -> _core.replacement.Space:
+) -> _core.replacement._Space:
     if (bounds is None) == (distance is None):
         raise TypeError("pass either bounds, which scale the distance of points, or a distance")
     items = as_matrix(X, "X") if distance is None or hasattr(X, "columns") else list(X)

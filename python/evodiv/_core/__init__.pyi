@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, type_check_only
 
 from evodiv._arrays import FloatArray
 from evodiv._core import algorithms as algorithms
@@ -30,7 +30,12 @@ def call_on_rows(
     convert: Callable[[Any, int | None], FloatArray],
 ) -> tuple[FloatArray, BaseException | None]: ...
 
-class Problem:
+@type_check_only
+class Bound(type):
+    """The metaclass of pybind11's classes."""
+
+class Problem(metaclass=Bound):
+    def __init__(self, *args: object, **kwargs: object) -> None: ...
     @property
     def name(self) -> str: ...
     @property

@@ -3,13 +3,13 @@ from typing import Any
 
 from evodiv._arrays import FloatArray, OptionValue
 from evodiv._calling import Attempt
-from evodiv._core import Problem
+from evodiv._core import Bound, Problem
 from evodiv._files import PathLike
 
 unbounded: int
 default_budget: int
 
-class Description:
+class Description(metaclass=Bound):
     def __init__(
         self,
         lower: Sequence[float],
@@ -21,7 +21,7 @@ class Description:
         constrained: bool,
     ) -> None: ...
 
-class Optimizer:
+class Optimizer(metaclass=Bound):
     def __init__(
         self,
         description: Description,

@@ -1,10 +1,13 @@
 from collections.abc import Sequence
 
+from evodiv._core import Bound
+
 max_days: int
 max_slots: int
 replacement_names: list[str]
 
-class Score:
+class Score(metaclass=Bound):
+    def __init__(self, *args: object, **kwargs: object) -> None: ...
     @property
     def daily(self) -> float: ...
     @property
@@ -17,7 +20,7 @@ class Score:
     def feasible(self) -> bool: ...
     def better_than(self, other: Score) -> bool: ...
 
-class Model:
+class Model(metaclass=Bound):
     def __init__(
         self,
         days: int,
@@ -34,7 +37,8 @@ class Model:
     def evaluate(self, plan: Sequence[int]) -> Score: ...
     def fitness(self, score: Score) -> float: ...
 
-class Search:
+class Search(metaclass=Bound):
+    def __init__(self, *args: object, **kwargs: object) -> None: ...
     def step(self, progress: float) -> Score: ...
     def best(self) -> list[int]: ...
 

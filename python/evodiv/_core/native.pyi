@@ -1,9 +1,9 @@
 from collections.abc import Sequence
 
 from evodiv._arrays import FloatArray
-from evodiv._core import Problem
+from evodiv._core import Bound, Problem
 
-class Function:
+class Function(metaclass=Bound):
     def __init__(
         self,
         address: int,

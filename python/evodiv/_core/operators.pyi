@@ -1,8 +1,9 @@
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Protocol, type_check_only
 
 from evodiv._arrays import FloatArray, IntArray, OptionValue
 
+@type_check_only
 class Operator(Protocol):
     def __call__(
         self,

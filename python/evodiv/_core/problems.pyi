@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from evodiv._arrays import FloatArray, OptionValue
-from evodiv._core import Problem
+from evodiv._core import Bound, Problem
 
 class Benchmark(Problem):
     def __init__(self, name: str, options: Sequence[tuple[str, OptionValue]]) -> None: ...
@@ -13,7 +13,7 @@ class Benchmark(Problem):
 
 def names(n_obj: int | None) -> list[str]: ...
 
-class Transformation:
+class Transformation(metaclass=Bound):
     def __init__(
         self,
         lower: Sequence[float],

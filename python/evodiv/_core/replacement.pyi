@@ -3,11 +3,11 @@ from typing import TypeAlias
 
 from evodiv._arrays import FloatArray, IntArray, OptionValue
 
-Space: TypeAlias = Callable[[int, int], float] | tuple[FloatArray, list[float], list[float]]
+_Space: TypeAlias = Callable[[int, int], float] | tuple[FloatArray, list[float], list[float]]
 
 def names() -> list[str]: ...
 def select(
-    space: Space,
+    space: _Space,
     values: FloatArray,
     violations: FloatArray,
     count: int,
@@ -17,7 +17,7 @@ def select(
     seed: int,
 ) -> IntArray: ...
 def vsd_moea(
-    space: Space,
+    space: _Space,
     values: FloatArray,
     violations: FloatArray,
     count: int,
