@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
+#include <memory>
 
 #include "auto_stage.hpp"
 #include "evodiv/core/limits.hpp"
@@ -83,7 +83,7 @@ private:
         rates.escape_rounding = false;
         rates.active = true;
         rates.decomposition_delay = 5.0;
-        search_.emplace(context_.task.bounds, std::move(rates));
+        search_ = std::make_unique<CovarianceAdaptation>(context_.task.bounds, std::move(rates));
     }
 
     void begin_run(double progress) {
@@ -119,7 +119,7 @@ private:
     double small_debt_ = 0.0;
     bool running_ = false;
 
-    std::optional<CovarianceAdaptation> search_;
+    std::unique_ptr<CovarianceAdaptation> search_;
     std::size_t samples_ = 0;
     bool large_ = false;
     std::size_t idle_ = 0;

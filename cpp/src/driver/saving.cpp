@@ -118,9 +118,9 @@ void Optimizer::serialize_identity(StateArchive& archive) {
     match_values(archive, "a run with another x0", {starts.begin(), starts.end()});
     archive.word(task_.budget);
     archive.word(task_.seed);
-    if (settings_.seed.value_or(task_.seed) != task_.seed) {
+    if (const auto wanted = settings_.seed.value_or(task_.seed); wanted != task_.seed) {
         throw std::invalid_argument("it belongs to another seed (" + std::to_string(task_.seed) +
-                                    ", not " + std::to_string(*settings_.seed) + ")");
+                                    ", not " + std::to_string(wanted) + ")");
     }
 }
 

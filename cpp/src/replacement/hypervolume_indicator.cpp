@@ -43,7 +43,8 @@ public:
         scaler_ = scaler;
         fill_bits(known_, 0);
         for_each_member(held_, [&](Index slot) { release(slot); });
-        for (std::size_t objective = 0; region_ && objective < corner_.size(); ++objective) {
+        if (!region_ || !preferred_) return;
+        for (std::size_t objective = 0; objective < corner_.size(); ++objective) {
             region_->lower[objective] = scaler(objective, preferred_->lower[objective]);
             region_->upper[objective] = scaler(objective, preferred_->upper[objective]);
         }

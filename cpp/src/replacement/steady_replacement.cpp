@@ -52,7 +52,7 @@ Index SteadyReplacement::exchange(const Population& pool, Index newcomer, double
     dominance_.insert(newcomer, costs_);
     fronts_.insert(newcomer, dominance_);
 
-    if (threshold > 0.0 && !spacing_) spacing_.emplace(bounds_, slots_);
+    if (threshold > 0.0 && !spacing_) spacing_ = std::make_unique<PoolSpacing>(bounds_, slots_);
     const auto closest =
         spacing_ ? spacing_->update(pool.variables, newcomer, threshold) : std::nullopt;
     const Span<const Word> last = fronts_.front(fronts_.count() - 1);
@@ -156,7 +156,7 @@ Index SteadyReplacement::extreme(Span<const Word> front, Span<const Word> wanted
         greatest = value;
         found = slot;
     });
-    return *found;
+    return found.value_or(0);
 }
 
 }  // namespace evodiv

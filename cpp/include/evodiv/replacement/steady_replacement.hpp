@@ -53,7 +53,7 @@ private:
     PoolDominance dominance_;
     PoolFronts fronts_;
     /// Made when the threshold is first positive.
-    std::optional<PoolSpacing> spacing_;
+    std::unique_ptr<PoolSpacing> spacing_;
     bool scale_changed_ = true;
     std::vector<Index> first_front_;
 
