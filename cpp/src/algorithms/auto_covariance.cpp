@@ -41,6 +41,8 @@ public:
         return !running_ && start_ != CovarianceStart::restarts;
     }
     [[nodiscard]] bool leads() const override {
+        // Along a constraint a run can creep on for ever, always a little ahead.
+        if (context_.task.constrained && start_ == CovarianceStart::restarts) return false;
         return running_ && start_ != CovarianceStart::wide && least_cost_ <= context_.best_cost();
     }
     [[nodiscard]] const Population& population() const override { return latest_; }

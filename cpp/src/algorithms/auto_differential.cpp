@@ -5,6 +5,7 @@
 
 #include "auto_stage.hpp"
 #include "evodiv/algorithms/de_edm.hpp"
+#include "evodiv/algorithms/l_shade.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/operators/success_history.hpp"
@@ -19,13 +20,18 @@ std::size_t stage_population(const StageContext& context, double wanted, double 
     return std::min(static_cast<std::size_t>(std::clamp(wanted, 16.0, most)), fitting);
 }
 
-class DiversityStage final : public Stage {
+/// A published algorithm, with a population that suits the allowance.
+class PublishedStage final : public Stage {
 public:
-    explicit DiversityStage(StageContext& context) : context_(context) {}
+    using Size = std::size_t (*)(const StageContext&);
+    using Start = std::unique_ptr<Search> (*)(const Task&, std::size_t population);
+
+    PublishedStage(StageContext& context, Size size_for, Start start_with)
+        : context_(context), size_for_(size_for), start_with_(start_with) {}
 
     void propose(Population& batch, double progress) override {
         if (!search_) {
-            size_ = stage_population(context_, 0.1 * std::sqrt(context_.allowance), 250.0);
+            size_ = size_for_(context_);
             start(context_.random.bits());
         }
         search_->propose(batch, progress);
@@ -52,14 +58,14 @@ public:
 
 private:
     void start(std::uint64_t seed) {
-        DeEdm settings;
-        settings.population = size_;
         Task task = context_.task;
         task.seed = seed;
-        search_ = settings.start(task);
+        search_ = start_with_(task, size_);
     }
 
     StageContext& context_;
+    Size size_for_;
+    Start start_with_;
     std::size_t size_ = 0;
     std::unique_ptr<Search> search_;
     Population nobody_;
@@ -226,11 +232,30 @@ private:
 }  // namespace
 
 std::unique_ptr<Stage> diversity_stage(StageContext& context) {
-    return std::make_unique<DiversityStage>(context);
+    const auto size_for = [](const StageContext& given) {
+        return stage_population(given, 0.1 * std::sqrt(given.allowance), 250.0);
+    };
+    const auto start_with = [](const Task& task, std::size_t population) {
+        DeEdm settings;
+        settings.population = population;
+        return settings.start(task);
+    };
+    return std::make_unique<PublishedStage>(context, size_for, start_with);
 }
 
 std::unique_ptr<Stage> success_rate_stage(StageContext& context) {
-    return std::make_unique<SuccessRateStage>(context);
+    if (!context.task.constrained) return std::make_unique<SuccessRateStage>(context);
+    // Beside active constraints few trials succeed, which L-SRTDE answers with steps that are too
+    // timid.
+    const auto size_for = [](const StageContext& given) {
+        return stage_population(given, 0.8 * std::sqrt(given.allowance), 1000.0);
+    };
+    const auto start_with = [](const Task& task, std::size_t population) {
+        Jso settings;
+        settings.shade.population = population;
+        return settings.start(task);
+    };
+    return std::make_unique<PublishedStage>(context, size_for, start_with);
 }
 
 }  // namespace evodiv

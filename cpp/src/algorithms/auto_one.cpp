@@ -61,7 +61,8 @@ double diversity_share(double left, std::size_t n_var) {
 
 /// The share of the remaining budget that a step may take; 0 skips it.
 /// @param left The remaining evaluations for each variable.
-double share_of(Step step, double left, std::size_t n_var) {
+double share_of(Step step, double left, const Task& task) {
+    const std::size_t n_var = task.n_var();
     const bool covariance = n_var <= most_variables_for_covariance;
     const auto at_most = [&](double share, double each) { return std::min(share, each / left); };
     switch (step) {
@@ -73,6 +74,8 @@ double share_of(Step step, double left, std::size_t n_var) {
             return covariance ? at_most(0.3, 60 + 0.01 * left) : at_most(0.7, 300);
         case Step::restarts:
             if (!covariance || left < 200) return 0.0;
+            // Where many constraints meet, covariance adaptation stalls before it gets there.
+            if (task.constrained && left >= 600) return 0.1;
             return left < 2000 ? 0.85 : 0.1;
         case Step::diversity:
             return left < 2000 ? 0.0 : diversity_share(left, n_var);
@@ -191,7 +194,7 @@ private:
             std::max((1 - progress) * forecast_.total(), 1.0) / static_cast<double>(n_var);
         const auto is_usable = [&](Step tried) {
             const bool descends = tried == Step::first_descent || tried == Step::last_descent;
-            return part_of(tried) != without_ && share_of(tried, left, n_var) > 0.0 &&
+            return part_of(tried) != without_ && share_of(tried, left, context_.task) > 0.0 &&
                    (!descends || is_ordinary(context_.best_cost()));
         };
         while (!is_usable(step)) step = step_after(step);
@@ -199,7 +202,7 @@ private:
         step_ = step;
         stage_ = stage_of(step, context_);
         began_ = progress;
-        ends_ = std::min(progress + share_of(step, left, n_var) * (1 - progress), 1.0);
+        ends_ = std::min(progress + share_of(step, left, context_.task) * (1 - progress), 1.0);
         over_ = false;
     }
 

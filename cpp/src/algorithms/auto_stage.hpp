@@ -55,7 +55,8 @@ enum class CovarianceStart {
 [[nodiscard]] std::unique_ptr<Stage> coordinate_stage(StageContext& context);
 /// DE-EDM from random points.
 [[nodiscard]] std::unique_ptr<Stage> diversity_stage(StageContext& context);
-/// Differential evolution from random points, with a population that shrinks.
+/// Differential evolution from random points, with a population that shrinks: after L-SRTDE, or
+/// jSO if there are constraints.
 [[nodiscard]] std::unique_ptr<Stage> success_rate_stage(StageContext& context);
 
 }  // namespace evodiv

@@ -97,19 +97,24 @@ def test_a_time_limit_alone_solves_an_easy_problem():
     assert result.nfev < 2000
 
 
-@pytest.mark.parametrize(("n_var", "budget", "pause"), [(2, 12_000, 3), (101, 9000, 11)])
-def test_every_stage_can_be_saved_and_restored(n_var, budget, pause):
+@pytest.mark.parametrize(
+    ("n_var", "budget", "pause", "limit"),
+    [(2, 12_000, 3, None), (101, 9000, 11, None), (2, 4000, 3, lambda X: X[:, 0] + 1)],
+)
+def test_every_stage_can_be_saved_and_restored(n_var, budget, pause, limit):
     box = [(-4, 6)] * n_var
-    optimizer = ed.Optimizer(box, budget=budget, seed=1)
+    optimizer = ed.Optimizer(box, budget=budget, seed=1, constrained=bool(limit))
     steps = 0
     while not optimizer.done:
         X = optimizer.ask()
         if (steps := steps + 1) % pause == 0:
             optimizer = pickle.loads(pickle.dumps(optimizer))
-        optimizer.tell(rastrigin(X))
+        optimizer.tell(rastrigin(X), constraints=limit and limit(X))
         if steps % pause == 1:
             optimizer = pickle.loads(pickle.dumps(optimizer))
-    assert np.array_equal(optimizer.result().population, solve(rastrigin, box, budget).population)
+    assert np.array_equal(
+        optimizer.result().population, solve(rastrigin, box, budget, constraints=limit).population
+    )
 
 
 def test_a_raised_budget_brings_back_the_global_stages(tmp_path):
@@ -127,3 +132,10 @@ def test_the_other_stages_make_up_for_one_that_is_left_out(part):
     result = solve(rastrigin, box, 30_000, algorithm=algorithm)
     assert result.fun < 1e-6
     assert not np.array_equal(result.population, solve(rastrigin, box, 30_000).population)
+
+
+def test_a_vertex_where_many_constraints_meet_is_reached():
+    around = rotated(10)
+    result = solve(lambda X: -around(X).sum(axis=1), [(-5, 5)] * 10, 20_000, constraints=around)
+    assert result.feasible
+    assert result.fun < 1e-3
