@@ -55,9 +55,14 @@ def five_milliseconds(x):
 
 def gain_from_workers(budget=4000):
     run = partial(ed.minimize, five_milliseconds, BOX, budget=budget, seed=1, progress=False)
-    one, two = (seconds(partial(run, workers=count), time.perf_counter) for count in (1, 2))
-    print(f"{budget} evaluations of 5 ms: {one:.1f} s alone, {two:.1f} s with 2 workers")
-    print(f"2 workers are {one / two:.2f} times as fast as one")
+    for name in ("auto", "de-edm"):
+        one, two = (
+            seconds(partial(run, algorithm=name, workers=count), time.perf_counter)
+            for count in (1, 2)
+        )
+        print(
+            f"{name}, {budget} evaluations of 5 ms: {one:.1f} s alone, {two:.1f} s with 2 workers, {one / two:.2f} times as fast"
+        )
 
 
 def main():

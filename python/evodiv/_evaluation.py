@@ -41,12 +41,11 @@ def evaluation_by(workers: Any, problem: Problem) -> Iterator[Evaluation]:
 
     with ExitStack() as stack:
         job = _workers.Job(problem)
-        task: Callable[[FloatArray], Any] = job
         if count and problem._native:
-            workers = stack.enter_context(_workers.threads(count))
+            workers = stack.enter_context(_workers.thread_pool(count))
         elif count:
-            workers, task = stack.enter_context(_workers.processes(count, job))
-        dispatcher = _workers.Dispatcher(workers, task, problem)
+            workers = stack.enter_context(_workers.Processes(count, job, problem.n_obj))
+        dispatcher = _workers.Dispatcher(workers, job, problem)
         yield Evaluation(dispatcher.attempt, workers=dispatcher.lanes or _core.max_population)
 
 

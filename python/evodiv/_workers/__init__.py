@@ -2,6 +2,7 @@
 
 from evodiv._workers.dispatcher import Dispatcher
 from evodiv._workers.job import Job
-from evodiv._workers.pools import processes, threads
+from evodiv._workers.processes import Processes
+from evodiv._workers.threads import thread_pool
 
-__all__ = ["Dispatcher", "Job", "processes", "threads"]
+__all__ = ["Dispatcher", "Job", "Processes", "thread_pool"]

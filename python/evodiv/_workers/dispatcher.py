@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 import queue
-from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -27,8 +26,8 @@ _SECONDS_PER_TASK = 0.05
 class Dispatcher:
     """Evaluates through an object with `submit`, one with `map`, or a function like `map`."""
 
-    def __init__(self, executor: Any, task: Callable[[FloatArray], Outcome], problem: Problem):
-        self._task = task
+    def __init__(self, executor: Any, job: Job, problem: Problem):
+        self._job = job
         self._problem = problem
         self._seconds_per_point = math.inf
         self.lanes: int | None = None
@@ -61,8 +60,8 @@ class Dispatcher:
         else:
             error = next((each.error for each in outcomes.values() if each.error is not None), None)
             self._seconds_per_point = sum(each.seconds for each in outcomes.values()) / len(points)
-        if error is not None and isinstance(self._task, Job) and self._task.abandoned:
-            self._task.abandoned.set()
+        if error is not None and self._job.abandoned:
+            self._job.abandoned.set()
         values, violations = [np.empty((0, self._problem.n_obj))], [np.empty(0)]
         for number, task in enumerate(tasks):
             if number not in outcomes:
@@ -81,7 +80,7 @@ class Dispatcher:
         return min(points, lanes * max(1, int(rounds)))
 
     def _map(self, tasks: list[FloatArray], outcomes: dict[int, Outcome]) -> None:
-        mapped = getattr(self._executor, "map", self._executor)(self._task, tasks)
+        mapped = getattr(self._executor, "map", self._executor)(self._job, tasks)
         for number, outcome in enumerate(mapped):
             outcomes[number] = outcome
             if outcome.error is not None:
@@ -95,7 +94,7 @@ class Dispatcher:
             while len(outcomes) < len(tasks):
                 number = len(outcomes) + len(running)
                 if number < len(tasks) and len(running) < self._most_running:
-                    running[number] = self._executor.submit(self._task, tasks[number])
+                    running[number] = self._executor.submit(self._job, tasks[number])
                     running[number].add_done_callback(lambda _, n=number: finished.put(n))
                     continue
                 try:
@@ -107,8 +106,7 @@ class Dispatcher:
                 if outcomes[number].error is not None:
                     return
         finally:
-            # Our own pool is about to be killed, which a cancelled future would upset.
-            for future in running.values() if isinstance(self._task, Job) else ():
+            for future in running.values():
                 with suppress(Exception):
                     future.cancel()
 

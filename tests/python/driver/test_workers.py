@@ -109,6 +109,18 @@ def test_an_objective_that_cannot_be_pickled_is_refused_with_advice():
         assert run(lambda x: lock.locked(), workers=threads).success
 
 
+def test_a_problem_that_a_worker_cannot_load_gives_the_reason():
+    class Unloadable:
+        def __call__(self, x):
+            return x.sum()
+
+        def __reduce__(self):
+            return __import__, ("no_such_module",)
+
+    with pytest.raises(ModuleNotFoundError, match="no_such_module"):
+        run(Unloadable(), workers=2)
+
+
 def test_a_dying_worker_is_a_clear_error_and_the_checkpoint_resumes(tmp_path):
     fatal = tmp_path / "fatal"
 
