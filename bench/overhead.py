@@ -60,9 +60,8 @@ def gain_from_workers(budget=4000):
             seconds(partial(run, algorithm=name, workers=count), time.perf_counter)
             for count in (1, 2)
         )
-        print(
-            f"{name}, {budget} evaluations of 5 ms: {one:.1f} s alone, {two:.1f} s with 2 workers, {one / two:.2f} times as fast"
-        )
+        print(f"{name}, {budget} evaluations of 5 ms: {one:.1f} s alone, {two:.1f} s with two")
+        print(f"2 workers are {one / two:.2f} times as fast as one")
 
 
 def main():

@@ -232,6 +232,16 @@ TEST_CASE(selection_kernels_agree_with_the_baseline_path) {
                   clear);
             for (std::size_t i = 0; i < lanes; ++i) CHECK_NEAR(nearest[i], expected[i], 1e-5F);
         }
+        std::vector<float> together(2 * lanes, 1e9F);
+        std::vector<float> apart = together;
+        const Word both =
+            best.approach_two_blocks(tiles.data(), n_var, 0, 3, together.data(), limit);
+        for (const std::size_t block : {0, 1}) {
+            CHECK(best.approach_coarsely(tiles.data(), n_var, block, survivors.data(), 1,
+                                         &apart[block * lanes], limit) ==
+                  static_cast<std::uint32_t>(both >> (block * lanes)));
+        }
+        CHECK(together == apart);
         CHECK(best.greatest(expected.data(), lanes) == baseline.greatest(expected.data(), lanes));
 
         const Matrix columns = uniform_matrix(n_var, 40, 1.0, random);

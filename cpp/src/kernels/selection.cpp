@@ -35,6 +35,14 @@ std::uint32_t approach_baseline(const float* tiles, std::size_t n_var, std::size
     return clear;
 }
 
+std::uint64_t approach_two_blocks_baseline(const float* tiles, std::size_t n_var, std::size_t block,
+                                           std::uint32_t survivor, float* nearest, float limit) {
+    const std::uint64_t low = approach_baseline(tiles, n_var, block, &survivor, 1, nearest, limit);
+    const std::uint64_t high =
+        approach_baseline(tiles, n_var, block + 1, &survivor, 1, nearest + block_size, limit);
+    return low | high << block_size;
+}
+
 std::size_t greatest_baseline(const float* values, std::size_t count) {
     return static_cast<std::size_t>(std::max_element(values, values + count) - values);
 }
@@ -62,7 +70,8 @@ std::size_t improve_baseline(const double* columns, std::size_t n_obj, std::size
     return best;
 }
 
-constexpr Selection baseline_selection{approach_baseline, approach_baseline, greatest_baseline,
+constexpr Selection baseline_selection{approach_baseline, approach_baseline,
+                                       approach_two_blocks_baseline, greatest_baseline,
                                        improve_baseline};
 
 }  // namespace

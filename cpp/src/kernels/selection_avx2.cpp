@@ -99,6 +99,32 @@ std::uint32_t approach_coarsely(const float* tiles, std::size_t n_var, std::size
     return at_least(nearest, limit);
 }
 
+std::uint64_t approach_two_blocks(const float* tiles, std::size_t n_var, std::size_t block,
+                                  std::uint32_t survivor, float* nearest, float limit) {
+    constexpr std::size_t vectors = 2 * vectors_per_block;
+    const std::size_t lengths = n_var * block_size;
+    const float* const located = locate(tiles, n_var, survivor);
+    const float* const first = locate(tiles, n_var, block * block_size);
+    const float* const second = first + lengths + block_size;
+    const auto load = [&](std::size_t offset, std::size_t k) {
+        return _mm256_loadu_ps((k < vectors_per_block ? first : second) + offset +
+                               8 * (k % vectors_per_block));
+    };
+    __m256 sums[vectors];
+    for (std::size_t k = 0; k < vectors; ++k)
+        sums[k] = _mm256_add_ps(_mm256_set1_ps(located[lengths]), load(lengths, k));
+    std::size_t offset = 0;
+    do {
+        const __m256 value = _mm256_set1_ps(located[offset]);
+        for (std::size_t k = 0; k < vectors; ++k)
+            sums[k] = _mm256_fnmadd_ps(value, load(offset, k), sums[k]);
+        offset += block_size;
+    } while (offset < lengths);
+    for (std::size_t k = 0; k < vectors; ++k) lower(nearest + 8 * k, sums[k]);
+    return at_least(nearest, limit) | std::uint64_t{at_least(nearest + block_size, limit)}
+                                          << block_size;
+}
+
 std::size_t greatest(const float* values, std::size_t count) {
     __m256 top = _mm256_loadu_ps(values);
     for (std::size_t i = 8; i < count; i += 8)
@@ -121,12 +147,17 @@ std::size_t improve_in(const double* columns, std::size_t n_obj, std::size_t cou
     if constexpr (Objectives != 0) n_obj = Objectives;
     const __m256d zero = _mm256_setzero_pd();
     __m256d tops[2] = {_mm256_set1_pd(-1.0), _mm256_set1_pd(-1.0)};
+    // The compiler cannot know that storing a gap leaves these as they are.
+    __m256d held[Objectives + 1] = {};
+    for (std::size_t k = 0; k != Objectives; ++k)
+        held[k] = _mm256_set1_pd(columns[k * count + survivor]);
     for (std::size_t first = 0; first < count; first += 8) {
         for (std::size_t half = 0; half < 2; ++half) {
             const std::size_t i = first + 4 * half;
             __m256d sum = zero;
             for (std::size_t k = 0; k < n_obj; ++k) {
-                const __m256d own = _mm256_broadcast_sd(columns + k * count + survivor);
+                const __m256d own =
+                    Objectives != 0 ? held[k] : _mm256_set1_pd(columns[k * count + survivor]);
                 const __m256d gain = _mm256_max_pd(
                     _mm256_sub_pd(own, _mm256_loadu_pd(columns + k * count + i)), zero);
                 sum = _mm256_fmadd_pd(gain, gain, sum);
@@ -155,6 +186,7 @@ std::size_t improve(const double* columns, std::size_t n_obj, std::size_t count,
 
 }  // namespace
 
-extern const Selection avx2_selection{approach, approach_coarsely, greatest, improve};
+extern const Selection avx2_selection{approach, approach_coarsely, approach_two_blocks, greatest,
+                                      improve};
 
 }  // namespace evodiv::kernels

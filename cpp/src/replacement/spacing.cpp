@@ -54,10 +54,19 @@ void Spacing::share_out(std::size_t first_block, std::size_t count, bool penaliz
     });
 }
 
+Word Spacing::approach_two(std::size_t block, Index newcomer, Span<float> nearest) {
+    const Word low = approach(block, {&newcomer, 1}, nearest.subspan(0, block_size));
+    const Word high = approach(block + 1, {&newcomer, 1}, nearest.subspan(block_size, block_size));
+    return low | high << block_size;
+}
+
 Index Spacing::farthest() {
     const std::size_t blocks = (size_ + block_size - 1) / block_size;
     if (size_ >= fewest_for_threads && threshold_ > 0.0) share_out(0, blocks, true);
-    for (std::size_t block = 0; block < blocks && threshold_ > 0.0; ++block) catch_up(block);
+    for (std::size_t block = 0; block < blocks && threshold_ > 0.0; ++block) {
+        if (block % 2 == 0 && block + 1 < blocks) catch_up_together(block);
+        catch_up(block);
+    }
     return static_cast<Index>(kernels::selection().greatest(nearest_.data(), blocks * block_size));
 }
 
@@ -139,8 +148,15 @@ std::uint32_t EuclideanSpacing::approach(std::size_t block, Span<const Index> ne
     const auto kernel =
         threshold() < least_coarse_threshold ? kernels_->approach : kernels_->approach_coarsely;
     return kernel(tiles_.data(), scale_.size(), block, newcomers.data(), newcomers.size(),
-                  nearest.data(),
-                  static_cast<float>(0.5 * threshold() * threshold() * free_variables_));
+                  nearest.data(), limit());
+}
+
+Word EuclideanSpacing::approach_two(std::size_t block, Index newcomer, Span<float> nearest) {
+    if (threshold() < least_coarse_threshold)
+        return Spacing::approach_two(block, newcomer, nearest);
+    lay_out_through(block + 1);
+    return kernels_->approach_two_blocks(tiles_.data(), scale_.size(), block, newcomer,
+                                         nearest.data(), limit());
 }
 
 void MetricSpacing::reset(std::size_t candidates, double threshold, Distance distance) {

@@ -32,6 +32,8 @@ public:
     void rank(Span<const Index> members, std::vector<Index>& ranks);
 
 private:
+    /// @tparam Words Those of a set, which then stay in registers; or 0 for any number.
+    template <std::size_t Words>
     void restrict_by(Span<const Index> sorted);
 
     std::size_t size_ = 0;

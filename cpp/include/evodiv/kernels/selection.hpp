@@ -24,6 +24,10 @@ struct Selection {
     /// The same from lengths and products, which is half the work but loses small distances to
     /// cancellation.
     Approach approach_coarsely;
+    /// `approach_coarsely` by one survivor for `block` and the next, with the same results.
+    /// One block alone leaves the multipliers waiting for their own results.
+    std::uint64_t (*approach_two_blocks)(const float* tiles, std::size_t n_var, std::size_t block,
+                                         std::uint32_t survivor, float* nearest, float limit);
 
     /// Position of the first greatest value. @pre `count` is a positive multiple of 8.
     std::size_t (*greatest)(const float* values, std::size_t count);

@@ -39,6 +39,8 @@ public:
     }
     /// One word of the set of clear candidates.
     Word clear_word(std::size_t word) {
+        if (threshold_ > 0.0 && clear_[2 * word] != 0 && clear_[2 * word + 1] != 0)
+            catch_up_together(2 * word);
         return Word{clear_block(2 * word)} | Word{clear_block(2 * word + 1)} << block_size;
     }
     bool is_clear(std::size_t candidate) {
@@ -69,6 +71,9 @@ protected:
     /// candidate that none of them penalises.
     virtual std::uint32_t approach(std::size_t block, Span<const Index> newcomers,
                                    Span<float> nearest) = 0;
+
+    /// `approach` by one newcomer for `block` and the next, which a subclass may do faster.
+    virtual Word approach_two(std::size_t block, Index newcomer, Span<float> nearest);
 
     /// Makes `approach` safe to call from several threads for the blocks before `end_block`, and
     /// returns the operations that it takes for a pair; 0 if it must stay on one thread.
@@ -107,6 +112,16 @@ private:
                                   {nearest_.data() + block * block_size, block_size});
     }
 
+    /// Brings `block` and the next up to date if both lack just the latest survivor.
+    void catch_up_together(std::size_t block) {
+        if (seen_[block] + 1 != survivors_.size() || seen_[block + 1] != seen_[block]) return;
+        seen_[block] = seen_[block + 1] = survivors_.size();
+        const Word clear = approach_two(block, survivors_.back(),
+                                        {nearest_.data() + block * block_size, 2 * block_size});
+        clear_[block] &= static_cast<std::uint32_t>(clear);
+        clear_[block + 1] &= static_cast<std::uint32_t>(clear >> block_size);
+    }
+
     std::size_t size_ = 0;
     double threshold_ = 0.0;
     std::vector<Index> survivors_;
@@ -129,6 +144,11 @@ public:
 private:
     std::uint32_t approach(std::size_t block, Span<const Index> newcomers,
                            Span<float> nearest) override;
+    Word approach_two(std::size_t block, Index newcomer, Span<float> nearest) override;
+    /// The threshold in the kernels' terms.
+    [[nodiscard]] float limit() const noexcept {
+        return static_cast<float>(0.5 * threshold() * threshold() * free_variables_);
+    }
     [[nodiscard]] Span<const double> point(std::size_t candidate) const noexcept {
         return variables_.row(order_.empty() ? candidate : order_[candidate]);
     }
