@@ -81,7 +81,9 @@ def lint() -> None:
     run("ruff", "format", "--check", ".")
     run("mypy")
     run("stubtest", "evodiv._core", "--mypy-config-file", "pyproject.toml", "--concise")
-    sources = [path for folder in ("cpp", "tests") for path in (ROOT / folder).rglob("*.[ch]pp")]
+    sources = [
+        path for folder in ("cpp", "tests", "bench") for path in (ROOT / folder).rglob("*.[ch]pp")
+    ]
     run("clang-format", "--dry-run", "--Werror", *sources)
     # The units are unity batches, which between them include every source file and header.
     units = json.loads((CHECKED_BUILD / "compile_commands.json").read_text(encoding="utf-8"))

@@ -1,0 +1,4 @@
+add_executable(evodiv_kernel_speed kernels.cpp)
+target_link_libraries(evodiv_kernel_speed PRIVATE evodiv::evodiv)
+set_target_properties(evodiv_kernel_speed PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+evodiv_compile_options(evodiv_kernel_speed)
