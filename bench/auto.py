@@ -157,7 +157,7 @@ def bbob(names, budget, seeds, variables):
 
 def timing(_names, budget, seeds, _variables):
     """Processor time, objective included, as a multiple of the published algorithm's."""
-    problems = [ed.problems.get("cec2017-f5", n_var=n_var) for n_var in (10, 30)]
+    problems = [ed.problems.get("cec2017-f5", n_var=n_var) for n_var in (10, 30, 100)]
     problems += [ed.problems.get("uf1"), *(ed.problems.get("wfg4", n_obj=n) for n in (2, 3, 5, 8))]
     for problem in problems:
         peer = "de-edm" if problem.n_obj == 1 else "vsd-moea"

@@ -84,7 +84,8 @@ private:
                               CovarianceRates::log_weights(parents, static_cast<double>(parents)));
         rates.escape_rounding = false;
         rates.active = true;
-        rates.decomposition_delay = 5.0;
+        // With many variables, renewing the axes would otherwise take most of the time.
+        rates.decomposition_delay = std::max(5.0, static_cast<double>(n_var()) / 6);
         search_ = std::make_unique<CovarianceAdaptation>(context_.task.bounds, std::move(rates));
     }
 

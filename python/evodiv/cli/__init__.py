@@ -12,8 +12,17 @@ import evodiv
 from evodiv.cli import indicator, listing, menu, run, study
 
 USER_MISTAKE = 2
+EXAMPLES = """\b
+Examples:
+  evodiv run uf1 --budget 2.5e5 --seed 1 --out front.csv
+  evodiv run model.py:objective --bounds=-5:5 --n-var 10 --budget 1e5
+  evodiv indicator hypervolume front.csv --reference 1.1,1.1
+  evodiv study run study.toml --out results && evodiv study report results
+  evodiv menu plan dishes.xlsx --limits limits.xlsx --days 20 --out menu.xlsx
+"""
 
 app = typer.Typer(
+    epilog=EXAMPLES,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -22,7 +31,7 @@ app = typer.Typer(
 )
 app.command(cls=run.RunCommand, epilog=run.EXAMPLES, no_args_is_help=True)(run.run)
 app.command("list")(listing.list_names)
-app.command()(indicator.indicator)
+app.command(epilog=indicator.EXAMPLES)(indicator.indicator)
 app.add_typer(study.app, name="study")
 app.add_typer(menu.app, name="menu")
 app.command()(listing.cmake_dir)

@@ -15,6 +15,12 @@ if TYPE_CHECKING:
     from evodiv import Problem
     from evodiv._arrays import FloatArray
 
+EXAMPLES = """\b
+Examples:
+  evodiv indicator hypervolume front.csv --reference 1.1,1.1
+  evodiv indicator igd-plus run-1.txt run-2.txt --problem zdt1
+"""
+
 
 def indicator(
     name: Annotated[

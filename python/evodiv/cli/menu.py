@@ -17,7 +17,17 @@ if TYPE_CHECKING:
 
 NOT_FEASIBLE = 3
 
-app = typer.Typer(no_args_is_help=True, help="Plan menus from tables of dishes and limits.")
+EXAMPLES = """\b
+Examples:
+  evodiv menu app
+  evodiv menu template tables.xlsx
+  evodiv menu plan tables.xlsx --days 20 --exclude fish --min-gap 3 --out menu.xlsx
+  evodiv menu check menu.xlsx tables.xlsx
+"""
+
+app = typer.Typer(
+    epilog=EXAMPLES, no_args_is_help=True, help="Plan menus from tables of dishes and limits."
+)
 
 Dishes = Annotated[
     Path, typer.Argument(help="Table of dishes (xlsx or CSV), or a folder with the tables.")

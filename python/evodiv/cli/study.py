@@ -18,8 +18,18 @@ RUNS_FAILED = 1
 INTERRUPTED = 130
 _ERRORS_SHOWN = 10
 
+EXAMPLES = """\b
+Examples:
+  evodiv study run study.toml --out results --workers 2
+  evodiv study status results
+  evodiv study report results
+"""
+
 app = typer.Typer(
-    help="Compare algorithms over problems and seeds.", no_args_is_help=True, rich_markup_mode=None
+    epilog=EXAMPLES,
+    help="Compare algorithms over problems and seeds.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
 )
 
 Folder = Annotated[Path, typer.Argument(help="The folder of the study's results.")]
