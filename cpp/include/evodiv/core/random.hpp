@@ -44,7 +44,7 @@ public:
     template <class... Indices>
     Index below_except(std::size_t count, Indices... excluded) noexcept {
         Index drawn = below(count);
-        while (((drawn == excluded) || ...)) drawn = below(count);
+        while ((false || ... || (drawn == excluded))) drawn = below(count);
         return drawn;
     }
 
