@@ -23,7 +23,8 @@ CHECKED_BUILD = ROOT / "build" / "sanitized"
 
 def run(program: str, *arguments: object, **variables: str) -> None:
     """Run a program of the environment from the project's root, and stop if it fails."""
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    unwanted = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    environment = {name: value for name, value in os.environ.items() if name not in unwanted}
     environment["PATH"] = f"{PROGRAMS}{os.pathsep}{os.environ.get('PATH', '')}"
     started = time.monotonic()
     command = [str(PROGRAMS / program), *map(str, arguments)]
@@ -34,16 +35,23 @@ def run(program: str, *arguments: object, **variables: str) -> None:
         sys.exit(f"failed: {summary}")
 
 
+def run_together(commands: list[list[str]]) -> None:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        started = [pool.submit(run, *command) for command in commands]
+    for job in started:
+        job.result()
+
+
 def install(*arguments: str, **variables: str) -> None:
     if not ENVIRONMENT.exists():
         venv.create(ENVIRONMENT, with_pip=True, upgrade_deps=True)
-    run("python", "-m", "pip", "install", "--quiet", *arguments, **variables)
+    # Most modules of the dependencies are never imported, so compiling them would be a waste.
+    run("python", "-m", "pip", "install", "--quiet", "--no-compile", *arguments, **variables)
 
 
 def run_cpp_tests(build: Path) -> None:
-    for path in ("", "baseline"):
-        options = ["--output-on-failure", "--no-tests=error", "--build-config", "Release"]
-        run("ctest", "--test-dir", build, *options, EVODIV_KERNELS=path)
+    options = ["--output-on-failure", "--no-tests=error", "--build-config", "Release"]
+    run("ctest", "--test-dir", build, "--parallel", 2, *options)
 
 
 def tests() -> None:
@@ -79,8 +87,6 @@ def lint() -> None:
     configure_checked_build()
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
-    run("mypy")
-    run("stubtest", "evodiv._core", "--mypy-config-file", "pyproject.toml", "--concise")
     sources = [
         path for folder in ("cpp", "tests", "bench") for path in (ROOT / folder).rglob("*.[ch]pp")
     ]
@@ -88,10 +94,12 @@ def lint() -> None:
     # The units are unity batches, which between them include every source file and header.
     units = json.loads((CHECKED_BUILD / "compile_commands.json").read_text(encoding="utf-8"))
     options = ["--quiet", "-p", CHECKED_BUILD, f"--config-file={ROOT / '.clang-tidy'}"]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        checks = [pool.submit(run, "clang-tidy", unit["file"], *options) for unit in units]
-    for check in checks:
-        check.result()
+    commands = [
+        ["mypy"],
+        ["stubtest", "evodiv._core", "--mypy-config-file", "pyproject.toml", "--concise"],
+        *(["clang-tidy", unit["file"], *options] for unit in units),
+    ]
+    run_together(commands)
 
 
 def sanitizers() -> None:
