@@ -37,7 +37,10 @@ def read_limits(table: Table, dishes: Table) -> list[Limit]:
         )
         if limit.low > limit.high:
             what = Text(
-                "the minimum {low} is above the maximum {high}", low=limit.low, high=limit.high
+                "the minimum {low} is above the maximum {high}; "
+                "write thousands without a point or comma",
+                low=limit.low,
+                high=limit.high,
             )
             raise _sheets.mistake(table, row, nutrient if low is None else low, what)
         if math.isinf(limit.low) and math.isinf(limit.high):
