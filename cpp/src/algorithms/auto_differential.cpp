@@ -23,15 +23,15 @@ std::size_t stage_population(const StageContext& context, double wanted, double 
 /// A published algorithm, with a population that suits the allowance.
 class PublishedStage final : public Stage {
 public:
-    using Size = std::size_t (*)(const StageContext&);
     using Start = std::unique_ptr<Search> (*)(const Task&, std::size_t population);
 
-    PublishedStage(StageContext& context, Size size_for, Start start_with)
-        : context_(context), size_for_(size_for), start_with_(start_with) {}
+    /// The population is `growth` times the root of the allowance, up to `most`.
+    PublishedStage(StageContext& context, double growth, double most, Start start_with)
+        : context_(context), growth_(growth), most_(most), start_with_(start_with) {}
 
     void propose(Population& batch, double progress) override {
         if (!search_) {
-            size_ = size_for_(context_);
+            size_ = stage_population(context_, growth_ * std::sqrt(context_.allowance), most_);
             start(context_.random.bits());
         }
         search_->propose(batch, progress);
@@ -64,7 +64,8 @@ private:
     }
 
     StageContext& context_;
-    Size size_for_;
+    double growth_;
+    double most_;
     Start start_with_;
     std::size_t size_ = 0;
     std::unique_ptr<Search> search_;
@@ -232,30 +233,24 @@ private:
 }  // namespace
 
 std::unique_ptr<Stage> diversity_stage(StageContext& context) {
-    const auto size_for = [](const StageContext& given) {
-        return stage_population(given, 0.1 * std::sqrt(given.allowance), 250.0);
-    };
     const auto start_with = [](const Task& task, std::size_t population) {
         DeEdm settings;
         settings.population = population;
         return settings.start(task);
     };
-    return std::make_unique<PublishedStage>(context, size_for, start_with);
+    return std::make_unique<PublishedStage>(context, 0.1, 250.0, start_with);
 }
 
 std::unique_ptr<Stage> success_rate_stage(StageContext& context) {
     if (!context.task.constrained) return std::make_unique<SuccessRateStage>(context);
     // Beside active constraints few trials succeed, which L-SRTDE answers with steps that are too
     // timid.
-    const auto size_for = [](const StageContext& given) {
-        return stage_population(given, 0.8 * std::sqrt(given.allowance), 1000.0);
-    };
     const auto start_with = [](const Task& task, std::size_t population) {
         Jso settings;
         settings.shade.population = population;
         return settings.start(task);
     };
-    return std::make_unique<PublishedStage>(context, size_for, start_with);
+    return std::make_unique<PublishedStage>(context, 0.8, 1000.0, start_with);
 }
 
 }  // namespace evodiv
