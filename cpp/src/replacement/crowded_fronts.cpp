@@ -33,6 +33,11 @@ Span<const Index> CrowdedFronts::select(MatrixView costs, std::size_t count) {
         }
     }
 
+    fitness_.resize(costs.rows());
+    for (std::size_t row = 0; row < costs.rows(); ++row) {
+        fitness_[row] = ranks_[row] + 1 / (2 + crowding_[row]);
+    }
+
     survivors_.clear();
     if (fronts == 0) return survivors_;
     survivors_.assign(members_.begin(), members_.begin() + front_starts_[fronts - 1]);

@@ -19,6 +19,8 @@ public:
     /// Likewise its crowding distance within that front. An objective in which a whole front
     /// agrees adds nothing.
     [[nodiscard]] Span<const double> crowding() const noexcept { return crowding_; }
+    /// Both in one number: smaller in an earlier front, and within it for a greater distance.
+    [[nodiscard]] Span<const double> fitness() const noexcept { return fitness_; }
 
 private:
     void add_crowding(MatrixView costs, std::size_t objective, Span<const Index> sorted_front);
@@ -30,6 +32,7 @@ private:
     std::vector<Index> front_starts_;
     std::vector<Index> cursors_;
     std::vector<double> crowding_;
+    std::vector<double> fitness_;
     std::vector<double> keys_;
     std::vector<Index> survivors_;
 };
