@@ -13,6 +13,7 @@ import numpy as np
 from evodiv import _core
 from evodiv._arrays import as_count, as_floats, as_matrix, as_number, as_options
 from evodiv._problem import Problem
+from evodiv._seeds import Seed, draw_seed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -27,7 +28,7 @@ class Run:
     algorithm: str | Algorithm
     budget: float | None
     time_limit: float | None
-    seed: int | np.random.Generator | None
+    seed: Seed
     target: ArrayLike | None
     x0: ArrayLike | None
     history: bool
@@ -53,7 +54,7 @@ class Run:
             options=as_options(options),
             budget=None if self.budget is None else as_count(self.budget, "budget", lowest=1),
             time_limit=as_seconds(self.time_limit, "time_limit"),
-            seed=_as_seed(self.seed),
+            seed=None if self.seed is None else draw_seed(self.seed),
             target=[] if self.target is None else as_floats(self.target, "target").ravel().tolist(),
             x0=as_matrix([] if self.x0 is None else self.x0, "x0"),
             history=bool(self.history),
@@ -96,14 +97,6 @@ def _name_and_options(algorithm: object) -> tuple[str, dict[str, Any]]:
             f"got {algorithm!r:.80}"
         )
     return algorithm.name, algorithm.options()
-
-
-def _as_seed(seed: object) -> int | None:
-    if seed is None:
-        return None
-    if not isinstance(seed, numbers.Real) and isinstance(seed, np.random.Generator):
-        return int(seed.integers(2**32))
-    return as_count(seed, "seed", highest=2**64 - 1)
 
 
 def _as_archive_size(archive: object) -> int:

@@ -1,4 +1,4 @@
-"""Seeds for the parts that are called once a generation from a user's own loop."""
+"""Seeds, as users give them."""
 
 from __future__ import annotations
 
@@ -8,11 +8,13 @@ import numpy as np
 
 from evodiv._arrays import as_count
 
-Seed: TypeAlias = int | np.random.Generator | None
+# In quotes, since numpy.random is slow to import.
+Seed: TypeAlias = "int | np.random.Generator | None"
 
 
 def draw_seed(seed: Seed) -> int:
     """Return an integer itself, the next draw of a generator, or a fresh seed for None."""
-    if seed is None or isinstance(seed, np.random.Generator):
-        return int(np.random.default_rng(seed).integers(2**63))
+    if not isinstance(seed, int) and (seed is None or isinstance(seed, np.random.Generator)):
+        # A spreadsheet or a reader of JSON keeps every digit of a seed this small.
+        return int(np.random.default_rng(seed).integers(10**15))
     return as_count(seed, "seed", highest=2**64 - 1)
