@@ -38,6 +38,11 @@ class Table:
         The decimal mark, if the user named one.
     notes : tuple of str
         Guesses that the user should be told about.
+    separator : str or None
+        What stood between the cells of a text file.
+    doubts_points : bool
+        Whether there is reason to think that the writer uses decimal commas, so that ``1.500``
+        is unclear unless another cell has a decimal point.
     """
 
     name: str
@@ -45,11 +50,18 @@ class Table:
     rows: tuple[Row, ...]
     decimal: str | None = None
     notes: tuple[str, ...] = ()
+    separator: str | None = None
+    doubts_points: bool = False
 
     @property
     def width(self) -> int:
         """The number of columns."""
         return len(self.rows[0].cells if self.rows else self.header or ())
+
+    @property
+    def has_decimal_commas(self) -> bool:
+        """Whether some cell, such as ``1,5``, can be read in no other way."""
+        return "," in self._notation[0]
 
     def find(self, *names: str) -> int | None:
         """Return the column with the first of `names` that is present, compared by `column_key`.
@@ -115,7 +127,7 @@ class Table:
         marks, groups_with_points = self._notation
         if "." in ambiguous:
             if "," not in marks:
-                return "."
+                return None if self.doubts_points and not marks else "."
             # Among decimal commas, 1.500 may as well have been typed by someone used to points.
             return "," if groups_with_points and marks == {","} else None
         return next(iter(marks)) if len(marks) == 1 else None
@@ -177,7 +189,7 @@ def read_table(
     if rows and comments and any(map(is_number, rows[0].cells)):
         rows[:0] = _commented_header(text.content, rows[0], separator)
     table = _arrange(rows, text.name, known_columns, spaced=separator == WHITESPACE)
-    return replace(table, decimal=decimal, notes=text.notes)
+    return replace(table, decimal=decimal, notes=text.notes, separator=separator)
 
 
 def table_from_rows(

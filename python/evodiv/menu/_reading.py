@@ -177,6 +177,8 @@ def _assemble(
 
     limits: list[Limit]
     if limit_table:
+        if first.has_decimal_commas:
+            limit_table = replace(limit_table, doubts_points=True)
         limits = read_limits(limit_table, first)
     elif layout == "cafeteria":
         limits = _cafeteria.limits()

@@ -86,7 +86,7 @@ class Book:
         """Yield the sheets with one of `titles`, or else all; `columns` mark a header row."""
         if not self.is_workbook:
             # A dish may well be called "#1 burger", so no line is taken for a comment.
-            yield read_table(
+            table = read_table(
                 self._file.content,
                 name=self.name,
                 known_columns=columns,
@@ -94,6 +94,8 @@ class Book:
                 decimal=self._decimal,
                 comments=False,
             )
+            # Spreadsheets write semicolons where the decimal mark is a comma.
+            yield replace(table, doubts_points=table.separator == ";")
             return
         titled = [title for title in self._sheets if fold(title) in titles]
         for title in titled or self._sheets:

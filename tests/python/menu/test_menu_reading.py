@@ -63,6 +63,19 @@ def test_numbers_in_a_workbook_do_not_settle_those_typed_as_text():
     assert menu.read(workbook(D=rows, L=typed(LIMITS)), decimal=",").dishes[1].amounts[1] == 1.5
 
 
+@pytest.mark.parametrize(
+    ("dishes", "separator"), [(DISHES, ";"), (semicolons(DISHES), "\t")], ids=["own", "dishes"]
+)
+def test_a_lone_point_is_unclear_where_decimal_commas_are_likely(dishes, separator):
+    limits = "Nutrient;Minimum\nEnergy;1.200".replace(";", separator)
+    with pytest.raises(
+        ValueError, match=r"row 2, column 'Minimum': it is unclear whether '1\.200'"
+    ):
+        tables(dishes, limits)
+    assert tables(dishes, limits, decimal=",").limits[0].low == 1200
+    assert tables(dishes, f"{limits}\nSalt{separator}0.5").limits[0].low == 1.2
+
+
 def test_a_formula_that_was_never_computed_is_not_a_zero():
     rows = typed(DISHES)
     rows[1][0], rows[2][4] = "=1+1", "=E2*2"
