@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "check.hpp"
@@ -51,27 +52,33 @@ double volume_after_greedy_removal(Matrix points, std::size_t keep, Span<const d
     return hypervolume(points, reference);
 }
 
-/// The narrowest axis over the longest, after some generations on a bowl with one steep side.
-double flatness_learnt(bool active) {
+/// The generations that five runs need to solve a bowl with one steep direction, its diagonal.
+double generations_needed(bool active, bool triangular) {
     constexpr std::size_t n_var = 10;
     CovarianceRates rates(n_var, 10, CovarianceRates::log_weights(5, 5.0));
     rates.active = active;
+    rates.triangular = triangular;
     CovarianceAdaptation search(Bounds(n_var, -1.0, 1.0), rates);
-    search.restart(std::vector<double>(n_var, 0.5), 0.1);
     Random random(1);
     Sorter sorter;
     Matrix points(10, n_var);
     std::vector<double> costs(10);
-    for (std::size_t generation = 0; generation < 100; ++generation) {
-        for (double& deviate : search.deviates().values()) deviate = random.normal();
-        search.sample(points);
-        for (std::size_t row = 0; row < costs.size(); ++row) {
-            costs[row] = 1e6 * points(row, 0) * points(row, 0);
-            for (const double value : points.row(row)) costs[row] += value * value;
+    std::size_t generations = 0;
+    for (std::size_t run = 0; run < 5; ++run) {
+        search.restart(std::vector<double>(n_var, 0.5), 0.1);
+        for (costs[0] = 1.0; costs[0] > 1e-10 && generations < 10'000; ++generations) {
+            for (double& deviate : search.deviates().values()) deviate = random.normal();
+            search.sample(points);
+            for (std::size_t row = 0; row < costs.size(); ++row) {
+                const Span<const double> point = points.row(row);
+                const double along = std::accumulate(point.begin(), point.end(), 0.0);
+                costs[row] = std::inner_product(point.begin(), point.end(), point.begin(),
+                                                1e5 * along * along);
+            }
+            search.update(sorter.order(costs));
         }
-        search.update(sorter.order(costs));
     }
-    return search.shortest_axis() / search.longest_axis();
+    return static_cast<double>(generations);
 }
 
 }  // namespace auto_test
@@ -124,5 +131,11 @@ TEST_CASE(auto_operator_mix_favours_what_is_rewarded_and_drops_nothing) {
 }
 
 TEST_CASE(auto_active_covariance_learns_a_steep_direction_sooner) {
-    CHECK(auto_test::flatness_learnt(true) < 0.5 * auto_test::flatness_learnt(false));
+    using auto_test::generations_needed;
+    CHECK(generations_needed(true, false) < 0.75 * generations_needed(false, false));
+}
+
+TEST_CASE(auto_triangular_axes_learn_as_fast_as_principal_ones) {
+    using auto_test::generations_needed;
+    CHECK_NEAR(generations_needed(true, true) / generations_needed(true, false), 1.0, 0.2);
 }

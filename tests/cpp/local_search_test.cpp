@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "check.hpp"
@@ -57,6 +58,16 @@ TEST_CASE(quasi_newton_ends_on_the_bound_that_holds_it) {
 TEST_CASE(quasi_newton_turns_back_from_invalid_points) {
     const auto cliff = [](auto x) { return x[0] > 0.7 ? evodiv::invalid_cost : -x[0]; };
     CHECK_NEAR(descend({1, -1.0, 1.0}, cliff, 300).variables(0, 0), 0.7, 1e-5);
+}
+
+TEST_CASE(decomposer_factors_only_a_positive_definite_matrix) {
+    evodiv::Decomposer decomposer;
+    evodiv::Matrix factor(3, 3);
+    CHECK(decomposer.cholesky(evodiv::Matrix{{4, 0, 0}, {2, 10, 0}, {-2, 5, 6}}, factor));
+    const std::vector<double> expected{2, 1, -1, 0, 3, 2, 0, 0, 1};
+    CHECK(std::equal(expected.begin(), expected.end(), factor.data()));
+    CHECK(!decomposer.cholesky(evodiv::Matrix{{1, 0, 0}, {2, 1, 0}, {0, 0, 1}}, factor));
+    CHECK(std::equal(expected.begin(), expected.end(), factor.data()));
 }
 
 TEST_CASE(covariance_adaptation_learns_the_axes_of_an_ellipse) {

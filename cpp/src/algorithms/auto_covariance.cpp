@@ -84,8 +84,8 @@ private:
                               CovarianceRates::log_weights(parents, static_cast<double>(parents)));
         rates.escape_rounding = false;
         rates.active = true;
-        // With many variables, renewing the axes would otherwise take most of the time.
-        rates.decomposition_delay = std::max(5.0, static_cast<double>(n_var()) / 6);
+        rates.triangular = true;
+        rates.decomposition_delay = 5.0;
         search_ = std::make_unique<CovarianceAdaptation>(context_.task.bounds, std::move(rates));
     }
 

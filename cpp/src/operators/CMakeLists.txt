@@ -12,4 +12,4 @@ evodiv_sources(
 )
 
 include(${PROJECT_SOURCE_DIR}/cpp/cmake/Eigen.cmake)
-evodiv_eigen_source(eigensolver.cpp)
+evodiv_eigen_source(decomposer.cpp)

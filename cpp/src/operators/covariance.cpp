@@ -1,6 +1,7 @@
 #include "evodiv/operators/covariance.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -22,6 +23,38 @@ double squared_length(Span<const double> values) noexcept {
 
 void add_multiple(Span<double> sum, double factor, const double* values) noexcept {
     for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += factor * values[i];
+}
+
+/// Adding several rows in one pass saves loading and storing the sum.
+constexpr std::size_t rows_together = 4;
+
+/// Adds each factor's multiple of a row; the rows begin `stride` values apart.
+void add_rows(Span<double> sum, Span<const double> factors, const double* rows,
+              std::size_t stride) noexcept {
+    std::size_t row = 0;
+    for (; row + rows_together <= factors.size(); row += rows_together) {
+        std::array<double, rows_together> own{};
+        std::copy_n(&factors[row], rows_together, own.begin());
+        const double* const values = rows + row * stride;
+        for (std::size_t i = 0; i < sum.size(); ++i) {
+            sum[i] += (own[0] * values[i] + own[1] * values[stride + i]) +
+                      (own[2] * values[2 * stride + i] + own[3] * values[3 * stride + i]);
+        }
+    }
+    for (; row < factors.size(); ++row) add_multiple(sum, factors[row], rows + row * stride);
+}
+
+void combine_best(MatrixView rows, Span<const Index> order, Span<const double> weights,
+                  Span<double> mean) noexcept {
+    std::fill(mean.begin(), mean.end(), 0.0);
+    for (std::size_t rank = 0; rank < weights.size(); ++rank) {
+        add_multiple(mean, weights[rank], rows.row(order[rank]).data());
+    }
+}
+
+/// Keeps a path's variance at 1 under random selection.
+double path_gain(double rate, double effective_mass) noexcept {
+    return std::sqrt(rate * (2 - rate) * effective_mass);
 }
 
 }  // namespace
@@ -63,8 +96,9 @@ CovarianceAdaptation::CovarianceAdaptation(Bounds bounds, CovarianceRates rates)
     mean_.resize(n_var);
     sum_.resize(n_var);
     covariance_ = axes_ = Matrix(n_var, n_var);
-    deviates_ = Matrix(rates_.samples, n_var);
-    shaped_ = Matrix(rates_.weights.size(), n_var);
+    deviates_ = shaped_ = Matrix(rates_.samples, n_var);
+    influences_.resize(rates_.samples);
+    factors_.resize(std::max(rates_.samples, rows_together));
     restart(bounds_.lower(), step_);
 }
 
@@ -84,20 +118,36 @@ void CovarianceAdaptation::restart(Span<const double> mean, double step) {
     covariance_ = axes_;
 }
 
-void CovarianceAdaptation::shape(Span<const double> deviate, Span<double> shaped) const noexcept {
-    std::fill(shaped.begin(), shaped.end(), 0.0);
-    for (std::size_t axis = 0; axis < deviate.size(); ++axis) {
-        add_multiple(shaped, lengths_[axis] * deviate[axis], axes_.row(axis).data());
+double CovarianceAdaptation::longest_axis() const noexcept {
+    return step_ * *std::max_element(lengths_.begin(), lengths_.end());
+}
+
+double CovarianceAdaptation::shortest_axis() const noexcept {
+    return step_ * *std::min_element(lengths_.begin(), lengths_.end());
+}
+
+void CovarianceAdaptation::shape_deviates() noexcept {
+    const std::size_t n_var = mean_.size();
+    std::fill(shaped_.values().begin(), shaped_.values().end(), 0.0);
+    for (std::size_t first = 0; first < n_var; first += rows_together) {
+        const std::size_t count = std::min(rows_together, n_var - first);
+        const std::size_t zeros = rates_.triangular ? first : 0;
+        for (std::size_t row = 0; row < shaped_.rows(); ++row) {
+            for (std::size_t axis = 0; axis < count; ++axis) {
+                factors_[axis] = lengths_[first + axis] * deviates_(row, first + axis);
+            }
+            add_rows(shaped_.row(row).subspan(zeros, n_var - zeros), {factors_.data(), count},
+                     axes_.row(first).data() + zeros, n_var);
+        }
     }
 }
 
 void CovarianceAdaptation::sample(MatrixRef points) {
-    for (std::size_t row = 0; row < deviates_.rows(); ++row) {
-        const Span<double> point = points.row(row);
-        shape(deviates_.row(row), point);
-        for (std::size_t variable = 0; variable < point.size(); ++variable) {
-            const double share = mean_[variable] + step_ * point[variable];
-            point[variable] = bounds_.clamp(
+    shape_deviates();
+    for (std::size_t row = 0; row < shaped_.rows(); ++row) {
+        for (std::size_t variable = 0; variable < mean_.size(); ++variable) {
+            const double share = mean_[variable] + step_ * shaped_(row, variable);
+            points(row, variable) = bounds_.clamp(
                 variable, bounds_.lower()[variable] + share * bounds_.width(variable));
         }
     }
@@ -105,105 +155,134 @@ void CovarianceAdaptation::sample(MatrixRef points) {
 
 void CovarianceAdaptation::update(Span<const Index> order, Span<const double> weights) {
     if (weights.empty()) weights = rates_.weights;
-    const auto n = static_cast<double>(bounds_.size());
-    const auto gain = [&](double rate) {
-        return std::sqrt(rate * (2 - rate) * rates_.effective_mass);
-    };
-    ++generations_;
+    const auto n = static_cast<double>(mean_.size());
+    const auto generations = static_cast<double>(++generations_);
 
-    std::fill(sum_.begin(), sum_.end(), 0.0);
-    for (std::size_t rank = 0; rank < weights.size(); ++rank) {
-        add_multiple(sum_, weights[rank], deviates_.row(order[rank]).data());
-        shape(deviates_.row(order[rank]), shaped_.row(rank));
-    }
-    const double step_rate = rates_.step_path_rate;
-    for (double& entry : step_path_) entry *= 1 - step_rate;
-    for (std::size_t axis = 0; axis < sum_.size(); ++axis) {
-        add_multiple(step_path_, gain(step_rate) * sum_[axis], axes_.row(axis).data());
-    }
+    extend_step_path(order, weights);
     const double expected = std::sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n));
     const double length = std::sqrt(squared_length(step_path_)) / expected;
-    const double filled = 1 - std::pow(1 - step_rate, 2 * static_cast<double>(generations_));
+    const double filled = 1 - std::pow(1 - rates_.step_path_rate, 2 * generations);
     const bool stalled = length >= (1.4 + 2 / (n + 1)) * std::sqrt(filled);
+    move_mean(order, weights, stalled);
+    update_covariance(order, weights, stalled);
+    step_ *= std::exp(std::min(1.0, (length - 1) * rates_.step_path_rate / rates_.damping));
 
-    const double path_gain = stalled ? 0.0 : gain(rates_.path_rate);
+    const double lag =
+        rates_.decomposition_delay / (10 * n * (rates_.rank_one_rate + rates_.rank_mu_rate));
+    if (std::fmod(generations, lag) < 1) {
+        rates_.triangular ? find_triangular_axes() : find_principal_axes();
+        rescale();
+    }
+    guard_step();
+}
+
+void CovarianceAdaptation::extend_step_path(Span<const Index> order, Span<const double> weights) {
+    combine_best(deviates_, order, weights, sum_);
+    const double gain = path_gain(rates_.step_path_rate, rates_.effective_mass);
+    for (double& entry : sum_) entry *= gain;
+    for (double& entry : step_path_) entry *= 1 - rates_.step_path_rate;
+    // Eigenvectors change places and signs between decompositions; triangular axes do not.
+    if (rates_.triangular) {
+        add_multiple(step_path_, 1.0, sum_.data());
+    } else {
+        add_rows(step_path_, sum_, axes_.data(), sum_.size());
+    }
+}
+
+void CovarianceAdaptation::move_mean(Span<const Index> order, Span<const double> weights,
+                                     bool stalled) {
+    combine_best(shaped_, order, weights, sum_);
+    const double gain = stalled ? 0.0 : path_gain(rates_.path_rate, rates_.effective_mass);
     for (std::size_t variable = 0; variable < mean_.size(); ++variable) {
-        double shift = 0.0;
-        for (std::size_t rank = 0; rank < weights.size(); ++rank) {
-            shift += weights[rank] * shaped_(rank, variable);
-        }
+        double shift = sum_[variable];
         const double unclipped = mean_[variable] + step_ * shift;
         const double clipped = std::clamp(unclipped, 0.0, 1.0);
         if (clipped != unclipped) shift = (clipped - mean_[variable]) / step_;
         mean_[variable] = clipped;
-        path_[variable] = (1 - rates_.path_rate) * path_[variable] + path_gain * shift;
+        path_[variable] = (1 - rates_.path_rate) * path_[variable] + gain * shift;
     }
-    if (rates_.active) avoid_worst(order);
-    update_covariance(weights, stalled);
-    step_ *= std::exp(std::min(1.0, (length - 1) * step_rate / rates_.damping));
-
-    const double lag =
-        rates_.decomposition_delay / (10 * n * (rates_.rank_one_rate + rates_.rank_mu_rate));
-    if (std::fmod(static_cast<double>(generations_), lag) < 1) decompose();
-    guard_step();
 }
 
-void CovarianceAdaptation::update_covariance(Span<const double> weights, bool stalled) {
+void CovarianceAdaptation::update_covariance(Span<const Index> order, Span<const double> weights,
+                                             bool stalled) {
     const double rank_one = rates_.rank_one_rate;
     const double lost = stalled && rates_.compensate_stall
                             ? rank_one * rates_.path_rate * (2 - rates_.path_rate)
                             : 0.0;
-    const double kept = std::max(1 - rank_one - rates_.rank_mu_rate + lost, 0.0);
+    double kept = std::max(1 - rank_one - rates_.rank_mu_rate + lost, 0.0);
+    std::fill(influences_.begin(), influences_.end(), 0.0);
+    for (std::size_t rank = 0; rank < weights.size(); ++rank) {
+        influences_[order[rank]] = rates_.rank_mu_rate * weights[rank];
+    }
+    if (rates_.active) kept += avoid_worst(order);
     for (std::size_t variable = 0; variable < mean_.size(); ++variable) {
         const Span<double> row = covariance_.row(variable).subspan(0, variable + 1);
         for (double& entry : row) entry *= kept;
         add_multiple(row, rank_one * path_[variable], path_.data());
-        for (std::size_t rank = 0; rank < weights.size(); ++rank) {
-            add_multiple(row, rates_.rank_mu_rate * weights[rank] * shaped_(rank, variable),
-                         shaped_.row(rank).data());
+        for (std::size_t sample = 0; sample < shaped_.rows(); ++sample) {
+            factors_[sample] = influences_[sample] * shaped_(sample, variable);
         }
+        add_rows(row, {factors_.data(), shaped_.rows()}, shaped_.data(), mean_.size());
     }
 }
 
-void CovarianceAdaptation::avoid_worst(Span<const Index> order) {
+double CovarianceAdaptation::avoid_worst(Span<const Index> order) {
     const std::size_t first = rates_.weights.size();
     const auto n = static_cast<double>(mean_.size());
-    const auto weight = [&](std::size_t rank) {
-        return std::log(static_cast<double>(rank + 1) / (static_cast<double>(first) + 0.5));
-    };
     double total = 0.0;
     double squares = 0.0;
     for (std::size_t rank = first; rank < order.size(); ++rank) {
-        total += weight(rank);
-        squares += weight(rank) * weight(rank);
+        const double weight = influences_[order[rank]] =
+            std::log(static_cast<double>(rank + 1) / (static_cast<double>(first) + 0.5));
+        total += weight;
+        squares += weight * weight;
     }
     // The least of the tutorial's three limits, equations 50 to 52, times the rank-mu rate.
     const double learnt = rates_.rank_one_rate + rates_.rank_mu_rate;
     const double by_mass = 1 + 2 * total * total / squares / (rates_.effective_mass + 2);
     const double rate = std::min({learnt, rates_.rank_mu_rate * by_mass, (1 - learnt) / n});
-    for (double& entry : covariance_.values()) entry *= 1 + rate;
-    for (std::size_t rank = first; rank < order.size(); ++rank) {
-        const Span<const double> deviate = deviates_.row(order[rank]);
-        const double factor = rate * weight(rank) / total * n / (squared_length(deviate) + 1e-100);
-        shape(deviate, sum_);
-        for (std::size_t variable = 0; variable < mean_.size(); ++variable) {
-            add_multiple(covariance_.row(variable).subspan(0, variable + 1),
-                         -factor * sum_[variable], sum_.data());
-        }
+    for (const Index sample : order.subspan(first, order.size() - first)) {
+        influences_[sample] *= -rate / total * n / (squared_length(deviates_.row(sample)) + 1e-100);
     }
+    return rate;
 }
 
-void CovarianceAdaptation::decompose() {
-    if (!solver_.solve(covariance_, sum_, axes_) || !(sum_.back() > 0.0)) return;
-    const double largest = sum_.back();
-    const double added = std::max(largest / max_condition - std::max(sum_.front(), 0.0), 0.0);
+void CovarianceAdaptation::find_principal_axes() {
+    if (!decomposer_.eigenvectors(covariance_, sum_, axes_) || !(sum_.back() > 0.0)) return;
+    const double added = std::max(sum_.back() / max_condition - std::max(sum_.front(), 0.0), 0.0);
     for (std::size_t axis = 0; axis < sum_.size(); ++axis) {
         covariance_(axis, axis) += added;
         lengths_[axis] = std::sqrt(std::max(sum_[axis], 0.0) + added);
     }
-    if (largest < max_variance && largest > 1 / max_variance) return;
-    const double scale = std::sqrt(largest);
-    for (double& entry : covariance_.values()) entry /= largest;
+}
+
+void CovarianceAdaptation::find_triangular_axes() {
+    // Rounding and negative weights can leave the matrix a little short of positive definite.
+    double added = greatest_variance() / max_condition;
+    while (!decomposer_.cholesky(covariance_, axes_)) {
+        for (std::size_t axis = 0; axis < mean_.size(); ++axis) covariance_(axis, axis) += added;
+        added *= 10;
+    }
+    for (std::size_t axis = 0; axis < mean_.size(); ++axis) {
+        lengths_[axis] = std::sqrt(squared_length(axes_.row(axis)));
+        const double inverse = 1 / lengths_[axis];
+        for (double& entry : axes_.row(axis)) entry *= inverse;
+    }
+}
+
+double CovarianceAdaptation::greatest_variance() const noexcept {
+    double greatest = 1 / max_variance;
+    for (std::size_t variable = 0; variable < mean_.size(); ++variable) {
+        greatest = std::max(greatest, covariance_(variable, variable));
+    }
+    return greatest;
+}
+
+void CovarianceAdaptation::rescale() {
+    const double variance = greatest_variance();
+    if (variance < max_variance && variance > 1 / max_variance) return;
+    const double scale = std::sqrt(variance);
+    for (double& entry : covariance_.values()) entry /= variance;
     for (double& entry : lengths_) entry /= scale;
     for (double& entry : path_) entry /= scale;
     step_ *= scale;
@@ -226,12 +305,7 @@ void CovarianceAdaptation::guard_step() {
     const double growth = rates_.step_path_rate / rates_.damping;
     if (stuck_variable) step_ *= std::exp(0.05 + growth);
     if (stuck_axis) step_ *= std::exp(0.2 + growth);
-
-    double widest = 1 / max_variance;
-    for (std::size_t variable = 0; variable < n_var; ++variable) {
-        widest = std::max(widest, covariance_(variable, variable));
-    }
-    step_ = std::max(std::min(step_, 0.5 / std::sqrt(widest)), least_step);
+    step_ = std::max(std::min(step_, 0.5 / std::sqrt(greatest_variance())), least_step);
 }
 
 void CovarianceAdaptation::serialize(StateArchive& archive) {
@@ -245,6 +319,7 @@ void CovarianceAdaptation::serialize(StateArchive& archive) {
     archive.reals(axes_.values(), -2.0, 2.0);
     archive.reals(lengths_, 0.0, largest);
     archive.reals(deviates_.values(), -largest, largest);
+    if (archive.loading()) shape_deviates();
 }
 
 }  // namespace evodiv

@@ -7,7 +7,7 @@
 #include "evodiv/core/bounds.hpp"
 #include "evodiv/core/matrix.hpp"
 #include "evodiv/core/state.hpp"
-#include "evodiv/operators/eigensolver.hpp"
+#include "evodiv/operators/decomposer.hpp"
 
 namespace evodiv {
 
@@ -39,6 +39,9 @@ struct CovarianceRates {
     /// Also narrow the distribution along the samples that are not among the best (Jastrebski and
     /// Arnold, 2006), with the tutorial's negative weights.
     bool active = false;
+    /// Sample along the rows of a Cholesky factor in place of the eigenvectors (Krause, Arbonès and
+    /// Igel, 2016). The distribution is the same, at a fraction of the work.
+    bool triangular = false;
     /// Multiplies the usual number of generations between two decompositions.
     double decomposition_delay = 1.0;
 };
@@ -64,17 +67,23 @@ public:
 
     [[nodiscard]] const CovarianceRates& rates() const noexcept { return rates_; }
     /// The standard deviations along the longest and the shortest axis, as shares of the box.
-    [[nodiscard]] double longest_axis() const noexcept { return step_ * lengths_.back(); }
-    [[nodiscard]] double shortest_axis() const noexcept { return step_ * lengths_.front(); }
+    /// Triangular axes differ less than principal ones, whose range contains theirs.
+    [[nodiscard]] double longest_axis() const noexcept;
+    [[nodiscard]] double shortest_axis() const noexcept;
 
     void serialize(StateArchive& archive);
 
 private:
-    /// The deviate, stretched and rotated by the covariance.
-    void shape(Span<const double> deviate, Span<double> shaped) const noexcept;
-    void update_covariance(Span<const double> weights, bool stalled);
-    void avoid_worst(Span<const Index> order);
-    void decompose();
+    void shape_deviates() noexcept;
+    void extend_step_path(Span<const Index> order, Span<const double> weights);
+    void move_mean(Span<const Index> order, Span<const double> weights, bool stalled);
+    void update_covariance(Span<const Index> order, Span<const double> weights, bool stalled);
+    /// Gives the worse samples negative `influences_`, and returns the variance that they take.
+    double avoid_worst(Span<const Index> order);
+    void find_principal_axes();
+    void find_triangular_axes();
+    [[nodiscard]] double greatest_variance() const noexcept;
+    void rescale();
     void guard_step();
 
     Bounds bounds_;
@@ -86,14 +95,18 @@ private:
     std::vector<double> step_path_;
     /// Only its lower triangle is kept.
     Matrix covariance_;
-    /// Its eigenvectors, a row each, and the roots of its eigenvalues, ascending.
+    /// Unit vectors, a row each. Times their lengths, they are a square root of the covariance.
     Matrix axes_;
     std::vector<double> lengths_;
     Matrix deviates_;
 
+    /// The deviates, stretched and rotated by the covariance.
     Matrix shaped_;
+    /// Each sample's weight in the covariance.
+    std::vector<double> influences_;
+    std::vector<double> factors_;
     std::vector<double> sum_;
-    Eigensolver solver_;
+    Decomposer decomposer_;
 };
 
 }  // namespace evodiv

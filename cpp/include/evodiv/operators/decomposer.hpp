@@ -7,16 +7,20 @@
 namespace evodiv {
 
 /// Decomposes symmetric matrices. It keeps its memory, and hides the library that does the work.
-class Eigensolver {
+class Decomposer {
 public:
-    Eigensolver();
-    ~Eigensolver();
-    Eigensolver(Eigensolver&& other) noexcept;
-    Eigensolver& operator=(Eigensolver&& other) noexcept;
+    Decomposer();
+    ~Decomposer();
+    Decomposer(Decomposer&& other) noexcept;
+    Decomposer& operator=(Decomposer&& other) noexcept;
 
     /// Reads the lower triangle of `matrix`, and writes the eigenvalues in ascending order and an
     /// eigenvector to each row of `vectors`. Returns false, writing nothing, if that fails.
-    bool solve(MatrixView matrix, Span<double> values, MatrixRef vectors);
+    bool eigenvectors(MatrixView matrix, Span<double> values, MatrixRef vectors);
+
+    /// Likewise, but writes the upper triangular `factor` R for which R^T R is the matrix. It is
+    /// many times as fast, and fails unless the matrix is positive definite.
+    bool cholesky(MatrixView matrix, MatrixRef factor);
 
 private:
     struct Workspace;

@@ -1,4 +1,4 @@
-#include "evodiv/operators/eigensolver.hpp"
+#include "evodiv/operators/decomposer.hpp"
 
 #include <algorithm>
 
@@ -7,27 +7,37 @@
 #define Eigen evodiv_eigen  // NOLINT(readability-identifier-naming)
 #define EIGEN_MPL2_ONLY
 #define EIGEN_DONT_PARALLELIZE
+#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 
 namespace evodiv {
 
-struct Eigensolver::Workspace {
+struct Decomposer::Workspace {
     Eigen::MatrixXd matrix;
     Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
 };
 
-Eigensolver::Eigensolver() : workspace_(std::make_unique<Workspace>()) {}
-Eigensolver::~Eigensolver() = default;
-Eigensolver::Eigensolver(Eigensolver&& other) noexcept = default;
-Eigensolver& Eigensolver::operator=(Eigensolver&& other) noexcept = default;
+Decomposer::Decomposer() : workspace_(std::make_unique<Workspace>()) {}
+Decomposer::~Decomposer() = default;
+Decomposer::Decomposer(Decomposer&& other) noexcept = default;
+Decomposer& Decomposer::operator=(Decomposer&& other) noexcept = default;
 
-bool Eigensolver::solve(MatrixView matrix, Span<double> values, MatrixRef vectors) {
+bool Decomposer::eigenvectors(MatrixView matrix, Span<double> values, MatrixRef vectors) {
     const auto size = static_cast<Eigen::Index>(matrix.rows());
     auto& [copy, solver] = *workspace_;
     copy = Eigen::Map<const Eigen::MatrixXd>(matrix.data(), size, size).transpose();
     if (solver.compute(copy).info() != Eigen::Success) return false;
     std::copy_n(solver.eigenvalues().data(), values.size(), values.begin());
     std::copy_n(solver.eigenvectors().data(), vectors.values().size(), vectors.data());
+    return true;
+}
+
+bool Decomposer::cholesky(MatrixView matrix, MatrixRef factor) {
+    const auto size = static_cast<Eigen::Index>(matrix.rows());
+    Eigen::MatrixXd& copy = workspace_->matrix;
+    copy = Eigen::Map<const Eigen::MatrixXd>(matrix.data(), size, size).transpose();
+    if (Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(copy).info() != Eigen::Success) return false;
+    Eigen::Map<Eigen::MatrixXd>(factor.data(), size, size) = copy.triangularView<Eigen::Lower>();
     return true;
 }
 
