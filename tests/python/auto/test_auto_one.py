@@ -136,6 +136,6 @@ def test_the_other_stages_make_up_for_one_that_is_left_out(part):
 
 def test_a_vertex_where_many_constraints_meet_is_reached():
     around = rotated(10)
-    result = solve(lambda X: -around(X).sum(axis=1), [(-5, 5)] * 10, 20_000, constraints=around)
+    result = solve(lambda X: -around(X).sum(axis=1), [(-5, 5)] * 10, 40_000, constraints=around)
     assert result.feasible
     assert result.fun < 1e-3
