@@ -9,7 +9,9 @@ bool RunningScaler::observe(MatrixView costs) noexcept {
     for (std::size_t row = 0; row < costs.rows(); ++row) {
         for (std::size_t objective = 0; objective < ideal_.size(); ++objective) {
             const double cost = costs(row, objective);
-            if (cost >= ideal_[objective] || !is_ordinary(cost)) continue;
+            if (cost >= ideal_[objective] || cost < -exact_cost_limit || !is_feasible(cost)) {
+                continue;
+            }
             ideal_[objective] = cost;
             moved = true;
         }
@@ -40,7 +42,8 @@ bool RunningScaler::fit(MatrixView costs, Span<const Index> front) noexcept {
 
 void RunningScaler::update() noexcept {
     for (std::size_t objective = 0; objective < ideal_.size(); ++objective) {
-        scaler_.fit(objective, origin(objective), nadir_[objective]);
+        const double ideal = ideal_[objective];
+        scaler_.fit(objective, ideal < infinity ? ideal : 0.0, nadir_[objective]);
     }
 }
 

@@ -66,16 +66,21 @@ def test_minus_infinity_wins(case):
     assert_still_searching(spy)
 
 
-@pytest.mark.parametrize("level", [0.0, 7.0, np.inf])
+@pytest.mark.parametrize("level", [7.0, 1e300, np.inf])
 def test_an_objective_that_is_equal_everywhere_does_no_harm(multi, level):
-    def fun(X):
-        return np.column_stack([multi.values(X), np.full(len(X), level)])
+    def run_with(third):
+        def fun(X):
+            return np.column_stack([multi.values(X), np.full(len(X), third)])
 
-    result = multi.with_objectives(3).run(fun, budget=1000, history=True)
+        return multi.with_objectives(3).run(fun, budget=1000, history=True)
+
+    result = run_with(level)
     assert result.success
     assert len(result.F) >= 2
     assert not dominated(result.F).any()
-    assert np.median(result.F[:, :2].sum(axis=1)) < 0.8
+    sums = result.F[:, :2].sum(axis=1)
+    assert np.median(sums) < 0.8
+    assert sums.min() < 1.05 * run_with(0.0).F[:, :2].sum(axis=1).min()
 
 
 @pytest.mark.parametrize("level", [0.0, -3.0])

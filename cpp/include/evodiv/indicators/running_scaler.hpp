@@ -14,7 +14,8 @@ public:
     RunningScaler(std::size_t n_obj, bool normalize)
         : ideal_(n_obj, infinity), nadir_(n_obj, 0.0), scaler_(n_obj, normalize) {}
 
-    /// Lowers the ideal point to the ordinary ones of `costs`. Returns whether it moved.
+    /// Lowers the ideal point to the feasible `costs` that are ordinary or greater.
+    /// Returns whether it moved.
     bool observe(MatrixView costs) noexcept;
     /// Takes the nadir from the rows `front`; where those do not exceed the ideal, from all rows.
     /// Returns whether it moved.

@@ -23,11 +23,14 @@ public:
     /// Takes ideal and nadir from the ordinary costs of the rows `front`, the non-dominated ones.
     /// Where those all agree in an objective, its spread over all rows serves as the scale.
     void fit(MatrixView costs, Span<const Index> front);
-    /// Sets one objective's ideal and nadir; if they are equal it is only moved.
+    /// Sets one objective's ideal and nadir; if they are equal it is only moved. The ideal moves
+    /// to 0 even if not ordinary, or an objective infinite everywhere would drown the others.
     void fit(std::size_t objective, double ideal, double nadir) noexcept;
 
     [[nodiscard]] double operator()(std::size_t objective, double cost) const noexcept {
-        if (!is_ordinary(cost)) return cost * (scaled_limit / exact_cost_limit);
+        if (!is_ordinary(cost)) {
+            return cost == ideal_[objective] ? 0.0 : cost * (scaled_limit / exact_cost_limit);
+        }
         const double scaled = (cost - ideal_[objective]) * factor_[objective];
         const double raised = scaled > -scaled_limit ? scaled : -scaled_limit;
         return raised < scaled_limit ? raised : scaled_limit;
