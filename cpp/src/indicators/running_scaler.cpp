@@ -42,6 +42,7 @@ bool RunningScaler::fit(MatrixView costs, Span<const Index> front) noexcept {
 
 void RunningScaler::update() noexcept {
     for (std::size_t objective = 0; objective < ideal_.size(); ++objective) {
+        // Not `origin`, which keeps the nadir ordinary: the scaler needs a huge ideal as it is.
         const double ideal = ideal_[objective];
         scaler_.fit(objective, ideal < infinity ? ideal : 0.0, nadir_[objective]);
     }

@@ -66,7 +66,7 @@ def test_minus_infinity_wins(case):
     assert_still_searching(spy)
 
 
-@pytest.mark.parametrize("level", [7.0, 1e300, np.inf])
+@pytest.mark.parametrize("level", [0.0, 7.0, 1e300, np.inf])
 def test_an_objective_that_is_equal_everywhere_does_no_harm(multi, level):
     def run_with(third):
         def fun(X):
