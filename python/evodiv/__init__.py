@@ -5,12 +5,13 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from evodiv import _core
-from evodiv._evaluation import WorkerError
-from evodiv._minimize import minimize
-from evodiv._optimizer import Optimizer
-from evodiv._problem import Problem
-from evodiv._program import Program
-from evodiv._result import History, Optima, Result
+from evodiv._problem.problem import Problem
+from evodiv._problem.program import Program
+from evodiv._run.evaluation import WorkerError
+from evodiv._run.minimize import minimize
+from evodiv._run.optimizer import Optimizer
+from evodiv._run.result import History, Optima, Result
+from evodiv._support.moved import keep_old_names as _keep_old_names
 
 if TYPE_CHECKING:
     from evodiv import algorithms as algorithms
@@ -36,6 +37,7 @@ __all__ = [
 ]
 
 __version__: str = _core.version
+_keep_old_names()
 
 # Loaded on first use, which keeps `import evodiv` quick and the extras optional.
 _SUBMODULES = (

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import FloatArray, as_count, as_options
-from evodiv._loading import load
-from evodiv._problem import Problem
-from evodiv._transformed import Transformed
+from evodiv._problem.problem import Problem
+from evodiv._problem.transformed import Transformed
+from evodiv._support.arrays import FloatArray, as_count, as_options
+from evodiv._support.loading import load
 
 __all__ = ["Benchmark", "Transformed", "get", "load", "names", "transformed"]
 

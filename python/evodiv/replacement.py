@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import (
+from evodiv._problem.bounds import as_bounds
+from evodiv._support.arrays import (
     FloatArray,
     IntArray,
     as_count,
@@ -21,8 +22,7 @@ from evodiv._arrays import (
     as_number,
     as_options,
 )
-from evodiv._bounds import as_bounds
-from evodiv._seeds import Seed, draw_seed
+from evodiv._support.seeds import Seed, draw_seed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from evodiv import _core
-from evodiv._arrays import FloatArray, as_count
+from evodiv._support.arrays import FloatArray, as_count
 
 __all__ = ["lattice", "r2", "uniform"]
 

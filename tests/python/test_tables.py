@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evodiv._tables import csv_text, read_table, safe_cell, table_from_rows
+from evodiv._support.tables import csv_text, read_table, safe_cell, table_from_rows
 
 POINTS = [[0.5, 2.25], [1.5, -1.0], [3.0, 0.125]]
 

@@ -2,6 +2,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, type_check_only
 
 from evodiv._arrays import FloatArray
+
 from evodiv._core import algorithms as algorithms
 from evodiv._core import driver as driver
 from evodiv._core import indicators as indicators

@@ -3,8 +3,9 @@ from typing import Any
 
 from evodiv._arrays import FloatArray, OptionValue
 from evodiv._calling import Attempt
-from evodiv._core import Bound, Problem
 from evodiv._files import PathLike
+
+from evodiv._core import Bound, Problem
 
 unbounded: int
 default_budget: int

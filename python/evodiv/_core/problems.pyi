@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 
 from evodiv._arrays import FloatArray, OptionValue
+
 from evodiv._core import Bound, Problem
 
 class Benchmark(Problem):

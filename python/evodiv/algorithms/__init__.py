@@ -3,7 +3,7 @@
 from typing import Any
 
 from evodiv import _core
-from evodiv._arrays import as_count
+from evodiv._support.arrays import as_count
 from evodiv.algorithms._decomposition import *  # noqa: F403
 from evodiv.algorithms._default import *  # noqa: F403
 from evodiv.algorithms._indicator import *  # noqa: F403

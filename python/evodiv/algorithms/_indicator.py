@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from evodiv._arrays import as_floats
+from evodiv._support.arrays import as_floats
 from evodiv.algorithms._multi import WithBatch, WithScaling
 from evodiv.algorithms._settings import Algorithm, WithThreshold, WithVariation
 

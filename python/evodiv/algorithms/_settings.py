@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Literal, Self
 
 from evodiv import _core
-from evodiv._arrays import as_options
+from evodiv._support.arrays import as_options
 
 Schedule = Literal["linear", "geometric", "power", "exponential", "logarithmic"]
 

@@ -78,7 +78,7 @@ def flags(text: str | None, count: int, option: str) -> list[bool] | None:
 
 def starting_points(given: list[str]) -> list[list[float]] | None:
     """Read points such as ``1,2,3``, files of points, and saved results."""
-    from evodiv._tables import points_of, read_table
+    from evodiv._support.tables import points_of, read_table
 
     points: list[list[float]] = []
     for text in given:

@@ -10,7 +10,7 @@ import numpy as np
 import typer
 
 import evodiv as ed
-from evodiv._files import atomic_write, require_writable
+from evodiv._support.files import atomic_write, require_writable
 
 _TABLE_SUFFIXES = ("", ".csv", ".txt", ".dat")
 _ROWS_SHOWN = 10
@@ -115,7 +115,7 @@ def _point_text(point: Any) -> str:
 
 
 def _points_text(result: ed.Result, problem: ed.Problem) -> str:
-    from evodiv._tables import csv_text
+    from evodiv._support.tables import csv_text
 
     violation = [result.violation] if problem.constrained else []
     rows: list[list[Any]] = [_names("f", result.n_obj) + _names("x", problem.n_var)]
@@ -128,7 +128,7 @@ def _points_text(result: ed.Result, problem: ed.Problem) -> str:
 
 
 def _history_text(history: ed.History) -> str:
-    from evodiv._tables import csv_text
+    from evodiv._support.tables import csv_text
 
     n_obj = history.best.shape[1]
     columns = {

@@ -13,7 +13,7 @@ from evodiv.cli._options import Decimal, Encoding, Separator, assignments
 
 if TYPE_CHECKING:
     from evodiv import Problem
-    from evodiv._arrays import FloatArray
+    from evodiv._support.arrays import FloatArray
 
 EXAMPLES = """\b
 Examples:
@@ -57,7 +57,7 @@ def indicator(
     import numpy as np
 
     from evodiv import indicators
-    from evodiv._tables import MAX_BYTES, points_of, read_table
+    from evodiv._support.tables import MAX_BYTES, points_of, read_table
     from evodiv.study import yardstick
 
     name = yardstick.find_indicator(name, [n for n in indicators.__all__ if "_subset" not in n])

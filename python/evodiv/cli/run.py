@@ -14,8 +14,8 @@ from typer import Option
 from typer.core import TyperCommand
 
 import evodiv as ed
-from evodiv._extras import require
-from evodiv._loading import describe_failure, place_of_failure
+from evodiv._support.extras import require
+from evodiv._support.loading import describe_failure, place_of_failure
 from evodiv.cli import _reading
 from evodiv.cli._describing import ProblemOptions, sort_options
 from evodiv.cli._reporting import Report

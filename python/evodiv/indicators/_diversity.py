@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from evodiv import _core
-from evodiv._arrays import as_matrix
-from evodiv._bounds import as_bounds
+from evodiv._problem.bounds import as_bounds
+from evodiv._support.arrays import as_matrix
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

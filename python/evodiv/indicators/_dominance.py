@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import BoolArray, IntArray
+from evodiv._support.arrays import BoolArray, IntArray
 from evodiv.indicators._inputs import as_points
 
 if TYPE_CHECKING:

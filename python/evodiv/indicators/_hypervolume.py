@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import FloatArray, IntArray, as_count, as_floats
+from evodiv._support.arrays import FloatArray, IntArray, as_count, as_floats
 from evodiv.indicators._inputs import as_point, as_points, minimized
 
 if TYPE_CHECKING:

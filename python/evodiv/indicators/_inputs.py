@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evodiv._arrays import FloatArray, as_flags, as_floats, as_matrix
+from evodiv._support.arrays import FloatArray, as_flags, as_floats, as_matrix
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

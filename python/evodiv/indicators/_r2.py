@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from evodiv import _core
-from evodiv._arrays import FloatArray, IntArray, as_count, as_floats, as_matrix
+from evodiv._support.arrays import FloatArray, IntArray, as_count, as_floats, as_matrix
 from evodiv.indicators._inputs import as_point, as_points
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evodiv import problems
-from evodiv._arrays import FloatArray, as_matrix
-from evodiv._problem import Problem
+from evodiv._problem.problem import Problem
+from evodiv._support.arrays import FloatArray, as_matrix
 from evodiv.indicators._hypervolume import hypervolume
 from evodiv.indicators._inputs import as_point, as_points, minimized
 from evodiv.indicators._r2 import r2

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from evodiv._resolving import as_problem, is_problem
+from evodiv._problem.resolving import as_problem, is_problem
 from evodiv.interop._pygmo import from_pygmo, to_pygmo
 from evodiv.interop._pymoo import from_pymoo, to_pymoo
 from evodiv.interop._scipy import differential_evolution

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from evodiv._arrays import FloatArray, as_matrix
-from evodiv._problem import Problem
+from evodiv._problem.problem import Problem
+from evodiv._support.arrays import FloatArray, as_matrix
 
 
 class Exported:

@@ -14,8 +14,8 @@ from optuna.study import Study, StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from evodiv import algorithms
-from evodiv._arrays import as_count
-from evodiv._optimizer import Optimizer
+from evodiv._run.optimizer import Optimizer
+from evodiv._support.arrays import as_count
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

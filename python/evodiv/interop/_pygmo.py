@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from evodiv._arrays import FloatArray
-from evodiv._problem import Problem
-from evodiv._resolving import as_problem
+from evodiv._problem.problem import Problem
+from evodiv._problem.resolving import as_problem
+from evodiv._support.arrays import FloatArray
 from evodiv.interop._exporting import Exported
 
 

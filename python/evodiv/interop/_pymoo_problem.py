@@ -4,7 +4,7 @@ from typing import Any
 
 from pymoo.core.problem import Problem
 
-from evodiv._arrays import FloatArray
+from evodiv._support.arrays import FloatArray
 from evodiv.interop._exporting import Exported
 
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evodiv._arrays import FloatArray, as_count, as_matrix
-from evodiv._bounds import as_bounds
-from evodiv._extras import require
-from evodiv._minimize import minimize
-from evodiv._problem import Problem
-from evodiv._result import Result
+from evodiv._problem.bounds import as_bounds
+from evodiv._problem.problem import Problem
+from evodiv._run.minimize import minimize
+from evodiv._run.result import Result
+from evodiv._support.arrays import FloatArray, as_count, as_matrix
+from evodiv._support.extras import require
 
 if TYPE_CHECKING:
     from evodiv.algorithms import Algorithm

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from evodiv._tables import Row, Table, read_text
+from evodiv._support.tables import Row, Table, read_text
 from evodiv.menu._data import Limit
 from evodiv.menu._sheets import MAX_FILE_BYTES
 from evodiv.menu._text import MenuError, Text

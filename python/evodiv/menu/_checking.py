@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Iterable, Sequence
 
-from evodiv._tables import Table, column_key, read_text
+from evodiv._support.tables import Table, column_key, read_text
 from evodiv.menu import _columns, _sheets
 from evodiv.menu._data import Meal, Tables
 from evodiv.menu._layouts import meal_keys

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from evodiv._tables import Table, column_key
+from evodiv._support.tables import Table, column_key
 from evodiv.menu._data import suggestion
 from evodiv.menu._text import MenuError, Text, some
 

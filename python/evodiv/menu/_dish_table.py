@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from evodiv._tables import Row, Table, column_key, is_missing
+from evodiv._support.tables import Row, Table, column_key, is_missing
 from evodiv.menu import _columns, _sheets
 from evodiv.menu._data import Dish, Limit, Meal, fold
 from evodiv.menu._layouts import meal_keys

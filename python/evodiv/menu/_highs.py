@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from evodiv._extras import require
+from evodiv._support.extras import require
 from evodiv.menu._budget import Budget
 
 _NODES_PER_ITERATION = 200

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from evodiv._tables import Table, column_key
+from evodiv._support.tables import Table, column_key
 from evodiv.menu import _columns, _sheets
 from evodiv.menu._data import Meal
 from evodiv.menu._text import MenuError, Text

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from evodiv._tables import Row, Table, column_key
+from evodiv._support.tables import Row, Table, column_key
 from evodiv.menu import _columns, _sheets
 from evodiv.menu._data import Limit
 from evodiv.menu._text import MenuError, Text

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from evodiv._files import PathLike
+from evodiv._support.files import PathLike
 from evodiv.menu import _assessment, _summary, _writing
 from evodiv.menu._problem import Days, Problem
 from evodiv.menu._text import Text, check_language, say

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from evodiv import _core
-from evodiv._tables import Table
+from evodiv._support.tables import Table
 from evodiv.menu import _cafeteria, _columns, _layouts
 from evodiv.menu._data import Limit, Meal, Tables, fold
 from evodiv.menu._dish_table import DishCollector, meal_names

@@ -15,9 +15,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from evodiv._extras import require
-from evodiv._files import PathLike
-from evodiv._tables import Row, Table, is_missing, is_number, read_table, table_from_rows
+from evodiv._support.extras import require
+from evodiv._support.files import PathLike
+from evodiv._support.tables import Row, Table, is_missing, is_number, read_table, table_from_rows
 from evodiv.menu._data import fold
 from evodiv.menu._text import MenuError, Text
 

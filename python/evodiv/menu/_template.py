@@ -6,8 +6,8 @@ import csv
 from importlib.resources import files
 from pathlib import Path
 
-from evodiv._files import PathLike, atomic_write, require_writable
-from evodiv._tables import csv_text, is_number
+from evodiv._support.files import PathLike, atomic_write, require_writable
+from evodiv._support.tables import csv_text, is_number
 from evodiv.menu._data import Tables, fold
 from evodiv.menu._reading import read
 from evodiv.menu._sheets import Upload

@@ -7,9 +7,9 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from evodiv._extras import require
-from evodiv._files import PathLike, atomic_write, require_writable
-from evodiv._tables import csv_text
+from evodiv._support.extras import require
+from evodiv._support.files import PathLike, atomic_write, require_writable
+from evodiv._support.tables import csv_text
 from evodiv.menu import _summary
 from evodiv.menu._text import Text, say
 

@@ -4,7 +4,7 @@ Every function returns a `matplotlib.figure.Figure` and leaves pyplot alone. Pas
 axes of your own. Where several things are compared, pass a mapping from labels to them.
 """
 
-from evodiv._extras import require
+from evodiv._support.extras import require
 
 require("matplotlib", "study")
 

@@ -8,7 +8,7 @@ from matplotlib.animation import FuncAnimation
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from evodiv._arrays import FloatArray, as_count
+from evodiv._support.arrays import FloatArray, as_count
 from evodiv.plot import _fronts, _style
 
 _Update = Callable[[FloatArray], Any]

@@ -15,8 +15,8 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from evodiv._arrays import FloatArray, as_flags
-from evodiv._extras import require
+from evodiv._support.arrays import FloatArray, as_flags
+from evodiv._support.extras import require
 from evodiv.plot import _style
 from evodiv.plot._fronts import draw_reference, finite_points, reference_front, value_range
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter
 
-from evodiv._arrays import FloatArray
+from evodiv._support.arrays import FloatArray
 from evodiv.plot import _style
 
 

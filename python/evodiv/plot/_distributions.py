@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from evodiv._arrays import as_floats
+from evodiv._support.arrays import as_floats
 from evodiv.plot import _style
 
 

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from evodiv._arrays import FloatArray, as_matrix
+from evodiv._support.arrays import FloatArray, as_matrix
 from evodiv.plot import _style
 
 _REFERENCE_POINTS = 2_500

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.animation import Animation, writers
 from matplotlib.figure import Figure
 
-from evodiv._files import PathLike, atomic_write, require_writable
+from evodiv._support.files import PathLike, atomic_write, require_writable
 from evodiv.plot import _style
 from evodiv.plot._curves import convergence
 from evodiv.plot._fronts import front

@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from importlib import resources
 from pathlib import Path
 
-from evodiv._files import PathLike
+from evodiv._support.files import PathLike
 
 FORMAT_VERSION = 1
 FILE_NAME = "study.sqlite"

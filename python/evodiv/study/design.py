@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import evodiv as ed
-from evodiv._files import PathLike
-from evodiv._tables import read_text
+from evodiv._support.files import PathLike
+from evodiv._support.tables import read_text
 from evodiv.study.entries import MAX_RUNS, Entry, as_list, expand, unknown, whole_number
 
 _MAX_FILE_BYTES = 4 * 2**20

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from evodiv._files import PathLike
-from evodiv._tables import Row, Table, column_key, is_missing, read_table
+from evodiv._support.files import PathLike
+from evodiv._support.tables import Row, Table, column_key, is_missing, read_table
 from evodiv.study.catalogue import Catalogue
 from evodiv.study.scoring import FIXED_COLUMNS
 from evodiv.study.store import open_store

@@ -11,8 +11,8 @@ from concurrent import futures
 from contextlib import ExitStack
 from typing import Any, TypeAlias
 
-from evodiv._extras import require
-from evodiv._processes import follow_parent
+from evodiv._support.extras import require
+from evodiv._support.processes import follow_parent
 from evodiv.study.records import Failure, Outcome
 from evodiv.study.worker import Task, execute
 

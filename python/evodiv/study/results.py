@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from evodiv._extras import require
-from evodiv._files import PathLike
+from evodiv._support.extras import require
+from evodiv._support.files import PathLike
 from evodiv.study.catalogue import Catalogue, Cell
 from evodiv.study.database import folder_of, is_being_written
 from evodiv.study.entries import unknown, with_options

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import evodiv as ed
-from evodiv._files import PathLike
+from evodiv._support.files import PathLike
 from evodiv.study import pools
 from evodiv.study.catalogue import Catalogue, Cell, ProblemFacts
 from evodiv.study.design import Design, read_design

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 import evodiv as ed
-from evodiv._arrays import as_floats
-from evodiv._tables import points_of, read_table
+from evodiv._support.arrays import as_floats
+from evodiv._support.tables import points_of, read_table
 from evodiv.study.catalogue import ProblemFacts
 from evodiv.study.entries import Entry, digest
 from evodiv.study.problems import UserCode

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from evodiv._files import PathLike
+from evodiv._support.files import PathLike
 from evodiv.study.database import connect
 from evodiv.study.entries import digest, to_json
 from evodiv.study.records import Array, Failure, Outcome, Run, Sample, Score

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 import evodiv as ed
-from evodiv._tables import column_key
+from evodiv._support.tables import column_key
 from evodiv.study.entries import unknown
 from evodiv.study.records import Array
 

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 import evodiv as ed
-from evodiv import _progress
+from evodiv._run import progress as _progress
 
 
 def run(fun=lambda x: x[0], **changes):

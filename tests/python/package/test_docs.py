@@ -60,4 +60,4 @@ def test_examples_in_docstrings_hold(tmp_path, monkeypatch):
         if "._core" not in name
     }
     assert [name for name, outcome in outcomes.items() if outcome.failed] == []
-    assert outcomes["evodiv._minimize"].attempted > 0
+    assert outcomes["evodiv._run.minimize"].attempted > 0

@@ -8,7 +8,7 @@ import pytest
 from markdown_blocks import ROOT
 
 import evodiv as ed
-from evodiv._extras import require
+from evodiv._support.extras import require
 
 
 def python(code, **variables):

@@ -6,7 +6,7 @@ import logging
 import socket
 from typing import Self
 
-from evodiv._extras import require
+from evodiv._support.extras import require
 from evodiv.menu.app._desk import Desk
 
 _LOOPBACK = "127.0.0.1"

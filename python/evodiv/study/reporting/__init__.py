@@ -1,6 +1,6 @@
 """A study's report: one HTML file that works offline, and its tables as CSV and LaTeX."""
 
-from evodiv._extras import require
+from evodiv._support.extras import require
 
 require("jinja2", "study")
 

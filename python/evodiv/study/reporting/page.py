@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jinja2
 
-from evodiv._files import PathLike, atomic_write, require_writable
+from evodiv._support.files import PathLike, atomic_write, require_writable
 from evodiv.study.entries import to_json, whole_number
 from evodiv.study.reporting.figures import make_galleries
 from evodiv.study.reporting.sections import Section, make_sections

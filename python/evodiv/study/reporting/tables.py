@@ -5,7 +5,7 @@ import numbers
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from evodiv._tables import csv_text
+from evodiv._support.tables import csv_text
 
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}

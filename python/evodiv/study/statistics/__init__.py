@@ -1,6 +1,6 @@
 """Statistical comparison of algorithms, on a table with one row per run."""
 
-from evodiv._extras import require
+from evodiv._support.extras import require
 
 for _module in ("pandas", "scipy", "statsmodels"):
     require(_module, "study")

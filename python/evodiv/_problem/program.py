@@ -11,8 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from evodiv._arrays import as_count, as_floats
-from evodiv._run import as_seconds
+from evodiv._run.options import as_seconds
+from evodiv._support.arrays import as_count, as_floats
 
 if TYPE_CHECKING:
     from subprocess import Popen

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import as_count, as_flags
-from evodiv._bounds import as_bounds
-from evodiv._problem import Problem
+from evodiv._problem.bounds import as_bounds
+from evodiv._problem.problem import Problem
+from evodiv._support.arrays import as_count, as_flags
 
 
 def as_problem(fun: Any, bounds: Any = None, **details: Any) -> Problem:

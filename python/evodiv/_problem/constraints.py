@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import FloatArray, as_floats
-from evodiv._calling import UserFunction
+from evodiv._problem.calling import UserFunction
+from evodiv._support.arrays import FloatArray, as_floats
 
 
 @dataclass(frozen=True)

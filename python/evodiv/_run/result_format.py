@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from evodiv._files import PathLike, atomic_write
-from evodiv._result import History, Optima, Result
+from evodiv._run.result import History, Optima, Result
+from evodiv._support.files import PathLike, atomic_write
 
 FORMAT = "evodiv result"
 VERSION = 1

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import FloatArray, as_floats
+from evodiv._support.arrays import FloatArray, as_floats
 
 Attempt: TypeAlias = tuple[FloatArray, FloatArray, BaseException | None]
 """Objectives and violations of all points, or of the first few and what prevented the rest."""

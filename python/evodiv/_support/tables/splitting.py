@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from evodiv._tables.cells import SPREADSHEET_ERROR, is_number
+from evodiv._support.tables.cells import SPREADSHEET_ERROR, is_number
 
 WHITESPACE = " "
 _SEPARATORS = ("\t", ";", "|", ",")  # in order of preference

@@ -8,9 +8,9 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from evodiv._tables.cells import column_key, is_missing, is_number, readings
-from evodiv._tables.decoding import MAX_BYTES, read_text
-from evodiv._tables.splitting import (
+from evodiv._support.tables.cells import column_key, is_missing, is_number, readings
+from evodiv._support.tables.decoding import MAX_BYTES, read_text
+from evodiv._support.tables.splitting import (
     WHITESPACE,
     Row,
     comment_text,

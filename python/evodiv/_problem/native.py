@@ -7,7 +7,7 @@ import re
 from typing import Any, NoReturn
 
 from evodiv import _core
-from evodiv._arrays import FloatArray
+from evodiv._support.arrays import FloatArray
 
 _SIZE_TYPES: dict[str, Any] = {
     "int": ctypes.c_int,

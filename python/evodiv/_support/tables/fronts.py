@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evodiv._arrays import FloatArray
-from evodiv._tables.cells import column_key, is_missing, is_number
-from evodiv._tables.table import Table
+from evodiv._support.arrays import FloatArray
+from evodiv._support.tables.cells import column_key, is_missing, is_number
+from evodiv._support.tables.table import Table
 
 _OBJECTIVE = re.compile(r"(?:f|obj|objective)\d+")
 _VARIABLE = re.compile(r"(?:x|var|variable)\d+")

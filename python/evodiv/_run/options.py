@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import as_count, as_floats, as_matrix, as_number, as_options
-from evodiv._problem import Problem
-from evodiv._seeds import Seed, draw_seed
+from evodiv._problem.problem import Problem
+from evodiv._support.arrays import as_count, as_floats, as_matrix, as_number, as_options
+from evodiv._support.seeds import Seed, draw_seed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

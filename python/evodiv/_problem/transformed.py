@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from evodiv import _core
-from evodiv._arrays import FloatArray, as_count
-from evodiv._problem import Problem
+from evodiv._problem.problem import Problem
+from evodiv._support.arrays import FloatArray, as_count
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -8,11 +8,11 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from evodiv import _core
-from evodiv._arrays import FloatArray, as_count
+from evodiv._support.arrays import FloatArray, as_count
 
 if TYPE_CHECKING:
-    from evodiv._calling import Attempt
-    from evodiv._problem import Problem
+    from evodiv._problem.calling import Attempt
+    from evodiv._problem.problem import Problem
 
 MAX_WORKERS = 1024
 
@@ -37,7 +37,7 @@ def evaluation_by(workers: Any, problem: Problem) -> Iterator[Evaluation]:
     if count == 1 or (count and compiled):
         yield Evaluation(compiled or problem._attempt, threads=count)
         return
-    from evodiv import _workers
+    from evodiv._run import workers as _workers
 
     with ExitStack() as stack:
         job = _workers.Job(problem)

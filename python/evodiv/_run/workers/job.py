@@ -15,11 +15,11 @@ from typing import TYPE_CHECKING, Any
 import cloudpickle
 import numpy as np
 
-from evodiv._arrays import FloatArray
-from evodiv._loading import place_of_failure
+from evodiv._support.arrays import FloatArray
+from evodiv._support.loading import place_of_failure
 
 if TYPE_CHECKING:
-    from evodiv._problem import Problem
+    from evodiv._problem.problem import Problem
 
 
 class WorkerTraceback(Exception):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import FloatArray, as_floats
+from evodiv._support.arrays import FloatArray, as_floats
 
 
 def as_bounds(bounds: Any) -> FloatArray:

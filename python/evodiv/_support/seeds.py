@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from evodiv._arrays import as_count
+from evodiv._support.arrays import as_count
 
 # In quotes, since numpy.random is slow to import.
 Seed: TypeAlias = "int | np.random.Generator | None"

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import FloatArray
-from evodiv._calling import as_rows
-from evodiv._problem import Problem
-from evodiv._resolving import as_problem, is_problem
-from evodiv._result import Result, result_from_core
-from evodiv._run import Run, as_checkpoint_path
+from evodiv._problem.calling import as_rows
+from evodiv._problem.problem import Problem
+from evodiv._problem.resolving import as_problem, is_problem
+from evodiv._run.options import Run, as_checkpoint_path
+from evodiv._run.result import Result, result_from_core
+from evodiv._support.arrays import FloatArray
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from evodiv._files import PathLike
+    from evodiv._support.files import PathLike
     from evodiv.algorithms import Algorithm
 
 _PICKLE_VERSION = 1

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from evodiv._arrays import FloatArray
+from evodiv._support.arrays import FloatArray
 
 if TYPE_CHECKING:
-    from evodiv._problem import Problem
+    from evodiv._problem.problem import Problem
 
 _SECONDS_BEFORE_SHOWING = 1.0
 _screen = threading.Lock()

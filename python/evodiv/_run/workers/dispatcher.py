@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evodiv._arrays import FloatArray
-from evodiv._evaluation import WorkerError
-from evodiv._workers.job import Job, Outcome
+from evodiv._run.evaluation import WorkerError
+from evodiv._run.workers.job import Job, Outcome
+from evodiv._support.arrays import FloatArray
 
 if TYPE_CHECKING:
-    from evodiv._calling import Attempt
-    from evodiv._problem import Problem
+    from evodiv._problem.calling import Attempt
+    from evodiv._problem.problem import Problem
 
 # Long enough to hide the cost of sending a task, short enough to keep all workers busy.
 _SECONDS_PER_TASK = 0.05

@@ -15,9 +15,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from evodiv._arrays import FloatArray
-from evodiv._processes import follow_parent
-from evodiv._workers.job import Job, Outcome, run_payload
+from evodiv._run.workers.job import Job, Outcome, run_payload
+from evodiv._support.arrays import FloatArray
+from evodiv._support.processes import follow_parent
 
 # A wait without an end would not notice Ctrl-C on every system, nor the death of a worker whose
 # own children hold its pipe open.

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evodiv._arrays import FloatArray
+from evodiv._support.arrays import FloatArray
 
 if TYPE_CHECKING:
-    from evodiv._files import PathLike
-    from evodiv._problem import Problem
+    from evodiv._problem.problem import Problem
+    from evodiv._support.files import PathLike
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,19 +151,19 @@ class Result:
 
     def save(self, path: PathLike) -> None:
         """Write the result as a JSON file, whole or not at all."""
-        from evodiv._result_format import write_result
+        from evodiv._run.result_format import write_result
 
         write_result(self, path)
 
     @staticmethod
     def load(path: PathLike) -> Result:
         """Read a result that `save` wrote, in this release or an earlier one."""
-        from evodiv._result_format import read_result
+        from evodiv._run.result_format import read_result
 
         return read_result(path)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from evodiv._result_format import from_document, to_document
+        from evodiv._run.result_format import from_document, to_document
 
         return from_document, (to_document(self),)
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evodiv import _core
-from evodiv._arrays import FloatArray, as_count, as_flags, as_floats, as_matrix
-from evodiv._bounds import as_bounds
-from evodiv._calling import Attempt, UserFunction
-from evodiv._constraints import read_constraints
-from evodiv._naming import name_of
-from evodiv._native import NativeFunction, is_native
+from evodiv._problem.bounds import as_bounds
+from evodiv._problem.calling import Attempt, UserFunction
+from evodiv._problem.constraints import read_constraints
+from evodiv._problem.native import NativeFunction, is_native
+from evodiv._support.arrays import FloatArray, as_count, as_flags, as_floats, as_matrix
+from evodiv._support.naming import name_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

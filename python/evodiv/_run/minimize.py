@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evodiv._evaluation import evaluation_by
-from evodiv._problem import Problem
-from evodiv._progress import progress_bar
-from evodiv._resolving import as_problem
-from evodiv._result import Result, result_from_core
-from evodiv._run import Run, as_checkpoint_path, as_seconds
+from evodiv._problem.problem import Problem
+from evodiv._problem.resolving import as_problem
+from evodiv._run.evaluation import evaluation_by
+from evodiv._run.options import Run, as_checkpoint_path, as_seconds
+from evodiv._run.progress import progress_bar
+from evodiv._run.result import Result, result_from_core
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from evodiv._files import PathLike
+    from evodiv._support.files import PathLike
     from evodiv.algorithms import Algorithm
 
 

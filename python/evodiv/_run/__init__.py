@@ -1,0 +1,1 @@
+"""Carrying out a run: its options, its loop, its workers and its result."""

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of optimisation: arrays, files, names, extras, tables, processes."""
