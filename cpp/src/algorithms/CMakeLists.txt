@@ -1,10 +1,4 @@
 evodiv_sources(
-  auto.cpp
-  auto_covariance.cpp
-  auto_differential.cpp
-  auto_local.cpp
-  auto_one.cpp
-  auto_several.cpp
   avsd_moead.cpp
   cpdea.cpp
   de.cpp
@@ -27,3 +21,4 @@ evodiv_sources(
   united_search.cpp
   vsd_moea.cpp
 )
+add_subdirectory(auto)

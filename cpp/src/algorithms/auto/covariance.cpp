@@ -4,10 +4,10 @@
 #include <cmath>
 #include <memory>
 
-#include "auto_stage.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/operators/covariance.hpp"
+#include "stage.hpp"
 
 namespace evodiv {
 namespace {

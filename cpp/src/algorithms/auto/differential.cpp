@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "auto_stage.hpp"
 #include "evodiv/algorithms/de_edm.hpp"
 #include "evodiv/algorithms/l_shade.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/operators/success_history.hpp"
+#include "stage.hpp"
 
 namespace evodiv {
 namespace {

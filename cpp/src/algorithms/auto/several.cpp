@@ -5,7 +5,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "auto_parts.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/operators/operator_mix.hpp"
 #include "evodiv/operators/variation.hpp"
@@ -13,6 +12,7 @@
 #include "evodiv/replacement/density_rule.hpp"
 #include "evodiv/replacement/elite_front.hpp"
 #include "evodiv/replacement/threshold.hpp"
+#include "parts.hpp"
 
 namespace evodiv {
 namespace {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "auto_stage.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/operators/quasi_newton.hpp"
+#include "stage.hpp"
 
 namespace evodiv {
 namespace {

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "auto_parts.hpp"
-#include "auto_stage.hpp"
 #include "evodiv/core/best.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/ordering.hpp"
+#include "parts.hpp"
+#include "stage.hpp"
 
 namespace evodiv {
 namespace {

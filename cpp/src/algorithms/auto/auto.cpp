@@ -1,7 +1,7 @@
 #include "evodiv/algorithms/auto.hpp"
 
-#include "auto_parts.hpp"
 #include "evodiv/core/limits.hpp"
+#include "parts.hpp"
 
 namespace evodiv {
 
