@@ -24,6 +24,19 @@ void append_rows(Matrix& target, const Matrix& source) {
     std::copy(source.values().begin(), source.values().end(), target.row(first).begin());
 }
 
+void copy_constraints(Population& target, std::size_t member, const Population& source,
+                      std::size_t row) {
+    const std::size_t columns = source.constraints.columns();
+    if (columns == 0) {
+        std::fill_n(target.constraints.row(member).begin(), target.constraints.columns(),
+                    not_measured);
+        return;
+    }
+    target.shape_constraints(columns, source.equalities);
+    std::memmove(target.constraints.row(member).data(), source.constraints.row(row).data(),
+                 columns * sizeof(double));
+}
+
 bool all_within(Span<const double> values, double magnitude) {
     return std::all_of(values.begin(), values.end(),
                        [&](double value) { return std::abs(value) <= magnitude; });
@@ -35,13 +48,23 @@ void Population::resize(std::size_t members) {
     variables.resize(members);
     costs.resize(members);
     outputs.resize(members);
+    constraints.resize(members);
 }
 
-void Population::replace(std::size_t member, const Population& source, std::size_t row) noexcept {
+void Population::shape_constraints(std::size_t columns, std::size_t of_equalities) {
+    if (constraints.columns() != columns) constraints = Matrix(size(), columns, not_measured);
+    constraints.resize(size());
+    equalities = of_equalities;
+}
+
+void Population::replace(std::size_t member, const Population& source, std::size_t row) {
     std::memmove(variables.row(member).data(), source.variables.row(row).data(),
                  variables.columns() * sizeof(double));
     copy_short_row(source.costs.row(row), costs.row(member));
     copy_short_row(source.outputs.row(row), outputs.row(member));
+    if (source.constraints.columns() + constraints.columns() != 0) {
+        copy_constraints(*this, member, source, row);
+    }
 }
 
 void Population::append(const Population& source, std::size_t row) {
@@ -53,6 +76,11 @@ void Population::append(const Population& source) {
     append_rows(variables, source.variables);
     append_rows(costs, source.costs);
     append_rows(outputs, source.outputs);
+    constraints.resize(size());
+    if (source.constraints.columns() + constraints.columns() == 0) return;
+    for (std::size_t row = 0; row < source.size(); ++row) {
+        copy_constraints(*this, size() - source.size() + row, source, row);
+    }
 }
 
 void Population::assign(const Population& source) {
@@ -73,6 +101,13 @@ void Population::serialize(StateArchive& archive, std::size_t fewest, std::size_
     archive.rows(outputs, size(), size());
     archive.require(all_within(variables.values(), max_bound) &&
                     all_within(costs.values(), invalid_cost));
+    // Checkpoints of version 1 hold no values of single constraints.
+    std::size_t columns = archive.format() == 1 ? 0 : constraints.columns();
+    if (archive.format() != 1) archive.count(columns, 0, max_constraints);
+    constraints.reshape(archive.loading() && columns != 0 ? 0 : size(), columns);
+    if (columns == 0) return;
+    archive.count(equalities, 0, columns);
+    archive.rows(constraints, size(), size());
 }
 
 }  // namespace evodiv

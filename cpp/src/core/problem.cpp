@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/messages.hpp"
@@ -15,6 +16,11 @@ void require_flags(const char* name, const std::vector<bool>& flags, std::size_t
     if (flags.empty() || flags.size() == count) return;
     throw std::invalid_argument(std::string(name) + " needs one flag per " + each + " (" +
                                 std::to_string(count) + "), got " + std::to_string(flags.size()));
+}
+
+Description as_constrained(Description description) {
+    description.constrained = true;
+    return description;
 }
 
 }  // namespace
@@ -35,6 +41,24 @@ Matrix Problem::objectives(MatrixView points) const {
     std::vector<double> violations(points.rows());
     if (points.rows() > 0) evaluate(points, values, violations);
     return values;
+}
+
+ConstrainedProblem::ConstrainedProblem(Description description, std::size_t inequalities,
+                                       std::size_t equalities)
+    : Problem(as_constrained(std::move(description))), n_ineq_(inequalities), n_eq_(equalities) {
+    require_count("the number of constraints", inequalities + equalities, 1, max_constraints);
+}
+
+void ConstrainedProblem::evaluate(MatrixView points, MatrixRef objectives,
+                                  Span<double> violations) const {
+    Matrix constraints(points.rows(), n_ineq_ + n_eq_);
+    evaluate_all(points, objectives, constraints);
+    for (std::size_t row = 0; row < points.rows(); ++row) {
+        const Span<const double> values = constraints.row(row);
+        violations[row] =
+            total_violation(values.subspan(0, n_ineq_), values.subspan(n_ineq_, n_eq_),
+                            description().equality_tolerance);
+    }
 }
 
 double total_violation(Span<const double> inequalities, Span<const double> equalities,

@@ -80,6 +80,14 @@ Encoding::Encoding(const Description& description)
     }
 }
 
+std::vector<bool> Encoding::integral() const {
+    std::vector<bool> flags(searched_.size());
+    for (std::size_t column = 0; column < free_.size(); ++column) {
+        flags[column] = integral_[free_[column]];
+    }
+    return flags;
+}
+
 void Encoding::clamp(MatrixRef searched) const noexcept {
     for (std::size_t row = 0; row < searched.rows(); ++row) {
         const Span<double> point = searched.row(row);

@@ -48,6 +48,20 @@ std::unique_ptr<Algorithm> checked(const Algorithm& algorithm, std::size_t n_obj
     return algorithm.with({});
 }
 
+Task task_of(const Description& description, const Encoding& encoding,
+             const RunSettings& settings) {
+    Task task{encoding.bounds(), description.n_obj};
+    task.budget = settings.budget.value_or(0);
+    task.seed = settings.seed ? *settings.seed : std::random_device{}();
+    task.constrained = description.constrained;
+    task.maximize = description.maximize;
+    task.integral = encoding.integral();
+    task.equality_tolerance = description.equality_tolerance;
+    task.optima = settings.optima;
+    task.optima_distance = settings.optima_distance;
+    return task;
+}
+
 }  // namespace
 
 Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSettings settings)
@@ -55,9 +69,7 @@ Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSet
       algorithm_(checked(algorithm, description_.n_obj)),
       settings_(checked(std::move(settings), description_)),
       encoding_(description_),
-      task_{encoding_.bounds(),           description_.n_obj,
-            settings_.budget.value_or(0), settings_.seed ? *settings_.seed : std::random_device{}(),
-            description_.constrained,     description_.maximize},
+      task_(task_of(description_, encoding_, settings_)),
       starting_points_(encoding_.encode(settings_.x0)),
       search_(algorithm_->start(task_)),
       batch_(task_.empty_population()),

@@ -15,7 +15,6 @@ namespace evodiv {
 namespace {
 
 constexpr std::string_view checkpoint_magic = "evodiv checkpoint\n";
-constexpr std::uint64_t checkpoint_version = 1;
 constexpr std::size_t word_bytes = 8;
 
 /// 64-bit FNV-1a.
@@ -48,7 +47,7 @@ std::string_view contents_of(std::string_view bytes) {
         throw DamagedState("its checksum does not match");
     }
     const std::uint64_t version = word_at(bytes, checkpoint_magic.size());
-    if (version != checkpoint_version) {
+    if (version == 0 || version > checkpoint_format) {
         throw std::invalid_argument("it has format version " + std::to_string(version) +
                                     ", which needs a newer evodiv");
     }
@@ -161,7 +160,7 @@ std::string Optimizer::save() const {
     StateArchive writer;
     self.serialize_identity(writer);
     self.serialize_run(writer);
-    std::string bytes = std::string(checkpoint_magic) + encoded_word(checkpoint_version);
+    std::string bytes = std::string(checkpoint_magic) + encoded_word(checkpoint_format);
     bytes += writer.bytes();
     return bytes + encoded_word(checksum(bytes));
 }
@@ -169,7 +168,7 @@ std::string Optimizer::save() const {
 void Optimizer::restore(std::string_view bytes) {
     Optimizer restored(description_, *algorithm_, settings_);
     try {
-        StateArchive reader(contents_of(bytes));
+        StateArchive reader(contents_of(bytes), word_at(bytes, checkpoint_magic.size()));
         restored.serialize_identity(reader);
         // Sizes were chosen from the first budget, whatever the budget is now.
         restored.search_ = algorithm_->start(restored.task_);

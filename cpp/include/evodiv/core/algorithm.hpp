@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <string>
 
@@ -21,6 +22,13 @@ public:
     /// @pre The settings passed `options()`, and the task suits `objectives()`.
     [[nodiscard]] virtual std::unique_ptr<Search> start(const Task& task) const = 0;
     [[nodiscard]] virtual std::unique_ptr<Algorithm> clone() const = 0;
+
+    /// Raised by each release in which the same seed and settings give another run. Checkpoints
+    /// and studies record it.
+    [[nodiscard]] virtual std::uint64_t revision() const { return 1; }
+    /// Whether the search can restore the state that this earlier revision saved. If not, a new
+    /// search continues from the points that the checkpoint holds.
+    [[nodiscard]] virtual bool restores(std::uint64_t /*earlier_revision*/) const { return true; }
 
     /// Every setting by name. @throws std::invalid_argument if one is out of range.
     [[nodiscard]] Options options() const;

@@ -7,7 +7,7 @@
 
 namespace evodiv {
 
-/// Solutions as three matrices with a row each. Move members with the methods, which keep the
+/// Solutions as matrices with a row each. Move members with the methods, which keep the
 /// rows together and allocate only when the population outgrows its largest size so far.
 struct Population {
     Population() = default;
@@ -20,18 +20,26 @@ struct Population {
     Matrix costs;
     /// What the problem returned: the objectives, then the violation. It is only carried along.
     Matrix outputs;
+    /// Each constraint's own value: first those that must be at most 0, then the `equalities`.
+    /// It has no columns if the problem gives only a total violation. A population takes on the
+    /// columns of the first member that brings some, and a value that is not known is NaN.
+    Matrix constraints;
+    /// How many of the last columns of `constraints` must be 0.
+    std::size_t equalities = 0;
 
     [[nodiscard]] std::size_t size() const noexcept { return variables.rows(); }
     /// Keeps the first members; added ones hold unspecified values.
     void resize(std::size_t members);
     /// Overwrites `member` with `row` of `source`, which may be this population.
-    void replace(std::size_t member, const Population& source, std::size_t row) noexcept;
+    void replace(std::size_t member, const Population& source, std::size_t row);
     void append(const Population& source, std::size_t row);
     /// @pre `source` is another population; likewise below.
     void append(const Population& source);
     void assign(const Population& source);
     /// Becomes the listed `rows` of `source`, in that order.
     void assign(const Population& source, Span<const Index> rows);
+    /// Gives `constraints` these columns, all NaN, unless it has them already.
+    void shape_constraints(std::size_t columns, std::size_t of_equalities);
 
     /// On reading, the size must lie within `fewest` and `most`.
     void serialize(StateArchive& archive, std::size_t fewest, std::size_t most);

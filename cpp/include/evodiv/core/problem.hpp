@@ -1,14 +1,20 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "evodiv/core/bounds.hpp"
+#include "evodiv/core/linear_constraints.hpp"
 #include "evodiv/core/matrix.hpp"
 
 namespace evodiv {
+
+class Space;
+
+inline constexpr double default_equality_tolerance = 1e-4;
 
 /// All that an optimizer knows about a problem before it evaluates anything.
 struct Description {
@@ -24,6 +30,13 @@ struct Description {
     /// One flag per objective, or none: all are minimised.
     std::vector<bool> maximize;
     bool constrained = false;
+    /// How far from 0 an equality may be at a feasible point.
+    double equality_tolerance = default_equality_tolerance;
+    /// Those of the problem's constraints that are known to be linear. The problem still reports
+    /// their values; knowing them lets `auto` stay inside them.
+    LinearConstraints linear;
+    /// The types of the variables; none for a plain box.
+    std::shared_ptr<const Space> space;
 
     /// @throws std::invalid_argument if a count or the length of a list of flags is wrong.
     void validate() const;
@@ -60,7 +73,25 @@ private:
     Description description_;
 };
 
-inline constexpr double default_equality_tolerance = 1e-4;
+/// A problem that gives each constraint's value, from which `auto` can learn where they hold.
+class ConstrainedProblem : public Problem {
+public:
+    ConstrainedProblem(Description description, std::size_t inequalities, std::size_t equalities);
+
+    [[nodiscard]] std::size_t n_ineq() const noexcept { return n_ineq_; }
+    [[nodiscard]] std::size_t n_eq() const noexcept { return n_eq_; }
+
+    /// Fills a row of `objectives` and of `constraints` for each row of `points`. The constraints
+    /// are `n_ineq()` values that must be at most 0, and then `n_eq()` that must be 0.
+    virtual void evaluate_all(MatrixView points, MatrixRef objectives,
+                              MatrixRef constraints) const = 0;
+
+    void evaluate(MatrixView points, MatrixRef objectives, Span<double> violations) const final;
+
+private:
+    std::size_t n_ineq_;
+    std::size_t n_eq_;
+};
 
 /// By how much constraints g <= 0 and |h| <= tolerance are missed, summed; infinite if any is NaN.
 [[nodiscard]] double total_violation(Span<const double> inequalities,

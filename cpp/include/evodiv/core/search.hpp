@@ -2,9 +2,14 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "evodiv/core/bounds.hpp"
 #include "evodiv/core/population.hpp"
+#include "evodiv/core/problem.hpp"
 #include "evodiv/core/random.hpp"
 #include "evodiv/core/state.hpp"
 
@@ -21,6 +26,18 @@ struct Task {
     bool constrained = false;
     /// One flag per objective, or none. Only settings given in the problem's terms need it.
     std::vector<bool> maximize = {};
+    /// One flag per variable, or none. Such a variable is rounded to a whole number for evaluation.
+    std::vector<bool> integral = {};
+    double equality_tolerance = default_equality_tolerance;
+    /// The constraints that are known to be linear, over the variables of `bounds`.
+    LinearConstraints linear = {};
+    /// The types of the variables; none for a plain box.
+    std::shared_ptr<const Space> space = {};
+    /// Whether the user has said that one point can give several values.
+    bool noisy = false;
+    /// How many distinct optima the user wants, and the least distance between them.
+    std::size_t optima = 0;
+    double optima_distance = 0.0;
 
     /// A value of one of the problem's objectives, with the sign that its cost has.
     [[nodiscard]] double minimized(std::size_t objective, double value) const noexcept {
@@ -28,6 +45,18 @@ struct Task {
     }
     [[nodiscard]] std::size_t n_var() const noexcept { return bounds.size(); }
     [[nodiscard]] Population empty_population() const { return {n_var(), n_obj}; }
+};
+
+/// What a search knows beyond its members, for the result.
+struct Findings {
+    /// Under noise, the point to return in place of the one with the best single value. Its costs
+    /// are estimates of the true ones, with the standard `error`.
+    std::optional<Population> estimate;
+    double error = 0.0;
+    /// The distinct optima, if the task asks for some and the search has looked for them.
+    std::optional<Population> optima;
+    /// Sentences that the user should read, such as that the objective seems noisy.
+    std::vector<std::string> notes;
 };
 
 /// The state of one run of an algorithm. `propose` and `accept` alternate, beginning with
@@ -47,12 +76,26 @@ public:
     /// ends inside a batch, the members that were not evaluated cost `invalid_cost`.
     virtual void accept(const Population& batch, double progress) = 0;
 
+    /// Whether it takes results outside its batches, by `observe`. If not, it runs in lock step,
+    /// and starting points and known values take the place of its proposals.
+    [[nodiscard]] virtual bool observes() const { return false; }
+    /// Takes points with their costs that are not the open batch: those of `propose_more`, starting
+    /// points, values that the user had in hand, and the members of an older checkpoint. They come
+    /// in any order and at any moment, also before the first `propose`.
+    virtual void observe(const Population& /*points*/, double /*progress*/) {}
+    /// Offers further points for an idle worker while the whole batch is being evaluated. It
+    /// resizes `extra` to a few members, or to none if the worker must wait. Their results go to
+    /// `observe`, and some may never come.
+    virtual void propose_more(Population& extra, double /*progress*/) { extra.resize(0); }
+
     /// The current members; empty until the first `accept`.
     [[nodiscard]] virtual const Population& population() const = 0;
     /// With several objectives, the run's result is the non-dominated part of these.
     [[nodiscard]] virtual const Population& solutions() const { return population(); }
     /// The distance that the latest replacement kept between survivors.
     [[nodiscard]] virtual double threshold() const { return 0.0; }
+
+    [[nodiscard]] virtual Findings findings() const { return {}; }
 
     /// Saves or restores all that changes during a run, also between `propose` and `accept`.
     /// It is restored into a search just started from the same settings and task.

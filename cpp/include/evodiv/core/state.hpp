@@ -11,6 +11,9 @@
 
 namespace evodiv {
 
+/// The version of the checkpoints that this release writes.
+inline constexpr std::uint64_t checkpoint_format = 2;
+
 /// Saved state that is cut short or contradicts itself.
 class DamagedState : public std::invalid_argument {
 public:
@@ -27,8 +30,11 @@ public:
     /// An archive for writing.
     StateArchive() = default;
     /// An archive that reads `bytes`, which must outlive it.
-    explicit StateArchive(std::string_view bytes) : input_(bytes), loading_(true) {}
+    explicit StateArchive(std::string_view bytes, std::uint64_t format = checkpoint_format)
+        : input_(bytes), format_(format), loading_(true) {}
 
+    /// The version of the checkpoint that the bytes are part of.
+    [[nodiscard]] std::uint64_t format() const noexcept { return format_; }
     [[nodiscard]] bool loading() const noexcept { return loading_; }
     [[nodiscard]] const std::string& bytes() const noexcept { return output_; }
     [[nodiscard]] bool exhausted() const noexcept { return input_.empty(); }
@@ -61,6 +67,7 @@ private:
 
     std::string output_;
     std::string_view input_;
+    std::uint64_t format_ = checkpoint_format;
     bool loading_ = false;
 };
 

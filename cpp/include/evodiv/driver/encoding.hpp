@@ -20,6 +20,8 @@ public:
 
     /// The box that algorithms search. If every variable is fixed it has one without effect.
     [[nodiscard]] const Bounds& bounds() const noexcept { return searched_; }
+    /// Which variables of that box are rounded for evaluation.
+    [[nodiscard]] std::vector<bool> integral() const;
     /// Whether `decode` would only copy.
     [[nodiscard]] bool is_identity() const noexcept { return identity_; }
 
