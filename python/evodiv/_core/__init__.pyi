@@ -1,8 +1,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any, type_check_only
 
-from evodiv._arrays import FloatArray
-
 from evodiv._core import algorithms as algorithms
 from evodiv._core import driver as driver
 from evodiv._core import indicators as indicators
@@ -11,6 +9,7 @@ from evodiv._core import native as native
 from evodiv._core import operators as operators
 from evodiv._core import problems as problems
 from evodiv._core import replacement as replacement
+from evodiv._support.arrays import FloatArray
 
 version: str
 kernel_path: str

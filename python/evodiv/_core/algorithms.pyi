@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from evodiv._arrays import OptionValue
+from evodiv._support.arrays import OptionValue
 
 def names(n_obj: int) -> list[str]: ...
 def options(

@@ -1,11 +1,10 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from evodiv._arrays import FloatArray, OptionValue
-from evodiv._calling import Attempt
-from evodiv._files import PathLike
-
 from evodiv._core import Bound, Problem
+from evodiv._problem.calling import Attempt
+from evodiv._support.arrays import FloatArray, OptionValue
+from evodiv._support.files import PathLike
 
 unbounded: int
 default_budget: int

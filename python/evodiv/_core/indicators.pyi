@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from evodiv._arrays import FloatArray, IntArray
+from evodiv._support.arrays import FloatArray, IntArray
 
 _Region: TypeAlias = tuple[Sequence[float], Sequence[float], float] | None
 

@@ -1,8 +1,7 @@
 from collections.abc import Sequence
 
-from evodiv._arrays import FloatArray
-
 from evodiv._core import Bound, Problem
+from evodiv._support.arrays import FloatArray
 
 class Function(metaclass=Bound):
     def __init__(

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import Protocol, type_check_only
 
-from evodiv._arrays import FloatArray, IntArray, OptionValue
+from evodiv._support.arrays import FloatArray, IntArray, OptionValue
 
 @type_check_only
 class Operator(Protocol):

@@ -1,8 +1,7 @@
 from collections.abc import Sequence
 
-from evodiv._arrays import FloatArray, OptionValue
-
 from evodiv._core import Bound, Problem
+from evodiv._support.arrays import FloatArray, OptionValue
 
 class Benchmark(Problem):
     def __init__(self, name: str, options: Sequence[tuple[str, OptionValue]]) -> None: ...

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from evodiv._arrays import FloatArray, IntArray, OptionValue
+from evodiv._support.arrays import FloatArray, IntArray, OptionValue
 
 _Space: TypeAlias = Callable[[int, int], float] | tuple[FloatArray, list[float], list[float]]
 

@@ -61,7 +61,7 @@ def place_of_failure(error: BaseException) -> str | None:
 
 
 def _is_library_code(filename: str) -> bool:
-    libraries = (str(Path(__file__).parent), sys.prefix, sys.base_prefix)
+    libraries = (str(Path(__file__).parents[1]), sys.prefix, sys.base_prefix)
     return filename.startswith(("<", *libraries))
 
 
