@@ -78,6 +78,17 @@ void OptionBinder::real(const char* name, std::optional<double>& field, double l
     field = value;
 }
 
+void OptionBinder::real_or_word(const char* name, double& field, double lowest, double highest,
+                                const char* word, bool& worded) {
+    if (const OptionValue* const value = given(name)) {
+        const auto* const text = std::get_if<std::string>(value);
+        worded = text != nullptr && same_name(*text, word);
+        if (!worded) read(name, field, ("a number or '" + std::string(word) + "'").c_str());
+    }
+    require_within(label(name), field, lowest, highest);
+    bound_.emplace_back(name, worded ? OptionValue{std::string(word)} : OptionValue{field});
+}
+
 void OptionBinder::count(const char* name, std::size_t& field, std::size_t lowest,
                          std::size_t highest) {
     auto value = static_cast<double>(field);

@@ -27,6 +27,9 @@ public:
     void flag(const char* name, bool& field);
     void real(const char* name, double& field, double lowest, double highest);
     void real(const char* name, std::optional<double>& field, double lowest, double highest);
+    /// A number, or else `word`, which sets `worded` and leaves the number as it is.
+    void real_or_word(const char* name, double& field, double lowest, double highest,
+                      const char* word, bool& worded);
     void count(const char* name, std::size_t& field, std::size_t lowest, std::size_t highest);
     void count(const char* name, std::optional<std::size_t>& field, std::size_t lowest,
                std::size_t highest);
