@@ -22,6 +22,15 @@ struct Auto final : AlgorithmOf<Auto, Objectives::any> {
         redrawing,   ///< of values that cross a bound early in the run
         closing,     ///< the last phase, in which the elites are the parents
         elites,      ///< as the result and as parents
+        // Released values keep their numbers, so later parts follow here.
+        models,           ///< every use of a model of the objective
+        screening,        ///< of a stage's offspring by a model
+        trust_region,     ///< steps to the least point of a local model
+        quadratic_steps,  ///< steps by quadratic programs under constraints
+        tolerance,        ///< of small violations early in the run
+        repair,           ///< of infeasible points
+        noise,            ///< its detection and handling
+        niching,          ///< the search for distinct optima
     };
 
     /// Fixes the size of the populations, and with several objectives that of the returned front.
@@ -31,6 +40,8 @@ struct Auto final : AlgorithmOf<Auto, Objectives::any> {
 
     [[nodiscard]] std::string name() const override { return "auto"; }
     [[nodiscard]] std::unique_ptr<Search> start(const Task& task) const override;
+    [[nodiscard]] std::uint64_t revision() const override { return 2; }
+    [[nodiscard]] bool restores(std::uint64_t /*earlier_revision*/) const override { return false; }
     void bind(OptionBinder& binder) override;
 };
 

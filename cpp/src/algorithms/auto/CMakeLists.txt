@@ -1,8 +1,11 @@
 evodiv_sources(
   auto.cpp
+  context.cpp
   covariance.cpp
   differential.cpp
   local.cpp
   one.cpp
+  plan.cpp
+  sample.cpp
   several.cpp
 )

@@ -12,6 +12,8 @@
 namespace evodiv {
 namespace {
 
+enum class CovarianceStart { wide, near, restarts };
+
 class CovarianceStage final : public Stage {
 public:
     CovarianceStage(StageContext& context, CovarianceStart start)
@@ -133,8 +135,16 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Stage> covariance_stage(StageContext& context, CovarianceStart start) {
-    return std::make_unique<CovarianceStage>(context, start);
+std::unique_ptr<Stage> wide_covariance_stage(StageContext& context) {
+    return std::make_unique<CovarianceStage>(context, CovarianceStart::wide);
+}
+
+std::unique_ptr<Stage> near_covariance_stage(StageContext& context) {
+    return std::make_unique<CovarianceStage>(context, CovarianceStart::near);
+}
+
+std::unique_ptr<Stage> restarts_stage(StageContext& context) {
+    return std::make_unique<CovarianceStage>(context, CovarianceStart::restarts);
 }
 
 }  // namespace evodiv

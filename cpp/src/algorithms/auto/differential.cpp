@@ -41,7 +41,7 @@ public:
     }
 
     [[nodiscard]] const Population& population() const override {
-        return search_ ? search_->population() : nobody_;
+        return search_ ? search_->population() : Stage::population();
     }
     [[nodiscard]] double threshold() const override { return search_ ? search_->threshold() : 0.0; }
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
@@ -69,7 +69,6 @@ private:
     Start start_with_;
     std::size_t size_ = 0;
     std::unique_ptr<Search> search_;
-    Population nobody_;
 };
 
 /// After L-SRTDE (Stanovov and Semenkin, 2024), a generation at a time. Trials start from the

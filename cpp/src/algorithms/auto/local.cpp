@@ -23,7 +23,6 @@ public:
     void accept(const Population& batch, double /*progress*/) override { descent_.accept(batch); }
 
     [[nodiscard]] bool finished() const override { return descent_.done(); }
-    [[nodiscard]] const Population& population() const override { return nobody_; }
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
         return batch_size == descent_.batch_size();
     }
@@ -32,7 +31,6 @@ public:
 private:
     StageContext& context_;
     QuasiNewton descent_;
-    Population nobody_;
 };
 
 /// Each trial changes one variable of a base point. All changes that helped are merged into the
@@ -96,7 +94,6 @@ public:
     }
 
     [[nodiscard]] bool finished() const override { return idle_ >= patience(); }
-    [[nodiscard]] const Population& population() const override { return nobody_; }
     [[nodiscard]] bool expects(std::size_t size) const override {
         return size == batch_size() && changed_.size() == trials_ && moves_.size() == trials_ &&
                base_.size() == 1;
@@ -154,7 +151,6 @@ private:
     double record_ = infinity;
     std::size_t idle_ = 0;
     std::vector<double> gains_;
-    Population nobody_;
 };
 
 }  // namespace

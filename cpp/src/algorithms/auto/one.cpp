@@ -1,213 +1,183 @@
-// `auto` for one objective: a plan of stages, each of which takes a share of what is left.
+// `auto` for one objective: it follows the plan of plan.cpp, one stage at a time.
 
 #include <algorithm>
-#include <cmath>
+#include <utility>
 
 #include "evodiv/core/best.hpp"
 #include "evodiv/core/limits.hpp"
-#include "evodiv/core/ordering.hpp"
 #include "parts.hpp"
-#include "stage.hpp"
+#include "turn.hpp"
 
 namespace evodiv {
 namespace {
 
-/// Beyond this, covariance adaptation takes too long, both to compute and to learn.
-constexpr std::size_t most_variables_for_covariance = 100;
-
 /// What a stage that leads may take of the budget that was meant for later ones.
 constexpr double overtime_share = 0.7;
+/// A run with fewer evaluations is so short that remembering all its points costs no time to
+/// speak of.
+constexpr double long_run = 100'000;
+constexpr std::size_t most_notes = 64;
 
-/// The steps in order. If the last one leaves evaluations, the plan goes on from `restarts`.
-enum class Step : std::size_t {
-    sample,
-    first_covariance,
-    first_descent,
-    first_coordinates,
-    restarts,
-    diversity,
-    success_rate,
-    last_coordinates,
-    last_covariance,
-    last_descent,
-};
-
-Step step_after(Step step) {
-    return step == Step::last_descent ? Step::restarts
-                                      : static_cast<Step>(static_cast<std::size_t>(step) + 1);
-}
-
-Auto::Part part_of(Step step) {
-    switch (step) {
-        case Step::first_covariance:
-        case Step::restarts:
-        case Step::last_covariance:
-            return Auto::Part::covariance;
-        case Step::diversity:
-            return Auto::Part::diversity;
-        case Step::success_rate:
-            return Auto::Part::success_rate;
-        default:
-            return Auto::Part::local_search;
+/// Adds what a later stage has found; its estimate and its optima replace earlier ones.
+void merge_findings(Findings& all, Findings later) {
+    if (later.estimate) {
+        all.estimate = std::move(later.estimate);
+        all.error = later.error;
+    }
+    if (later.optima) all.optima = std::move(later.optima);
+    for (std::string& note : later.notes) {
+        const bool is_new = std::find(all.notes.begin(), all.notes.end(), note) == all.notes.end();
+        if (is_new && all.notes.size() < most_notes) all.notes.push_back(std::move(note));
     }
 }
 
-/// DE-EDM pays off only with very many evaluations, and needs more with the square of the
-/// variables.
-double diversity_share(double left, std::size_t n_var) {
-    const double ample = std::log(left / static_cast<double>(n_var) / 300) / std::log(100.0);
-    return ample < 0.1 ? 0.0 : 0.9 * std::min(ample, 1.0);
-}
-
-/// The share of the remaining budget that a step may take; 0 skips it.
-/// @param left The remaining evaluations for each variable.
-double share_of(Step step, double left, const Task& task) {
-    const std::size_t n_var = task.n_var();
-    const bool covariance = n_var <= most_variables_for_covariance;
-    const auto at_most = [&](double share, double each) { return std::min(share, each / left); };
-    switch (step) {
-        case Step::first_covariance:
-            return covariance ? at_most(0.45, 50) : 0.0;
-        case Step::first_descent:
-            return at_most(covariance ? 0.8 : 0.5, 120 + 0.01 * left);
-        case Step::first_coordinates:
-            return covariance ? at_most(0.3, 60 + 0.01 * left) : at_most(0.7, 300);
-        case Step::restarts:
-            if (!covariance || left < 200) return 0.0;
-            // Where many constraints meet, covariance adaptation stalls before it gets there.
-            if (task.constrained && left >= 600) return 0.1;
-            return left < 2000 ? 0.85 : 0.1;
-        case Step::diversity:
-            return left < 2000 ? 0.0 : diversity_share(left, n_var);
-        case Step::success_rate:
-            if (!covariance) return 0.7;
-            return left < 400 ? 0.0 : 0.95;
-        case Step::last_coordinates:
-            return at_most(covariance ? 0.25 : 0.7, 300);
-        case Step::last_covariance:
-            return covariance ? 0.8 : 0.0;
-        default:
-            return 1.0;
+void serialize_findings(StateArchive& archive, Findings& findings, const Task& task) {
+    for (std::optional<Population>* const points : {&findings.estimate, &findings.optima}) {
+        bool present = points->has_value();
+        archive.flag(present);
+        if (!present) continue;
+        if (!*points) *points = task.empty_population();
+        const bool single = points == &findings.estimate;
+        (*points)->serialize(archive, single ? 1 : 0, single ? 1 : max_population);
     }
+    archive.real(findings.error);
+    std::size_t notes = findings.notes.size();
+    archive.count(notes, 0, most_notes);
+    findings.notes.resize(notes);
+    for (std::string& note : findings.notes) archive.text(note);
 }
 
-std::unique_ptr<Stage> stage_of(Step step, StageContext& context) {
-    switch (step) {
-        case Step::sample:
-            return nullptr;
-        case Step::first_covariance:
-            return covariance_stage(context, CovarianceStart::wide);
-        case Step::restarts:
-            return covariance_stage(context, CovarianceStart::restarts);
-        case Step::last_covariance:
-            return covariance_stage(context, CovarianceStart::near);
-        case Step::first_coordinates:
-        case Step::last_coordinates:
-            return coordinate_stage(context);
-        case Step::diversity:
-            return diversity_stage(context);
-        case Step::success_rate:
-            return success_rate_stage(context);
-        default:
-            return descent_stage(context);
-    }
-}
-
-class AutoPlanSearch final : public Search {
+class PlanSearch final : public Search {
 public:
-    AutoPlanSearch(const Auto& settings, const Task& task)
-        : without_(settings.without),
-          context_(task),
-          forecast_(task),
-          earlier_(task.empty_population()) {
-        context_.population = settings.population.value_or(0);
-    }
+    PlanSearch(const Auto& settings, const Task& task)
+        : context_(settings, task), forecast_(task), earlier_(task.empty_population()) {}
 
     void propose(Population& batch, double progress) override {
-        if (context_.best.size() == 0) {
-            sample_uniformly(batch, sample_size(), context_.task.bounds, context_.random);
-            return;
-        }
-        if (progress < began_) {
-            // The budget was raised, so there is room for the long steps again.
-            begin(std::min(step_, Step::restarts), progress);
+        if (!stage_) forecast_.begin_at(progress);
+        // A raised budget sets the progress back, and makes room for the long stages again.
+        const bool raised = progress < began_;
+        move_to(progress);
+        if (raised) first_round_ = false;
+        if (!stage_ || raised) {
+            begin_turn(0);
         } else if (over_) {
-            begin(step_after(step_), progress);
+            begin_turn(turn_ + 1);
         }
-        context_.allowance = (ends_ - began_) * forecast_.total();
-        stage_->propose(batch, within_stage(progress));
+        stage_->propose(batch, within_stage());
     }
 
     void accept(const Population& batch, double progress) override {
         forecast_.record(batch.size(), progress);
-        keep_best(context_.best, batch);
-        if (!stage_) {
-            earlier_.assign(batch);
-            return;
-        }
-        stage_->accept(batch, within_stage(progress));
+        move_to(progress);
+        record(batch, false);
+        stage_->accept(batch, within_stage());
         const double overtime = stage_->leads() ? overtime_share * (1 - ends_) : 0.0;
         over_ = stage_->finished() || progress >= ends_ + overtime;
-        if (stage_->population().size() == 0) show_best();
+        show_best();
+    }
+
+    [[nodiscard]] bool observes() const override { return true; }
+
+    void observe(const Population& points, double progress) override {
+        if (points.size() == 0) return;
+        // Values that the user had in hand cost nothing, and so leave the progress as it was.
+        const bool paid = stage_ && progress > context_.progress;
+        if (paid) forecast_.record(points.size(), progress);
+        move_to(progress);
+        record(points, !paid);
+        if (stage_) {
+            stage_->observe(points, within_stage());
+            show_best();
+        } else {
+            earlier_.assign(context_.memory.points());
+        }
+    }
+
+    void propose_more(Population& extra, double progress) override {
+        extra.resize(0);
+        if (!stage_) return;
+        move_to(progress);
+        stage_->propose_more(extra, within_stage());
     }
 
     [[nodiscard]] const Population& population() const override {
         return stage_ && stage_->population().size() != 0 ? stage_->population() : earlier_;
     }
     [[nodiscard]] double threshold() const override { return stage_ ? stage_->threshold() : 0.0; }
+    [[nodiscard]] Findings findings() const override {
+        Findings all = found_;
+        if (stage_) merge_findings(all, stage_->findings());
+        return all;
+    }
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
-        return stage_ ? stage_->expects(batch_size) : batch_size == sample_size();
+        return stage_ && stage_->expects(batch_size);
     }
 
     void serialize(StateArchive& archive) override {
-        context_.random.serialize(archive);
+        context_.serialize(archive);
         forecast_.serialize(archive);
-        auto step = static_cast<std::size_t>(step_);
-        archive.count(step, 0, static_cast<std::size_t>(Step::last_descent));
-        step_ = static_cast<Step>(step);
-        context_.best.serialize(archive, step_ == Step::sample ? 0 : 1, 1);
-        earlier_.serialize(archive, context_.best.size(), max_population);
+        earlier_.serialize(archive, 0, max_population);
+        serialize_findings(archive, found_, context_.task);
+        archive.count(turn_, 0, plan_.size() - 1);
+        archive.flag(first_round_);
         archive.real(began_, 0.0, 1.0);
         archive.real(ends_, began_, 1.0);
         archive.flag(over_);
-        archive.require(step_ != Step::sample || (over_ && began_ == 0.0));
-        if (archive.loading()) stage_ = stage_of(step_, context_);
-        if (stage_) stage_->serialize(archive);
+        archive.real(context_.progress, 0.0, 1.0);
+        move_to(context_.progress);
+        bool started = stage_ != nullptr;
+        archive.flag(started);
+        archive.require(context_.best.size() == 1 ||
+                        (plan_[turn_].starts_from_nothing() && !over_) || !started);
+        if (started && archive.loading()) stage_ = plan_[turn_].start(context_);
+        if (started) stage_->serialize(archive);
     }
 
 private:
-    [[nodiscard]] std::size_t sample_size() const {
-        if (context_.population != 0) return context_.population;
-        return static_cast<std::size_t>(std::clamp(0.02 * forecast_.total(), 8.0, 50.0));
+    void move_to(double progress) noexcept {
+        context_.progress = progress;
+        context_.budget = forecast_.total();
+        context_.allowance = (ends_ - began_) * forecast_.total();
     }
 
-    [[nodiscard]] double within_stage(double progress) const noexcept {
-        return progress < ends_
-                   ? std::max(progress - began_, 0.0) / std::max(ends_ - began_, 1e-300)
-                   : 1.0;
+    [[nodiscard]] double within_stage() const noexcept {
+        if (context_.progress >= ends_) return 1.0;
+        return context_.progress > began_ ? (context_.progress - began_) / (ends_ - began_) : 0.0;
     }
 
-    /// Starts `step`, or the first one after it that has a share and something to work with.
-    void begin(Step step, double progress) {
-        const std::size_t n_var = context_.task.n_var();
-        const double left =
-            std::max((1 - progress) * forecast_.total(), 1.0) / static_cast<double>(n_var);
-        const auto is_usable = [&](Step tried) {
-            const bool descends = tried == Step::first_descent || tried == Step::last_descent;
-            return part_of(tried) != without_ && share_of(tried, left, context_.task) > 0.0 &&
-                   (!descends || is_ordinary(context_.best_cost()));
-        };
-        while (!is_usable(step)) step = step_after(step);
-        if (&population() != &earlier_) earlier_.assign(population());
-        step_ = step;
-        stage_ = stage_of(step, context_);
-        began_ = progress;
-        ends_ = std::min(progress + share_of(step, left, context_.task) * (1 - progress), 1.0);
+    void record(const Population& points, bool from_outside) {
+        keep_best(context_.best, points);
+        if (from_outside || context_.budget < long_run ||
+            context_.memory.added() < PointMemory::most_points || stage_->reads_memory()) {
+            context_.memory.add(points);
+        }
+    }
+
+    /// Begins the first turn from `first` on that has a share.
+    void begin_turn(std::size_t first) {
+        if (stage_) {
+            found_ = findings();
+            if (stage_->population().size() != 0) earlier_.assign(stage_->population());
+        }
+        double share = 0.0;
+        // The rest of this round and one whole round hold every turn that could run.
+        for (std::size_t place = first; place < 2 * plan_.size() && !(share > 0.0); ++place) {
+            first_round_ &= place < plan_.size();
+            turn_ = place % plan_.size();
+            share = plan_[turn_].share_in({context_, first_round_});
+        }
+        if (!(share > 0.0)) turn_ = plan_.size() - 1;
+        began_ = context_.progress;
+        ends_ = std::min(began_ + share * (1 - began_), 1.0);
         over_ = false;
+        move_to(began_);
+        stage_ = plan_[turn_].start(context_);
     }
 
-    /// A stage without a population shows the one before, in which its best point takes the lead.
+    /// A stage without a population shows the one before, in which the best point takes the lead.
     void show_best() {
+        if (stage_->population().size() != 0) return;
+        if (earlier_.size() == 0) earlier_.assign(context_.best);
         const Span<const double> costs = earlier_.costs.values();
         const double* const least = std::min_element(costs.begin(), costs.end());
         if (context_.best_cost() < *least) {
@@ -215,24 +185,27 @@ private:
         }
     }
 
-    Auto::Part without_;
+    const std::vector<Turn>& plan_ = plan_for_one();
     StageContext context_;
     BudgetForecast forecast_;
-    Step step_ = Step::sample;
-    /// None during the first sample.
+    /// The latest population of an earlier stage, and what the earlier stages found.
+    Population earlier_;
+    Findings found_;
+
+    std::size_t turn_ = 0;
+    bool first_round_ = true;
+    /// None before the first `propose`.
     std::unique_ptr<Stage> stage_;
     /// The progress at which the stage began, and at which its allowance is spent.
     double began_ = 0.0;
     double ends_ = 0.0;
-    bool over_ = true;
-    /// The latest population of an earlier stage.
-    Population earlier_;
+    bool over_ = false;
 };
 
 }  // namespace
 
 std::unique_ptr<Search> start_auto_for_one(const Auto& settings, const Task& task) {
-    return std::make_unique<AutoPlanSearch>(settings, task);
+    return std::make_unique<PlanSearch>(settings, task);
 }
 
 }  // namespace evodiv

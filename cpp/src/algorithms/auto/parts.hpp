@@ -16,6 +16,9 @@ public:
         : total_(task.budget == 0 ? before_any_timing
                                   : std::min(static_cast<double>(task.budget), most)) {}
 
+    /// For a search whose first batch comes when some of the budget is spent already.
+    void begin_at(double progress) noexcept { spent_ = progress * total_; }
+
     void record(std::size_t evaluations, double progress) noexcept {
         spent_ += static_cast<double>(evaluations);
         total_ = progress * most > spent_ ? std::round(spent_ / progress) : most;

@@ -2,57 +2,51 @@
 
 // The stages between which `auto` divides the budget of a problem with one objective.
 
-#include <cstddef>
 #include <memory>
 
+#include "context.hpp"
 #include "evodiv/core/search.hpp"
 
 namespace evodiv {
 
-/// What the stages of a run share. It outlives them.
-struct StageContext {
-    explicit StageContext(const Task& solved)
-        : task(solved), random(solved.seed), best(solved.empty_population()) {}
-
-    [[nodiscard]] double best_cost() const noexcept { return best.costs(0, 0); }
-
-    Task task;
-    Random random;
-    /// The best point so far, the batch being accepted included, as the only member.
-    Population best;
-    /// The user's choice of population; 0 if there is none.
-    std::size_t population = 0;
-    /// The evaluations that the current stage may expect.
-    double allowance = 0.0;
-};
-
-/// One method's turn. It is a `Search` whose progress runs from 0 to 1 over its own allowance,
-/// and whose population may stay empty.
+/// One method's turn. It is a `Search` whose progress runs from 0 to 1 over its own allowance.
+///
+/// Its first call is `propose`. Its constructor reads only the task and the settings from the
+/// context, since a stage is also constructed in order to be restored. Points that were evaluated
+/// before its turn are in the context; those that come from outside during it go to `observe`.
 class Stage : public Search {
 public:
-    /// Whether more evaluations would be wasted on it.
+    /// Whether more evaluations would be wasted on it. Later stages get what it leaves.
     [[nodiscard]] virtual bool finished() const { return false; }
     /// Whether it is converging on the best point, and so should go on beyond its allowance.
     [[nodiscard]] virtual bool leads() const { return false; }
+    /// Whether the context must remember its points even in a long run.
+    [[nodiscard]] virtual bool reads_memory() const { return false; }
+
+    /// While it is empty, the run shows the population of an earlier stage.
+    [[nodiscard]] const Population& population() const override {
+        static const Population nobody;
+        return nobody;
+    }
 };
 
-/// Where covariance adaptation begins.
-enum class CovarianceStart {
-    /// One run from the best point, with steps that span the box.
-    wide,
-    /// One run from the best point, with short steps.
-    near,
-    /// Run after run from random points, with large and small populations in turn.
-    restarts,
-};
+using MakeStage = std::unique_ptr<Stage> (*)(StageContext&);
 
-// A stage reads the context only in `propose` and `accept`, so that it can be restored later.
+/// One batch of random points.
+[[nodiscard]] std::unique_ptr<Stage> sample_stage(StageContext& context);
 
-[[nodiscard]] std::unique_ptr<Stage> covariance_stage(StageContext& context, CovarianceStart start);
+/// One run of CMA-ES from the best point, with steps that span the box.
+[[nodiscard]] std::unique_ptr<Stage> wide_covariance_stage(StageContext& context);
+/// One run of CMA-ES from the best point, with short steps.
+[[nodiscard]] std::unique_ptr<Stage> near_covariance_stage(StageContext& context);
+/// Run after run of CMA-ES, with large and small populations in turn.
+[[nodiscard]] std::unique_ptr<Stage> restarts_stage(StageContext& context);
+
 /// Quasi-Newton descent from the best point.
 [[nodiscard]] std::unique_ptr<Stage> descent_stage(StageContext& context);
 /// Changes of one variable of the best point at a time.
 [[nodiscard]] std::unique_ptr<Stage> coordinate_stage(StageContext& context);
+
 /// DE-EDM from random points.
 [[nodiscard]] std::unique_ptr<Stage> diversity_stage(StageContext& context);
 /// Differential evolution from random points, with a population that shrinks: after L-SRTDE, or

@@ -1,0 +1,89 @@
+// The plan of `auto` for one objective. docs/auto.md shows the same table.
+
+#include <algorithm>
+#include <cmath>
+
+#include "evodiv/core/ordering.hpp"
+#include "turn.hpp"
+
+namespace evodiv {
+namespace {
+
+/// Beyond this, a full covariance matrix takes too long, both to compute and to learn.
+constexpr double most_variables_for_covariance = 100;
+/// So many points from outside say as much about the box as a first sample would.
+constexpr std::size_t points_for_a_sample = 50;
+/// Evaluations for each variable from which populations do better than restarts of CMA-ES.
+constexpr double ample_each = 2000;
+/// The same with constraints: where many of them meet, CMA-ES stalls before it gets there.
+constexpr double ample_each_if_constrained = 600;
+
+bool opening(const Situation& now) { return now.first_round; }
+bool sampled(const Situation& now) { return now.context.memory.added() >= points_for_a_sample; }
+bool many_variables(const Situation& now) { return now.n_var() > most_variables_for_covariance; }
+bool has_slopes(const Situation& now) { return is_ordinary(now.context.best_cost()); }
+bool ample(const Situation& now) {
+    return now.left_each() >= (now.task().constrained ? ample_each_if_constrained : ample_each);
+}
+
+/// DE-EDM pays off only with very many evaluations, and needs more with the square of the
+/// variables. Its share rises with their logarithm.
+double diversity_share(const Situation& now) {
+    constexpr double none_at = 300;
+    constexpr double full_at = 30'000;
+    constexpr double full_share = 0.9;
+    constexpr double least_useful = 0.1;
+    const double rise =
+        std::log(now.left_each() / now.n_var() / none_at) / std::log(full_at / none_at);
+    return rise < least_useful ? 0.0 : full_share * std::min(rise, 1.0);
+}
+
+}  // namespace
+
+const std::vector<Turn>& plan_for_one() {
+    using Part = Auto::Part;
+    // clang-format off
+    static const std::vector<Turn> plan{
+        Turn(Part::nothing, sample_stage).from_nothing().when(opening).unless(sampled),
+
+        // The opening solves easy problems at once. Its limits are what each method needs on a
+        // smooth function, and its shares leave something for the next when the budget is tiny.
+        Turn(Part::covariance, wide_covariance_stage).when(opening).unless(many_variables)
+            .share(0.45).most_each(50),
+        Turn(Part::local_search, descent_stage).when(opening).when(has_slopes).unless(many_variables)
+            .share(0.8).most_each(120, 0.01),
+        Turn(Part::local_search, coordinate_stage).when(opening).unless(many_variables)
+            .share(0.3).most_each(60, 0.01),
+
+        // With many variables, the local searches also get the evaluations of CMA-ES.
+        Turn(Part::local_search, descent_stage).when(opening).when(has_slopes).when(many_variables)
+            .share(0.5).most_each(120, 0.01),
+        Turn(Part::local_search, coordinate_stage).when(opening).when(many_variables)
+            .share(0.7).most_each(300),
+        Turn(Part::diversity, diversity_stage).when(many_variables).from_each(ample_each)
+            .share(diversity_share),
+        Turn(Part::success_rate, success_rate_stage).when(many_variables).share(0.7),
+        Turn(Part::local_search, coordinate_stage).when(many_variables).share(0.7).most_each(300),
+
+        // The global search. Each method starts only if what is left lets it converge.
+        Turn(Part::covariance, restarts_stage).unless(many_variables).unless(ample).from_each(200)
+            .share(0.85),
+        Turn(Part::covariance, restarts_stage).unless(many_variables).when(ample).share(0.1),
+        Turn(Part::diversity, diversity_stage).unless(many_variables).from_each(ample_each)
+            .share(diversity_share),
+        Turn(Part::success_rate, success_rate_stage).unless(many_variables).from_each(400)
+            .share(0.95),
+
+        // The last digits.
+        Turn(Part::local_search, coordinate_stage).unless(many_variables).share(0.25).most_each(300),
+        Turn(Part::covariance, near_covariance_stage).unless(many_variables).share(0.8),
+        Turn(Part::local_search, descent_stage).when(has_slopes),
+
+        // This runs only if no other turn can.
+        Turn(Part::nothing, sample_stage).from_nothing().share(0.0),
+    };
+    // clang-format on
+    return plan;
+}
+
+}  // namespace evodiv
