@@ -34,6 +34,15 @@ class Constraint:
         excess: FloatArray = np.maximum(above, below)
         return excess
 
+    def signed(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return a column for each finite limit: those to keep at most 0, and those to keep 0."""
+        values = self.values(points)
+        lower, upper = (np.broadcast_to(side, values.shape[1]) for side in (self.lower, self.upper))
+        equal = lower == upper
+        has_upper, has_lower = np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal
+        sides = values[:, has_upper] - upper[has_upper], lower[has_lower] - values[:, has_lower]
+        return np.hstack(sides), values[:, equal] - lower[equal]
+
     def violation(self, points: FloatArray, tolerance: float) -> FloatArray:
         excess = self.excess(points)
         equal = np.broadcast_to(self.lower == self.upper, excess.shape[1])

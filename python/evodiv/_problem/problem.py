@@ -119,6 +119,21 @@ class Problem:
         """Return the objectives, and each point's total violation, which is 0 where feasible."""
         return self._assess(self._as_points(X))
 
+    def examine(self, X: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        """Return the objectives, inequalities, equalities and total violation of each row of `X`.
+
+        Inequalities hold where they are at most 0, and equalities where they are 0.
+        """
+        points = self._as_points(X)
+        raw, split = self._values(points), self.n_obj + self._n_ineq
+        values, below, level = raw[:, : self.n_obj], raw[:, self.n_obj : split], raw[:, split:]
+        if not self.constrained:
+            return values, below, level, np.zeros(len(values))
+        for constraint in self._constraints:
+            inequalities, equalities = constraint.signed(points)
+            below, level = np.hstack([below, inequalities]), np.hstack([level, equalities])
+        return values, below, level, _core.total_violation(below, level, self.equality_tolerance)
+
     def pareto_front(self, points: int | None = None) -> FloatArray:
         """Return a sample of the true front, of at most about `points` rows if that is given."""
         if self._front is None:

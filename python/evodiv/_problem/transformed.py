@@ -72,6 +72,10 @@ class Transformed(Problem):
         """Return the objectives of the points in the rows of `X`, with shape (k, n_obj)."""
         return self.original.evaluate(self.to_original(X))
 
+    def examine(self, X: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        """Return the objectives, inequalities, equalities and total violation of each row."""
+        return self.original.examine(self.to_original(X))
+
     def pareto_front(self, points: int | None = None) -> FloatArray:
         """Return the front of the original problem, which is also this one's."""
         return self.original.pareto_front(points)

@@ -53,6 +53,14 @@ def run(
     limit: Annotated[
         int | None, typer.Option(help="Start at most this many runs; 0 only checks the study.")
     ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LABEL", help="Run only this algorithm, or on this problem."),
+    ] = None,
+    redo: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LABEL", help="Like --only, but replace the stored runs."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Run what the results still lack. Exit status 1 means that some runs failed."""
@@ -64,7 +72,14 @@ def run(
         logging.disable(logging.ERROR)  # Dask logs tracebacks of what is reported here in a line
     try:
         results = study.run(
-            file, out, workers=workers, scheduler=scheduler, reduced=reduced, limit=limit
+            file,
+            out,
+            workers=workers,
+            scheduler=scheduler,
+            reduced=reduced,
+            limit=limit,
+            only=only or (),
+            redo=redo or (),
         )
     except KeyboardInterrupt:
         typer.echo("Interrupted. Finished runs are kept; the same command continues.", err=True)
@@ -80,6 +95,49 @@ def status(folder: Folder = Path("results"), as_json: AsJson = False) -> None:
     from evodiv import study
 
     _print_status(study.load(folder).status, as_json)
+
+
+@app.command()
+def shares(
+    folder: Folder = Path("results"),
+    of: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LABEL", help="Whose wins to count.  [default: the first algorithm]"),
+    ] = None,
+    indicator: Annotated[
+        str | None, typer.Option(help="What decides.  [default: each problem's first]")
+    ] = None,
+    by: Annotated[
+        list[str] | None,
+        typer.Option(help="Rows: budget, problem, family, n_var or n_obj.  [default: budget]"),
+    ] = None,
+    tolerance: Annotated[
+        float | None, typer.Option(help="The relative difference of a tie.  [default: 1e-9]")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Print win shares against each rival, and feasibility rates if a run ended infeasible."""
+    from evodiv import study
+
+    results, rows = study.load(folder), by or ["budget"]
+    ties = {} if tolerance is None else {"tolerance": tolerance}
+    tables = {
+        f"Win shares of {name}": results.win_shares(name, indicator, by=rows, **ties)
+        for name in of or list(results.table["algorithm"][:1])
+    }
+    if not tables:
+        raise ValueError("the study has no finished runs yet")
+    if results.runs["feasible"].eq(False).any():
+        tables["Feasibility rates"] = results.feasibility_rates(by=rows)
+    if as_json:
+        typer.echo(
+            json.dumps({k: json.loads(t.to_json(orient="index")) for k, t in tables.items()})
+        )
+        return
+    for title, table in tables.items():
+        typer.echo(f"{title}\n{table.to_string(float_format='{:.3f}'.format, na_rep='')}\n")
+    if missing := results.status.failed + results.status.pending:
+        typer.echo(f"Failed or pending runs, left out: {missing:,}")
 
 
 @app.command()

@@ -7,12 +7,15 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from evodiv.study.importing import import_csv, remove_import
+from evodiv.study.metering import MeteredProblem
+from evodiv.study.noise import Noisy
 from evodiv.study.records import Run, Sample
 from evodiv.study.results import Results, Status, load
 from evodiv.study.runner import run
 
 if TYPE_CHECKING:
     from evodiv.study.reporting import report
+    from evodiv.study.shares import feasibility_rates, win_shares
     from evodiv.study.statistics import (
         Comparison,
         Friedman,
@@ -25,17 +28,20 @@ if TYPE_CHECKING:
 # Loaded on first use, so that workers start without pandas, scipy and matplotlib.
 _LAZY = dict.fromkeys(
     ("Comparison", "Friedman", "cec_scores", "compare", "friedman", "success_rates"), "statistics"
-) | {"report": "reporting"}
+) | {"report": "reporting", "feasibility_rates": "shares", "win_shares": "shares"}
 
 __all__ = [
     "Comparison",
     "Friedman",
+    "MeteredProblem",
+    "Noisy",
     "Results",
     "Run",
     "Sample",
     "Status",
     "cec_scores",
     "compare",
+    "feasibility_rates",
     "friedman",
     "import_csv",
     "load",
@@ -43,6 +49,7 @@ __all__ = [
     "report",
     "run",
     "success_rates",
+    "win_shares",
 ]
 
 

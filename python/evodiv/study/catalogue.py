@@ -19,6 +19,7 @@ class Cell:
     swept: dict[str, Any]
     settings: dict[str, Any]
     moments: list[float]
+    per_variable: int | None = None
 
     def key(self, seed: int) -> str:
         """Return the name of the run with this seed in the store."""
@@ -37,6 +38,7 @@ class ProblemFacts:
     swept: dict[str, Any]
     settings: dict[str, Any]
     measures: list[dict[str, Any]]
+    family: str = ""
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ _PROBLEM_EXTRAS = (
     "budget", "reference_point", "optimal_hypervolume", "optimum", "front", "version",
 )  # fmt: skip
 _LIMITS = ("problems", "n_obj")
+_ALGORITHM_EXTRAS = (*_LIMITS, "run", "version")
 
 
 @dataclass(frozen=True)
@@ -37,24 +38,27 @@ class Design:
     samples: list[float]
     reduced: bool
 
-    def budgets(self, problem: Entry, n_var: int) -> list[int | None]:
-        """Return the numbers of evaluations for a problem; None if only time limits its runs."""
+    def budgets(self, problem: Entry, n_var: int) -> dict[int | None, int | None]:
+        """Return a problem's numbers of evaluations, each with the number per variable behind it.
+
+        The only key is None if only time limits the runs.
+        """
         given = problem.extras.get("budget", self.budget)
         if given is None:
             if self.time_limit is None:
                 raise ValueError("the study needs a budget, such as budget = 100_000")
-            return [None]
-        budgets: list[int | None] = []
+            return {None: None}
+        budgets: dict[int | None, int | None] = {}
         for item in as_list(given):
-            factor = 1
-            if isinstance(item, Mapping):
+            if scaled := isinstance(item, Mapping):
                 if set(item) != {"per_variable"}:
                     raise ValueError(f"a budget is a number or {{ per_variable = ... }}: {item}")
-                item, factor = item["per_variable"], n_var
-            budgets += [factor * whole_number(b, "a budget", least=1) for b in as_list(item)]
+                item = item["per_variable"]
+            for count in (whole_number(b, "a budget", least=1) for b in as_list(item)):
+                budgets |= {count * n_var: count} if scaled else {count: None}
         if not budgets:
             raise ValueError("the list of budgets is empty")
-        return list(dict.fromkeys(budgets))
+        return budgets
 
     def moments(self, budget: int | None) -> tuple[float, ...]:
         """Return the sampled moments as fractions of `budget`; those past its end are left out."""
@@ -92,7 +96,9 @@ def read_design(study: PathLike | Mapping[str, Any], *, reduced: bool = False) -
         title=str(table.get("title", title)) + (" (reduced)" if reduced else ""),
         folder=folder,
         problems=problems,
-        algorithms=expand("algorithm", table["algorithms"], _LIMITS, ed.algorithms.names()),
+        algorithms=expand(
+            "algorithm", table["algorithms"], _ALGORITHM_EXTRAS, ed.algorithms.names()
+        ),
         indicators=expand("indicator", indicators, (*_LIMITS, "better")) if indicators else [],
         budget=table.get("budget"),
         time_limit=_seconds(table.get("time_limit")),

@@ -48,8 +48,13 @@ class Entry:
 
     def matches(self, pattern: str) -> bool:
         """Tell whether the name or label fits `pattern`, in which ``*`` stands for anything."""
-        names = (self.name.lower(), self.label.lower())
-        return pattern.lower() in names or bool(fnmatch.filter(names, pattern.lower()))
+        return fits(pattern, self.name, self.label, self.family)
+
+
+def fits(pattern: str, *names: str) -> bool:
+    """Tell whether one of `names` is `pattern`, or fits it if ``*`` stands for anything."""
+    lowered = [name.lower() for name in names]
+    return pattern.lower() in lowered or bool(fnmatch.filter(lowered, pattern.lower()))
 
 
 def expand(
@@ -72,6 +77,8 @@ def _expand(kind: str, item: Any, extras: Collection[str], known: Sequence[str])
         raise ValueError(f"the label of a {kind} must be some text, got {label!r}")
     if not isinstance(sweep, Mapping):
         raise ValueError(f"a sweep is a table such as {{ itv = [0.2, 0.4] }}, got {sweep!r}")
+    if not isinstance(table.get("run", {}), Mapping):
+        raise ValueError(f"run is a table such as {{ archive = true }}, got {table['run']!r}")
     axes = {key: as_list(values) for key, values in sweep.items()}
     for key, values in axes.items():
         if key in table or not values:
@@ -83,10 +90,10 @@ def _expand(kind: str, item: Any, extras: Collection[str], known: Sequence[str])
     for (name, value), *point in itertools.product(subjects, *axes.values()):
         swept = dict(zip(axes, point, strict=True))
         given = table | swept
-        template = "{name}" if label is None else label
+        template = label or (name.rpartition(":")[2] if kind == "algorithm" else "{name}")
         named = _PLACEHOLDER.findall(template)
         unnamed = {key: swept[key] for key in swept if key not in named}
-        if len(subjects) > 1 and "name" not in named:
+        if label and len(subjects) > 1 and "name" not in named:
             template += " {name}"
         entries.append(
             Entry(
@@ -128,6 +135,7 @@ def _distinguish(entries: list[Entry]) -> list[Entry]:
         options = [_settings(entries[index]) for index in group]
         for index, own in zip(group, options, strict=True):
             entry = entries[index]
+            stem = entry.family
             differing = {
                 key: value
                 for key, value in own.items()
@@ -135,15 +143,15 @@ def _distinguish(entries: list[Entry]) -> list[Entry]:
             }
             entries[index] = replace(
                 entry,
-                label=with_options(entry.name, differing | entry.swept),
-                family=with_options(entry.name, differing),
+                label=with_options(stem, differing | entry.swept),
+                family=with_options(stem, differing),
             )
     return entries
 
 
 def _settings(entry: Entry) -> dict[str, Any]:
     own = entry.value.options() if hasattr(entry.value, "options") else {}
-    return own | entry.options
+    return own | entry.options | dict(entry.extras.get("run", {}))
 
 
 def _fill(template: str, values: Mapping[str, Any]) -> str:

@@ -1,5 +1,6 @@
 """From a design to the runs it needs, with every mistake found before the first run starts."""
 
+import inspect
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +9,8 @@ from typing import Any
 
 import evodiv as ed
 from evodiv.study.design import Design
-from evodiv.study.entries import MAX_RUNS, Entry
+from evodiv.study.entries import MAX_RUNS, Entry, unknown
+from evodiv.study.peers import Peer
 from evodiv.study.problems import Recipe, build
 from evodiv.study.records import Array
 from evodiv.study.scoring import Measure, given_front, measures_for
@@ -22,7 +24,7 @@ class PlannedProblem:
     entry: Entry
     recipe: Recipe
     identity: dict[str, Any]
-    budgets: list[int | None]
+    budgets: dict[int | None, int | None]
     front: Array | None
     measures: list[Measure]
     algorithms: list[tuple[Entry, Any]]
@@ -30,9 +32,10 @@ class PlannedProblem:
 
 def make_plan(design: Design) -> list[PlannedProblem]:
     """Build every problem and algorithm of `design` and pair them."""
-    algorithms = [(entry, _settings(entry)) for entry in design.algorithms]
-    _require_distinct("problems", design.problems)
-    plan = [_plan_problem(design, entry, algorithms) for entry in design.problems]
+    algorithms = [(entry, _settings(entry, design)) for entry in design.algorithms]
+    problems = [pair for entry in design.problems for pair in _recipes(entry, design)]
+    _require_distinct("problems", [entry for entry, _ in problems])
+    plan = [_plan_problem(design, entry, recipe, algorithms) for entry, recipe in problems]
     runs = len(design.seeds) * sum(len(p.budgets) * len(p.algorithms) for p in plan)
     if runs > MAX_RUNS:
         raise ValueError(f"a study has at most {MAX_RUNS:,} runs, and this one has {runs:,}")
@@ -42,22 +45,47 @@ def make_plan(design: Design) -> list[PlannedProblem]:
     return plan
 
 
-def _settings(entry: Entry) -> Any:
+def _recipes(entry: Entry, design: Design) -> list[tuple[Entry, Recipe]]:
+    """Return the entry's problem, or each of its list under that problem's own name."""
+    with _about("problem", entry):
+        recipe = Recipe.of(entry, design.folder)
+        members = recipe.members()
+    family = entry.label if entry.labelled else entry.label.rpartition(".py:")[2]
+    listed = [(replace(entry, label=one.name, family=family), one) for one in members]
+    return listed or [(entry, recipe)]
+
+
+def _settings(entry: Entry, design: Design) -> Any:
     with _about("algorithm", entry):
+        if callable(entry.value) or ":" in entry.name:
+            if "run" in entry.extras:
+                raise ValueError("run holds options of ed.minimize, which a solver does not take")
+            return Peer.of(entry, design.folder)
+        for option in entry.extras.get("run", {}):
+            if option not in _run_options():
+                raise unknown("option of a run", option, _run_options())
         if entry.value is None:
             return ed.algorithms.get(entry.name, **entry.options)
         if not hasattr(entry.value, "options"):
-            raise ValueError("it must be a name or a settings object of evodiv.algorithms")
+            raise ValueError(
+                "it must be a name, a settings object of evodiv.algorithms or a solver"
+            )
         if not entry.options:
             return entry.value
         return ed.algorithms.get(entry.name, **(entry.value.options() | entry.options))
 
 
+def _run_options() -> set[str]:
+    """Return the arguments of `minimize` that neither the study nor its problems decide."""
+    decided = {"algorithm", "budget", "time_limit", "seed", "progress", "callback", "checkpoint"}
+    decided |= inspect.signature(ed.Problem).parameters.keys()
+    return inspect.signature(ed.minimize).parameters.keys() - decided
+
+
 def _plan_problem(
-    design: Design, entry: Entry, algorithms: list[tuple[Entry, Any]]
+    design: Design, entry: Entry, recipe: Recipe, algorithms: list[tuple[Entry, Any]]
 ) -> PlannedProblem:
     with _about("problem", entry):
-        recipe = Recipe.of(entry, design.folder)
         problem = build(recipe)
         identity = recipe.identity(entry.extras.get("version"))
     with _about("problem", entry, hint=False):
@@ -67,7 +95,7 @@ def _plan_problem(
         _require_distinct("algorithms", [algorithm for algorithm, _ in chosen])
         able = ed.algorithms.names(n_obj=problem.n_obj)
         for algorithm, settings in chosen:
-            if settings.name not in able:
+            if not isinstance(settings, Peer) and settings.name not in able:
                 raise ValueError(
                     f"{algorithm.label} cannot solve problems with n_obj = {problem.n_obj}; "
                     "limit its entry with n_obj = ... or problems = [...]"
@@ -99,7 +127,7 @@ def _separate_directions(plan: list[PlannedProblem]) -> None:
 def _require_used(design: Design, plan: list[PlannedProblem]) -> None:
     for entry in (*design.algorithms, *design.indicators):
         for pattern in entry.patterns:
-            if not any(problem.matches(pattern) for problem in design.problems):
+            if not any(problem.entry.matches(pattern) for problem in plan):
                 raise ValueError(f"{entry.label}: no problem of the study matches {pattern!r}")
     measured = {measure.label for problem in plan for measure in problem.measures}
     for entry in design.indicators:

@@ -5,7 +5,8 @@ import hashlib
 import sys
 import tempfile
 import uuid
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 
 import evodiv as ed
 from evodiv.study.entries import Entry, whole_number
+from evodiv.study.noise import Noisy
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ class Recipe:
     subject: Any = field(compare=False)
     options: dict[str, Any] = field(compare=False)
     token: uuid.UUID = field(default_factory=uuid.uuid4)
+    index: int | None = None
+    """Which problem is meant, if the subject gives a list."""
 
     @classmethod
     def of(cls, entry: Entry, folder: Path) -> "Recipe":
@@ -75,11 +79,18 @@ class Recipe:
                 options[key] = UserCode.read(options[key], folder)
         return cls(entry.name, subject, options)
 
+    def members(self) -> list["Recipe"]:
+        """Return a recipe for each problem, if this one gives a list of them; else none."""
+        made = _made(self)
+        if isinstance(made, ed.Problem):
+            return []
+        return [replace(self, name=one.name, index=index) for index, one in enumerate(made)]
+
     def identity(self, version: Any) -> dict[str, Any]:
         """Return everything about the problem that decides a run's outcome.
 
         The user's code is represented by `version` if there is one; else a file by its text, and
-        an object, which has no text, by its values at fixed points.
+        an object or a member of a list by its values at fixed points.
         """
         problem = build(self)
 
@@ -90,26 +101,34 @@ class Recipe:
 
         built_in = isinstance(problem, ed.problems.Benchmark)
         # The name of a built-in problem lists its options.
-        identity = {} if built_in else {key: mark(value) for key, value in self.options.items()}
+        options = {} if built_in or self.index is not None else self.options
+        identity = {key: mark(value) for key, value in options.items()}
         identity |= {"n_var": problem.n_var, "n_obj": problem.n_obj}
         if version is not None:
             identity["version"] = version
         if built_in:
             return identity | {"name": problem.name}
-        if isinstance(self.subject, UserCode):
+        if isinstance(self.subject, UserCode) and self.index is None:
             return identity | {"name": mark(self.subject)}
         facts = ("bounds", "maximize", "integrality", "equality_tolerance")
         identity |= {"name": self.name} | {fact: getattr(problem, fact) for fact in facts}
         return identity if version is not None else identity | {"values": _probe(problem)}
 
 
-@functools.lru_cache(maxsize=256)
 def build(recipe: Recipe) -> ed.Problem:
     """Return the problem that `recipe` describes."""
+    made = _made(replace(recipe, index=None))
+    return made if isinstance(made, ed.Problem) else made[recipe.index or 0]
+
+
+@functools.lru_cache(maxsize=256)
+def _made(recipe: Recipe) -> ed.Problem | list[ed.Problem]:
     if recipe.subject is None:
         return ed.problems.get(recipe.name, **recipe.options)
     subject = _loaded(recipe.subject)
     options = {key: _loaded(value) for key, value in recipe.options.items()}
+    if isinstance(subject, list | tuple) and not options:
+        return _problems(subject, "a list must hold one Problem or more, and nothing else")
     if isinstance(subject, ed.Problem):
         if options:
             raise ValueError(f"it is a complete problem and takes no {', '.join(options)}")
@@ -119,14 +138,19 @@ def build(recipe: Recipe) -> ed.Problem:
     if "bounds" in options:
         bounds = _repeated(options.pop("bounds"), options.pop("n_var", None))
         return ed.Problem(subject, bounds, **options)
-    hint = "an objective function needs bounds; a function without them must return a Problem"
+    hint = "an objective function needs bounds; a function without them must return Problems"
     try:
         made = subject(**options)
     except TypeError as error:
         raise ValueError(f"{hint} ({error})") from error
-    if not isinstance(made, ed.Problem):
+    return made if isinstance(made, ed.Problem) else _problems(made, hint)
+
+
+def _problems(made: Any, hint: str) -> list[ed.Problem]:
+    problems = list(made) if isinstance(made, Iterable) else []
+    if not problems or not all(isinstance(problem, ed.Problem) for problem in problems):
         raise ValueError(hint)
-    return made
+    return problems
 
 
 def _loaded(value: Any) -> Any:
@@ -144,6 +168,7 @@ def _repeated(bounds: Any, n_var: Any) -> Any:
 
 
 def _probe(problem: ed.Problem) -> list[str]:
+    problem = problem.seeded(0) if isinstance(problem, Noisy) else problem
     low, high = np.asarray(problem.bounds, dtype=float).T
     # Multiples of the golden ratio avoid the centre and the diagonal, where problems coincide.
     steps = np.arange(1, 2 * problem.n_var + 1).reshape(2, -1) * (5**0.5 - 1) / 2

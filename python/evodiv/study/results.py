@@ -1,6 +1,8 @@
 """Reading a study's results."""
 
+import math
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,11 +11,12 @@ from evodiv._support.extras import require
 from evodiv._support.files import PathLike
 from evodiv.study.catalogue import Catalogue, Cell
 from evodiv.study.database import folder_of, is_being_written
-from evodiv.study.entries import unknown, with_options
+from evodiv.study.entries import as_list, unknown, with_options
 from evodiv.study.importing import imported_rows
 from evodiv.study.records import Array, Run, Score
 from evodiv.study.scoring import FIXED_COLUMNS, pooled_scores
 from evodiv.study.store import open_store
+from evodiv.study.yardstick import TIE
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -221,6 +224,57 @@ class Results:
             raise unknown("indicator", indicator, self.indicators)
         better = self.indicators[indicator]
         return compare(self.table, indicator, better=better, test=test, alpha=alpha)
+
+    def win_shares(
+        self,
+        algorithm: str | None = None,
+        indicator: str | None = None,
+        *,
+        by: str | Sequence[str] = "budget",
+        tolerance: float = TIE,
+    ) -> "DataFrame":
+        """Return the mean win share of `algorithm` against each rival; see `study.win_shares`.
+
+        Parameters
+        ----------
+        algorithm : str, optional
+            The study's first by default.
+        indicator : str, optional
+            By default each problem's first.
+        by : str, or a list of them
+            What a row stands for: "budget", "problem", "family", "n_var" or "n_obj". The last row
+            covers all problems, and the column ``problems`` counts them.
+        tolerance : float
+            Values that differ by at most this share of their size are tied.
+        """
+        table = self.table
+        from evodiv.study.shares import win_shares
+
+        if indicator is not None and indicator not in self.indicators:
+            raise unknown("indicator", indicator, self.indicators)
+        table = table.assign(cost=math.nan)
+        for name in [indicator] if indicator else self.indicators:
+            values = table[name].astype(float) * (1 if self.indicators[name] == "lower" else -1)
+            judged = table["cost"].notna().groupby(table["problem"]).transform("any")
+            table["cost"] = table["cost"].where(judged, values)
+        if table["cost"].isna().all():
+            raise ValueError("the study has no finished runs yet")
+        shares = win_shares(table, "cost", algorithm, better="lower", tolerance=tolerance)
+        return self._averaged(shares, "rival", "win_share", by)
+
+    def feasibility_rates(self, *, by: str | Sequence[str] = "budget") -> "DataFrame":
+        """Return each algorithm's share of runs that ended feasible; `by` is as in `win_shares`."""
+        runs = self.runs
+        from evodiv.study.shares import feasibility_rates
+
+        return self._averaged(feasibility_rates(runs), "algorithm", "feasibility_rate", by)
+
+    def _averaged(
+        self, rows: "DataFrame", column: str, value: str, by: str | Sequence[str]
+    ) -> "DataFrame":
+        from evodiv.study.shares import averaged
+
+        return averaged(rows, column, value, as_list(by), self.catalogue)
 
     def _cell(self, problem: str, algorithm: str, budget: int | None) -> Cell:
         if problem not in self._problems:

@@ -1,5 +1,6 @@
 """Running what a study still lacks."""
 
+import itertools
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
@@ -12,7 +13,8 @@ from evodiv._support.files import PathLike
 from evodiv.study import pools
 from evodiv.study.catalogue import Catalogue, Cell, ProblemFacts
 from evodiv.study.design import Design, read_design
-from evodiv.study.entries import whole_number
+from evodiv.study.entries import as_list, fits, unknown, whole_number
+from evodiv.study.peers import Peer
 from evodiv.study.plan import PlannedProblem, make_plan
 from evodiv.study.problems import build
 from evodiv.study.records import Array, Failure, Outcome
@@ -33,6 +35,8 @@ def run(
     reduced: bool = False,
     limit: int | None = None,
     progress: bool | None = None,
+    only: str | Sequence[str] = (),
+    redo: str | Sequence[str] = (),
 ) -> Results:
     """Run whatever the folder `out` still lacks of a study, seed by seed.
 
@@ -56,6 +60,11 @@ def run(
         Start at most this many runs; 0 only checks and records the study.
     progress : bool, optional
         Show a progress bar on standard error; by default if that is a terminal.
+    only : str, or a list of them
+        Make only the runs of these algorithms, or on these problems, or both. They are labels, in
+        which ``*`` stands for anything.
+    redo : str, or a list of them
+        Like `only`, but first delete those runs, as after a change to code that is not watched.
 
     Raises
     ------
@@ -70,8 +79,9 @@ def run(
     limit = None if limit is None else whole_number(limit, "limit", least=0)
     design = read_design(study, reduced=reduced)
     plan = make_plan(design)
+    chosen = _chosen(plan, [*as_list(only), *as_list(redo)])
     with open_store(out, write=True) as store:
-        tasks = _missing_tasks(store, design, plan)[:limit]
+        tasks = _missing_tasks(store, design, plan, chosen, redo=bool(redo))[:limit]
         if tasks:
             with (
                 _progress_bar(len(tasks), progress) as advance,
@@ -83,7 +93,28 @@ def run(
     return Results(out)
 
 
-def _missing_tasks(store: Store, design: Design, plan: list[PlannedProblem]) -> list[Task]:
+def _chosen(plan: list[PlannedProblem], patterns: list[str]) -> set[tuple[str, str]]:
+    """Return the labels of the pairs of problem and algorithm that `patterns` select."""
+    labels = {entry.label for problem in plan for entry, _ in problem.algorithms}
+    problems, algorithms = set(), set()
+    for pattern in patterns:
+        named = {label for label in labels if fits(pattern, label)}
+        places = {problem.entry.label for problem in plan if problem.entry.matches(pattern)}
+        if not named and not places:
+            raise unknown("algorithm or problem", pattern, labels | {p.entry.label for p in plan})
+        algorithms |= named
+        problems |= set() if named else places
+    return set(itertools.product(problems or [p.entry.label for p in plan], algorithms or labels))
+
+
+def _missing_tasks(
+    store: Store,
+    design: Design,
+    plan: list[PlannedProblem],
+    chosen: set[tuple[str, str]],
+    *,
+    redo: bool,
+) -> list[Task]:
     """Record the study, score old runs by its new indicators, and list the runs to be made."""
     cells = [entry for problem in plan for entry in _cells(store, design, problem)]
     catalogue = Catalogue(
@@ -91,6 +122,8 @@ def _missing_tasks(store: Store, design: Design, plan: list[PlannedProblem]) -> 
     )
     fronts = {p.entry.label: _thinned(p.front) for p in plan if p.front is not None}
     store.describe(catalogue.description(), fronts)
+    if redo:
+        store.forget(k for c, _, k in catalogue.runs() if (c.problem, c.algorithm) in chosen)
 
     finished = store.finished()
     scored = {pair for pair, stored in store.scores().items() if stored.error is None}
@@ -107,11 +140,16 @@ def _missing_tasks(store: Store, design: Design, plan: list[PlannedProblem]) -> 
                 new_scores += [(key, m.key, score(m, old, built)) for m in unscored]
             if key in finished and sampled.issuperset(cell.moments):
                 continue
+            if (cell.problem, cell.algorithm) not in chosen:
+                continue
             if key in tasks:  # the same run under a second label
                 measures += tasks[key].measures
             moments = tuple(sorted(sampled.union(cell.moments)))
             limits = cell.budget, design.time_limit
-            tasks[key] = Task(key, problem.recipe, settings, *limits, seed, moments, measures)
+            options = cell.settings.get("run", {})
+            tasks[key] = Task(
+                key, problem.recipe, settings, *limits, seed, moments, measures, options
+            )
         store.add_scores(new_scores)
     return list(tasks.values())
 
@@ -119,9 +157,12 @@ def _missing_tasks(store: Store, design: Design, plan: list[PlannedProblem]) -> 
 def _cells(
     store: Store, design: Design, problem: PlannedProblem
 ) -> Iterator[tuple[Cell, PlannedProblem, Any]]:
-    for budget in problem.budgets:
+    for budget, per_variable in problem.budgets.items():
         for entry, settings in problem.algorithms:
-            options, defaults = settings.options(), ed.algorithms.get(settings.name).options()
+            options, own = settings.options(), not isinstance(settings, Peer)
+            defaults = ed.algorithms.get(settings.name).options() if own else {}
+            if entry.extras.get("run"):
+                options["run"] = dict(entry.extras["run"])
             algorithm = store.algorithm_key(settings.name, options, defaults)
             cell = Cell(
                 store.configuration_key(problem.identity, algorithm, budget, design.time_limit),
@@ -132,6 +173,7 @@ def _cells(
                 entry.swept,
                 {"name": settings.name, **options},
                 list(design.moments(budget)),
+                per_variable,
             )
             yield cell, problem, settings
 
@@ -147,6 +189,7 @@ def _facts(planned: PlannedProblem) -> ProblemFacts:
         entry.swept,
         entry.options | {key: value for key, value in entry.extras.items() if key != "budget"},
         [measure.description() for measure in planned.measures],
+        entry.family,
     )
 
 

@@ -42,6 +42,8 @@ class Store:
         query = "SELECT key, settings FROM algorithms WHERE name = ? ORDER BY rowid"
         for key, stored in self._execute(query, [name]).fetchall():
             known = unset | json.loads(stored)
+            if known.get("run") != wanted.get("run") or (not unset and known != wanted):
+                continue
             if all(option in known and known[option] == wanted[option] for option in wanted):
                 return str(key)
         key = digest(name, wanted)
@@ -104,6 +106,14 @@ class Store:
                 [(key, i, *sample[:-1], _pack(sample.F)) for i, sample in enumerate(run.samples)],
             )
             self.add_scores((key, *item) for item in outcome.scores.items())
+
+    def forget(self, keys: Iterable[str]) -> None:
+        """Delete runs, so that they are made again."""
+        rows = [[key] for key in keys]
+        with self._connection:
+            for table in ("samples", "scores", "failures"):
+                self._connection.executemany(f"DELETE FROM {table} WHERE run = ?", rows)
+            self._connection.executemany("DELETE FROM runs WHERE key = ?", rows)
 
     def add_scores(self, scores: Iterable[tuple[str, str, Score]]) -> None:
         """Keep scores, each with the keys of its run and its indicator."""

@@ -16,6 +16,7 @@ from evodiv.study.records import Array
 Indicator: TypeAlias = Callable[[Array], Any]
 
 SOLVED = 1e-8  # the error that the CEC competitions count as none
+TIE = 1e-9  # the relative difference that win shares put down to rounding
 SINGLE_OBJECTIVE = ("best", "error")
 _SPELLINGS = {
     "hv": "hypervolume",

@@ -10,14 +10,14 @@ import pandas as pd
 
 from evodiv.study.entries import unknown
 from evodiv.study.records import Array
-from evodiv.study.statistics.pairwise import IDENTICAL, TESTS, TOO_FEW, judge
-from evodiv.study.statistics.rankings import Friedman, friedman
-from evodiv.study.statistics.samples import (
+from evodiv.study.samples import (
     algorithms_of,
     complete_means,
     require_level,
     samples_of,
 )
+from evodiv.study.statistics.pairwise import IDENTICAL, TESTS, TOO_FEW, judge
+from evodiv.study.statistics.rankings import Friedman, friedman
 from evodiv.study.yardstick import better_direction
 
 _OUTCOMES = {1: "win", -1: "loss", 0: "tie"}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from evodiv.study.statistics.samples import complete_means, require_level, samples_of
+from evodiv.study.samples import complete_means, require_level, samples_of
 from evodiv.study.yardstick import SOLVED, better_direction
 
 
