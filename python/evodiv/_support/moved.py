@@ -17,6 +17,14 @@ MOVED_MODULES = {
     "evodiv._result": "evodiv._run.result",
     "evodiv._result_format": "evodiv._run.result_format",
     "evodiv._transformed": "evodiv._problem.transformed",
+    "evodiv.menu._assessment": "evodiv.menu.solving.assessment",
+    "evodiv.menu._budget": "evodiv.menu.solving.budget",
+    "evodiv.menu._reading": "evodiv.menu.tables.reading",
+    "evodiv.menu._rules": "evodiv.menu.rules.wishes",
+    "evodiv.menu._sheets": "evodiv.menu.tables.sheets",
+    "evodiv.menu._solvers": "evodiv.menu.solving.solvers",
+    "evodiv.menu._template": "evodiv.menu.output.template",
+    "evodiv.menu._writing": "evodiv.menu.output.writing",
 }
 
 

@@ -10,19 +10,19 @@ Examples
 True
 """
 
-from evodiv.menu._assessment import Miss, Repeats
-from evodiv.menu._budget import Progress
 from evodiv.menu._checking import check
 from evodiv.menu._data import Dish, Limit, Meal, Tables
 from evodiv.menu._menu import Menu, Run
 from evodiv.menu._planning import plan
-from evodiv.menu._reading import is_table_name, read
-from evodiv.menu._rules import Rules
-from evodiv.menu._sheets import Upload
-from evodiv.menu._solvers import Memetic, replacements
-from evodiv.menu._template import example, template
 from evodiv.menu._text import check_language
-from evodiv.menu._writing import check_destination
+from evodiv.menu.output.template import example, template
+from evodiv.menu.output.writing import check_destination
+from evodiv.menu.rules.wishes import Rules
+from evodiv.menu.solving.assessment import Miss, Repeats
+from evodiv.menu.solving.budget import Progress
+from evodiv.menu.solving.solvers import Memetic, replacements
+from evodiv.menu.tables.reading import is_table_name, read
+from evodiv.menu.tables.sheets import Upload
 
 __all__ = [
     "Dish",

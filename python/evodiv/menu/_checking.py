@@ -7,16 +7,17 @@ import os
 from collections.abc import Iterable, Sequence
 
 from evodiv._support.tables import Table, column_key, read_text
-from evodiv.menu import _columns, _sheets
 from evodiv.menu._data import Meal, Tables
-from evodiv.menu._layouts import meal_keys
 from evodiv.menu._menu import Menu
 from evodiv.menu._planning import as_tables
-from evodiv.menu._problem import Problem
-from evodiv.menu._rules import Rules
-from evodiv.menu._sheets import Book, Source, Upload
 from evodiv.menu._text import LANGUAGES, MenuError, Text, say
-from evodiv.menu._writing import FORMAT_VERSION
+from evodiv.menu.output.writing import FORMAT_VERSION
+from evodiv.menu.rules.wishes import Rules
+from evodiv.menu.solving.problem import Problem
+from evodiv.menu.tables import columns as _columns
+from evodiv.menu.tables import sheets
+from evodiv.menu.tables.layouts import meal_keys
+from evodiv.menu.tables.sheets import Book, Source, Upload
 
 
 def check(
@@ -46,7 +47,7 @@ def check(
     """
     tables = as_tables(dishes, limits)
     if isinstance(menu, str | os.PathLike | Upload):
-        days = _read_file(_sheets.load(menu), tables, encoding)
+        days = _read_file(sheets.load(menu), tables, encoding)
     else:
         days = _from_names(menu, tables, Text("the menu"))
     problem = Problem(tables, len(days), objective, rules)
@@ -73,9 +74,9 @@ def _read_file(file: Upload, tables: Tables, encoding: str | None) -> list[list[
         days.append([])
         for column, (meal, _) in zip(columns, tables.slots, strict=True):
             try:
-                days[-1].append(_dish(tables, meal, _sheets.text(row, column)))
+                days[-1].append(_dish(tables, meal, sheets.text(row, column)))
             except MenuError as error:
-                raise _sheets.mistake(table, row, column, error) from None
+                raise sheets.mistake(table, row, column, error) from None
     return days
 
 

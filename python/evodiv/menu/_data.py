@@ -18,6 +18,11 @@ def fold(name: str) -> str:
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
 
 
+def finite(bound: float) -> float | None:
+    """Return `bound`, or None for an open one."""
+    return bound if math.isfinite(bound) else None
+
+
 def suggestion(name: str, known: Iterable[str]) -> Text | str:
     """Return a hint at the known name that is nearest to `name`, if one is near."""
     spellings = {fold(candidate): candidate for candidate in known}

@@ -7,15 +7,15 @@ import time
 from collections.abc import Callable
 
 from evodiv import _core
-from evodiv.menu._budget import Budget, Callback
 from evodiv.menu._data import Tables
-from evodiv.menu._highs import meets
 from evodiv.menu._menu import Menu, Run
-from evodiv.menu._problem import Problem
-from evodiv.menu._reading import read
-from evodiv.menu._rules import Rules, whole
-from evodiv.menu._sheets import Source
-from evodiv.menu._solvers import AutomaticSolver, Memetic
+from evodiv.menu.rules.wishes import Rules, whole
+from evodiv.menu.solving.budget import Budget, Callback
+from evodiv.menu.solving.highs import meets
+from evodiv.menu.solving.problem import Problem
+from evodiv.menu.solving.solvers import AutomaticSolver, Memetic
+from evodiv.menu.tables.reading import read
+from evodiv.menu.tables.sheets import Source
 
 
 def as_tables(dishes: Tables | Source, limits: Source | None) -> Tables:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from menu_helpers import DISHES, plain_score, random_tables, tables
 
 from evodiv import menu
-from evodiv.menu import _highs
+from evodiv.menu.solving import highs
 
 
 def every_menu(kitchen, days):
@@ -219,7 +219,7 @@ def test_widening_the_columns_proves_the_same_optimum(monkeypatch, seed):
     kitchen = random_tables(seed, [6, 6, 6], [1, 1, 1], leeway=0.1)
     options = {"days": 5, "rules": menu.Rules(max_repeats=2), "iterations": 10, "seed": 1}
     at_once = menu.plan(kitchen, **options)
-    monkeypatch.setattr(_highs, "_FIRST_COLUMNS", 2)
+    monkeypatch.setattr(highs, "_FIRST_COLUMNS", 2)
     widened = menu.plan(kitchen, **options)
     assert (widened.proved, widened.conflicts) == (at_once.proved, at_once.conflicts)
     assert widened.run.bound == pytest.approx(at_once.run.bound)

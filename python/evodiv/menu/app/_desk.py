@@ -7,9 +7,9 @@ import threading
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from evodiv.menu._budget import Callback, Progress
 from evodiv.menu._data import Tables
 from evodiv.menu._menu import Menu
+from evodiv.menu.solving.budget import Callback, Progress
 
 _MOST_KEPT = 12
 _MOST_RUNNING = 2

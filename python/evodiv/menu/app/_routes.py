@@ -11,14 +11,14 @@ from flask import Blueprint, Flask, Response, abort, current_app, jsonify, reque
 from werkzeug.exceptions import HTTPException
 
 from evodiv.menu._planning import plan
-from evodiv.menu._reading import read
-from evodiv.menu._rules import Rules
-from evodiv.menu._sheets import MAX_FILE_BYTES, Upload
-from evodiv.menu._template import example, template_workbook
 from evodiv.menu._text import LANGUAGES, MenuError, Text, catalogue, say
-from evodiv.menu._writing import render
 from evodiv.menu.app._desk import Desk
 from evodiv.menu.app._views import job_view, tables_view
+from evodiv.menu.output.template import example, template_workbook
+from evodiv.menu.output.writing import render
+from evodiv.menu.rules.wishes import Rules
+from evodiv.menu.tables.reading import read
+from evodiv.menu.tables.sheets import MAX_FILE_BYTES, Upload
 
 MAX_REQUEST_BYTES = MAX_FILE_BYTES + 2**20
 _MOST_MINUTES = 24 * 60

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from evodiv.menu import _summary
-from evodiv.menu._data import Tables
+from evodiv.menu._data import Tables, finite
 from evodiv.menu._menu import Menu
 from evodiv.menu._text import say
-from evodiv.menu._writing import finite
 from evodiv.menu.app._desk import Job
+from evodiv.menu.output import summary as _summary
 
 
 def tables_view(tables: Tables, language: str) -> dict[str, Any]:

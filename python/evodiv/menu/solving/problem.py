@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from evodiv import _core
 from evodiv.menu._data import Tables
-from evodiv.menu._rules import FREE, Rules, whole
 from evodiv.menu._text import MenuError, Text
+from evodiv.menu.rules.wishes import FREE, Rules, whole
 
 Days = NDArray[np.int64]  # the dish of each slot, one row a day
 

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from evodiv import _core
 from evodiv._support.tables import Table
-from evodiv.menu import _cafeteria, _columns, _layouts
 from evodiv.menu._data import Limit, Meal, Tables, fold
-from evodiv.menu._dish_table import DishCollector, meal_names
-from evodiv.menu._limit_table import read_limits
-from evodiv.menu._sheets import Book, Source
 from evodiv.menu._text import MenuError, Text
+from evodiv.menu.tables import cafeteria, layouts
+from evodiv.menu.tables import columns as _columns
+from evodiv.menu.tables.dishes import DishCollector, meal_names
+from evodiv.menu.tables.limits import read_limits
+from evodiv.menu.tables.sheets import Book, Source
 
 _DISH_HEADERS = (*_columns.DISH, *_columns.MEAL, *_columns.PRICE, *_columns.CATEGORY)
 _LIMIT_HEADERS = (*_columns.SCOPE, *_columns.NUTRIENT, *_columns.LOW, *_columns.HIGH)
@@ -54,7 +55,7 @@ def read(
         For a mistake in a table; the message names the file, row and column.
     """
     if layout is not None:
-        names = list(_layouts.LAYOUTS)
+        names = list(layouts.LAYOUTS)
         layout = names[_core.find_name("layout", layout, names)]
         if meals is not None:
             raise ValueError("give either a table of meals or a layout, not both")
@@ -63,8 +64,8 @@ def read(
         folder = Path(dishes)
         limits = limits or _file_in(folder, _columns.LIMIT_SHEETS)
         meals = meals or (None if layout else _file_in(folder, _columns.MEAL_SHEETS))
-        if all((folder / name).is_file() for name in _cafeteria.FILES):
-            layout, dish_tables = layout or "cafeteria", _cafeteria.dish_tables(folder, encoding)
+        if all((folder / name).is_file() for name in cafeteria.FILES):
+            layout, dish_tables = layout or "cafeteria", cafeteria.dish_tables(folder, encoding)
         elif file := _file_in(folder, _columns.DISH_SHEETS):
             book = Book(file, encoding, decimal)
         else:
@@ -161,11 +162,11 @@ def _assemble(
     _columns.require(first, _columns.DISH, Text("Dish"))
     meals: dict[str, Meal]
     if meal_table:
-        meals = _layouts.read_meals(meal_table)
+        meals = layouts.read_meals(meal_table)
     else:
         names = meal_names(first)
-        layout = layout or _layouts.recognise_layout(names)
-        meals = _layouts.layout_meals(layout) if layout else _layouts.meals_named(names)
+        layout = layout or layouts.recognise_layout(names)
+        meals = layouts.layout_meals(layout) if layout else layouts.meals_named(names)
     if sum(meal.options for meal in meals.values()) > _core.menu.max_slots:
         raise MenuError(
             Text(
@@ -181,7 +182,7 @@ def _assemble(
             limit_table = replace(limit_table, doubts_points=True)
         limits = read_limits(limit_table, first)
     elif layout == "cafeteria":
-        limits = _cafeteria.limits()
+        limits = cafeteria.limits()
     else:
         raise MenuError(
             Text(
@@ -197,7 +198,7 @@ def _assemble(
     return Tables(
         collector.dishes(),
         tuple(
-            _layouts.with_dishes(meal, collector.members[key], first.name)
+            layouts.with_dishes(meal, collector.members[key], first.name)
             for key, meal in meals.items()
         ),
         tuple(limits),

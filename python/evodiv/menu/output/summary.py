@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from evodiv.menu._assessment import Miss, Repeats
-from evodiv.menu._text import Text, some
-
-if TYPE_CHECKING:
-    from evodiv.menu._menu import Menu
+from evodiv.menu._text import Text, say, some
+from evodiv.menu.solving.assessed import AssessedMenu
+from evodiv.menu.solving.assessment import Miss, Repeats
 
 _MOST_RULES_TOLD = 12
 
 
-def verdict(menu: Menu) -> Text:
+def in_words(menu: AssessedMenu, language: str) -> str:
+    """Return the verdict, the faults and the facts, a line each."""
+    return "\n".join(say(line, language) for line in (verdict(menu), *faults(menu), *facts(menu)))
+
+
+def verdict(menu: AssessedMenu) -> Text:
     """Return the sentence that says whether the menu can be used."""
     if menu.feasible:
         return Text("This menu meets every limit.")
@@ -30,7 +32,7 @@ def verdict(menu: Menu) -> Text:
     )
 
 
-def faults(menu: Menu) -> Iterator[Text]:
+def faults(menu: AssessedMenu) -> Iterator[Text]:
     """Yield what conflicts, which limits are missed and by how much, and which rules are broken."""
     if menu.run and (conflicts := menu.run.conflicts):
         if len(conflicts) == 1:
@@ -64,7 +66,7 @@ def faults(menu: Menu) -> Iterator[Text]:
         yield Text("Further broken rules: {n}.", n=more)
 
 
-def facts(menu: Menu) -> Iterator[Text | str]:
+def facts(menu: AssessedMenu) -> Iterator[Text | str]:
     """Yield the cost, how each meal repeats, and any notes."""
     run = menu.run
     if menu.cost is not None:
@@ -87,7 +89,7 @@ def facts(menu: Menu) -> Iterator[Text | str]:
     yield from menu.notes
 
 
-def _describe_miss(miss: Miss, menu: Menu) -> Text:
+def _describe_miss(miss: Miss, menu: AssessedMenu) -> Text:
     if miss.amount < 0:
         text = Text(
             "{intake}, which is {amount} too little", intake=miss.intake, amount=-miss.amount

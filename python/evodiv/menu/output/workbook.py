@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from evodiv.menu import _summary
+from evodiv.menu._data import finite
 from evodiv.menu._text import Text
-from evodiv.menu._worksheets import Workbook
-from evodiv.menu._writing import finite
-
-if TYPE_CHECKING:
-    from evodiv.menu._menu import Menu
+from evodiv.menu.output import summary as _summary
+from evodiv.menu.output.worksheets import Workbook
+from evodiv.menu.solving.assessed import AssessedMenu
 
 
-def menu_workbook(menu: Menu, language: str, version: int) -> bytes:
+def menu_workbook(menu: AssessedMenu, language: str, version: int) -> bytes:
     """Return a workbook with the menu by day, a summary, and the nutrients against the limits."""
     workbook = Workbook(language)
     workbook.book.properties.version = str(version)
@@ -22,7 +18,7 @@ def menu_workbook(menu: Menu, language: str, version: int) -> bytes:
     return workbook.to_bytes()
 
 
-def _add_menu(workbook: Workbook, menu: Menu) -> None:
+def _add_menu(workbook: Workbook, menu: AssessedMenu) -> None:
     costs = [] if menu.day_costs is None else menu.day_costs.tolist()
     widths = [6, *(max(24, 100 // len(menu.slots)) for _ in menu.slots), *([10] if costs else [])]
     sheet = workbook.add_sheet(Text("Menu"), widths)
@@ -36,7 +32,7 @@ def _add_menu(workbook: Workbook, menu: Menu) -> None:
         sheet.add_row([day, *dishes, *costs[day - 1 : day]], missed=[0] if day in missed else [])
 
 
-def _add_summary(workbook: Workbook, menu: Menu) -> None:
+def _add_summary(workbook: Workbook, menu: AssessedMenu) -> None:
     sheet = workbook.add_sheet(Text("Summary"), [120])
     sheet.add_line(Text("Summary"), "title")
     for line in (_summary.verdict(menu), *_summary.faults(menu)):
@@ -45,7 +41,7 @@ def _add_summary(workbook: Workbook, menu: Menu) -> None:
         sheet.add_line(fact)
 
 
-def _add_nutrients(workbook: Workbook, menu: Menu) -> None:
+def _add_nutrients(workbook: Workbook, menu: AssessedMenu) -> None:
     options = menu.intakes.shape[1]
     sheet = workbook.add_sheet(Text("Nutrients"), [44, 14, *[12] * (7 if options > 1 else 6)])
     sheet.add_line(Text("Nutrients per day, against the limits"), "title")
@@ -78,7 +74,7 @@ def _add_nutrients(workbook: Workbook, menu: Menu) -> None:
             sheet.add_row(row, "cell" if met else "miss")
 
 
-def _add_days(workbook: Workbook, menu: Menu) -> None:
+def _add_days(workbook: Workbook, menu: AssessedMenu) -> None:
     options = menu.intakes.shape[1]
     columns = {limit.nutrient: index for index, limit in enumerate(menu.tables.limits)}
     leading = [Text("Day"), Text("Option")] if options > 1 else [Text("Day")]

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from evodiv._support.tables import Row, Table, column_key, is_missing
-from evodiv.menu import _columns, _sheets
 from evodiv.menu._data import Dish, Limit, Meal, fold
-from evodiv.menu._layouts import meal_keys
 from evodiv.menu._text import MenuError, Text, some
+from evodiv.menu.tables import columns as _columns
+from evodiv.menu.tables import sheets
+from evodiv.menu.tables.layouts import meal_keys
 
 MAX_DISHES = 20_000
 _EVERY_CATEGORY = frozenset({"0", "all", "both", "todas", "ambas"})
@@ -19,7 +20,7 @@ _CURRENCY = "$€£¥ \u00a0"
 def meal_names(table: Table) -> list[str]:
     """Return the meals that the dishes name, in order of appearance."""
     column = _columns.require(table, _columns.MEAL, Text("Meal"))
-    return list(dict.fromkeys(name for row in table.rows for name in _sheets.words(row, column)))
+    return list(dict.fromkeys(name for row in table.rows for name in sheets.words(row, column)))
 
 
 class DishCollector:
@@ -56,25 +57,25 @@ class DishCollector:
         nutrients = [_columns.find_nutrient(table, limit.nutrient) for limit in self._limits]
         tags = self._read_tags(table, {name, meal, price, category, favourite, repeats, *nutrients})
         for row, own_tags in zip(table.rows, tags, strict=True):
-            if not _sheets.text(row, name):
-                raise _sheets.mistake(table, row, name, Text("the value is missing"))
+            if not sheets.text(row, name):
+                raise sheets.mistake(table, row, name, Text("the value is missing"))
             keys = self._meals_of(table, row, meal)
-            amounts = {column: _sheets.number(table, row, column) for column in nutrients}
+            amounts = {column: sheets.number(table, row, column) for column in nutrients}
             dish = Dish(
-                _sheets.text(row, name),
+                sheets.text(row, name),
                 tuple(amounts[column] for column in nutrients),
                 self._price(table, row, price),
-                frozenset(fold(word).removesuffix(".0") for word in _sheets.words(row, category)),
-                _sheets.flag(table, row, favourite),
+                frozenset(fold(word).removesuffix(".0") for word in sheets.words(row, category)),
+                sheets.flag(table, row, favourite),
                 frozenset(own_tags),
-                _sheets.whole_number(table, row, repeats, 0, 10**6),
+                sheets.whole_number(table, row, repeats, 0, 10**6),
             )
             # Equal rows under several meals are one dish, which a day serves only once.
             position = self._positions.setdefault(dish, len(self._positions))
             for key in keys:
                 if (first := self._rows.setdefault((key, dish.name), row.line)) != row.line:
                     what = Text("'{name}' is already in row {row}", name=dish.name, row=first)
-                    raise _sheets.mistake(table, row, name, what)
+                    raise sheets.mistake(table, row, name, what)
                 self.members[key].append(position)
 
     def dishes(self) -> tuple[Dish, ...]:
@@ -90,25 +91,25 @@ class DishCollector:
         )
 
     def _meals_of(self, table: Table, row: Row, column: int) -> list[str]:
-        whole = meal_keys(_sheets.text(row, column))
+        whole = meal_keys(sheets.text(row, column))
         if set(whole) <= self._meals.keys():
             return list(whole)
         keys: dict[str, None] = {}
-        for name in _sheets.words(row, column):
+        for name in sheets.words(row, column):
             if not set(meal_keys(name)) <= self._meals.keys():
                 known = some(meal.label for meal in self._meals.values())
                 what = Text("'{name}' is not one of the meals: {meals}", name=name, meals=known)
-                raise _sheets.mistake(table, row, column, what)
+                raise sheets.mistake(table, row, column, what)
             keys.update(dict.fromkeys(meal_keys(name)))
         if not keys:
-            raise _sheets.mistake(table, row, column, Text("the value is missing"))
+            raise sheets.mistake(table, row, column, Text("the value is missing"))
         return list(keys)
 
     def _price(self, table: Table, row: Row, column: int | None) -> float | None:
         if column is None:
             return None
         try:
-            return _sheets.number(table, row, column, row.cells[column].strip(_CURRENCY))
+            return sheets.number(table, row, column, row.cells[column].strip(_CURRENCY))
         except MenuError as error:
             self.unusable.setdefault("price", error)
             return None
@@ -121,12 +122,12 @@ class DishCollector:
                 continue
             if column_key(title) in _columns.TAGS:
                 for row, own in zip(table.rows, tags, strict=True):
-                    for word in _sheets.words(row, column):
+                    for word in sheets.words(row, column):
                         if not is_missing(word):
                             own.add(self.tags.setdefault(fold(word), word))
                 continue
             try:
-                marks = [_sheets.flag(table, row, column) for row in table.rows]
+                marks = [sheets.flag(table, row, column) for row in table.rows]
             except MenuError as error:
                 self.unusable[fold(title)] = error
                 continue

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import json
-import math
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from evodiv._support.extras import require
 from evodiv._support.files import PathLike, atomic_write, require_writable
 from evodiv._support.tables import csv_text
-from evodiv.menu import _summary
+from evodiv.menu._data import finite
 from evodiv.menu._text import Text, say
-
-if TYPE_CHECKING:
-    from evodiv.menu._menu import Menu
+from evodiv.menu.output import summary as _summary
+from evodiv.menu.output.workbook import menu_workbook
+from evodiv.menu.solving.assessed import AssessedMenu
 
 FORMAT_VERSION = 1
 
@@ -30,18 +29,16 @@ def check_destination(path: PathLike) -> str:
     return suffix
 
 
-def save(menu: Menu, path: PathLike, language: str) -> None:
+def save(menu: AssessedMenu, path: PathLike, language: str) -> None:
     """Write `menu` in the format that the suffix of `path` names."""
     content = render(menu, check_destination(path), language)
     with atomic_write(path) as file:
         file.write(content)
 
 
-def render(menu: Menu, suffix: str, language: str) -> bytes:
+def render(menu: AssessedMenu, suffix: str, language: str) -> bytes:
     """Return the bytes of a file with that suffix."""
     if suffix == ".xlsx":
-        from evodiv.menu._workbook import menu_workbook
-
         return menu_workbook(menu, language, FORMAT_VERSION)
     if suffix == ".json":
         return (json.dumps(as_dict(menu, language), ensure_ascii=False, indent=1) + "\n").encode()
@@ -53,7 +50,7 @@ def render(menu: Menu, suffix: str, language: str) -> bytes:
     return csv_text(rows).encode("utf-8-sig")
 
 
-def as_dict(menu: Menu, language: str) -> dict[str, Any]:
+def as_dict(menu: AssessedMenu, language: str) -> dict[str, Any]:
     """Return the menu and its assessment as plain values."""
     run = menu.run
     return {
@@ -82,13 +79,8 @@ def as_dict(menu: Menu, language: str) -> dict[str, Any]:
             for miss in menu.misses
         ],
         "broken_rules": [say(rule, language) for rule in menu.broken_rules],
-        "summary": menu.summary(language).split("\n"),
+        "summary": _summary.in_words(menu, language).split("\n"),
         "method": run.method if run else None,
         "seed": run.seed if run else None,
         "version": FORMAT_VERSION,
     }
-
-
-def finite(bound: float) -> float | None:
-    """Return `bound`, or None for an open one."""
-    return bound if math.isfinite(bound) else None

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from evodiv._support.tables import Row, Table, read_text
 from evodiv.menu._data import Limit
-from evodiv.menu._sheets import MAX_FILE_BYTES
 from evodiv.menu._text import MenuError, Text
+from evodiv.menu.tables.sheets import MAX_FILE_BYTES
 
 FILES = {"primerosplatos.txt": "starter", "segundosplatos.txt": "main", "postres.txt": "dessert"}
 

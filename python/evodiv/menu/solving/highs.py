@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evodiv._support.extras import require
-from evodiv.menu._budget import Budget
+from evodiv.menu.solving.budget import Budget
 
 _NODES_PER_ITERATION = 200
 _FIRST_COLUMNS = 1000

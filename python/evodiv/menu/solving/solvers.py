@@ -6,13 +6,13 @@ import importlib.util
 from dataclasses import dataclass, field
 
 from evodiv import _core
-from evodiv.menu import _conflicts
-from evodiv.menu._budget import Budget
-from evodiv.menu._highs import meets
-from evodiv.menu._problem import Problem
-from evodiv.menu._program import DayProgram, Program, dish_program
-from evodiv.menu._rules import whole
 from evodiv.menu._text import Text
+from evodiv.menu.rules.wishes import whole
+from evodiv.menu.solving import conflicts as _conflicts
+from evodiv.menu.solving.budget import Budget
+from evodiv.menu.solving.highs import meets
+from evodiv.menu.solving.problem import Problem
+from evodiv.menu.solving.program import DayProgram, Program, dish_program
 
 _MOST_LISTED_DAYS = {"cost": 250_000, "variety": 30_000}
 _LISTING_WORK = 5_000_000

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 
 from evodiv._support.tables import Row, Table, column_key
-from evodiv.menu import _columns, _sheets
 from evodiv.menu._data import Limit
 from evodiv.menu._text import MenuError, Text
+from evodiv.menu.tables import columns as _columns
+from evodiv.menu.tables import sheets
 
 _DAILY = ("daily", "day", "eachday", "everyday", "perday", "diaria", "diario", "cadadia")
 _OVERALL = ("average", "overall", "global", "mean", "onaverage", "promedio", "media", "enpromedio")
@@ -23,12 +24,12 @@ def read_limits(table: Table, dishes: Table) -> list[Limit]:
         raise MenuError(Text("{file} has more than {n} rows", file=table.name, n=_MOST_LIMITS))
     limits = []
     for row in table.rows:
-        if not (name := _sheets.text(row, nutrient)):
-            raise _sheets.mistake(table, row, nutrient, Text("the value is missing"))
+        if not (name := sheets.text(row, nutrient)):
+            raise sheets.mistake(table, row, nutrient, Text("the value is missing"))
         try:
             column = _columns.find_nutrient(dishes, name)
         except MenuError as error:
-            raise _sheets.mistake(table, row, nutrient, error) from None
+            raise sheets.mistake(table, row, nutrient, error) from None
         limit = Limit(
             (dishes.header or ())[column],
             _bound(table, row, low, -math.inf),
@@ -42,9 +43,9 @@ def read_limits(table: Table, dishes: Table) -> list[Limit]:
                 low=limit.low,
                 high=limit.high,
             )
-            raise _sheets.mistake(table, row, nutrient if low is None else low, what)
+            raise sheets.mistake(table, row, nutrient if low is None else low, what)
         if math.isinf(limit.low) and math.isinf(limit.high):
-            raise _sheets.mistake(table, row, nutrient, Text("a minimum or a maximum is needed"))
+            raise sheets.mistake(table, row, nutrient, Text("a minimum or a maximum is needed"))
         limits.append(limit)
     return limits
 
@@ -76,16 +77,14 @@ def _locate_columns(table: Table) -> tuple[int | None, int, int | None, int | No
 def _bound(table: Table, row: Row, column: int | None, absent: float) -> float:
     cell = "" if column is None else row.cells[column]
     infinite = ("-inf", "-∞") if absent < 0 else ("inf", "infinity", "∞")
-    if column is None or cell.lower() in infinite or _sheets.is_left_open(cell):
+    if column is None or cell.lower() in infinite or sheets.is_left_open(cell):
         return absent
-    return _sheets.number(table, row, column)
+    return sheets.number(table, row, column)
 
 
 def _is_daily(table: Table, row: Row, column: int) -> bool:
     key = column_key(row.cells[column])
     if key not in _DAILY + _OVERALL:
-        what = Text(
-            "'{cell}' is neither 'daily' nor 'average'", cell=_sheets.text(row, column)[:60]
-        )
-        raise _sheets.mistake(table, row, column, what)
+        what = Text("'{cell}' is neither 'daily' nor 'average'", cell=sheets.text(row, column)[:60])
+        raise sheets.mistake(table, row, column, what)
     return key in _DAILY

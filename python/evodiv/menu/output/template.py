@@ -9,10 +9,10 @@ from pathlib import Path
 from evodiv._support.files import PathLike, atomic_write, require_writable
 from evodiv._support.tables import csv_text, is_number
 from evodiv.menu._data import Tables, fold
-from evodiv.menu._reading import read
-from evodiv.menu._sheets import Upload
 from evodiv.menu._text import Text, catalogue
-from evodiv.menu._worksheets import Workbook
+from evodiv.menu.output.worksheets import Workbook
+from evodiv.menu.tables.reading import read
+from evodiv.menu.tables.sheets import Upload
 
 _SHEETS = {"dishes": Text("Dishes"), "limits": Text("Limits"), "meals": Text("Meals")}
 _NOTICE = Text(

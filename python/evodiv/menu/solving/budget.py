@@ -8,8 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from evodiv import _core
-from evodiv.menu._rules import whole
 from evodiv.menu._text import MenuError, Text
+from evodiv.menu.rules.wishes import whole
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evodiv.menu._data import Limit, Meal
-from evodiv.menu._problem import Days, Problem
-from evodiv.menu._rules import FREE
 from evodiv.menu._text import Text
+from evodiv.menu.rules.wishes import FREE
+from evodiv.menu.solving.problem import Days, Problem
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evodiv.menu._budget import Budget
-from evodiv.menu._highs import Constraint, Outcome, minimize
-from evodiv.menu._problem import Days, Problem, fit
-from evodiv.menu._rules import FREE
 from evodiv.menu._text import Text
+from evodiv.menu.rules.wishes import FREE
+from evodiv.menu.solving.budget import Budget
+from evodiv.menu.solving.highs import Constraint, Outcome, minimize
+from evodiv.menu.solving.problem import Days, Problem, fit
 
 
 @dataclass

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from evodiv.menu._budget import Budget
-from evodiv.menu._problem import Days, Problem, fit
-from evodiv.menu._program import Program
-from evodiv.menu._rules import FREE
 from evodiv.menu._text import Text
+from evodiv.menu.rules.wishes import FREE
+from evodiv.menu.solving.budget import Budget
+from evodiv.menu.solving.problem import Days, Problem, fit
+from evodiv.menu.solving.program import Program
 
 _WORK_PER_TRIAL = 2_000_000
 _MOST_DAYS_PER_TRIAL = 20_000

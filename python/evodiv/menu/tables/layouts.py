@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from evodiv._support.tables import Table, column_key
-from evodiv.menu import _columns, _sheets
 from evodiv.menu._data import Meal
 from evodiv.menu._text import MenuError, Text
+from evodiv.menu.tables import columns as _columns
+from evodiv.menu.tables import sheets
 
 _MOST_OPTIONS = 8
 
@@ -98,18 +99,18 @@ def read_meals(table: Table) -> dict[str, Meal]:
     priority = _columns.find(table, _columns.PRIORITY)
     meals: dict[str, Meal] = {}
     for row in table.rows:
-        name = _sheets.text(row, name_column)
+        name = sheets.text(row, name_column)
         key = meal_keys(name)[0]
         if not name or key in meals:
             what = Text("'{name}' is listed twice", name=name)
-            raise _sheets.mistake(
+            raise sheets.mistake(
                 table, row, name_column, what if name else Text("the value is missing")
             )
         meals[key] = Meal(
             name,
             (),
-            _sheets.whole_number(table, row, options, 1, _MOST_OPTIONS) or 1,
-            _sheets.whole_number(table, row, priority, 1, 4) or _priority(key),
+            sheets.whole_number(table, row, options, 1, _MOST_OPTIONS) or 1,
+            sheets.whole_number(table, row, priority, 1, 4) or _priority(key),
         )
     if not meals:
         raise MenuError(Text("{file} has no rows below its header", file=table.name))

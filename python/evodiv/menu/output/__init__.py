@@ -1,0 +1,1 @@
+"""A menu in words and in files, and the template."""
