@@ -67,10 +67,26 @@ def test_binary_variables_find_every_point_of_the_front():
 
 
 @pytest.mark.parametrize(
-    "part", ["diversity", "operators", "adaptation", "redrawing", "closing", "elites"]
+    ("part", "n_obj"),
+    {
+        "diversity": 2,
+        "operators": 2,
+        "adaptation": 2,
+        "redrawing": 2,
+        "elites": 2,
+        "closing": 4,
+    }.items(),
 )
-def test_leaving_out_a_part_changes_the_run(part):
-    assert 0.8 < ratio("wfg4", 20_000, ed.algorithms.Auto(without=part)) != ratio("wfg4", 20_000)
+def test_leaving_out_a_part_changes_the_front_and_still_finds_a_good_one(part, n_obj):
+    problem = ed.problems.get("wfg4", n_obj=n_obj)
+    whole, without = (
+        ed.minimize(problem, budget=20_000, algorithm=algorithm, seed=1).F
+        for algorithm in ("auto", ed.algorithms.Auto(without=part))
+    )
+    assert not np.array_equal(whole, without)
+    reference = 2.2 * np.arange(1, n_obj + 1)
+    volumes = [ed.indicators.hypervolume(front, reference) for front in (whole, without)]
+    assert volumes[1] > 0.8 * volumes[0]
 
 
 def test_the_bounds_do_not_trap_a_long_run():

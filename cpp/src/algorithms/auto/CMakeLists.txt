@@ -3,6 +3,8 @@ evodiv_sources(
   context.cpp
   covariance.cpp
   differential.cpp
+  front_population.cpp
+  front_variation.cpp
   local.cpp
   one.cpp
   plan.cpp

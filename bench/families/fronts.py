@@ -1,0 +1,80 @@
+"""Problems with several objectives: constrained, expensive, and with many objectives."""
+
+import numpy as np
+
+import evodiv as ed
+
+CONSTRAINED_DTLZ = (
+    *("c1dtlz1", "c1dtlz3", "c2dtlz2", "c3dtlz1", "c3dtlz4"),
+    *("dc1dtlz1", "dc1dtlz3", "dc2dtlz1", "dc2dtlz3", "dc3dtlz1", "dc3dtlz3"),
+)
+ENGINEERING = ("bnh", "osy", "tnk", "truss2d", "welded_beam", "carside")
+
+
+def of_pymoo(names):
+    from pymoo.problems import get_problem
+
+    return [ed.interop.from_pymoo(get_problem(name)) for name in names]
+
+
+def ctp():
+    """For tuning."""
+    return [ed.problems.get(f"ctp{number}") for number in range(1, 9)]
+
+
+def constrained_dtlz():
+    """For validation: pymoo's C-DTLZ and DC-DTLZ, with three objectives."""
+    return of_pymoo(CONSTRAINED_DTLZ)
+
+
+def engineering():
+    """For validation: pymoo's small constrained designs."""
+    return of_pymoo(ENGINEERING)
+
+
+def expensive_tuning():
+    """The thesis's suites with few variables and shifted optima."""
+    sizes = [
+        ("dtlz2", {"n_obj": 3, "n_var": 6}),
+        ("dtlz7", {"n_obj": 2, "n_var": 8}),
+        ("wfg4", {"n_obj": 2, "n_var": 6, "k": 2}),
+        ("uf1", {"n_var": 5}),
+    ]
+    return [ed.problems.get(name, shift=1, **options) for name, options in sizes]
+
+
+def bbob_together(functions, n_var):
+    """Each objective is one BBOB function, and each has its own instance and so its own optimum."""
+    import ioh
+
+    parts = [
+        ioh.get_problem(function, instance=instance, dimension=n_var)
+        for instance, function in enumerate(functions, start=1)
+    ]
+    name = "bbob-" + "-".join(map(str, functions))
+    return ed.Problem(
+        lambda x: [part(x) for part in parts], [(-5, 5)] * n_var, n_obj=len(parts), name=name
+    )
+
+
+def four_bar_truss(x):
+    """Volume and displacement (Cheng and Li, 1999)."""
+    root = np.sqrt(2)
+    volume = 200 * (2 * x[0] + root * x[1] + np.sqrt(x[2]) + x[3])
+    return volume, 0.01 * (2 / x[0] + 2 * root / x[1] - 2 * root / x[2] + 2 / x[3])
+
+
+def expensive_validation():
+    """Pairs, a triple and a quadruple of BBOB functions, and a truss."""
+    sets = [((1, 8), 5), ((2, 15), 3), ((14, 21), 5), ((6, 17), 10), ((1, 13, 20), 4)]
+    sets.append(((1, 8, 14, 17), 3))
+    truss_bounds = [(1, 3), (np.sqrt(2), 3), (np.sqrt(2), 3), (1, 3)]
+    truss = ed.Problem(four_bar_truss, truss_bounds, n_obj=2, name="four-bar-truss")
+    return [*(bbob_together(*each) for each in sets), truss]
+
+
+def many_objectives():
+    """DTLZ1 to 4 and 7, and all of WFG, with 5, 8 and 10 objectives."""
+    names = [f"dtlz{number}" for number in (1, 2, 3, 4, 7)]
+    names += [f"wfg{number}" for number in range(1, 10)]
+    return [ed.problems.get(name, n_obj=n_obj) for n_obj in (5, 8, 10) for name in names]
