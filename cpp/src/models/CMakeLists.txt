@@ -1,0 +1,4 @@
+evodiv_sources(
+  quadratic_program.cpp
+  violation_tolerance.cpp
+)
