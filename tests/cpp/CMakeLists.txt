@@ -1,5 +1,6 @@
 add_executable(evodiv_tests
   main.cpp
+  asynchronous_test.cpp
   auto_test.cpp
   bnp_test.cpp
   checkpoint_test.cpp

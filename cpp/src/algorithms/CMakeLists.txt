@@ -14,6 +14,7 @@ evodiv_sources(
   moead.cpp
   nsga_ii.cpp
   nsga_iii.cpp
+  population_search.cpp
   registry.cpp
   shade_search.cpp
   spea2.cpp

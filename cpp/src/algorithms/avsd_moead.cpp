@@ -26,6 +26,7 @@ public:
           origin_(task.n_obj, 0.0),
           offered_(0, task.n_obj) {}
 
+    [[nodiscard]] bool observes() const override { return true; }
     [[nodiscard]] const Population& solutions() const override { return archive_; }
 
 private:
@@ -38,13 +39,24 @@ private:
     void vary(Population& children, double progress) override {
         children.resize(size_);
         for (Index target = 0; target < size_; ++target) {
-            const Index base = random_.below(size_);
-            const Index plus = random_.below_except(size_, base);
-            const Index minus = random_.below_except(size_, base, plus);
-            settings_.difference.make_trial(population_.variables, {target, base, plus, minus},
-                                            children.variables.row(target), task_.bounds, random_);
+            make_trial(target, children.variables.row(target));
         }
         settings_.mutation.mutate(children.variables, task_.bounds, progress, random_);
+    }
+
+    void vary_few(Population& children, double progress) override {
+        for (std::size_t row = 0; row < children.size(); ++row) {
+            make_trial(random_.below(size_), children.variables.row(row));
+        }
+        settings_.mutation.mutate(children.variables, task_.bounds, progress, random_);
+    }
+
+    void make_trial(Index target, Span<double> trial) {
+        const Index base = random_.below(size_);
+        const Index plus = random_.below_except(size_, base);
+        const Index minus = random_.below_except(size_, base, plus);
+        settings_.difference.make_trial(population_.variables, {target, base, plus, minus}, trial,
+                                        task_.bounds, random_);
     }
 
     void replace(const Population& children, double progress) override {
@@ -68,7 +80,7 @@ private:
         // A dominated child would go before any member of an archive that is one front.
         const bool one_front = table_.first_front().size() == size_;
         entrants_.clear();
-        for (Index child = 0; child < size_; ++child) {
+        for (Index child = 0; child < children.size(); ++child) {
             if (one_front && !archived_.at_most(children.costs.row(child).data()).empty()) continue;
             entrants_.push_back(child);
         }

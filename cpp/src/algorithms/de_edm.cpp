@@ -16,6 +16,8 @@ public:
           elites_(task.empty_population()),
           spacing_(task.bounds) {}
 
+    [[nodiscard]] bool observes() const override { return true; }
+
 private:
     void initialize() override { elites_.assign(population_); }
 
@@ -26,13 +28,37 @@ private:
                                         progress, random_);
     }
 
-    void replace(const Population& trials, double /*progress*/) override {
+    void vary_few(Population& trials, double progress) override {
+        for (std::size_t row = 0; row < trials.size(); ++row) {
+            settings_.variation.make_trial(population_.variables, random_.below(size_),
+                                           trials.variables.row(row), task_.bounds, progress,
+                                           random_);
+        }
+    }
+
+    void replace(const Population& trials, double progress) override {
         for (std::size_t slot = 0; slot < size_; ++slot) {
             const double cost = trials.costs(slot, 0);
             if (cost < elites_.costs(slot, 0) || cost == population_.costs(slot, 0)) {
                 elites_.replace(slot, trials, slot);
             }
         }
+        survive(trials, progress);
+    }
+
+    void replace_by_arrivals(const Population& arrivals, double progress) override {
+        threshold_ = settings_.threshold.at(progress);
+        // An arrival has no target, so it challenges a random elite.
+        for (std::size_t row = 0; row < arrivals.size(); ++row) {
+            const Index slot = random_.below(size_);
+            if (arrivals.costs(row, 0) < elites_.costs(slot, 0)) {
+                elites_.replace(slot, arrivals, row);
+            }
+        }
+        survive(arrivals, progress);
+    }
+
+    void survive(const Population& trials, [[maybe_unused]] double progress) {
         merge(trials);
         pool_.append(elites_);
         const Span<const Index> order = sorter_.order(pool_.costs.values());

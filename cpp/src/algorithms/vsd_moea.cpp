@@ -17,14 +17,21 @@ public:
           spacing_(task.bounds),
           rule_(settings.density) {}
 
+    [[nodiscard]] bool observes() const override { return true; }
+
 private:
     void initialize() override { ranks_ = nondominated_ranks(population_.costs); }
 
     void vary(Population& children, double progress) override {
+        children.resize(size_);
+        vary_few(children, progress);
+    }
+
+    void vary_few(Population& children, double progress) override {
         const auto better = [&](Index one, Index other) { return ranks_[one] < ranks_[other]; };
         const auto choose = [&] { return binary_tournament(size_, random_, better); };
-        settings_.variation.breed(population_.variables, choose, size_, children, task_.bounds,
-                                  progress, random_);
+        settings_.variation.breed(population_.variables, choose, children.size(), children,
+                                  task_.bounds, progress, random_);
     }
 
     void replace(const Population& children, double progress) override {

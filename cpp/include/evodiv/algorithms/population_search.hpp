@@ -8,24 +8,16 @@
 namespace evodiv {
 
 /// The frame of a search with a population of constant size that starts uniformly at random.
+///
+/// To keep asynchronous workers busy, a subclass overrides `observes` and `vary_few`. Results from
+/// outside the batches then go to `replace_by_arrivals` a few at a time, so the population may
+/// change between `vary` and `replace`. Such a subclass makes as many children as it has members.
 class PopulationSearch : public Search {
 public:
-    void propose(Population& batch, double progress) final {
-        if (started()) {
-            vary(batch, progress);
-        } else {
-            sample_uniformly(batch, size_, task_.bounds, random_);
-        }
-    }
-
-    void accept(const Population& batch, double progress) final {
-        if (started()) {
-            replace(batch, progress);
-        } else {
-            population_.assign(batch);
-            initialize();
-        }
-    }
+    void propose(Population& batch, double progress) final;
+    void accept(const Population& batch, double progress) final;
+    void observe(const Population& points, double progress) override;
+    void propose_more(Population& extra, double progress) override;
 
     [[nodiscard]] const Population& population() const final { return population_; }
     [[nodiscard]] double threshold() const final { return threshold_; }
@@ -34,21 +26,10 @@ public:
         return batch_size == (started() ? offspring() : size_);
     }
 
-    void serialize(StateArchive& archive) final {
-        random_.serialize(archive);
-        population_.serialize(archive, 0, size_);
-        archive.require(!started() || population_.size() == size_);
-        archive.real(threshold_, 0.0, 1.0);
-        if (started()) serialize_rest(archive);
-    }
+    void serialize(StateArchive& archive) final;
 
 protected:
-    PopulationSearch(Task task, std::size_t size)
-        : task_(std::move(task)),
-          size_(size),
-          random_(task_.seed),
-          population_(task_.empty_population()),
-          pool_(task_.empty_population()) {}
+    PopulationSearch(Task task, std::size_t size);
 
     /// Called once, when the first population has its costs.
     virtual void initialize() {}
@@ -58,6 +39,13 @@ protected:
     [[nodiscard]] virtual std::size_t offspring() const { return size_; }
     /// State beyond the generator and the population, once there is one.
     virtual void serialize_rest(StateArchive& /*archive*/) {}
+
+    /// Fills every row of `children`, for idle workers.
+    virtual void vary_few(Population& children, double /*progress*/) { children.resize(0); }
+    /// Lets `arrivals` compete with the members. There are from 1 to as many as members.
+    virtual void replace_by_arrivals(const Population& arrivals, double progress) {
+        replace(arrivals, progress);
+    }
 
     /// Makes `pool_` the population followed by `children`.
     void merge(const Population& children) {
@@ -75,6 +63,12 @@ protected:
 
 private:
     [[nodiscard]] bool started() const noexcept { return population_.size() != 0; }
+    /// Takes in all arrivals; the first of them become the population if there is none.
+    void drain_arrivals(double progress);
+
+    /// Observed points that have not yet competed with the members.
+    Population arrivals_;
+    Population arriving_;
 };
 
 }  // namespace evodiv

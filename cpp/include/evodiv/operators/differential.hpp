@@ -50,7 +50,10 @@ struct DifferentialVariation {
     BaseVector base = BaseVector::random;
     double low_rate = 0.1;
 
-    /// Fills one trial for each of `targets`. @pre There are at least 4.
+    /// Fills the trial of one of `members`. @pre There are at least 4; likewise below.
+    void make_trial(MatrixView members, Index target, Span<double> trial, const Bounds& bounds,
+                    double progress, Random& random) const;
+    /// Fills one trial for each of `targets`.
     void make_trials(MatrixView targets, MatrixRef trials, const Bounds& bounds, double progress,
                      Random& random) const;
 
