@@ -13,6 +13,7 @@ add_executable(evodiv_tests
   local_search_test.cpp
   math_test.cpp
   menu_test.cpp
+  models_test.cpp
   problems_test.cpp
 )
 target_link_libraries(evodiv_tests PRIVATE evodiv::evodiv)

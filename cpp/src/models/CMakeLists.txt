@@ -1,4 +1,9 @@
 evodiv_sources(
+  dense.cpp
+  gaussian_process.cpp
+  kriging.cpp
+  learnt_metric.cpp
   quadratic_program.cpp
   violation_tolerance.cpp
+  warp.cpp
 )

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "evodiv/core/span.hpp"
+
+namespace evodiv {
+
+/// Increasing maps from values to levels that a model can fit. The least value has level 0, and a
+/// typical one a level near 1. A value that is not an ordinary number (see ordering.hpp) counts as
+/// the greatest one that is, or as the least if it is negative.
+class Warp {
+public:
+    /// The shapes run from convex through `straight` to ever more concave logarithms.
+    static constexpr std::size_t straight = 2;
+    static constexpr std::size_t shapes = 8;
+
+    /// Takes the scale from `values`, of which there is at least one.
+    void fit(Span<const double> values);
+
+    [[nodiscard]] double level(double value, std::size_t shape) const noexcept;
+    /// The inverse of `level`. Below level 0 it goes on in a straight line.
+    [[nodiscard]] double value(double level, std::size_t shape) const noexcept;
+    /// The derivative of the level by the value, in units of `scale()`.
+    [[nodiscard]] double slope(double value, std::size_t shape) const noexcept;
+    /// The distance from the least value to a typical one.
+    [[nodiscard]] double scale() const noexcept { return scale_; }
+
+private:
+    [[nodiscard]] double excess(double value) const noexcept;
+
+    double least_ = 0.0;
+    double greatest_ = 0.0;
+    double scale_ = 1.0;
+    std::vector<double> above_;
+};
+
+}  // namespace evodiv

@@ -1,0 +1,116 @@
+#include "evodiv/models/dense.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "evodiv/kernels/rows.hpp"
+
+namespace evodiv {
+
+double inner_product(Span<const double> first, Span<const double> second) noexcept {
+    double sum = 0.0;
+    for (std::size_t i = 0; i < first.size(); ++i) sum += first[i] * second[i];
+    return sum;
+}
+
+void add_weighted_rows(Span<double> target, Span<const double> factors, MatrixView rows) {
+    kernels::row_adder()(target.data(), target.size(),
+                         {factors.data(), 1, rows.data(), rows.columns(), factors.size()});
+}
+
+void multiply_matrices(MatrixView left, MatrixView right, Matrix& product) {
+    product.reshape(left.rows(), right.columns());
+    std::fill(product.values().begin(), product.values().end(), 0.0);
+    for (std::size_t row = 0; row < left.rows(); ++row) {
+        add_weighted_rows(product.row(row), left.row(row), right);
+    }
+}
+
+void transpose_matrix(MatrixView source, Matrix& transposed) {
+    transposed.reshape(source.columns(), source.rows());
+    for (std::size_t i = 0; i < source.rows(); ++i) {
+        for (std::size_t j = 0; j < source.columns(); ++j) transposed(j, i) = source(i, j);
+    }
+}
+
+Matrix identity_matrix(std::size_t size) {
+    Matrix identity(size, size);
+    for (std::size_t i = 0; i < size; ++i) identity(i, i) = 1.0;
+    return identity;
+}
+
+const double* Cholesky::negated_column(std::size_t index) {
+    for (std::size_t row = 0; row < index; ++row) column_[row] = -upper_(row, index);
+    return column_.data();
+}
+
+bool Cholesky::factor(MatrixView matrix) {
+    const kernels::AddRows add_rows = kernels::row_adder();
+    const std::size_t size = matrix.rows();
+    upper_.reshape(size, size);
+    column_.resize(size);
+    for (std::size_t i = 0; i < size; ++i) {
+        double* const row = &upper_(i, i);
+        for (std::size_t j = i; j < size; ++j) row[j - i] = matrix(j, i);
+        add_rows(row, size - i, {negated_column(i), 1, &upper_(0, i), size, i});
+        if (!(row[0] > 0.0) || !std::isfinite(row[0])) return false;
+        const double scale = 1 / std::sqrt(row[0]);
+        for (std::size_t j = 0; j < size - i; ++j) row[j] *= scale;
+    }
+    return true;
+}
+
+void Cholesky::whiten(MatrixRef columns) {
+    for (std::size_t i = 0; i < upper_.rows(); ++i) {
+        add_weighted_rows(columns.row(i), {negated_column(i), i}, columns);
+        const double scale = 1 / upper_(i, i);
+        for (double& value : columns.row(i)) value *= scale;
+    }
+}
+
+void Cholesky::solve(Span<double> vector) const {
+    const std::size_t size = upper_.rows();
+    for (std::size_t i = 0; i < size; ++i) {
+        const double value = vector[i] /= upper_(i, i);
+        const double* const row = upper_.row(i).data();
+        for (std::size_t j = i + 1; j < size; ++j) vector[j] -= value * row[j];
+    }
+    for (std::size_t i = size; i-- > 0;) {
+        const std::size_t later = size - i - 1;
+        vector[i] -=
+            inner_product(upper_.row(i).subspan(i + 1, later), vector.subspan(i + 1, later));
+        vector[i] /= upper_(i, i);
+    }
+}
+
+void Cholesky::invert(Matrix& inverse) {
+    const kernels::AddRows add_rows = kernels::row_adder();
+    const std::size_t size = upper_.rows();
+    whitener_.reshape(size, size);
+    inverse.reshape(size, size);
+    std::fill(whitener_.values().begin(), whitener_.values().end(), 0.0);
+    // The inverse of U^T is lower triangular, so a block of columns can skip the rows above it.
+    constexpr std::size_t block = 32;
+    for (std::size_t i = 0; i < size; ++i) {
+        const double* const factors = negated_column(i);
+        for (std::size_t first = 0; first < i; first += block) {
+            add_rows(&whitener_(i, first), std::min(block, i - first),
+                     {factors + first, 1, &whitener_(first, first), size, i - first});
+        }
+        whitener_(i, i) = 1.0;
+        const double scale = 1 / upper_(i, i);
+        for (double& value : whitener_.row(i).subspan(0, i + 1)) value *= scale;
+    }
+    for (std::size_t i = 0; i < size; ++i) {
+        std::fill_n(&inverse(i, 0), i + 1, 0.0);
+        add_rows(&inverse(i, 0), i + 1, {&whitener_(i, i), size, &whitener_(i, 0), size, size - i});
+    }
+}
+
+double Cholesky::log_determinant() const noexcept {
+    double sum = 0.0;
+    for (std::size_t i = 0; i < upper_.rows(); ++i) sum += 2 * std::log(upper_(i, i));
+    return sum;
+}
+
+}  // namespace evodiv
