@@ -3,9 +3,11 @@
 import dataclasses
 import json
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -23,6 +25,7 @@ Examples:
   evodiv study run study.toml --out results --workers 2
   evodiv study status results
   evodiv study report results
+  evodiv study reproduce thesis-5.3 --reduced
 """
 
 app = typer.Typer(
@@ -35,28 +38,30 @@ app = typer.Typer(
 Folder = Annotated[Path, typer.Argument(help="The folder of the study's results.")]
 Out = Annotated[Path, typer.Option("--out", "-o", help="The folder of the study's results.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Workers = Annotated[int | None, typer.Option(help="Local processes.  [default: one for each core]")]
+Scheduler = Annotated[
+    str | None, typer.Option(help="A Dask scheduler to use instead, as tcp://host:8786.")
+]
+Limit = Annotated[
+    int | None, typer.Option(help="Start at most this many runs; 0 only checks the study.")
+]
+Only = Annotated[
+    list[str] | None,
+    typer.Option(metavar="LABEL", help="Run only this algorithm, or on this problem."),
+]
 
 
 @app.command()
 def run(
     file: Annotated[Path, typer.Argument(help="The study, in TOML.")],
     out: Out = Path("results"),
-    workers: Annotated[
-        int | None, typer.Option(help="Local processes.  [default: one for each core]")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(help="A Dask scheduler to use instead, as tcp://host:8786.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     reduced: Annotated[
         bool, typer.Option("--reduced", help="Apply the file's [reduced] table.")
     ] = False,
-    limit: Annotated[
-        int | None, typer.Option(help="Start at most this many runs; 0 only checks the study.")
-    ] = None,
-    only: Annotated[
-        list[str] | None,
-        typer.Option(metavar="LABEL", help="Run only this algorithm, or on this problem."),
-    ] = None,
+    limit: Limit = None,
+    only: Only = None,
     redo: Annotated[
         list[str] | None,
         typer.Option(metavar="LABEL", help="Like --only, but replace the stored runs."),
@@ -66,11 +71,7 @@ def run(
     """Run what the results still lack. Exit status 1 means that some runs failed."""
     from evodiv import study
 
-    if scheduler is not None:
-        import logging
-
-        logging.disable(logging.ERROR)  # Dask logs tracebacks of what is reported here in a line
-    try:
+    with _running(scheduler):
         results = study.run(
             file,
             out,
@@ -81,12 +82,70 @@ def run(
             only=only or (),
             redo=redo or (),
         )
-    except KeyboardInterrupt:
-        typer.echo("Interrupted. Finished runs are kept; the same command continues.", err=True)
-        raise typer.Exit(INTERRUPTED) from None
     _print_status(results.status, as_json)
     if results.status.failed:
         raise typer.Exit(RUNS_FAILED)
+
+
+@app.command()
+def reproduce(
+    name: Annotated[str | None, typer.Argument(help="A table, such as thesis-5.3.")] = None,
+    listing: Annotated[bool, typer.Option("--list", help="List the tables.")] = False,
+    out: Annotated[
+        Path, typer.Option("--out", "-o", help="Holds a folder of runs for each experiment.")
+    ] = Path("reproductions"),
+    reduced: Annotated[
+        bool, typer.Option("--reduced", help="Use a setting that takes a minute or so.")
+    ] = False,
+    seeds: Annotated[int | None, typer.Option(help="Another number of runs.")] = None,
+    budget: Annotated[
+        float | None, typer.Option(help="Other evaluations a run, or seconds a menu.")
+    ] = None,
+    only: Only = None,
+    data: Annotated[Path | None, typer.Option(help="The folder of the thesis's menu data.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    limit: Limit = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a published table, and print ours beside theirs with a test of the difference."""
+    from evodiv import study
+
+    if listing or name is None:
+        tables = study.published_tables()
+        if as_json:
+            typer.echo(json.dumps(list(map(dataclasses.asdict, tables))))
+            return
+        width = max(len(table.name) for table in tables)
+        for table in tables:
+            remark = f" (also {table.alias})" if table.alias else "" if table.runs else " (figures)"
+            typer.echo(f"{table.name:{width}}  {table.title}{remark}")
+        return
+    setting: dict[str, Any] = {"seeds": seeds, "budget": budget, "only": only or (), "data": data}
+    with _running(scheduler):
+        found = study.reproduce(
+            name, out, reduced=reduced, **setting, workers=workers, scheduler=scheduler, limit=limit
+        )
+    if as_json:
+        rows = json.loads(found.table.to_json(orient="records"))
+        typer.echo(json.dumps({"name": found.published.name, "rows": rows, "notes": found.notes}))
+    else:
+        typer.echo(str(found))
+    if found.results.status.failed:
+        raise typer.Exit(RUNS_FAILED)
+
+
+@contextmanager
+def _running(scheduler: str | None) -> Iterator[None]:
+    if scheduler is not None:
+        import logging
+
+        logging.disable(logging.ERROR)  # Dask logs tracebacks of what is reported here in a line
+    try:
+        yield
+    except KeyboardInterrupt:
+        typer.echo("Interrupted. Finished runs are kept; the same command continues.", err=True)
+        raise typer.Exit(INTERRUPTED) from None
 
 
 @app.command()

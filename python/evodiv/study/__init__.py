@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from evodiv.study.importing import import_csv, remove_import
 from evodiv.study.metering import MeteredProblem
 from evodiv.study.noise import Noisy
+from evodiv.study.published.index import Published, published_tables
+from evodiv.study.published.reproducing import Reproduction, reproduce
 from evodiv.study.records import Run, Sample
 from evodiv.study.results import Results, Status, load
 from evodiv.study.runner import run
@@ -35,6 +37,8 @@ __all__ = [
     "Friedman",
     "MeteredProblem",
     "Noisy",
+    "Published",
+    "Reproduction",
     "Results",
     "Run",
     "Sample",
@@ -45,8 +49,10 @@ __all__ = [
     "friedman",
     "import_csv",
     "load",
+    "published_tables",
     "remove_import",
     "report",
+    "reproduce",
     "run",
     "success_rates",
     "win_shares",

@@ -36,7 +36,8 @@ class Design:
     time_limit: float | None
     seeds: list[int]
     samples: list[float]
-    reduced: bool
+    partial: bool
+    """Whether problems were left out, so that some entries may be for none of the rest."""
 
     def budgets(self, problem: Entry, n_var: int) -> dict[int | None, int | None]:
         """Return a problem's numbers of evaluations, each with the number per variable behind it.
@@ -104,7 +105,7 @@ def read_design(study: PathLike | Mapping[str, Any], *, reduced: bool = False) -
         time_limit=_seconds(table.get("time_limit")),
         seeds=_seeds(table["seeds"]),
         samples=_samples(table.get("samples", [])),
-        reduced=reduced,
+        partial=reduced,
     )
 
 

@@ -39,7 +39,7 @@ def make_plan(design: Design) -> list[PlannedProblem]:
     runs = len(design.seeds) * sum(len(p.budgets) * len(p.algorithms) for p in plan)
     if runs > MAX_RUNS:
         raise ValueError(f"a study has at most {MAX_RUNS:,} runs, and this one has {runs:,}")
-    if not design.reduced:  # a reduced setting may drop the problems that others are limited to
+    if not design.partial:
         _require_used(design, plan)
     _separate_directions(plan)
     return plan

@@ -73,11 +73,27 @@ def run(
     BlockingIOError
         If another process is writing to `out`.
     """
+    design = read_design(study, reduced=reduced)
+    places = {"workers": workers, "scheduler": scheduler}
+    return run_design(design, out, **places, limit=limit, progress=progress, only=only, redo=redo)
+
+
+def run_design(
+    design: Design,
+    out: PathLike,
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    limit: int | None = None,
+    progress: bool | None = None,
+    only: str | Sequence[str] = (),
+    redo: str | Sequence[str] = (),
+) -> Results:
+    """Do the work of `run` on a study that is already read."""
     if workers is not None and scheduler is not None:
         raise ValueError("give workers or a scheduler, not both")
     workers = None if workers is None else whole_number(workers, "workers", least=1)
     limit = None if limit is None else whole_number(limit, "limit", least=0)
-    design = read_design(study, reduced=reduced)
     plan = make_plan(design)
     chosen = _chosen(plan, [*as_list(only), *as_list(redo)])
     with open_store(out, write=True) as store:

@@ -1,0 +1,1 @@
+"""The experiments of the papers behind evodiv, and the figures that they print."""
