@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "conversion.hpp"
+#include "evodiv/core/messages.hpp"
 #include "evodiv/problems/catalogue.hpp"
 #include "evodiv/problems/transformation.hpp"
 
@@ -29,7 +30,8 @@ Transformation make_transformation(std::vector<double> lower, std::vector<double
     return {description, shift, rotate};
 }
 
-Array sampled_front(const Benchmark& self, std::optional<std::size_t> points) {
+template <class Built>
+Array sampled_front(const Built& self, std::optional<std::size_t> points) {
     Matrix front;
     {
         const CompiledWork work;
@@ -38,20 +40,47 @@ Array sampled_front(const Benchmark& self, std::optional<std::size_t> points) {
     return to_array(front);
 }
 
+py::tuple objectives_and_constraints(const ConstrainedBenchmark& self, const Array& points) {
+    const MatrixView source = as_matrix(points);
+    require_count("the variables of a point", source.columns(), self.n_var(), self.n_var());
+    Matrix objectives(source.rows(), self.n_obj());
+    Matrix constraints(source.rows(), self.n_ineq() + self.n_eq());
+    {
+        const CompiledWork work;
+        self.evaluate_all(source, objectives, constraints);
+    }
+    return py::make_tuple(to_array(objectives), to_array(constraints));
+}
+
+template <class Built>
+py::classh<Built, Problem> bind_benchmark(py::module_& module, const char* class_name,
+                                          Built (*make)(std::string_view, const Options&)) {
+    return py::classh<Built, Problem>(module, class_name, py::multiple_inheritance())
+        .def(py::init([make](const std::string& name, const Options& options) {
+                 const CompiledWork work;
+                 return make(name, options);
+             }),
+             py::arg("name"), py::arg("options"))
+        .def_property_readonly("optimum", [](const Built& self) { return self.optimum(); })
+        .def_property_readonly("options", [](const Built& self) { return self.options(); })
+        .def("pareto_front", &sampled_front<Built>, py::arg("points"));
+}
+
 }  // namespace
 
 void register_problems(py::module_& parent) {
     py::module_ module = parent.def_submodule("problems");
-    py::classh<Benchmark, Problem>(module, "Benchmark")
-        .def(py::init([](const std::string& name, const Options& options) {
-                 const CompiledWork work;
-                 return make_problem(name, options);
-             }),
-             py::arg("name"), py::arg("options"))
-        .def_property_readonly("optimum", &Benchmark::optimum)
-        .def_property_readonly("options", &Benchmark::options)
-        .def("pareto_front", &sampled_front, py::arg("points"));
+    bind_benchmark(module, "Benchmark", &make_problem);
+    bind_benchmark(module, "ConstrainedBenchmark", &make_constrained_problem)
+        .def_property_readonly("n_ineq", &ConstrainedBenchmark::n_ineq)
+        .def_property_readonly("n_eq", &ConstrainedBenchmark::n_eq)
+        .def_property_readonly(
+            "integrality",
+            [](const ConstrainedBenchmark& self) { return self.description().integrality; })
+        .def("values", &objectives_and_constraints, py::arg("points"));
+    module.def("has_constraints", &has_constraints, py::arg("name"));
     module.def("names", &problem_names, py::arg("n_obj"));
+    module.def("constrained_names", &constrained_problem_names, py::arg("n_obj"));
     py::classh<Transformation>(module, "Transformation")
         .def(py::init(&make_transformation), py::arg("lower"), py::arg("upper"),
              py::arg("integrality"), py::arg("shift"), py::arg("rotate"))

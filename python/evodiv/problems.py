@@ -37,14 +37,28 @@ class Benchmark(Problem):
             options["data"] = os.fspath(options["data"])
         installed = None if options.get("data") else _installed_cec_data(name)
         located = options if installed is None else {**options, "data": installed}
-        self._benchmark = _core.problems.Benchmark(name, as_options(located))
+        self._benchmark: _core.problems.Benchmark | _core.problems.ConstrainedBenchmark
+        stated: dict[str, Any]
+        if _core.problems.has_constraints(name):
+            self._benchmark = built = _core.problems.ConstrainedBenchmark(name, as_options(located))
+            stated = {
+                "fun": lambda points: np.hstack(built.values(points)),
+                "vectorized": True,
+                "n_ineq": built.n_ineq,
+                "n_eq": built.n_eq,
+                "integrality": built.integrality or None,
+            }
+        else:
+            self._benchmark = _core.problems.Benchmark(name, as_options(located))
+            stated = {"fun": self._benchmark}
         super().__init__(
-            self._benchmark,
-            np.column_stack([self._benchmark.lower, self._benchmark.upper]),
+            **stated,
+            bounds=np.column_stack([self._benchmark.lower, self._benchmark.upper]),
             n_obj=self._benchmark.n_obj,
             name=self._benchmark.name,
             optimum=self._benchmark.optimum,
         )
+        self._compiled, self.vectorized = self._benchmark, False
         self.options: dict[str, Any] = {
             option: int(value) if isinstance(value, float) and option != "bias" else value
             for option, value in self._benchmark.options
@@ -80,7 +94,7 @@ def get(name: str, **options: Any) -> Benchmark:
     ----------
     name : str
         One of `names`; case, and ``-``, ``_`` or ``/``, do not matter. ``cec2016-f1`` and so on
-        are other names of the CEC2014 functions.
+        are other names of the CEC2014 functions, and ``g01`` is another name of ``g1``.
     n_var : int, optional
         The number of variables; by default the customary one.
     n_obj : int, optional
@@ -110,7 +124,8 @@ def get(name: str, **options: Any) -> Benchmark:
 
 def names(n_obj: int | None = None) -> list[str]:
     """Return the names of the built-in problems, or of those that can have `n_obj` objectives."""
-    return _core.problems.names(None if n_obj is None else as_count(n_obj, "n_obj", lowest=1))
+    count = None if n_obj is None else as_count(n_obj, "n_obj", lowest=1)
+    return _core.problems.names(count) + _core.problems.constrained_names(count)
 
 
 def transformed(

@@ -5,8 +5,11 @@ evodiv_sources(
   cec_data.cpp
   cec_recipes.cpp
   classic.cpp
+  designs.cpp
   evaluation.cpp
   fronts.cpp
+  g_first.cpp
+  g_later.cpp
   kursawe.cpp
   multiobjective.cpp
   suite.cpp

@@ -18,6 +18,7 @@ struct CatalogueEntry {
     std::optional<std::size_t> n_obj;
     suites::Definition (*define)(suites::Request&);
     bool is_alias = false;
+    bool is_constrained = false;
 };
 
 std::vector<CatalogueEntry> list_problems() {
@@ -53,6 +54,17 @@ std::vector<CatalogueEntry> list_problems() {
     add("imb", 7, 9, 2, define_imb);
     add("imb", 10, 10, 3, define_imb);
     entries.push_back({"kursawe", 0, 2, define_kursawe});
+
+    const std::size_t unconstrained = entries.size();
+    add("g", 1, 24, 1, define_g);
+    add("g0", 1, 9, 1, define_g, true);
+    // In the order of `define_design`.
+    int design = 0;
+    for (const char* name : {"pressure-vessel", "welded-beam", "spring", "speed-reducer",
+                             "three-bar-truss", "cantilever"}) {
+        entries.push_back({name, design++, 1, define_design});
+    }
+    for (std::size_t i = unconstrained; i < entries.size(); ++i) entries[i].is_constrained = true;
     return entries;
 }
 
@@ -67,40 +79,82 @@ const CatalogueEntry& find_problem(std::string_view name) {
     return problem_catalogue()[find_name("problem", name, names)];
 }
 
-Benchmark::Evaluation behind(Transformation map, Benchmark::Evaluation evaluation) {
-    return [transformation = std::move(map), original = std::move(evaluation)](
-               MatrixView points, MatrixRef objectives) {
-        transformation.with_originals(
-            points, [&](MatrixView originals) { original(originals, objectives); });
-    };
+void put_behind(Transformation map, suites::Definition& definition) {
+    if (definition.evaluation) {
+        definition.evaluation = [transformation = std::move(map),
+                                 original = std::move(definition.evaluation)](
+                                    MatrixView points, MatrixRef objectives) {
+            transformation.with_originals(
+                points, [&](MatrixView originals) { original(originals, objectives); });
+        };
+        return;
+    }
+    definition.formula.evaluate =
+        [transformation = std::move(map), original = std::move(definition.formula.evaluate)](
+            Span<const double> point, Span<double> objectives, Span<double> constraints) {
+            transformation.with_originals({point.data(), 1, point.size()}, [&](MatrixView moved) {
+                original(moved.row(0), objectives, constraints);
+            });
+        };
+}
+
+struct Instance {
+    Description description;
+    Options options;
+    suites::Definition definition;
+};
+
+Instance instantiate(std::string_view name, const Options& options, bool constrained) {
+    const CatalogueEntry& entry = find_problem(name);
+    suites::Request request(entry.name, entry.number, entry.n_obj, options);
+    if (entry.is_constrained != constrained) {
+        request.refuse(constrained ? "it has no constraints, so call make_problem"
+                                   : "it has constraints, so call make_constrained_problem");
+    }
+    suites::Definition definition = entry.define(request);
+    const Transformation::Seed shift = request.seed("shift");
+    const Transformation::Seed rotate = request.seed("rotate");
+    Options all = request.finish();
+    Description description(definition.bounds, request.n_obj(), request.instance_name());
+    description.integrality = definition.integrality;
+    if (shift || rotate) put_behind(Transformation(description, shift, rotate), definition);
+    return {std::move(description), std::move(all), std::move(definition)};
+}
+
+std::vector<std::string> names_of(std::optional<std::size_t> n_obj, bool constrained) {
+    if (n_obj) require_count("n_obj", *n_obj, 1, max_objectives);
+    std::vector<std::string> names;
+    for (const CatalogueEntry& entry : problem_catalogue()) {
+        const bool fits = !n_obj || (entry.n_obj ? entry.n_obj == n_obj : *n_obj > 1);
+        if (fits && !entry.is_alias && entry.is_constrained == constrained) {
+            names.push_back(entry.name);
+        }
+    }
+    return names;
 }
 
 }  // namespace
 
 Benchmark make_problem(std::string_view name, const Options& options) {
-    const CatalogueEntry& entry = find_problem(name);
-    suites::Request request(entry.name, entry.number, entry.n_obj, options);
-    suites::Definition definition = entry.define(request);
-    const Transformation::Seed shift = request.seed("shift");
-    const Transformation::Seed rotate = request.seed("rotate");
-    Options all = request.finish();
-    Description description(std::move(definition.bounds), request.n_obj(), request.instance_name());
-    if (shift || rotate) {
-        definition.evaluation =
-            behind(Transformation(description, shift, rotate), std::move(definition.evaluation));
-    }
+    auto [description, all, definition] = instantiate(name, options, false);
     return {std::move(description), std::move(all), std::move(definition.evaluation),
             std::move(definition.front), definition.optimum};
 }
 
+ConstrainedBenchmark make_constrained_problem(std::string_view name, const Options& options) {
+    auto [description, all, definition] = instantiate(name, options, true);
+    return {std::move(description), std::move(all), std::move(definition.formula),
+            std::move(definition.front), definition.optimum};
+}
+
+bool has_constraints(std::string_view name) { return find_problem(name).is_constrained; }
+
 std::vector<std::string> problem_names(std::optional<std::size_t> n_obj) {
-    if (n_obj) require_count("n_obj", *n_obj, 1, max_objectives);
-    std::vector<std::string> names;
-    for (const CatalogueEntry& entry : problem_catalogue()) {
-        const bool fits = !n_obj || (entry.n_obj ? entry.n_obj == n_obj : *n_obj > 1);
-        if (fits && !entry.is_alias) names.push_back(entry.name);
-    }
-    return names;
+    return names_of(n_obj, false);
+}
+
+std::vector<std::string> constrained_problem_names(std::optional<std::size_t> n_obj) {
+    return names_of(n_obj, true);
 }
 
 namespace problems {

@@ -56,6 +56,9 @@ struct Definition {
     Benchmark::Evaluation evaluation;
     Benchmark::Front front;
     std::optional<double> optimum;
+    /// A problem with constraints has this in place of the `evaluation`.
+    ConstrainedBenchmark::Formula formula = {};
+    std::vector<bool> integrality = {};
 };
 
 [[nodiscard]] Definition define_classic(Request& request);
@@ -69,6 +72,8 @@ struct Definition {
 [[nodiscard]] Definition define_bt(Request& request);
 [[nodiscard]] Definition define_imb(Request& request);
 [[nodiscard]] Definition define_kursawe(Request& request);
+[[nodiscard]] Definition define_g(Request& request);
+[[nodiscard]] Definition define_design(Request& request);
 
 /// `entry(j)` for j = 1..count.
 template <class Entry>

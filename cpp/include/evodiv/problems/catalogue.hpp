@@ -18,8 +18,16 @@ namespace evodiv {
 /// @throws std::invalid_argument for an unknown name, a bad option or unusable data.
 [[nodiscard]] Benchmark make_problem(std::string_view name, const Options& options = {});
 
-/// The names of all problems, or of those that can have `n_obj` objectives.
+/// The same for a problem with constraints, such as "g7" or "welded-beam".
+[[nodiscard]] ConstrainedBenchmark make_constrained_problem(std::string_view name,
+                                                            const Options& options = {});
+/// Which of the two makes that problem. @throws std::invalid_argument for an unknown name.
+[[nodiscard]] bool has_constraints(std::string_view name);
+
+/// The names that `make_problem` takes: all, or those that can have `n_obj` objectives.
 [[nodiscard]] std::vector<std::string> problem_names(std::optional<std::size_t> n_obj = {});
+[[nodiscard]] std::vector<std::string> constrained_problem_names(
+    std::optional<std::size_t> n_obj = {});
 
 /// `make_problem` with typed arguments. A size that is left out takes its default.
 namespace problems {
