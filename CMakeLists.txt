@@ -30,6 +30,7 @@ evodiv_compile_options(evodiv)
 
 add_subdirectory(cpp/src/core)
 add_subdirectory(cpp/src/kernels)
+add_subdirectory(cpp/src/spaces)
 add_subdirectory(cpp/src/problems)
 add_subdirectory(cpp/src/indicators)
 add_subdirectory(cpp/src/models)

@@ -14,6 +14,7 @@ pybind11_add_module(_core NO_EXTRAS
   operators.cpp
   problems.cpp
   replacement.cpp
+  spaces.cpp
 )
 target_link_libraries(_core PRIVATE evodiv::evodiv)
 target_compile_definitions(_core PRIVATE EVODIV_VERSION="${PROJECT_VERSION}")

@@ -13,12 +13,14 @@ void register_native(pybind11::module_& parent);
 void register_operators(pybind11::module_& parent);
 void register_problems(pybind11::module_& parent);
 void register_replacement(pybind11::module_& parent);
+void register_spaces(pybind11::module_& parent);
 
 }  // namespace evodiv::bindings
 
 PYBIND11_MODULE(_core, module) {
     using namespace evodiv::bindings;
     register_core(module);
+    register_spaces(module);
     register_algorithms(module);
     register_driver(module);
     register_indicators(module);

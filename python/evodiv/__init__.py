@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from evodiv import _core
 from evodiv._problem.problem import Problem
 from evodiv._problem.program import Program
+from evodiv._problem.spaces import Choice, Integer, Permutation, Real, Simplex, Space, Subset
 from evodiv._run.evaluation import WorkerError
 from evodiv._run.minimize import minimize
 from evodiv._run.optimizer import Optimizer
@@ -26,12 +27,19 @@ if TYPE_CHECKING:
     from evodiv import weights as weights
 
 __all__ = [
+    "Choice",
     "History",
+    "Integer",
     "Optima",
     "Optimizer",
+    "Permutation",
     "Problem",
     "Program",
+    "Real",
     "Result",
+    "Simplex",
+    "Space",
+    "Subset",
     "WorkerError",
     "minimize",
 ]

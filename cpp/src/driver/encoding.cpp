@@ -8,6 +8,7 @@
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/messages.hpp"
 #include "evodiv/core/ordering.hpp"
+#include "evodiv/spaces/space.hpp"
 
 namespace evodiv {
 namespace {
@@ -24,7 +25,24 @@ std::vector<bool> integrality_of(const Description& description) {
     description.validate();
     std::vector<bool> flags = description.integrality;
     flags.resize(description.bounds.size());
-    return flags;
+    const Space* const space = description.space.get();
+    if (space == nullptr) return flags;
+    if (space->width() != flags.size()) {
+        throw std::invalid_argument("the bounds are not those of the space; use describe(space)");
+    }
+    if (std::find(flags.begin(), flags.end(), true) != flags.end()) {
+        throw std::invalid_argument("integrality is for plain bounds; a space has Integer for it");
+    }
+    return space->whole_columns();
+}
+
+/// Whether the coordinates of a space are its points.
+bool is_untransformed(const Space& space) {
+    for (std::size_t variable = 0; variable < space.size(); ++variable) {
+        const std::optional<spaces::Axis> axis = space[variable].type->axis();
+        if ((axis && !axis->plain) || !space[variable].when.empty()) return false;
+    }
+    return true;
 }
 
 Bounds with_whole_ends(const Bounds& bounds, const std::vector<bool>& integral) {
@@ -44,10 +62,10 @@ Bounds with_whole_ends(const Bounds& bounds, const std::vector<bool>& integral) 
     return {lower, upper};
 }
 
-std::vector<std::size_t> free_variables_of(const Bounds& bounds) {
+std::vector<std::size_t> free_variables_of(const Bounds& bounds, bool keep_fixed) {
     std::vector<std::size_t> free;
     for (std::size_t variable = 0; variable < bounds.size(); ++variable) {
-        if (bounds.width(variable) > 0.0) free.push_back(variable);
+        if (keep_fixed || bounds.width(variable) > 0.0) free.push_back(variable);
     }
     return free;
 }
@@ -68,12 +86,15 @@ Bounds relaxed(const Bounds& allowed, const std::vector<std::size_t>& free,
 }  // namespace
 
 Encoding::Encoding(const Description& description)
-    : integral_(integrality_of(description)),
-      allowed_(with_whole_ends(description.bounds, integral_)),
-      free_(free_variables_of(allowed_)),
-      searched_(relaxed(allowed_, free_, integral_)),
+    : space_(description.space),
+      searched_space_(space_ && !space_->is_box() ? space_ : nullptr),
+      integral_(integrality_of(description)),
+      allowed_(
+          with_whole_ends(space_ ? space_->coordinate_bounds() : description.bounds, integral_)),
+      free_(free_variables_of(allowed_, searched_space_ != nullptr)),
+      searched_(searched_space_ ? allowed_ : relaxed(allowed_, free_, integral_)),
       signs_(description.n_obj, 1.0),
-      identity_(free_.size() == allowed_.size() &&
+      identity_(free_.size() == allowed_.size() && (!space_ || is_untransformed(*space_)) &&
                 std::find(integral_.begin(), integral_.end(), true) == integral_.end()) {
     for (std::size_t objective = 0; objective < description.maximize.size(); ++objective) {
         if (description.maximize[objective]) signs_[objective] = -1.0;
@@ -86,6 +107,29 @@ std::vector<bool> Encoding::integral() const {
         flags[column] = integral_[free_[column]];
     }
     return flags;
+}
+
+bool Encoding::keeps_linear() const noexcept {
+    return !space_ || (!searched_space_ && is_untransformed(*space_));
+}
+
+double Encoding::distinct_points() const {
+    if (space_) return space_->count();
+    double points = 1.0;
+    for (const std::size_t variable : free_) {
+        points *= integral_[variable] ? allowed_.width(variable) + 1.0 : infinity;
+    }
+    return points;
+}
+
+void Encoding::sample(Span<double> searched, Random& random) const {
+    if (searched_space_) {
+        searched_space_->sample(searched, random);
+        return;
+    }
+    for (std::size_t column = 0; column < searched.size(); ++column) {
+        searched[column] = random.uniform(searched_.lower()[column], searched_.upper()[column]);
+    }
 }
 
 void Encoding::clamp(MatrixRef searched) const noexcept {
@@ -111,6 +155,7 @@ void Encoding::decode(MatrixView searched, Matrix& points) const {
             points(row, variable) =
                 allowed_.clamp(variable, integral_[variable] ? std::floor(value + 0.5) : value);
         }
+        if (space_) space_->decode(points.row(row));
     }
 }
 
@@ -121,22 +166,31 @@ Matrix Encoding::encode(MatrixView points) const {
                                     format_shape(points.rows(), points.columns()));
     }
     Matrix searched(points.rows(), searched_.size());
+    std::vector<double> point;
     for (std::size_t row = 0; row < points.rows(); ++row) {
-        for (std::size_t variable = 0; variable < allowed_.size(); ++variable) {
-            const double value = points(row, variable);
-            const bool inside = allowed_.clamp(variable, value) == value;
-            if (inside && (!integral_[variable] || value == std::floor(value))) continue;
-            throw std::invalid_argument(
-                "x0, row " + std::to_string(row) + ", variable " + std::to_string(variable) + ": " +
-                format_number(value) +
-                (inside ? " is not an integer"
-                        : " is outside the bounds " + format_interval(allowed_, variable)));
+        point.assign(points.row(row).begin(), points.row(row).end());
+        try {
+            space_ ? space_->encode(point) : require_allowed(point);
+        } catch (const std::invalid_argument& error) {
+            throw std::invalid_argument("x0, row " + std::to_string(row) + ", " + error.what());
         }
         for (std::size_t column = 0; column < free_.size(); ++column) {
-            searched(row, column) = points(row, free_[column]);
+            searched(row, column) = point[free_[column]];
         }
     }
     return searched;
+}
+
+void Encoding::require_allowed(Span<const double> point) const {
+    for (std::size_t variable = 0; variable < allowed_.size(); ++variable) {
+        const double value = point[variable];
+        const bool inside = allowed_.clamp(variable, value) == value;
+        if (inside && (!integral_[variable] || value == std::floor(value))) continue;
+        throw std::invalid_argument(
+            "variable " + std::to_string(variable) + ": " + format_number(value) +
+            (inside ? " is not an integer"
+                    : " is outside the bounds " + format_interval(allowed_, variable)));
+    }
 }
 
 void Encoding::store(MatrixView objectives, Span<const double> violations, Population& batch,

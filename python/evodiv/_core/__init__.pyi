@@ -9,6 +9,7 @@ from evodiv._core import native as native
 from evodiv._core import operators as operators
 from evodiv._core import problems as problems
 from evodiv._core import replacement as replacement
+from evodiv._core import spaces as spaces
 from evodiv._support.arrays import FloatArray
 
 version: str

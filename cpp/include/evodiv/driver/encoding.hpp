@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <vector>
 
 #include "evodiv/core/population.hpp"
 #include "evodiv/core/problem.hpp"
+#include "evodiv/core/random.hpp"
 
 namespace evodiv {
 
@@ -13,6 +15,9 @@ namespace evodiv {
 /// Fixed variables are hidden. An integer variable becomes a real one, half a unit wider on each
 /// side so that every value has the same share, and is rounded only for evaluation. What the
 /// problem returns becomes costs.
+///
+/// A space of numeric variables is searched as the box of its coordinates, in the same way. Any
+/// other space is searched as it is, with all its columns.
 class Encoding {
 public:
     /// @throws std::invalid_argument if an integer variable has no usable range.
@@ -22,11 +27,22 @@ public:
     [[nodiscard]] const Bounds& bounds() const noexcept { return searched_; }
     /// Which variables of that box are rounded for evaluation.
     [[nodiscard]] std::vector<bool> integral() const;
+    /// The space that algorithms search; none if it is a box.
+    [[nodiscard]] const std::shared_ptr<const Space>& searched_space() const noexcept {
+        return searched_space_;
+    }
+    /// Whether each searched variable is the problem's own, so that linear constraints stay linear.
+    [[nodiscard]] bool keeps_linear() const noexcept;
+    /// The number of points that `decode` can give; infinite if there are too many to count.
+    [[nodiscard]] double distinct_points() const;
     /// Whether `decode` would only copy.
     [[nodiscard]] bool is_identity() const noexcept { return identity_; }
 
     /// Moves searched points into the box.
     void clamp(MatrixRef searched) const noexcept;
+    /// Draws a searched point; every point of the problem has a chance.
+    void sample(Span<double> searched, Random& random) const;
+    /// Equal designs get equal rows.
     void decode(MatrixView searched, Matrix& points) const;
     /// @throws std::invalid_argument naming the row and variable of a value that is not allowed.
     [[nodiscard]] Matrix encode(MatrixView points) const;
@@ -41,8 +57,12 @@ public:
     }
 
 private:
+    void require_allowed(Span<const double> point) const;
+
+    std::shared_ptr<const Space> space_;
+    std::shared_ptr<const Space> searched_space_;
     std::vector<bool> integral_;
-    /// The problem's box, with whole bounds for integers.
+    /// The problem's box or that of its space's coordinates, with whole bounds for integers.
     Bounds allowed_;
     std::vector<std::size_t> free_;
     Bounds searched_;

@@ -1,0 +1,13 @@
+evodiv_sources(
+  choice.cpp
+  integer.cpp
+  move_model.cpp
+  numeric.cpp
+  order_moves.cpp
+  permutation.cpp
+  real.cpp
+  simplex.cpp
+  space.cpp
+  subset.cpp
+  variable.cpp
+)

@@ -1,0 +1,78 @@
+#include "move_model.hpp"
+
+#include <cstring>
+
+namespace evodiv::spaces {
+namespace {
+
+/// Enough for every pair of 500 items, in 2 MB.
+constexpr std::size_t most_weights = std::size_t{1} << 18;
+/// The errors of about the latest hundred moves set the scale of the uncertainties.
+constexpr float surprise_rate = 0.01F;
+constexpr float hoped_deviations = 1.0F;
+/// A picked move rests for as many picks as this share of the neighbourhood has moves.
+constexpr double resting_share = 0.1;
+constexpr double longest_rest = 4096;
+/// With this many slots for each resting move, few other moves rest along with one.
+constexpr std::size_t slots_per_resting_move = 8;
+
+/// Saves or restores two floats as one word.
+void serialize_pair(StateArchive& archive, float& first, float& second) {
+    std::uint32_t high = 0;
+    std::uint32_t low = 0;
+    std::memcpy(&high, &first, sizeof high);
+    std::memcpy(&low, &second, sizeof low);
+    std::uint64_t word = std::uint64_t{high} << 32 | low;
+    archive.word(word);
+    high = static_cast<std::uint32_t>(word >> 32);
+    low = static_cast<std::uint32_t>(word);
+    std::memcpy(&first, &high, sizeof high);
+    std::memcpy(&second, &low, sizeof low);
+}
+
+}  // namespace
+
+MoveModel::MoveModel(std::size_t features) : features_(std::min(features, most_weights)) {}
+
+void MoveModel::wake() {
+    if (mask_ != 0) return;
+    std::size_t size = 2;
+    while (size < features_) size *= 2;
+    weights_.resize(size, weights_[0]);
+    mask_ = size - 1;
+}
+
+void MoveModel::note_error(float square) noexcept {
+    surprise_ += surprise_rate * (square - surprise_);
+    optimism_ = hoped_deviations * std::sqrt(surprise_);
+}
+
+void MoveModel::serialize(StateArchive& archive) {
+    bool awake = mask_ != 0;
+    archive.flag(awake);
+    if (!awake) return;
+    wake();
+    serialize_pair(archive, surprise_, optimism_);
+    for (Forecast& weight : weights_) serialize_pair(archive, weight.mean, weight.variance);
+}
+
+MovePicker::MovePicker(double moves)
+    : rest_(static_cast<Index>(std::clamp(resting_share * moves, 1.0, longest_rest))),
+      clock_(rest_) {
+    std::size_t size = 1;
+    for (; size < slots_per_resting_move * rest_; size *= 2) --shift_;
+    picked_at_.resize(size);
+}
+
+void MovePicker::serialize(StateArchive& archive) {
+    constexpr std::size_t any_time = std::numeric_limits<Index>::max();
+    std::size_t clock = clock_;
+    archive.count(clock, 0, any_time);
+    clock_ = static_cast<Index>(clock);
+    archive.count(slot_, 0, picked_at_.size() - 1);
+    const std::size_t size = picked_at_.size();
+    archive.indices(picked_at_, size, any_time + 1);
+    archive.require(picked_at_.size() == size);
+}
+
+}  // namespace evodiv::spaces

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "evodiv/core/limits.hpp"
+#include "evodiv/core/state.hpp"
+#include "evodiv/spaces/neighbourhood.hpp"
+
+namespace evodiv::spaces {
+
+/// Predicts what a move will do to the cost, from the moves that were evaluated before.
+///
+/// A move gains some *features* of a value and loses others, such as two edges of a tour. The
+/// model gives each feature a weight and an uncertainty, and corrects them by a Kalman filter
+/// without covariances. Tours and linear orderings are exactly linear in their features; for other
+/// problems the weights follow the slope near the current value.
+///
+/// `terms(visit)` describes a move by calling `visit(feature, sign)` for each of its features.
+class MoveModel {
+public:
+    /// A sum of weights, and its variance in units of the variance of an unseen weight.
+    struct Forecast {
+        float mean = 0.0F;
+        float variance = 0.0F;
+    };
+
+    /// Beyond `most_weights`, features share weights.
+    explicit MoveModel(std::size_t features);
+
+    void add(Forecast& forecast, std::size_t feature, float sign) const noexcept {
+        const Forecast& weight = weights_[feature & mask_];
+        forecast.mean += sign * weight.mean;
+        forecast.variance += weight.variance;
+    }
+    /// The rise to hope for: under the mean by some standard deviations, so that moves about which
+    /// little is known get their turn.
+    [[nodiscard]] float hope(const Forecast& forecast) const noexcept {
+        return forecast.mean - optimism_ * std::sqrt(forecast.variance);
+    }
+    template <class Terms>
+    [[nodiscard]] Forecast predict(const Terms& terms) const noexcept {
+        Forecast forecast;
+        terms([&](std::size_t feature, float sign) { add(forecast, feature, sign); });
+        return forecast;
+    }
+
+    template <class Terms>
+    void learn(const Terms& terms, double rise) {
+        wake();
+        const Forecast forecast = predict(terms);
+        const float precision = 1.0F / (forecast.variance + model_noise);
+        const float error = static_cast<float>(rise) - forecast.mean;
+        terms([&](std::size_t feature, float sign) {
+            Forecast& weight = weights_[feature & mask_];
+            const float gain = weight.variance * precision;
+            weight.mean += sign * gain * error;
+            weight.variance = std::max(weight.variance * (1.0F - gain), least_variance);
+        });
+        note_error(error * error * precision);
+    }
+
+    /// Makes room for the weights, which a model that never learns does without.
+    void wake();
+    void serialize(StateArchive& archive);
+
+private:
+    /// The variance of what no feature explains, in the same units.
+    static constexpr float model_noise = 0.1F;
+    /// No weight is ever held certain, so that it can follow a slope that changes.
+    static constexpr float least_variance = 0.05F;
+
+    void note_error(float square) noexcept;
+
+    std::size_t features_;
+    std::size_t mask_ = 0;
+    std::vector<Forecast> weights_{Forecast{0.0F, 1.0F}};
+    /// The running mean of the squared errors, each divided by its forecast's variance.
+    float surprise_ = 0.0F;
+    float optimism_ = 0.0F;
+};
+
+/// Picks the most promising of some moves, except those that were picked lately. A move and its
+/// undoing have the same key, so this is also the memory of a tabu search (Glover, 1989).
+class MovePicker {
+public:
+    /// @param moves The size of the neighbourhood.
+    explicit MovePicker(double moves);
+
+    /// Begins a choice, which falls on `fallback` if all that are offered rest.
+    void open(const Move& fallback) noexcept {
+        best_ = fallback;
+        hope_ = std::numeric_limits<float>::infinity();
+    }
+    /// `key()` is asked for only if the move is the best so far.
+    template <class Key>
+    void offer(const Move& move, float hope, const Key& key) noexcept {
+        if (!(hope < hope_)) return;
+        const auto slot = static_cast<std::size_t>((key() * 0x9E3779B97F4A7C15U) >> shift_);
+        if (clock_ - picked_at_[slot] < rest_) return;
+        best_ = move;
+        hope_ = hope;
+        slot_ = slot;
+    }
+    Move close() noexcept {
+        picked_at_[slot_] = ++clock_;
+        return best_;
+    }
+
+    /// Lets every move be picked again.
+    void forget() noexcept { clock_ += rest_; }
+    void serialize(StateArchive& archive);
+
+private:
+    /// For how many picks a move rests.
+    Index rest_;
+    int shift_ = 64;
+    Index clock_;
+    std::vector<Index> picked_at_;
+    Move best_;
+    float hope_ = 0.0F;
+    std::size_t slot_ = 0;
+};
+
+}  // namespace evodiv::spaces

@@ -1,0 +1,315 @@
+"""Named variables as a whole."""
+
+from __future__ import annotations
+
+import html
+import numbers
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import accumulate, islice
+from typing import Any
+
+import numpy as np
+
+from evodiv import _core
+from evodiv._problem.spaces.choice import Choice, label_of
+from evodiv._problem.spaces.numbers import Real
+from evodiv._problem.spaces.variable import MAX_VALUES, Column, Variable
+from evodiv._support.arrays import BoolArray, FloatArray, as_count
+from evodiv._support.seeds import draw_seed
+
+LONE_NAME = "x"
+"""What tables and messages call a variable that stands alone."""
+
+
+class Space(Mapping[str, Variable]):
+    """Typed variables by name, checked as a whole.
+
+    `minimize` makes one from a dict or a lone variable, so you need it only to look at a space,
+    to draw points from it, or to read it from a file.
+
+    A *value* is what the function gets: a dict of the active variables, or the value of a lone
+    variable. A *row* is the same point as numbers, with some columns for each variable.
+
+    Examples
+    --------
+    >>> space = Space({"model": Choice(["a", "b"]), "gap": Real(0, 1, step=0.5)})
+    >>> space.count
+    6.0
+    >>> space.to_rows({"model": "b", "gap": 0.5})
+    array([[1. , 0.5]])
+    """
+
+    def __init__(self, variables: Mapping[str, Any] | Variable) -> None:
+        self.lone: bool = isinstance(variables, Variable) or getattr(variables, "lone", False)
+        named = {LONE_NAME: variables} if isinstance(variables, Variable) else variables
+        if not isinstance(named, Mapping):
+            raise TypeError(f"a space is a variable or a dict of them, got {variables!r:.80}")
+        self._variables = {name: _as_variable(name, named[name]) for name in named}
+        ends = list(accumulate((variable._width for variable in self.values()), initial=0))
+        self._slices = dict(zip(self, map(slice, ends, ends[1:]), strict=True))
+        self._conditional = [name for name in self if self[name].when]
+        self._first_parts = list(accumulate((len(v._parts) for v in self.values()), initial=0))[:-1]
+        self.core = _core.spaces.Space([entry for name in self for entry in self._entries(name)])
+        self.bounds: FloatArray = np.column_stack([self.core.lower, self.core.upper])
+        self.bounds.flags.writeable = False
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> Space:
+        """Read a space from a TOML file, with a table for each variable."""
+        from evodiv._problem.spaces.files import read_space
+
+        return read_space(path)
+
+    @property
+    def count(self) -> float:
+        """The number of distinct points; infinite if there are too many to count."""
+        return self.core.count()
+
+    def sample(self, count: int, seed: int | None = None) -> list[Any]:
+        """Return the values of so many random points."""
+        return self.to_values(self.core.sample(as_count(count, "count"), draw_seed(seed)))
+
+    def distance(self, first: Any, second: Any) -> float:
+        """Return the distance between two values, from 0 to 1."""
+        return float(self.core.distances(self.to_rows([first, second]))[0, 1])
+
+    def to_values(self, rows: FloatArray) -> list[Any]:
+        """Return the value of each row."""
+        columns = [self[name]._values(rows[:, part]) for name, part in self._slices.items()]
+        if self.lone:
+            return columns[0]
+        names = list(self)
+        values = [dict(zip(names, point, strict=True)) for point in zip(*columns, strict=True)]
+        if self._conditional:
+            for row, variable in np.argwhere(~self.active(rows)).tolist():
+                del values[row][names[variable]]
+        return values
+
+    def to_columns(self, rows: FloatArray) -> dict[str, Column] | Column:
+        """Return what a vectorized function gets: an array for each variable, a point to a row.
+
+        Where a variable is inactive, its array holds some valid value.
+        """
+        columns = {name: self[name]._column(rows[:, part]) for name, part in self._slices.items()}
+        return columns[LONE_NAME] if self.lone else columns
+
+    def active(self, rows: FloatArray) -> BoolArray:
+        """Return for each row and each variable whether it has an effect."""
+        return self.core.active(rows)[:, self._first_parts]
+
+    def is_one_point(self, values: Any) -> bool:
+        """Whether this has the form of one value, and not that of a list of them."""
+        if not self.lone:
+            return isinstance(values, Mapping)
+        variable = self[LONE_NAME]
+        if isinstance(values, str) or not isinstance(values, Sequence | np.ndarray):
+            return True
+        if isinstance(variable, Choice):
+            entries = values if variable._is_array else [values]
+            return all(variable._find(entry) is not None for entry in entries)
+        return variable._is_array and all(isinstance(entry, numbers.Real) for entry in values)
+
+    def to_rows(self, values: Any, name: str = "x") -> FloatArray:
+        """Return the checked rows of one value, a list of them, or a data frame.
+
+        Values of inactive variables may be absent, and are ignored if present. `name` stands for
+        the argument in messages.
+        """
+        is_frame = hasattr(values, "to_dict") and hasattr(values, "columns")
+        if is_frame:
+            points = [self.from_cells(record) for record in values.to_dict("records")]
+        elif self.is_one_point(values):
+            points = [values]
+        elif isinstance(values, Iterable):
+            points = list(values)
+        else:
+            raise TypeError(f"{name} must be a dict of the variables, got {values!r:.80}")
+        rows = np.repeat(self.core.sample(1, 0), len(points), axis=0)
+        for index, point in enumerate(points):
+            with _blamed(name if len(points) == 1 else f"{name}, row {index}"):
+                self._fill(rows[index : index + 1], {LONE_NAME: point} if self.lone else point)
+        return rows
+
+    @property
+    def headers(self) -> list[str]:
+        """The columns of `table`: one for each entry of an array, but one for an order or subset."""
+        return [header for name in self for header in self._headers_of(name)]
+
+    def table(self, rows: FloatArray, *, plain: bool = False) -> dict[str, list[Any]]:
+        """Return the cells of each of the `headers`; those of inactive variables are None.
+
+        With `plain`, every other cell is a number or a text, for a file.
+        """
+        table = {}
+        for (name, part), active in zip(self._slices.items(), self.active(rows).T, strict=True):
+            variable, headers = self[name], self._headers_of(name)
+            whole = variable.one_cell or not variable._is_array
+            block = rows[:, part]
+            columns = [variable._values(block)] if whole else variable._column(block).T.tolist()
+            for header, cells in zip(headers, columns, strict=True):
+                table[header] = [
+                    (variable._shown(cell) if plain else cell) if present else None
+                    for cell, present in zip(cells, active.tolist(), strict=True)
+                ]
+        return table
+
+    def from_cells(self, cells: Mapping[str, Any]) -> Any:
+        """Return the value that a line of `table` stands for. Numbers may come as text."""
+        point = {}
+        for name, variable in self.items():
+            found = [cells.get(header) for header in self._headers_of(name)]
+            if any(_is_blank(cell, variable) for cell in found):
+                continue
+            with _blamed(f"variable {name!r}"):
+                entries = [variable._parsed(cell) for cell in found]
+            point[name] = entries if variable._is_array and not variable.one_cell else entries[0]
+        return point.get(LONE_NAME) if self.lone else point
+
+    def __getitem__(self, name: str) -> Variable:
+        return self._variables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._variables)
+
+    def __len__(self) -> int:
+        return len(self._variables)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Space)
+            and self.lone == other.lone
+            and self.core.describe() == other.core.describe()
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.core.describe())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Space, (self[LONE_NAME] if self.lone else self._variables,)
+
+    def __repr__(self) -> str:
+        return f"Space({self[LONE_NAME] if self.lone else self._variables!r})"
+
+    def _repr_html_(self) -> str:
+        def listed(settings: Mapping[str, Any]) -> str:
+            return ", ".join(f"{name}={_brief(value)}" for name, value in settings.items())
+
+        def line(cells: Sequence[str], tag: str = "td") -> str:
+            shown = cells if self._conditional else cells[:-1]
+            opening = f'<{tag} style="text-align: left">'
+            return "<tr>" + "".join(f"{opening}{html.escape(c)}</{tag}>" for c in shown) + "</tr>"
+
+        most_lines = 40
+        lines = [line(("variable", "type", "values", "when"), "th")] + [
+            line(
+                (name, type(variable).__name__, listed(variable._settings()), listed(variable.when))
+            )
+            for name, variable in islice(self.items(), most_lines)
+        ]
+        if len(self) > most_lines:
+            lines.append(line((f"and {len(self) - most_lines} more", "", "", "")))
+        return f"<table>{''.join(lines)}</table>"
+
+    def _headers_of(self, name: str) -> list[str]:
+        variable = self[name]
+        if variable.one_cell or not variable._is_array:
+            return [name]
+        return [f"{name}[{entry}]" for entry in range(variable._width)]
+
+    def _entries(self, name: str) -> list[tuple[str, Any, list[tuple[str, list[float]]]]]:
+        """The compiled parts of a variable: several if the entries of an array differ."""
+        with _blamed(f"the condition (when) of {name!r}"):
+            when = [(key, self._allowed(key, value)) for key, value in self[name].when.items()]
+        parts = self[name]._parts
+        names = [name] if len(parts) == 1 else self._headers_of(name)
+        return [(label, part, when) for label, part in zip(names, parts, strict=True)]
+
+    def _allowed(self, parent: str, wanted: Any) -> list[float]:
+        variable = self[self._known(parent)]
+        if variable._is_array:
+            raise ValueError(f"{parent!r} is no single choice or integer")
+        is_option = isinstance(variable, Choice) and variable._find(wanted) is not None
+        if is_option or isinstance(wanted, str) or not isinstance(wanted, Iterable):
+            wanted = [wanted]
+        listed = list(islice(wanted, MAX_VALUES + 1))
+        if len(listed) > MAX_VALUES:
+            raise ValueError(f"it may list at most {MAX_VALUES} values")
+        return [float(variable._numbers(value)[0]) for value in listed]
+
+    def _known(self, name: Any) -> str:
+        if name in self:
+            return str(name)
+        names = list(self)
+        similar = names[_core.find_name("variable", str(name), names)]
+        raise ValueError(f"unknown variable {name!r}; did you mean {similar!r}?")
+
+    def _fill(self, row: FloatArray, point: Any) -> None:
+        if not isinstance(point, Mapping):
+            raise TypeError(f"expected a dict of the variables, got {point!r:.80}")
+        faults: dict[str, Exception] = {}
+        for name, value in point.items():
+            part = self._slices[self._known(name)]
+            try:
+                row[0, part] = self[name]._numbers(value)
+            except ValueError as error:
+                faults[name] = error
+        # A parent comes before the variables whose activity its fault would falsify.
+        active = dict(zip(self, self.active(row)[0], strict=True))
+        for name in sorted(self, key=lambda name: bool(self[name].when)):
+            if active[name] and (name in faults or name not in point):
+                raise ValueError(f"variable {name!r}: {faults.get(name, 'its value is missing')}")
+        self.core.coordinates(row)
+
+
+def as_space(bounds: Any) -> Space | None:
+    """Return the space of a variable or a dict of them, and None for plain bounds."""
+    if isinstance(bounds, Space):
+        return bounds
+    if isinstance(bounds, Variable | Mapping):
+        return Space(bounds)
+    if isinstance(bounds, list | tuple) and any(isinstance(entry, Variable) for entry in bounds):
+        raise TypeError('typed variables need names: pass a dict, such as {"a": ed.Real(0, 1)}')
+    return None
+
+
+def _as_variable(name: Any, variable: Any) -> Variable:
+    if not isinstance(name, str) or not name.strip():
+        raise TypeError(f"the name of a variable must be a text, got {name!r:.80}")
+    if isinstance(variable, Variable):
+        return variable
+    if isinstance(variable, tuple) and len(variable) == 2:
+        with _blamed(f"variable {name!r}"):
+            return Real(*variable)
+    raise TypeError(
+        f"variable {name!r} must be a Real, Integer, Choice, Permutation, Subset or Simplex, "
+        f"or a (low, high) tuple; got {variable!r:.80}"
+    )
+
+
+@contextmanager
+def _blamed(culprit: str) -> Iterator[None]:
+    """Begin the message of a user's mistake with where it was made."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"{culprit}: {error}") from None
+
+
+def _is_blank(cell: Any, variable: Variable) -> bool:
+    """Whether a cell holds no value. An empty text is the empty subset, and None may be an option."""
+    if cell is None:
+        return not isinstance(variable, Choice) or variable._find(None) is None
+    if isinstance(cell, str):
+        return not cell.strip() and not variable.one_cell
+    return isinstance(cell, float) and np.isnan(cell)
+
+
+def _brief(value: Any) -> str:
+    most_shown = 8
+    if not isinstance(value, list):
+        return f"{label_of(value):.40}"
+    rest = f", … {len(value)} in all" if len(value) > most_shown else ""
+    return f"[{', '.join(map(_brief, value[:most_shown]))}{rest}]"
