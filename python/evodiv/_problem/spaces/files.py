@@ -29,7 +29,7 @@ _EXAMPLE = 'such as rate = {type = "real", low = 0, high = 1}'
 
 
 def read_space(path: str | os.PathLike[str]) -> Space:
-    """Read a TOML file that has a table for each variable: its `type`, and that type's arguments."""
+    """Read a TOML file with a table for each variable: its `type`, and that type's arguments."""
     text = read_text(path, max_bytes=MAX_BYTES)
     with _blamed(text.name):
         try:
@@ -106,7 +106,7 @@ def _variable_of(table: Any) -> Variable:
     for key in _NUMBERS:
         if isinstance(arguments.get(key), str | bool):
             raise ValueError(
-                f"{key} must be a number, with a decimal point and no quotes; got {arguments[key]!r:.80}"
+                f"{key} must be a number, without quotes or comma; got {arguments[key]!r:.80}"
             )
     return kind(**arguments)
 

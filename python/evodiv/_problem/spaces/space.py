@@ -134,7 +134,7 @@ class Space(Mapping[str, Variable]):
 
     @property
     def headers(self) -> list[str]:
-        """The columns of `table`: one for each entry of an array, but one for an order or subset."""
+        """The columns of `table`: one for each entry of an array, one for an order or subset."""
         return [header for name in self for header in self._headers_of(name)]
 
     def table(self, rows: FloatArray, *, plain: bool = False) -> dict[str, list[Any]]:
@@ -299,7 +299,7 @@ def _blamed(culprit: str) -> Iterator[None]:
 
 
 def _is_blank(cell: Any, variable: Variable) -> bool:
-    """Whether a cell holds no value. An empty text is the empty subset, and None may be an option."""
+    """Whether a cell holds no value. An empty text is the empty subset; None may be an option."""
     if cell is None:
         return not isinstance(variable, Choice) or variable._find(None) is None
     if isinstance(cell, str):
