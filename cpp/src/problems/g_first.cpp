@@ -34,7 +34,7 @@ double g2(NumberedPoint x, ConstraintList c) {
         weighted += static_cast<double>(i) * squared(x[i]);
     }
     c.add({0.75 - product, sum - 150});
-    return weighted > 0.0 ? -std::abs((waves - 2 * wave_product) / std::sqrt(weighted)) : 0.0;
+    return weighted != 0.0 ? -std::abs((waves - 2 * wave_product) / std::sqrt(weighted)) : 0.0;
 }
 
 double g3(NumberedPoint x, ConstraintList c) {

@@ -23,7 +23,7 @@ double g14(NumberedPoint x, ConstraintList c) {
     for (std::size_t i = 1; i <= 10; ++i) total += x[i];
     double value = 0.0;
     for (std::size_t i = 1; i <= 10; ++i) {
-        if (x[i] / total > 0.0) value += x[i] * (energies[i - 1] + std::log(x[i] / total));
+        if (x[i] != 0.0) value += x[i] * (energies[i - 1] + std::log(x[i]) - std::log(total));
     }
     return value;
 }
