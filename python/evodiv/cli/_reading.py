@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -87,7 +88,10 @@ def starting_points(given: list[str]) -> list[list[float]] | None:
         elif Path(text).suffix.lower() == ".json":
             points += ed.Result.load(text).X.tolist()
         else:
-            points += points_of(read_table(text), variables=True).values.tolist()
+            found = points_of(read_table(text), variables=True)
+            for note in found.notes:
+                print(f"evodiv: {note}", file=sys.stderr)
+            points += found.values.tolist()
     if len({len(point) for point in points}) > 1:
         raise ValueError("the points of --x0 differ in their number of variables")
     return points or None

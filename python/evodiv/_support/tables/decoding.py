@@ -7,6 +7,8 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from evodiv._support.tables.unpacking import unpacked
+
 MAX_BYTES = 64 * 2**20
 
 # The UTF-32 marks come first because the little-endian one begins with that of UTF-16.
@@ -20,8 +22,12 @@ _MARKS = (
 _BINARY_FORMATS = {
     b"PK\x03\x04": "a spreadsheet or zip archive",
     b"\xd0\xcf\x11\xe0": "an old Excel workbook",
-    b"\x1f\x8b": "a gzip archive",
-    b"\xfd7zXZ": "an xz archive",
+    b"(\xb5/\xfd": "a zstd archive",
+    b"MATLAB 5.0 MAT": "a MATLAB data file",
+    b"MATLAB 7.3 MAT": "a MATLAB data file",
+    b"RDX3\n": "an R data file",
+    b"X\n\x00\x00\x00": "an R data file",
+    b"PAR1\x15": "a Parquet file",
     b"\x93NUMPY": "a NumPy array file",
     b"%PDF-": "a PDF document",
 }
@@ -42,7 +48,7 @@ def read_text(
     encoding: str | None = None,
     max_bytes: int = MAX_BYTES,
 ) -> Text:
-    """Decode a file, given by its path or its bytes.
+    """Decode a file, given by its path or its bytes, and decompress it first if need be.
 
     A byte-order mark decides the encoding, then `encoding`. Otherwise UTF-16 and UTF-8 are
     recognised, and anything else is read as Windows-1252 with a note that says so.
@@ -58,6 +64,8 @@ def read_text(
         name = name or os.fspath(source)
         with Path(source).open("rb") as file:
             data = file.read(max_bytes + 1)
+    if len(data) <= max_bytes:
+        data = unpacked(data, name, max_bytes + 1)
     if len(data) > max_bytes:
         raise ValueError(f"{name} is larger than the limit of {max_bytes / 2**20:g} MiB")
     for signature, kind in _BINARY_FORMATS.items():

@@ -10,6 +10,7 @@ from functools import cached_property
 
 from evodiv._support.tables.cells import column_key, is_missing, is_number, readings
 from evodiv._support.tables.decoding import MAX_BYTES, read_text
+from evodiv._support.tables.frames import indexed_header, with_index_named
 from evodiv._support.tables.splitting import (
     WHITESPACE,
     Row,
@@ -186,6 +187,7 @@ def read_table(
         raise ValueError(f"the decimal mark must be '.' or ',', got {decimal!r}")
     text = read_text(source, name=name, encoding=encoding, max_bytes=max_bytes)
     rows, separator = split_text(text.content, text.name, separator, comments=comments)
+    rows = with_index_named(rows, text.content.split("\n"), spaced=separator == WHITESPACE)
     if rows and comments and any(map(is_number, rows[0].cells)):
         rows[:0] = _commented_header(text.content, rows[0], separator)
     table = _arrange(rows, text.name, known_columns, spaced=separator == WHITESPACE)
@@ -246,9 +248,8 @@ def _find_header(
         index = max(range(len(top)), key=lambda i: (matches[i], len(top[i].cells) > 1))
         return top[index].cells, index + 1
 
-    first = top[0].cells
-    if len(first) > 1 and first == ("", *map(str, range(len(first) - 1))):
-        return first, 1  # the default column names of pandas
+    if (place := indexed_header(top)) is not None:
+        return top[place].cells, place + 1
     patterns = [tuple(map(is_number, row.cells)) for row in top]
     usual = Counter(pattern for pattern in reversed(patterns) if any(pattern)).most_common(1)
     if not usual:
