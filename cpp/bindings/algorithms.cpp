@@ -7,6 +7,9 @@ void register_algorithms(py::module_& parent) {
     py::module_ module = parent.def_submodule("algorithms");
     module.def("names", &algorithm_names, py::arg("n_obj"));
     module.def(
+        "revision", [](const std::string& name) { return make_algorithm(name, {})->revision(); },
+        py::arg("name"));
+    module.def(
         "options",
         [](const std::string& name, const Options& changes) {
             return make_algorithm(name, changes)->options();

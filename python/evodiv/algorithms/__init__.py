@@ -35,3 +35,14 @@ def get(name: str, /, **options: Any) -> Algorithm:
         raise TypeError(f"an algorithm's name must be text, got {name!r:.80}")
     known = names()
     return _CLASSES[known[_core.find_name("algorithm", name, known)]](**options)
+
+
+def revision(name: str) -> int:
+    """Return the algorithm's revision, which rises whenever the same seed gives another run.
+
+    Examples
+    --------
+    >>> revision("nsga-ii")
+    1
+    """
+    return _core.algorithms.revision(get(name).name)

@@ -136,13 +136,22 @@ def reproduce(
 
 
 @contextmanager
+def _warnings_as_notes() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: typer.echo(f"evodiv: {message}", err=True)
+        yield
+
+
+@contextmanager
 def _running(scheduler: str | None) -> Iterator[None]:
     if scheduler is not None:
         import logging
 
         logging.disable(logging.ERROR)  # Dask logs tracebacks of what is reported here in a line
     try:
-        yield
+        with _warnings_as_notes():
+            yield
     except KeyboardInterrupt:
         typer.echo("Interrupted. Finished runs are kept; the same command continues.", err=True)
         raise typer.Exit(INTERRUPTED) from None
@@ -242,6 +251,9 @@ def import_results(
     algorithm: Annotated[
         str | None, typer.Option(help="The algorithm, if the file has no such column.")
     ] = None,
+    indicator: Annotated[
+        str | None, typer.Option(help="The indicator, if each algorithm has a column.")
+    ] = None,
     rename: Annotated[
         list[str] | None, typer.Option(metavar="OLD=NEW", help="Rename a column.")
     ] = None,
@@ -265,20 +277,18 @@ def import_results(
         study.remove_import(file, out)
         typer.echo(f"Removed the results of {file}.")
         return
-    with warnings.catch_warnings(record=True) as notes:
-        warnings.simplefilter("always")
+    with _warnings_as_notes():
         count = study.import_csv(
             file,
             out,
             better=dict.fromkeys(higher or [], "higher") | dict.fromkeys(lower or [], "lower"),
             rename=assignments(rename, "--rename"),
             algorithm=algorithm,
+            indicator=indicator,
             separator=separator,
             decimal=decimal,
             encoding=encoding,
         )
-    for note in notes:
-        typer.echo(f"evodiv: {note.message}", err=True)
     typer.echo(f"Runs imported into {out}: {count:,}")
 
 
@@ -297,6 +307,7 @@ def _print_status(status: "Status", as_json: bool) -> None:
         lines.append(f"Imported runs: {status.imported:,}")
     if status.set_aside:
         lines.append(f"Runs kept from other settings or seeds, not in use: {status.set_aside:,}")
+    lines += status.notes
     if status.finished < status.planned:
         width = max(map(len, status.algorithms))
         lines.append(f"\n{'':{width}}  finished    failed   pending")

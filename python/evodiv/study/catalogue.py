@@ -20,6 +20,9 @@ class Cell:
     settings: dict[str, Any]
     moments: list[float]
     per_variable: int | None = None
+    revision: int = 1
+    earlier: bool = False
+    """Whether the revision is not the installed one, so that no further run can be made."""
 
     def key(self, seed: int) -> str:
         """Return the name of the run with this seed in the store."""
@@ -49,6 +52,8 @@ class Catalogue:
     seeds: list[int] = field(default_factory=list)
     problems: list[ProblemFacts] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
+    time_limit: float | None = None
+    notes: list[str] = field(default_factory=list)
 
     @classmethod
     def read(cls, store: Store) -> "Catalogue":
@@ -58,7 +63,7 @@ class Catalogue:
             return cls()
         problems = [ProblemFacts(**problem) for problem in stored["problems"]]
         cells = [Cell(**cell) for cell in stored["cells"]]
-        return cls(stored["title"], stored["seeds"], problems, cells)
+        return cls(**stored | {"problems": problems, "cells": cells})
 
     def description(self) -> dict[str, Any]:
         """Return the catalogue as plain values."""

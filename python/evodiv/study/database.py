@@ -1,22 +1,67 @@
 """Opening a study's SQLite file: its format, its one writer, and its journal."""
 
+import os
 import sqlite3
-from collections.abc import Iterator
+import sys
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 from evodiv._support.files import PathLike
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "study.sqlite"
 _LOCK_NAME = "study.lock"
 _APPLICATION_ID = int.from_bytes(b"EVDV")
-_PATIENCE_SECONDS = 600  # for a reader and the writer to wait for each other
+# From each version to the next. Version 1 was written only while all revisions were 1.
+_MIGRATIONS = {1: "ALTER TABLE algorithms ADD COLUMN revision INTEGER NOT NULL DEFAULT 1"}
+# SQLite does not notice Ctrl-C while it waits for a lock, so it waits in short steps.
+_WAIT_STEP_SECONDS = 0.25
+_SILENT_WAIT_SECONDS = 2
 _NETWORK_FILE_SYSTEMS = (
     *("nfs", "cifs", "smb", "afs", "9p", "virtiofs", "fuse."),
     *("lustre", "gpfs", "beegfs", "ceph", "panfs", "wekafs"),
 )
+
+
+class Database:
+    """A connection that waits for other programs' locks, says so, and can be interrupted."""
+
+    def __init__(self, file: Path) -> None:
+        self.file = file
+        self.connection = sqlite3.connect(file, timeout=_WAIT_STEP_SECONDS, isolation_level=None)
+
+    def execute(self, statement: str, values: Iterable[Any] = ()) -> sqlite3.Cursor:
+        """Execute a statement once the file is free."""
+        tell_at = time.monotonic() + _SILENT_WAIT_SECONDS
+        while True:
+            try:
+                return self.connection.execute(statement, tuple(values))
+            except sqlite3.OperationalError as error:
+                if not _is_busy(error):
+                    raise
+            time.sleep(0.01)  # some locks are refused without any wait
+            if time.monotonic() > tell_at:
+                tell_at = float("inf")
+                print(
+                    f"evodiv: waiting for {_holders(self.file)}, which has a transaction open on "
+                    f"{self.file}; close it there to go on, or press Ctrl-C",
+                    file=sys.stderr,
+                    flush=True,
+                )
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """Write all or nothing. Every lock is taken at the start, so nothing later has to wait."""
+        if self.connection.in_transaction:
+            yield self.connection
+            return
+        self.execute("BEGIN EXCLUSIVE")
+        with self.connection:
+            yield self.connection
 
 
 def folder_of(path: PathLike) -> Path:
@@ -25,8 +70,11 @@ def folder_of(path: PathLike) -> Path:
 
 
 @contextmanager
-def connect(path: PathLike, *, write: bool) -> Iterator[sqlite3.Connection]:
-    """Open the store in a folder. A writer creates it if need be, and keeps other writers out."""
+def connect(path: PathLike, *, write: bool) -> Iterator[Database]:
+    """Open the store in a folder.
+
+    A writer creates or upgrades it if need be, and keeps other writers out.
+    """
     folder = folder_of(path)
     file = folder / FILE_NAME
     if folder.exists() and not folder.is_dir():
@@ -38,14 +86,34 @@ def connect(path: PathLike, *, write: bool) -> Iterator[sqlite3.Connection]:
             if write:
                 folder.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(closing(_lock(folder)))
-            connection = sqlite3.connect(file, timeout=_PATIENCE_SECONDS)
-            stack.enter_context(closing(connection))
-            _check_format(connection, file, create=write)
-            if write and not _is_on_network(folder):
-                stack.enter_context(_write_ahead(connection))
-            yield connection
+            if shared := _is_on_network(folder):
+                _end_write_ahead(file)
+            database = Database(file)
+            stack.callback(database.connection.close)
+            _check_format(database, write=write)
+            if write and shared:
+                database.execute("PRAGMA journal_mode = DELETE")
+            elif write:
+                stack.enter_context(_write_ahead(database))
+            yield database
     except sqlite3.DatabaseError as error:
         raise OSError(f"cannot use the store {file}: {error}") from error
+
+
+def _is_busy(error: sqlite3.Error) -> bool:
+    return error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
+
+
+def _holders(file: Path) -> str:
+    """Name the other processes that lock `file`, where the system tells."""
+    with suppress(OSError, IndexError):
+        locks = [line.split() for line in Path("/proc/locks").read_text().splitlines()]
+        inode = f":{file.stat().st_ino}"
+        holders = {lock[4] for lock in locks if lock[5].endswith(inode)} - {str(os.getpid())}
+        names = [f"{Path('/proc', p, 'comm').read_text().strip()} (process {p})" for p in holders]
+        if names:
+            return " and ".join(sorted(names))
+    return "a viewer or another program"
 
 
 def _lock(folder: Path) -> sqlite3.Connection:
@@ -56,7 +124,7 @@ def _lock(folder: Path) -> sqlite3.Connection:
         lock.execute("BEGIN EXCLUSIVE")
     except sqlite3.OperationalError as error:
         lock.close()
-        if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+        if not _is_busy(error):
             raise
         raise BlockingIOError(f"{folder} is being written by another process") from None
     return lock
@@ -71,38 +139,54 @@ def is_being_written(path: PathLike) -> bool:
         try:
             lock.execute("PRAGMA schema_version")
         except sqlite3.DatabaseError as error:
-            return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+            return _is_busy(error)
     return False
 
 
-def _check_format(connection: sqlite3.Connection, file: Path, *, create: bool) -> None:
-    if not connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
-        if not create:
+def _check_format(database: Database, *, write: bool) -> None:
+    file = database.file
+    if not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+        if not write:
             raise ValueError(f"{file} holds no study yet")
         schema = resources.files(__package__).joinpath("schema.sql").read_text(encoding="utf-8")
-        connection.executescript(f"BEGIN;\n{schema}\nCOMMIT;")
-    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        with database.transaction() as connection:
+            for statement in schema.split(";\n"):
+                connection.execute(statement)
+    if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
         raise ValueError(f"{file} is a database, but not the store of a study")
-    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    version = database.execute("PRAGMA user_version").fetchone()[0]
     if version > FORMAT_VERSION:
         raise ValueError(f"{file} has format version {version}, which needs a newer evodiv")
+    # Readers use nothing that a migration adds, so they leave an old file as it is.
+    for old in range(max(version, 1), FORMAT_VERSION if write else 0):
+        with database.transaction() as connection:
+            connection.execute(_MIGRATIONS[old])
+            connection.execute(f"PRAGMA user_version = {old + 1}")
 
 
 @contextmanager
-def _write_ahead(connection: sqlite3.Connection) -> Iterator[None]:
-    """Use a write-ahead log for a while, so that a commit need not wait for the disk.
-
-    A reader can prevent either switch, which costs nothing but speed or tidiness.
-    """
-    with suppress(sqlite3.OperationalError):
-        connection.execute("PRAGMA journal_mode = WAL")
+def _write_ahead(database: Database) -> Iterator[None]:
+    """Use a write-ahead log for a while, so that a commit waits for neither disk nor readers."""
+    with suppress(sqlite3.OperationalError):  # some file systems cannot, which only costs speed
+        database.execute("PRAGMA journal_mode = WAL")
     try:
         yield
     finally:
+        # A reader can prevent this; the log then stays until the next writer ends.
         with suppress(sqlite3.OperationalError):
-            connection.rollback()
-            connection.execute("PRAGMA busy_timeout = 1000")
-            connection.execute("PRAGMA journal_mode = DELETE")
+            database.connection.rollback()
+            database.connection.execute("PRAGMA journal_mode = DELETE")
+
+
+def _end_write_ahead(file: Path) -> None:
+    """Fold a write-ahead log into the file, unless some process is using it.
+
+    A killed writer leaves one behind, and the folder may have been moved since. Exclusive locking
+    lets SQLite read the log without shared memory, which network drives lack.
+    """
+    with suppress(sqlite3.OperationalError), closing(sqlite3.connect(file, timeout=0)) as alone:
+        alone.execute("PRAGMA locking_mode = EXCLUSIVE")
+        alone.execute("PRAGMA journal_mode = DELETE")
 
 
 def _is_on_network(folder: Path) -> bool:

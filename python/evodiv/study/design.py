@@ -20,7 +20,7 @@ _PROBLEM_EXTRAS = (
     "budget", "reference_point", "optimal_hypervolume", "optimum", "front", "version",
 )  # fmt: skip
 _LIMITS = ("problems", "n_obj")
-_ALGORITHM_EXTRAS = (*_LIMITS, "run", "version")
+_ALGORITHM_EXTRAS = (*_LIMITS, "run", "version", "revision")
 
 
 @dataclass(frozen=True)

@@ -150,8 +150,9 @@ def _distinguish(entries: list[Entry]) -> list[Entry]:
 
 
 def _settings(entry: Entry) -> dict[str, Any]:
+    revision = {key: value for key, value in entry.extras.items() if key == "revision"}
     own = entry.value.options() if hasattr(entry.value, "options") else {}
-    return own | entry.options | dict(entry.extras.get("run", {}))
+    return own | entry.options | dict(entry.extras.get("run", {})) | revision
 
 
 def _fill(template: str, values: Mapping[str, Any]) -> str:

@@ -5,13 +5,14 @@ import re
 import unicodedata
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from evodiv._support.files import PathLike
 from evodiv._support.tables import Row, Table, column_key, is_missing, read_table
 from evodiv.study.catalogue import Catalogue
+from evodiv.study.reshaping import algorithms_down, indicators_across, refuse_summaries
 from evodiv.study.scoring import FIXED_COLUMNS
 from evodiv.study.store import open_store
 from evodiv.study.yardstick import better_direction, indicator_key, indicator_names
@@ -19,10 +20,10 @@ from evodiv.study.yardstick import better_direction, indicator_key, indicator_na
 _COLUMNS = {
     "problem": ("problem", "instance", "function"),
     "algorithm": ("algorithm", "method", "solver", "optimizer"),
-    "seed": ("seed", "run", "trial", "repetition"),
-    "budget": ("budget", "evaluations"),
-    "n_obj": ("n_obj", "objectives"),
-    "n_var": ("n_var", "variables", "dimension"),
+    "seed": ("seed", "run", "trial", "repetition", "execution_id", "rep"),
+    "budget": ("budget", "evaluations", "max_fe", "fe"),
+    "n_obj": ("n_obj", "objectives", "m"),
+    "n_var": ("n_var", "variables", "dimension", "dim", "d"),
 }
 _SIZES = ("n_obj", "n_var")
 
@@ -34,6 +35,7 @@ def import_csv(
     better: Mapping[str, str] | None = None,
     rename: Mapping[str, str] | None = None,
     algorithm: str | None = None,
+    indicator: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -41,8 +43,8 @@ def import_csv(
     """Add another tool's results to the store in `out`, and return the number of runs.
 
     The file has the columns problem and algorithm, optionally seed, budget, n_obj and n_var, and
-    one per indicator. A cell may hold the values of several runs, separated by spaces. Importing
-    the same file again replaces its rows.
+    one per indicator, or else one of indicators' names and one of values. A cell may hold the
+    values of several runs, separated by spaces. Importing the same file again replaces its rows.
 
     Parameters
     ----------
@@ -55,6 +57,8 @@ def import_csv(
         New names for columns, such as ``{"score": "hypervolume_ratio"}``.
     algorithm : str, optional
         The algorithm of every row, for a file without that column.
+    indicator : str, optional
+        What the values are, for a file with a column for each algorithm.
     separator, decimal, encoding : str, optional
         Only needed if the file is ambiguous.
     """
@@ -63,9 +67,26 @@ def import_csv(
     table = read_table(
         file, known_columns=known, separator=separator, decimal=decimal, encoding=encoding
     )
+    columns = _identity_columns(table, rename, better)
+    free = [column for column in range(table.width) if column not in columns.values()]
+    refuse_summaries(table, free)
+    if indicator is not None:
+        if algorithm is not None or "algorithm" in columns:
+            raise ValueError("name the indicator only for a file with a column for each algorithm")
+        table = algorithms_down(table, free, indicator)
+    else:
+        spelt = {indicator_key(name) for name in (*indicator_names(), *better, *rename)}
+        table = indicators_across(table, free, spelt - {"indicatorvalue", "value"})
     for note in table.notes:
         warnings.warn(note, stacklevel=2)
-    columns = _identity_columns(table, rename, algorithm)
+    columns = _identity_columns(table, rename, better)
+    if algorithm is not None and "algorithm" in columns:
+        raise ValueError(f"{table.name} names its algorithms itself")
+    if algorithm is None and "algorithm" not in columns:
+        raise ValueError(
+            f"{table.name} has no column named 'algorithm'; name its one algorithm (--algorithm) "
+            "or, if each column is an algorithm, the indicator (--indicator)"
+        )
     source = str(Path(file).resolve())
     with open_store(out, write=True) as store:
         catalogue, others = Catalogue.read(store), store.imports()
@@ -91,17 +112,15 @@ def remove_import(file: PathLike, out: PathLike = "results") -> None:
 
 
 def _identity_columns(
-    table: Table, rename: Mapping[str, str], algorithm: str | None
+    table: Table, rename: Mapping[str, str], measured: Collection[str]
 ) -> dict[str, int]:
     columns = {}
     for name, spellings in _COLUMNS.items():
+        spellings = (spellings[0], *(s for s in spellings[1:] if s not in map(str.lower, measured)))
         spellings = (*(old for old, new in rename.items() if new == name), *spellings)
-        needed = name == "problem" or (name == "algorithm" and algorithm is None)
-        column = table.require(*spellings) if needed else table.find(*spellings)
+        column = table.require(*spellings) if name == "problem" else table.find(*spellings)
         if column is not None:
             columns[name] = column
-    if algorithm is not None and "algorithm" in columns:
-        raise ValueError(f"{table.name} names its algorithms itself")
     return columns
 
 

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
     from evodiv.study.statistics import Comparison
 
-_RUN_FACTS = ("nfev", "feasible", "elapsed", "version", "finished")
+_RUN_FACTS = ("nfev", "feasible", "elapsed", "version", "revision", "finished")
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ class Status:
         For each algorithm, its numbers of finished, failed and pending runs.
     errors : dict
         How many runs, or indicators of runs, failed with each message.
+    notes : list of str
+        Which stored runs are kept apart because another revision of their algorithm made them.
     """
 
     planned: int
@@ -59,6 +61,7 @@ class Status:
     seconds_left: float | None
     algorithms: dict[str, dict[str, int]]
     errors: dict[str, int]
+    notes: list[str] = field(default_factory=list)
 
 
 class Results:
@@ -101,7 +104,7 @@ class Results:
 
     @cached_property
     def runs(self) -> "DataFrame":
-        """`table` with nfev, feasible, elapsed, version, finished and the source of imports."""
+        """`table` with nfev, feasible, elapsed, version, revision, finished and source."""
         rows = [
             self._identify(cell, seed)
             | {
@@ -109,6 +112,7 @@ class Results:
                 for label, score in self._scores(cell, key, self._all_scores).items()
             }
             | self._finished[key]
+            | {"revision": cell.revision}
             for cell, seed, key in self._finished_runs()
         ]
         rows += imported_rows(self.imports, self.catalogue)
@@ -152,6 +156,8 @@ class Results:
         left, keys = [], set()
         for cell, _, key in self.catalogue.runs():
             state = self._state(cell, key)
+            if cell.earlier and state != "finished":
+                continue
             counts[cell.algorithm][state] += 1
             keys.add(key)
             if state == "finished":
@@ -178,6 +184,7 @@ class Results:
             seconds_left=sum(typical.get(c, spent / finished) for c in left) if finished else None,
             algorithms=counts,
             errors=dict(errors),
+            notes=self.catalogue.notes,
         )
 
     def run(self, problem: str, algorithm: str, seed: int, budget: int | None = None) -> Run:
@@ -287,7 +294,8 @@ class Results:
         return chosen[0]
 
     def _state(self, cell: Cell, key: str) -> str:
-        if key in self._finished and set(self._finished[key]["moments"]) >= set(cell.moments):
+        wanted = set() if cell.earlier else set(cell.moments)
+        if key in self._finished and wanted.issubset(self._finished[key]["moments"]):
             return "finished"
         return "failed" if key in self._failures else "pending"
 

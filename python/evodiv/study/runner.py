@@ -4,26 +4,19 @@ import itertools
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-import evodiv as ed
 from evodiv._support.files import PathLike
 from evodiv.study import pools
-from evodiv.study.catalogue import Catalogue, Cell, ProblemFacts
 from evodiv.study.design import Design, read_design
 from evodiv.study.entries import as_list, fits, unknown, whole_number
-from evodiv.study.peers import Peer
 from evodiv.study.plan import PlannedProblem, make_plan
-from evodiv.study.problems import build
-from evodiv.study.records import Array, Failure, Outcome
+from evodiv.study.recording import missing_tasks, record_study
+from evodiv.study.records import Failure, Outcome
 from evodiv.study.results import Results
-from evodiv.study.scoring import score
-from evodiv.study.store import Store, open_store
+from evodiv.study.store import open_store
 from evodiv.study.worker import Task
-
-_FRONT_POINTS = 2_000  # kept for figures only
 
 
 def run(
@@ -96,8 +89,13 @@ def run_design(
     limit = None if limit is None else whole_number(limit, "limit", least=0)
     plan = make_plan(design)
     chosen = _chosen(plan, [*as_list(only), *as_list(redo)])
+    out = Path(out).absolute()  # an objective may change the working folder
     with open_store(out, write=True) as store:
-        tasks = _missing_tasks(store, design, plan, chosen, redo=bool(redo))[:limit]
+        cells = record_study(store, design, plan)
+        if redo:
+            again = [c for c, *_ in cells if (c.problem, c.algorithm) in chosen and not c.earlier]
+            store.forget(cell.key(seed) for cell in again for seed in design.seeds)
+        tasks = missing_tasks(store, design, cells, chosen)[:limit]
         if tasks:
             with (
                 _progress_bar(len(tasks), progress) as advance,
@@ -121,103 +119,6 @@ def _chosen(plan: list[PlannedProblem], patterns: list[str]) -> set[tuple[str, s
         algorithms |= named
         problems |= set() if named else places
     return set(itertools.product(problems or [p.entry.label for p in plan], algorithms or labels))
-
-
-def _missing_tasks(
-    store: Store,
-    design: Design,
-    plan: list[PlannedProblem],
-    chosen: set[tuple[str, str]],
-    *,
-    redo: bool,
-) -> list[Task]:
-    """Record the study, score old runs by its new indicators, and list the runs to be made."""
-    cells = [entry for problem in plan for entry in _cells(store, design, problem)]
-    catalogue = Catalogue(
-        design.title, design.seeds, [_facts(p) for p in plan], [cell for cell, _, _ in cells]
-    )
-    fronts = {p.entry.label: _thinned(p.front) for p in plan if p.front is not None}
-    store.describe(catalogue.description(), fronts)
-    if redo:
-        store.forget(k for c, _, k in catalogue.runs() if (c.problem, c.algorithm) in chosen)
-
-    finished = store.finished()
-    scored = {pair for pair, stored in store.scores().items() if stored.error is None}
-    tasks: dict[str, Task] = {}
-    for seed in design.seeds:
-        new_scores = []
-        for cell, problem, settings in cells:
-            key = cell.key(seed)
-            measures = [measure for measure in problem.measures if not measure.pooled]
-            sampled = set(finished[key]["moments"]) if key in finished else set()
-            unscored = [m for m in measures if key in finished and (key, m.key) not in scored]
-            if unscored:
-                old, built = store.run(key), build(problem.recipe)
-                new_scores += [(key, m.key, score(m, old, built)) for m in unscored]
-            if key in finished and sampled.issuperset(cell.moments):
-                continue
-            if (cell.problem, cell.algorithm) not in chosen:
-                continue
-            if key in tasks:  # the same run under a second label
-                measures += tasks[key].measures
-            moments = tuple(sorted(sampled.union(cell.moments)))
-            limits = cell.budget, design.time_limit
-            options = cell.settings.get("run", {})
-            tasks[key] = Task(
-                key, problem.recipe, settings, *limits, seed, moments, measures, options
-            )
-        store.add_scores(new_scores)
-    return list(tasks.values())
-
-
-def _cells(
-    store: Store, design: Design, problem: PlannedProblem
-) -> Iterator[tuple[Cell, PlannedProblem, Any]]:
-    for budget, per_variable in problem.budgets.items():
-        for entry, settings in problem.algorithms:
-            options, own = settings.options(), not isinstance(settings, Peer)
-            defaults = ed.algorithms.get(settings.name).options() if own else {}
-            if entry.extras.get("run"):
-                options["run"] = dict(entry.extras["run"])
-            algorithm = store.algorithm_key(settings.name, options, defaults)
-            cell = Cell(
-                store.configuration_key(problem.identity, algorithm, budget, design.time_limit),
-                problem.entry.label,
-                entry.label,
-                budget,
-                entry.family,
-                entry.swept,
-                {"name": settings.name, **options},
-                list(design.moments(budget)),
-                per_variable,
-            )
-            yield cell, problem, settings
-
-
-def _facts(planned: PlannedProblem) -> ProblemFacts:
-    entry, problem = planned.entry, build(planned.recipe)
-    return ProblemFacts(
-        entry.label,
-        entry.name,
-        problem.n_var,
-        problem.n_obj,
-        list(problem.maximize),
-        entry.swept,
-        entry.options | {key: value for key, value in entry.extras.items() if key != "budget"},
-        [measure.description() for measure in planned.measures],
-        entry.family,
-    )
-
-
-def _thinned(front: Array) -> Array:
-    if len(front) <= _FRONT_POINTS:
-        return front
-    if front.shape[1] == 2:
-        return front[np.argsort(front[:, 0])][
-            np.linspace(0, len(front) - 1, _FRONT_POINTS, dtype=int)
-        ]
-    # Every k-th point of a grid would leave stripes.
-    return np.random.default_rng(0).choice(front, _FRONT_POINTS, replace=False)
 
 
 def _dispatch(tasks: Sequence[Task], workers: int | None, scheduler: Any) -> pools.Outcomes:

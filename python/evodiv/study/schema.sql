@@ -1,9 +1,15 @@
--- Version 1 of a study's store. Arrays are little-endian doubles in row order; NULL stands for NaN.
-PRAGMA application_id = 1163281494;  -- "EVDV"
-PRAGMA user_version = 1;
+-- Version 2 of a study's store. Arrays are little-endian doubles in row order; NULL stands for NaN.
+-- The application is "EVDV".
+PRAGMA application_id = 1163281494;
+PRAGMA user_version = 2;
 
 -- Everything that was ever run. Rows are named by what decides their outcome, never by a label.
-CREATE TABLE algorithms (key TEXT PRIMARY KEY, name TEXT NOT NULL, settings TEXT NOT NULL);
+CREATE TABLE algorithms (
+    key TEXT PRIMARY KEY,
+    name TEXT NOT NULL,
+    settings TEXT NOT NULL,
+    revision INTEGER NOT NULL DEFAULT 1
+);
 CREATE TABLE configurations (
     key TEXT PRIMARY KEY,
     problem TEXT NOT NULL,

@@ -4,6 +4,7 @@ import functools
 import hashlib
 import math
 import uuid
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -34,7 +35,7 @@ from evodiv.study.yardstick import (
 FIXED_COLUMNS = (
     *("problem", "algorithm", "budget", "seed", "n_obj", "n_var"),
     *("moment", "moments", "nfev", "diversity", "threshold"),
-    *("feasible", "elapsed", "version", "finished", "source", "message", "traceback"),
+    *("feasible", "elapsed", "version", "revision", "finished", "source", "message", "traceback"),
 )
 _FACTS = ("reference_point", "optimal_hypervolume", "optimum")
 
@@ -66,7 +67,10 @@ def given_front(entry: Entry, folder: Path) -> Array | None:
     """Return the true front that a problem's entry names or holds."""
     given = entry.extras.get("front")
     if isinstance(given, str | Path):
-        return points_of(read_table(folder / Path(given).expanduser())).values
+        points = points_of(read_table(folder / Path(given).expanduser()))
+        for note in points.notes:
+            warnings.warn(note, stacklevel=2)
+        return points.values
     return None if given is None else as_floats(given, "front")
 
 

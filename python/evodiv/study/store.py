@@ -2,7 +2,6 @@
 
 import json
 import math
-import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from evodiv._support.files import PathLike
-from evodiv.study.database import connect
+from evodiv.study.database import Database, connect
 from evodiv.study.entries import digest, to_json
 from evodiv.study.records import Array, Failure, Outcome, Run, Sample, Score
 
@@ -21,41 +20,44 @@ _WORTH_A_DISK_WAIT = 1.0  # seconds of a run
 @contextmanager
 def open_store(path: PathLike, *, write: bool = False) -> Iterator["Store"]:
     """Open the store in a folder. A writer creates it if need be, and keeps other writers out."""
-    with connect(path, write=write) as connection:
-        yield Store(connection)
+    with connect(path, write=write) as database:
+        yield Store(database)
 
 
 class Store:
-    """An open store. Every method that writes is one transaction, unless it says otherwise."""
+    """An open store. Every method that writes is one transaction, or part of an open one."""
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._connection = connection
-        self._execute = connection.execute
+    def __init__(self, database: Database) -> None:
+        self._connection = database.connection
+        self._execute = database.execute
+        self.transaction = database.transaction
 
-    def algorithm_key(self, name: str, settings: Any, defaults: Mapping[str, Any]) -> str:
-        """Name an algorithm's settings; the next `describe` commits them.
+    def algorithm_keys(
+        self, name: str, settings: Any, defaults: Mapping[str, Any]
+    ) -> dict[int, str]:
+        """Return the stored names of an algorithm's settings, by revision.
 
         Stored settings still match after a later release has added an option, as long as it is
         left at its default.
         """
         wanted, unset = json.loads(to_json(settings)), json.loads(to_json(defaults))
-        query = "SELECT key, settings FROM algorithms WHERE name = ? ORDER BY rowid"
-        for key, stored in self._execute(query, [name]).fetchall():
-            known = unset | json.loads(stored)
-            if known.get("run") != wanted.get("run") or (not unset and known != wanted):
-                continue
-            if all(option in known and known[option] == wanted[option] for option in wanted):
-                return str(key)
-        key = digest(name, wanted)
-        self._execute(
-            "INSERT OR IGNORE INTO algorithms VALUES (?, ?, ?)", [key, name, to_json(wanted)]
-        )
-        return key
+        query = "SELECT revision, key, settings FROM algorithms WHERE name = ? ORDER BY rowid DESC"
+        return {
+            revision: key
+            for revision, key, stored in self._execute(query, [name]).fetchall()
+            if _same_settings(unset | json.loads(stored), wanted, exactly=not unset)
+        }
+
+    def add_algorithm(self, name: str, settings: Any, revision: int) -> str:
+        """Name an algorithm's settings at a revision."""
+        row = [name, to_json(settings), revision]
+        self._execute("INSERT OR IGNORE INTO algorithms VALUES (?, ?, ?, ?)", [digest(*row), *row])
+        return digest(*row)
 
     def configuration_key(
         self, problem: Any, algorithm_key: str, budget: int | None, time_limit: float | None
     ) -> str:
-        """Name all that decides a run but its seed; the next `describe` commits it."""
+        """Name all that decides a run but its seed."""
         row = [to_json(problem), algorithm_key, budget, time_limit]
         key = digest(*row)
         self._execute("INSERT OR IGNORE INTO configurations VALUES (?, ?, ?, ?, ?)", [key, *row])
@@ -63,7 +65,7 @@ class Store:
 
     def describe(self, description: Any, fronts: Mapping[str, Array]) -> None:
         """Replace the description of the study, and the true fronts of its problems."""
-        with self._connection:
+        with self.transaction():
             self._execute("DELETE FROM study")
             self._execute("DELETE FROM fronts")
             self._execute("INSERT INTO study VALUES (?)", [to_json(description)])
@@ -88,7 +90,7 @@ class Store:
         long = not isinstance(outcome, Failure) and outcome.run.elapsed >= _WORTH_A_DISK_WAIT
         self._execute(f"PRAGMA synchronous = {'FULL' if long else 'NORMAL'}")
         now = datetime.now(UTC).isoformat(timespec="seconds")
-        with self._connection:
+        with self.transaction():
             self._execute("DELETE FROM failures WHERE run = ?", [key])
             if isinstance(outcome, Failure):
                 texts = [text.encode(errors="replace").decode() for text in outcome]
@@ -110,7 +112,7 @@ class Store:
     def forget(self, keys: Iterable[str]) -> None:
         """Delete runs, so that they are made again."""
         rows = [[key] for key in keys]
-        with self._connection:
+        with self.transaction():
             for table in ("samples", "scores", "failures"):
                 self._connection.executemany(f"DELETE FROM {table} WHERE run = ?", rows)
             self._connection.executemany("DELETE FROM runs WHERE key = ?", rows)
@@ -118,7 +120,7 @@ class Store:
     def add_scores(self, scores: Iterable[tuple[str, str, Score]]) -> None:
         """Keep scores, each with the keys of its run and its indicator."""
         rows = [(run, key, s.final, _pack(s.sampled), s.error) for run, key, s in scores]
-        with self._connection:
+        with self.transaction():
             self._connection.executemany("REPLACE INTO scores VALUES (?, ?, ?, ?, ?)", rows)
 
     def finished(self) -> dict[str, dict[str, Any]]:
@@ -167,18 +169,24 @@ class Store:
 
     def put_import(self, source: str, content: Any) -> None:
         """Keep the results of another tool, in place of earlier ones from the same `source`."""
-        with self._connection:
+        with self.transaction():
             self._execute("REPLACE INTO imports VALUES (?, ?)", [source, json.dumps(content)])
 
     def remove_import(self, source: str) -> bool:
         """Forget the results from `source`, and tell whether there were any."""
-        with self._connection:
+        with self.transaction():
             return self._execute("DELETE FROM imports WHERE source = ?", [source]).rowcount > 0
 
     def imports(self) -> dict[str, Any]:
         """Return what `put_import` was given, by source."""
         rows = self._execute("SELECT source, content FROM imports ORDER BY rowid").fetchall()
         return {source: json.loads(content) for source, content in rows}
+
+
+def _same_settings(stored: dict[str, Any], wanted: dict[str, Any], *, exactly: bool) -> bool:
+    """Compare settings; unless `exactly`, an option that evodiv has since dropped is ignored."""
+    options = wanted.keys() | (stored.keys() if exactly else stored.keys() & {"run"})
+    return all(key in stored and key in wanted and stored[key] == wanted[key] for key in options)
 
 
 def _pack(values: Array) -> bytes:

@@ -3,7 +3,7 @@
 import math
 import time
 import traceback
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +29,8 @@ class Task:
     seed: int
     moments: tuple[float, ...]
     measures: list[Measure]
-    run_options: dict[str, Any] = field(default_factory=dict)
+    run_options: dict[str, Any]
+    revision: int
 
 
 class _State(NamedTuple):
@@ -91,6 +92,11 @@ def _by_evodiv(task: Task, problem: ed.Problem, sampler: _Sampler) -> _State:
         if sampler.due(result.progress):
             sampler.keep(state_of(result), result.progress)
 
+    if (installed := ed.algorithms.revision(task.algorithm.name)) != task.revision:
+        raise RuntimeError(
+            f"this worker has revision {installed} of {task.algorithm.name}, and the study "
+            f"revision {task.revision}; install the same evodiv everywhere"
+        )
     result = ed.minimize(
         problem,
         algorithm=task.algorithm,

@@ -24,6 +24,8 @@ _SPELLINGS = {
     "hvratio": "hypervolume_ratio",
     "hvratios": "hypervolume_ratio",
     "epsilon": "epsilon_additive",
+    "ep": "epsilon_additive",
+    "igdp": "igd_plus",
 }
 
 

@@ -83,3 +83,35 @@ def test_a_bad_file_is_refused_and_changes_nothing(model, text, message):
     with pytest.raises(ValueError, match=message):
         imported(text)
     assert study.load("results").table.equals(before)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (
+            "Algorithm,Problem,IndicatorName,ExecutionId,IndicatorValue\n"
+            "a,p,HV,1,0.5\na,p,HV,2,0.75\na,p,EP,2,4\na,p,EP,1,3\n",
+            {"better": {"IndicatorValue": "higher"}},
+        ),
+        (
+            ",problem,algorithm,variable,value\n0,p,a,hv,.5\n1,p,a,hv,.75\n2,p,a,ep,3\n3,p,a,ep,4",
+            {},
+        ),
+        ('"problem" "algorithm" "hv" "epsilon"\n"1" "p" "a" 0.5 3\n"2" "p" "a" 0.75 4\n', {}),
+        ("problem;what;score\np;HV;0,5 0,75\np;EP;3 4\n", {"algorithm": "a"}),
+    ],
+)
+def test_what_jmetal_pandas_and_r_write(model, text, options):
+    table = imported(text, **options)[["algorithm", "seed", "hypervolume", "epsilon_additive"]]
+    assert table.to_numpy().tolist() == [["a", 1, 0.5, 3], ["a", 2, 0.75, 4]]
+
+
+def test_a_column_for_each_algorithm_as_in_platemo(model):
+    text = "Problem,N,M,D,NSGAII,MOEAD\nDTLZ2,100,3,12,5.1e-2,4e-2\nDTLZ2,100,3,12,5.2e-2,3e-2\n"
+    with pytest.raises(ValueError, match="--indicator"):
+        imported(text)
+    table = imported(text, indicator="IGD")
+    assert list(table.algorithm) == ["NSGAII", "NSGAII", "MOEAD", "MOEAD"]
+    assert (list(table.igd), set(table.n_var)) == ([0.051, 0.052, 0.04, 0.03], {12})
+    with pytest.raises(ValueError, match=r"line 2, column 'NSGAII'.*value of each run"):
+        imported(text.replace("5.1e-2", "5.1e-2 (2.4e-3) -"), indicator="IGD")

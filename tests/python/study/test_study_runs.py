@@ -184,7 +184,7 @@ def test_stores_that_cannot_be_used_are_left_alone(model):
     run(BOWL)
     file = Path("results/study.sqlite")
     with closing(sqlite3.connect(file)) as store:
-        store.execute("PRAGMA user_version = 2")
+        store.execute("PRAGMA user_version = 3")
     with pytest.raises(ValueError, match="needs a newer evodiv"):
         run(BOWL)
     file.write_text("notes, and no database at all")

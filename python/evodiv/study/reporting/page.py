@@ -116,7 +116,7 @@ def _facts(results: Results) -> str:
 
 def _cautions(results: Results) -> list[str]:
     """Say what a reader must know before trusting the tables."""
-    status, runs, found = results.status, results.runs, []
+    status, runs, found = results.status, results.runs, list(results.status.notes)
     if status.pending or status.failed:
         found.append(
             f"The study is incomplete: of {status.planned:,} runs, {status.failed:,} failed and "
