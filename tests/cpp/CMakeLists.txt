@@ -4,6 +4,7 @@ add_executable(evodiv_tests
   auto_test.cpp
   bnp_test.cpp
   checkpoint_test.cpp
+  constraints_test.cpp
   core_test.cpp
   driver_test.cpp
   variation_test.cpp

@@ -1,8 +1,11 @@
 evodiv_sources(
   dense.cpp
   gaussian_process.cpp
+  integer_repair.cpp
   kriging.cpp
   learnt_metric.cpp
+  polytope.cpp
+  projection.cpp
   quadratic_program.cpp
   violation_tolerance.cpp
   warp.cpp

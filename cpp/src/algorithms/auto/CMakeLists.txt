@@ -5,6 +5,7 @@ evodiv_sources(
   differential.cpp
   front_population.cpp
   front_variation.cpp
+  inside.cpp
   local.cpp
   one.cpp
   plan.cpp

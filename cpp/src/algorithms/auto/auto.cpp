@@ -1,12 +1,14 @@
 #include "evodiv/algorithms/auto.hpp"
 
+#include "constrained.hpp"
 #include "evodiv/core/limits.hpp"
 #include "parts.hpp"
 
 namespace evodiv {
 
 std::unique_ptr<Search> Auto::start(const Task& task) const {
-    return task.n_obj == 1 ? start_auto_for_one(*this, task) : start_auto_for_several(*this, task);
+    const auto start_search = task.n_obj == 1 ? start_auto_for_one : start_auto_for_several;
+    return keep_inside(start_search(*this, task), task);
 }
 
 void Auto::bind(OptionBinder& binder) {
