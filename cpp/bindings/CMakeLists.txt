@@ -14,6 +14,7 @@ pybind11_add_module(_core NO_EXTRAS
   operators.cpp
   problems.cpp
   replacement.cpp
+  results.cpp
   spaces.cpp
 )
 target_link_libraries(_core PRIVATE evodiv::evodiv)

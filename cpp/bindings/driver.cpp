@@ -2,84 +2,82 @@
 
 #include <memory>
 #include <system_error>
-#include <tuple>
 #include <utility>
 
 #include "conversion.hpp"
 #include "evodiv/algorithms/registry.hpp"
 #include "evodiv/driver/checkpoint.hpp"
 #include "evodiv/driver/drive.hpp"
+#include "results.hpp"
 
 namespace evodiv::bindings {
 namespace {
 
-/// Evaluates by a Python function from a matrix of points to their objectives, their violations,
-/// and None; or to those of the first few points, and the exception that prevented the rest.
-class PythonProblem final : public Problem {
+using Ids = py::array_t<TrialId, py::array::c_style | py::array::forcecast>;
+
+/// Evaluates by a Python function of points and a time. That returns a `Measured` for the first
+/// of them, and None or the exception at the next one.
+class PythonEvaluator final : public PieceEvaluator {
 public:
-    PythonProblem(const Description& description, py::handle assess, bool whole_batches)
-        : Problem(description), assess_(assess), whole_batches_(whole_batches) {}
-
-    void evaluate(MatrixView points, MatrixRef objectives, Span<double> violations) const override {
-        const py::gil_scoped_acquire acquired;
-        const auto [values, missed, error] =
-            assess_(to_array(points)).cast<std::tuple<Array, Array, py::object>>();
-        const MatrixView returned = as_matrix(values);
-        const std::size_t rows = returned.rows();
-        if ((error.is_none() ? rows != points.rows() : rows > points.rows()) ||
-            returned.columns() != n_obj() || as_values(missed).size() != rows) {
-            throw std::invalid_argument("an evaluation returned values of the wrong shape");
-        }
-        std::copy(returned.values().begin(), returned.values().end(), objectives.data());
-        std::copy_n(missed.data(), rows, violations.begin());
-        if (error.is_none()) return;
-        py::set_error(py::type::handle_of(error), error);
-        throw PartialEvaluation(rows, std::make_exception_ptr(py::error_already_set()));
-    }
-
-    [[nodiscard]] bool wants_whole_batches() const noexcept override { return whole_batches_; }
+    PythonEvaluator(py::handle job, const RunControl& control, bool whole_batches)
+        : PieceEvaluator(control, whole_batches), job_(job), durable_(control.durable()) {}
 
 private:
-    py::handle assess_;
-    bool whole_batches_;
+    void evaluate(MatrixView points, Optimizer& optimizer) override {
+        const py::gil_scoped_acquire acquired;
+        const py::tuple attempt = job_(to_array(points), durable_ ? piece_seconds() : infinity);
+        HeldOutcomes outcomes(attempt[0]);
+        outcomes.set_seconds(time_piece(outcomes.view().size()));
+        if (outcomes.view().size() != 0) optimizer.tell(outcomes.view());
+        const py::object error = attempt[1];
+        if (error.is_none()) return;
+        py::set_error(py::type::handle_of(error), error);
+        throw py::error_already_set();
+    }
+
+    py::handle job_;
+    bool durable_;
 };
 
-py::tuple to_python(const Solutions& solutions) {
-    return py::make_tuple(to_array(solutions.points), to_array(solutions.values),
-                          to_array(solutions.violations));
-}
+/// What a Python dispatcher sees of the run, for the length of one call.
+struct Desk {
+    Optimizer* optimizer;
 
-py::object to_python(const History& history) {
-    if (history.evaluations.empty()) return py::none();
-    py::dict columns;
-    columns["nfev"] = to_array(history.evaluations);
-    columns["elapsed"] = to_array(history.seconds);
-    columns["best"] = to_array(history.best);
-    columns["violation"] = to_array(history.violation);
-    columns["hypervolume"] = to_array(history.hypervolume);
-    columns["diversity"] = to_array(history.diversity);
-    columns["threshold"] = to_array(history.threshold);
-    columns["reference"] = to_array(history.reference);
-    return std::move(columns);
-}
+    [[nodiscard]] std::size_t waiting() const { return optimizer->prepare(); }
 
-py::dict to_python(const Result& result) {
-    py::dict fields;
-    fields["best"] = to_python(result.best);
-    fields["population"] = to_python(result.population);
-    fields["optima"] = result.optima ? py::object(to_python(*result.optima)) : py::none();
-    fields["history"] = to_python(result.history);
-    fields["algorithm"] = result.algorithm;
-    fields["seed"] = result.seed;
-    fields["nfev"] = result.evaluations;
-    fields["generation"] = result.generations;
-    fields["elapsed"] = result.seconds;
-    fields["progress"] = result.progress;
-    fields["threshold"] = result.threshold;
-    fields["success"] = result.success;
-    fields["message"] = result.message;
-    return fields;
-}
+    [[nodiscard]] py::tuple take(std::size_t most, bool overlap) const {
+        std::vector<TrialId> ids;
+        Matrix points(0, optimizer->description().bounds.size());
+        while (ids.size() < most) {
+            const std::optional<Trial> trial = optimizer->suggest(overlap);
+            if (!trial) break;
+            ids.push_back(trial->id);
+            points.append(trial->x);
+        }
+        return py::make_tuple(Ids(static_cast<py::ssize_t>(ids.size()), ids.data()),
+                              to_array(points));
+    }
+
+    void report(const Ids& ids, const py::tuple& measured, double seconds) const {
+        optimizer->report({ids.data(), static_cast<std::size_t>(ids.size())},
+                          HeldOutcomes(measured, seconds).view());
+    }
+};
+
+class PythonDispatcher final : public Evaluator {
+public:
+    explicit PythonDispatcher(py::handle dispatcher) : dispatcher_(dispatcher) {}
+
+    void advance(Optimizer& optimizer) override {
+        const py::gil_scoped_acquire acquired;
+        busy_ = dispatcher_.attr("advance")(Desk{&optimizer}).cast<bool>();
+    }
+    [[nodiscard]] bool busy() const override { return busy_; }
+
+private:
+    py::handle dispatcher_;
+    bool busy_ = false;
+};
 
 /// An optimizer that refuses a second user while it works without the GIL.
 class GuardedOptimizer {
@@ -111,60 +109,138 @@ private:
 Description describe(const std::vector<double>& lower, const std::vector<double>& upper,
                      std::size_t n_obj, const std::string& name,
                      const std::vector<bool>& integrality, const std::vector<bool>& maximize,
-                     bool constrained) {
+                     bool constrained, double equality_tolerance) {
     Description description(Bounds(lower, upper), n_obj, name);
     description.integrality = integrality;
     description.maximize = maximize;
     description.constrained = constrained;
+    description.equality_tolerance = equality_tolerance;
     description.validate();
     return description;
 }
 
-GuardedOptimizer start_run(const Description& description, const std::string& algorithm,
-                           const Options& options, std::optional<std::uint64_t> budget,
-                           std::optional<double> time_limit, std::optional<std::uint64_t> seed,
-                           const std::vector<double>& target, const Array& x0, bool history,
-                           std::size_t archive, std::size_t optima, double optima_distance) {
-    RunSettings settings;
-    settings.budget = budget;
-    settings.time_limit = time_limit;
-    settings.seed = seed;
-    settings.target = target;
-    settings.x0 = Matrix(as_matrix(x0));
-    settings.history = history;
-    settings.archive = archive;
-    settings.optima = optima;
-    settings.optima_distance = optima_distance;
-    return GuardedOptimizer(Optimizer(description, *make_algorithm(algorithm, options), settings));
+void know(RunSettings& settings, const Array& points, const py::tuple& measured) {
+    const HeldOutcomes held(measured);
+    const Outcomes& outcomes = held.view();
+    settings.known = {Matrix(as_matrix(points)),
+                      Matrix(outcomes.objectives),
+                      {outcomes.violations.begin(), outcomes.violations.end()},
+                      Matrix(outcomes.constraints),
+                      outcomes.equalities};
+    for (const Remarks& remarks : outcomes.remarks) settings.known.extras.push_back(remarks.extras);
 }
 
-void drive_run(GuardedOptimizer& self, const py::object& evaluator, bool whole_batches,
-               std::size_t workers, std::size_t threads, const py::object& callback,
-               const py::object& monitor, const std::optional<std::filesystem::path>& checkpoint,
-               std::optional<double> checkpoint_interval) {
-    RunControl control;
-    control.workers = workers;
-    control.threads = threads;
-    if (checkpoint) control.checkpoint = *checkpoint;
-    control.checkpoint_interval = checkpoint_interval;
-    if (!callback.is_none()) {
-        control.callback = [&](const Optimizer& optimizer) {
-            const Result now = optimizer.snapshot();
-            const py::gil_scoped_acquire acquired;
-            return callback(to_python(now)).cast<bool>();
-        };
+void recover(RunControl& control, const std::vector<TrialId>& ids, const std::vector<int>& states,
+             const Array& points, const py::tuple& measured, const std::vector<double>& seconds) {
+    const MatrixView rows = as_matrix(points);
+    const HeldOutcomes held(measured);
+    control.recovered = TrialTable(rows.columns(), held.view().objectives.columns());
+    for (std::size_t row = 0; row < held.view().size(); ++row) {
+        Outcomes outcome = held.view().slice(row, 1);
+        outcome.seconds = seconds.at(row);
+        control.recovered.append(ids.at(row), static_cast<TrialState>(states.at(row)),
+                                 rows.row(row), outcome);
     }
-    if (!monitor.is_none()) {
-        control.monitor = [&](const Optimizer& optimizer) {
-            const py::gil_scoped_acquire acquired;
-            monitor(optimizer.progress(), optimizer.evaluations(),
-                    to_array(optimizer.best().outputs.values()));
-        };
+}
+
+void drive_run(GuardedOptimizer& self, const py::object& evaluator, const RunControl& control,
+               bool whole_batches) {
+    if (py::isinstance<Problem>(evaluator)) {
+        const auto& problem = evaluator.cast<const Problem&>();
+        self.apply([&](Optimizer& optimizer) { drive(optimizer, problem, control); });
+        return;
     }
-    const PythonProblem interpreted(self.idle().description(), evaluator, whole_batches);
-    const Problem& problem =
-        py::isinstance<Problem>(evaluator) ? evaluator.cast<const Problem&>() : interpreted;
-    self.apply([&](Optimizer& optimizer) { drive(optimizer, problem, control); });
+    PythonDispatcher dispatcher(evaluator);
+    PythonEvaluator in_process(evaluator, control, whole_batches);
+    Evaluator& chosen =
+        py::hasattr(evaluator, "advance") ? static_cast<Evaluator&>(dispatcher) : in_process;
+    self.apply([&](Optimizer& optimizer) { drive(optimizer, chosen, control); });
+}
+
+py::tuple id_and_point(const Trial& trial) { return py::make_tuple(trial.id, to_array(trial.x)); }
+
+void register_settings(py::module_& module) {
+    using py::arg;
+    py::class_<Description>(module, "Description")
+        .def(py::init(&describe), arg("lower"), arg("upper"), arg("n_obj"), arg("name"),
+             arg("integrality"), arg("maximize"), arg("constrained"), arg("equality_tolerance"))
+        .def(
+            "set_linear",
+            [](Description& self, const Array& coefficients, const std::vector<double>& lower,
+               const std::vector<double>& upper) {
+                self.linear = {Matrix(as_matrix(coefficients)), lower, upper};
+            },
+            arg("coefficients"), arg("lower"), arg("upper"));
+    py::class_<RunSettings>(module, "RunSettings")
+        .def(py::init<>())
+        .def_readwrite("budget", &RunSettings::budget)
+        .def_readwrite("time_limit", &RunSettings::time_limit)
+        .def_readwrite("seed", &RunSettings::seed)
+        .def_readwrite("target", &RunSettings::target)
+        .def_readwrite("patience", &RunSettings::patience)
+        .def_readwrite("noisy", &RunSettings::noisy)
+        .def_readwrite("cache", &RunSettings::cache)
+        .def_readwrite("skip_infeasible", &RunSettings::skip_infeasible)
+        .def_readwrite("history", &RunSettings::history)
+        .def_readwrite("keep_trials", &RunSettings::keep_trials)
+        .def_readwrite("archive", &RunSettings::archive)
+        .def_readwrite("optima", &RunSettings::optima)
+        .def_readwrite("optima_distance", &RunSettings::optima_distance)
+        .def(
+            "start_at", [](RunSettings& self, const Array& x0) { self.x0 = Matrix(as_matrix(x0)); },
+            arg("x0"))
+        .def("know", &know, arg("points"), arg("measured"));
+}
+
+/// The driver calls these functions without the GIL, and never copies them.
+void register_control(py::module_& module) {
+    using py::arg;
+    py::class_<RunControl>(module, "RunControl")
+        .def(py::init<>())
+        .def_readwrite("threads", &RunControl::threads)
+        .def_readwrite("asynchronous", &RunControl::asynchronous)
+        .def_readwrite("skip_errors", &RunControl::skip_errors)
+        .def_readwrite("checkpoint", &RunControl::checkpoint)
+        .def_readwrite("checkpoint_interval", &RunControl::checkpoint_interval)
+        .def_property_readonly("durable", &RunControl::durable)
+        .def(
+            "call_back",
+            [](RunControl& self, const py::object& function) {
+                self.callback = [function](const Optimizer& optimizer) {
+                    const Result now = optimizer.snapshot();
+                    const py::gil_scoped_acquire acquired;
+                    return function(to_python(now)).cast<bool>();
+                };
+            },
+            arg("function"))
+        .def(
+            "monitor",
+            [](RunControl& self, const py::object& function) {
+                self.monitor = [function](const Optimizer& optimizer) {
+                    const py::gil_scoped_acquire acquired;
+                    function(optimizer.progress(), optimizer.evaluations(),
+                             to_array(optimizer.best().outputs.values()));
+                };
+            },
+            arg("function"))
+        .def(
+            "on_trials",
+            [](RunControl& self, const py::object& function) {
+                self.on_trials = [function](const TrialTable& trials) {
+                    const py::gil_scoped_acquire acquired;
+                    function(to_python(trials));
+                };
+            },
+            arg("function"))
+        .def("recover", &recover, arg("ids"), arg("states"), arg("points"), arg("measured"),
+             arg("seconds"));
+    py::class_<Desk>(module, "Desk")
+        .def_property_readonly("done", [](const Desk& self) { return self.optimizer->done(); })
+        .def_property_readonly("overlaps",
+                               [](const Desk& self) { return self.optimizer->overlaps(); })
+        .def("waiting", &Desk::waiting)
+        .def("take", &Desk::take, arg("most"), arg("overlap"))
+        .def("report", &Desk::report, arg("ids"), arg("measured"), arg("seconds"));
 }
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
@@ -185,13 +261,17 @@ void register_driver(py::module_& parent) {
     py::module_ module = parent.def_submodule("driver");
     module.attr("unbounded") = unbounded;
     module.attr("default_budget") = default_budget;
-    py::class_<Description>(module, "Description")
-        .def(py::init(&describe), arg("lower"), arg("upper"), arg("n_obj"), arg("name"),
-             arg("integrality"), arg("maximize"), arg("constrained"));
+    module.attr("automatic_patience") = automatic_patience;
+    register_settings(module);
+    register_control(module);
     py::class_<Self>(module, "Optimizer")
-        .def(py::init(&start_run), arg("description"), arg("algorithm"), arg("options"),
-             arg("budget"), arg("time_limit"), arg("seed"), arg("target"), arg("x0"),
-             arg("history"), arg("archive"), arg("optima"), arg("optima_distance"))
+        .def(py::init([](const Description& description, const std::string& algorithm,
+                         const Options& options, const RunSettings& settings) {
+                 return Self(Optimizer(description, *make_algorithm(algorithm, options), settings));
+             }),
+             arg("description"), arg("algorithm"), arg("options"), arg("settings"))
+        .def_property_readonly("has_result", [](Self& self) { return self.idle().has_result(); })
+        .def_property_readonly("overlaps", [](Self& self) { return self.idle().overlaps(); })
         .def_property_readonly("done", [](Self& self) { return self.idle().done(); })
         .def_property_readonly("intact", [](Self& self) { return self.idle().intact(); })
         .def_property_readonly("waiting", [](Self& self) { return self.idle().waiting(); })
@@ -204,12 +284,38 @@ void register_driver(py::module_& parent) {
              })
         .def(
             "tell",
-            [](Self& self, const Array& objectives, const Array& violations) {
-                const MatrixView values = as_matrix(objectives);
-                const Span<const double> missed = as_values(violations);
-                self.apply([&](Optimizer& run) { run.tell(values, missed); });
+            [](Self& self, const py::tuple& measured) {
+                const HeldOutcomes outcomes(measured);
+                self.apply([&](Optimizer& run) { run.tell(outcomes.view()); });
             },
-            arg("objectives"), arg("violations"))
+            arg("measured"))
+        .def("suggest",
+             [](Self& self) {
+                 const auto trial = self.apply([](Optimizer& run) { return run.suggest(); });
+                 return trial ? py::object(id_and_point(*trial)) : py::none();
+             })
+        .def("running_trials",
+             [](Self& self) {
+                 py::list trials;
+                 for (const Trial& trial : self.idle().running_trials())
+                     trials.append(id_and_point(trial));
+                 return trials;
+             })
+        .def(
+            "report",
+            [](Self& self, TrialId id, const py::tuple& measured, double seconds) {
+                const HeldOutcomes outcome(measured, seconds);
+                self.apply([&](Optimizer& run) { run.report({&id, 1}, outcome.view()); });
+            },
+            arg("id"), arg("measured"), arg("seconds"))
+        .def(
+            "add",
+            [](Self& self, const Array& points, const py::tuple& measured) {
+                const MatrixView rows = as_matrix(points);
+                const HeldOutcomes outcomes(measured);
+                return self.apply([&](Optimizer& run) { return run.add(rows, outcomes.view()); });
+            },
+            arg("points"), arg("measured"))
         .def("result",
              [](Self& self) {
                  return to_python(self.apply([](Optimizer& run) { return run.result(); }));
@@ -230,9 +336,7 @@ void register_driver(py::module_& parent) {
                 return resume_checkpoint(self.idle(), path);
             },
             arg("path"))
-        .def("drive", &drive_run, arg("evaluator"), arg("whole_batches"), arg("workers"),
-             arg("threads"), arg("callback"), arg("monitor"), arg("checkpoint"),
-             arg("checkpoint_interval"));
+        .def("drive", &drive_run, arg("evaluator"), arg("control"), arg("whole_batches"));
 }
 
 }  // namespace evodiv::bindings

@@ -5,13 +5,16 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from evodiv import _core
+from evodiv._problem.constraints import LinearConstraint
+from evodiv._problem.outcome import Outcome
 from evodiv._problem.problem import Problem
 from evodiv._problem.program import Program
 from evodiv._problem.spaces import Choice, Integer, Permutation, Real, Simplex, Space, Subset
-from evodiv._run.evaluation import WorkerError
+from evodiv._run.job import WorkerError
 from evodiv._run.minimize import minimize
 from evodiv._run.optimizer import Optimizer
-from evodiv._run.result import History, Optima, Result
+from evodiv._run.result import History, Optima, Pick, Result
+from evodiv._run.trials import Trial, Trials
 from evodiv._support.moved import keep_old_names as _keep_old_names
 
 if TYPE_CHECKING:
@@ -30,9 +33,12 @@ __all__ = [
     "Choice",
     "History",
     "Integer",
+    "LinearConstraint",
     "Optima",
     "Optimizer",
+    "Outcome",
     "Permutation",
+    "Pick",
     "Problem",
     "Program",
     "Real",
@@ -40,6 +46,8 @@ __all__ = [
     "Simplex",
     "Space",
     "Subset",
+    "Trial",
+    "Trials",
     "WorkerError",
     "minimize",
 ]

@@ -38,27 +38,20 @@ class Benchmark(Problem):
         installed = None if options.get("data") else _installed_cec_data(name)
         located = options if installed is None else {**options, "data": installed}
         self._benchmark: _core.problems.Benchmark | _core.problems.ConstrainedBenchmark
-        stated: dict[str, Any]
+        integrality = None
         if _core.problems.has_constraints(name):
-            self._benchmark = built = _core.problems.ConstrainedBenchmark(name, as_options(located))
-            stated = {
-                "fun": lambda points: np.hstack(built.values(points)),
-                "vectorized": True,
-                "n_ineq": built.n_ineq,
-                "n_eq": built.n_eq,
-                "integrality": built.integrality or None,
-            }
+            self._benchmark = _core.problems.ConstrainedBenchmark(name, as_options(located))
+            integrality = self._benchmark.integrality or None
         else:
             self._benchmark = _core.problems.Benchmark(name, as_options(located))
-            stated = {"fun": self._benchmark}
         super().__init__(
-            **stated,
+            self._benchmark,
+            integrality=integrality,
             bounds=np.column_stack([self._benchmark.lower, self._benchmark.upper]),
             n_obj=self._benchmark.n_obj,
             name=self._benchmark.name,
             optimum=self._benchmark.optimum,
         )
-        self._compiled, self.vectorized = self._benchmark, False
         self.options: dict[str, Any] = {
             option: int(value) if isinstance(value, float) and option != "bias" else value
             for option, value in self._benchmark.options

@@ -2,11 +2,19 @@ evodiv_sources(
   checkpoint.cpp
   drive.cpp
   encoding.cpp
+  evaluators.cpp
   history.cpp
+  ledger.cpp
+  ledger_results.cpp
   minimize.cpp
   optima.cpp
   optimizer.cpp
   passive_archive.cpp
+  point_cache.cpp
   result.cpp
   saving.cpp
+  trial.cpp
+  trials.cpp
+  version_1.cpp
+  watchers.cpp
 )

@@ -1,10 +1,14 @@
 #include "evodiv/driver/checkpoint.hpp"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <memory>
 #include <stdexcept>
 #include <system_error>
+
+#include "evodiv/core/interruption.hpp"
+#include "journal.hpp"
 
 #ifdef _WIN32
 #include <io.h>
@@ -19,10 +23,12 @@ namespace fs = std::filesystem;
 
 constexpr std::uintmax_t max_checkpoint_bytes = std::uintmax_t{8} << 30;
 
-struct FileCloser {
-    void operator()(std::FILE* file) const noexcept { (void)std::fclose(file); }
-};
-using File = std::unique_ptr<std::FILE, FileCloser>;
+constexpr std::string_view journal_magic = "evodiv journal\n";
+constexpr std::uint64_t journal_version = 1;
+/// A journal may grow to this, or to several checkpoints' size, which keeps saving cheap.
+constexpr std::uint64_t long_journal_bytes = std::uint64_t{64} << 20;
+/// Written data outlives the process at once; only a power cut needs it to be on the disk.
+constexpr double seconds_between_synchronizations = 1.0;
 
 File open_file(const fs::path& path, bool writing) {
 #ifdef _WIN32
@@ -49,35 +55,124 @@ std::error_code write_file(const fs::path& path, const std::string& bytes) {
     return {written ? 0 : errno, std::generic_category()};
 }
 
+std::string read_file(const fs::path& path) {
+    if (!fs::is_regular_file(path)) throw std::invalid_argument("it is not a file");
+    const std::uintmax_t size = fs::file_size(path);
+    if (size > max_checkpoint_bytes) throw std::invalid_argument("it is larger than 8 GB");
+    const File file = open_file(path, false);
+    if (!file) {
+        throw std::system_error(errno, std::generic_category(),
+                                "cannot read the checkpoint " + path.string());
+    }
+    std::string bytes(static_cast<std::size_t>(size), '\0');
+    bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
+    return bytes;
+}
+
+/// Drafts and journals lie beside the file that a link leads to.
+fs::path real_file(const fs::path& path, const char* suffix = "") {
+    std::error_code ignored;
+    fs::path target = fs::is_symlink(path, ignored) ? fs::weakly_canonical(path) : path;
+    return target += suffix;
+}
+
+fs::path journal_of(const fs::path& checkpoint) { return real_file(checkpoint, ".journal"); }
+
+std::string journal_header(std::string_view checkpoint) {
+    StateArchive version;
+    std::uint64_t number = journal_version;
+    version.word(number);
+    const std::string_view seal = checkpoint.substr(checkpoint.size() - sizeof number);
+    return std::string(journal_magic) + version.bytes() + std::string(seal);
+}
+
+void replay_journal(Optimizer& optimizer, const fs::path& path, std::string_view checkpoint) {
+    if (!fs::exists(path)) return;
+    const std::string bytes = read_file(path);
+    const std::string header = journal_header(checkpoint);
+    if (bytes.compare(0, header.size(), header) != 0) return;
+    StateArchive records(std::string_view(bytes).substr(header.size()));
+    TrialTable finished(optimizer.description().bounds.size(), optimizer.description().n_obj);
+    TrialTable part = finished;
+    double seconds = 0.0;
+    try {
+        while (!records.exhausted()) {
+            std::string record;
+            std::uint64_t seal = 0;
+            records.text(record);
+            records.word(seal);
+            records.require(seal == checksum(record));
+            StateArchive fields(record);
+            fields.real(seconds, 0.0, max_bound);
+            part.serialize(fields);
+            for (std::size_t row = 0; row < part.size(); ++row) finished.append(part, row);
+        }
+    } catch (const DamagedState&) {  // NOLINT(bugprone-empty-catch)
+        // The run was killed while it wrote this record. Those before it are whole.
+    }
+    optimizer.recover(finished, seconds);
+}
+
 }  // namespace
 
-void save_checkpoint(const Optimizer& optimizer, const fs::path& path) {
-    std::error_code failure;
-    const fs::path target = fs::is_symlink(path, failure) ? fs::weakly_canonical(path) : path;
+void Journal::save(const Optimizer& optimizer) {
+    const std::string bytes = optimizer.save();
     // Always the same name, so that killed runs leave at most one draft behind.
-    const fs::path draft = fs::path(target) += ".part";
-    failure = write_file(draft, optimizer.save());
-    if (!failure) fs::rename(draft, target, failure);
-    if (!failure) return;
+    const fs::path draft = real_file(checkpoint_, ".part");
+    std::error_code failure = write_file(draft, bytes);
+    if (!failure) fs::rename(draft, real_file(checkpoint_), failure);
     std::error_code ignored;
-    fs::remove(draft, ignored);
-    throw std::system_error(failure, "cannot write the checkpoint " + path.string());
+    if (failure) {
+        fs::remove(draft, ignored);
+        throw std::system_error(failure, "cannot write the checkpoint " + checkpoint_.string());
+    }
+    file_.reset();
+    fs::remove(journal_of(checkpoint_), ignored);
+    header_ = journal_header(bytes);
+    checkpoint_bytes_ = bytes.size();
+    bytes_ = 0;
+}
+
+void Journal::append(TrialTable& finished, double seconds) {
+    StateArchive fields;
+    fields.real(seconds);
+    finished.serialize(fields);
+    std::string record = fields.bytes();
+    std::uint64_t seal = checksum(record);
+    StateArchive sealed;
+    sealed.text(record);
+    sealed.word(seal);
+    const std::string bytes = file_ ? sealed.bytes() : header_ + sealed.bytes();
+    const double now = steady_seconds();
+    if (!file_) {
+        file_ = open_file(journal_of(checkpoint_), true);
+        synchronized_ = now;
+    }
+    const bool to_disk = now >= synchronized_ + seconds_between_synchronizations;
+    if (!file_ || std::fwrite(bytes.data(), 1, bytes.size(), file_.get()) != bytes.size() ||
+        !(to_disk ? flush_to_disk(file_.get()) : std::fflush(file_.get()) == 0)) {
+        throw std::system_error(
+            errno, std::generic_category(),
+            "cannot write the journal of the checkpoint " + checkpoint_.string());
+    }
+    if (to_disk) synchronized_ = now;
+    bytes_ += bytes.size();
+}
+
+bool Journal::is_long() const noexcept {
+    return bytes_ > std::max(long_journal_bytes, 4 * checkpoint_bytes_);
+}
+
+void save_checkpoint(const Optimizer& optimizer, const fs::path& path) {
+    Journal(path).save(optimizer);
 }
 
 bool resume_checkpoint(Optimizer& optimizer, const fs::path& path) {
     if (!fs::exists(path)) return false;
     try {
-        if (!fs::is_regular_file(path)) throw std::invalid_argument("it is not a file");
-        const std::uintmax_t size = fs::file_size(path);
-        if (size > max_checkpoint_bytes) throw std::invalid_argument("it is larger than 8 GB");
-        const File file = open_file(path, false);
-        if (!file) {
-            throw std::system_error(errno, std::generic_category(),
-                                    "cannot read the checkpoint " + path.string());
-        }
-        std::string bytes(static_cast<std::size_t>(size), '\0');
-        bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
+        const std::string bytes = read_file(path);
         optimizer.restore(bytes);
+        replay_journal(optimizer, journal_of(path), bytes);
     } catch (const std::invalid_argument& error) {
         throw std::invalid_argument("cannot resume from the checkpoint " + path.string() + ": " +
                                     error.what() + ". The file is unchanged; to start afresh, " +

@@ -159,9 +159,31 @@ void Encoding::decode(MatrixView searched, Matrix& points) const {
     }
 }
 
-Matrix Encoding::encode(MatrixView points) const {
+LinearConstraints Encoding::searched(const LinearConstraints& linear) const {
+    if (linear.size() == 0 || !keeps_linear()) return {};
+    require_count("the columns of the linear constraints", linear.coefficients.columns(),
+                  allowed_.size(), allowed_.size());
+    require_count("their lower limits", linear.lower.size(), linear.size(), linear.size());
+    require_count("their upper limits", linear.upper.size(), linear.size(), linear.size());
+    LinearConstraints over_free{Matrix(linear.size(), searched_.size()), linear.lower,
+                                linear.upper};
+    for (std::size_t row = 0; row < linear.size(); ++row) {
+        for (std::size_t column = 0; column < free_.size(); ++column) {
+            over_free.coefficients(row, column) = linear.coefficients(row, free_[column]);
+        }
+        for (std::size_t variable = 0; variable < allowed_.size(); ++variable) {
+            if (allowed_.width(variable) > 0.0) continue;
+            const double fixed = linear.coefficients(row, variable) * allowed_.lower()[variable];
+            over_free.lower[row] -= fixed;
+            over_free.upper[row] -= fixed;
+        }
+    }
+    return over_free;
+}
+
+Matrix Encoding::encode(MatrixView points, const std::string& name) const {
     if (points.rows() > 0 && points.columns() != allowed_.size()) {
-        throw std::invalid_argument("x0 must have " + std::to_string(allowed_.size()) +
+        throw std::invalid_argument(name + " must have " + std::to_string(allowed_.size()) +
                                     " values for each point, got shape " +
                                     format_shape(points.rows(), points.columns()));
     }
@@ -172,7 +194,8 @@ Matrix Encoding::encode(MatrixView points) const {
         try {
             space_ ? space_->encode(point) : require_allowed(point);
         } catch (const std::invalid_argument& error) {
-            throw std::invalid_argument("x0, row " + std::to_string(row) + ", " + error.what());
+            throw std::invalid_argument(name + ", row " + std::to_string(row) + ", " +
+                                        error.what());
         }
         for (std::size_t column = 0; column < free_.size(); ++column) {
             searched(row, column) = point[free_[column]];

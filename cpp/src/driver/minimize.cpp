@@ -22,14 +22,32 @@ FunctionProblem::FunctionProblem(Description description, Objective objective, V
 void FunctionProblem::evaluate(MatrixView points, MatrixRef objectives,
                                Span<double> violations) const {
     for (std::size_t row = 0; row < points.rows(); ++row) {
-        objective_(points.row(row), objectives.row(row));
-        if (violation_) violations[row] = violation_(points.row(row));
+        const Span<const double> point = points.row(row);
+        if (skips_infeasible_) {
+            violations[row] = violation_(point);
+            std::fill_n(objectives.row(row).begin(), n_obj(), not_measured);
+            if (violations[row] <= 0.0) objective_(point, objectives.row(row));
+        } else {
+            objective_(point, objectives.row(row));
+            if (violation_) violations[row] = violation_(point);
+        }
     }
+}
+
+FunctionProblem FunctionProblem::skipping_infeasible() const {
+    FunctionProblem skipping = *this;
+    skipping.skips_infeasible_ = static_cast<bool>(violation_);
+    return skipping;
 }
 
 Result minimize(const Problem& problem, const Settings& settings, const Algorithm& algorithm) {
     Optimizer optimizer(problem.description(), algorithm, settings);
-    drive(optimizer, problem, settings);
+    const auto* const functions = dynamic_cast<const FunctionProblem*>(&problem);
+    if (settings.skip_infeasible && functions != nullptr) {
+        drive(optimizer, functions->skipping_infeasible(), settings);
+    } else {
+        drive(optimizer, problem, settings);
+    }
     return optimizer.result();
 }
 

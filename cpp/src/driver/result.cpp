@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 
 #include "evodiv/core/messages.hpp"
 #include "evodiv/core/ordering.hpp"
@@ -37,7 +38,9 @@ Solutions solutions_of(const Population& members, Span<const Index> rows,
     for (const Index row : rows) {
         solutions.values.append(members.outputs.row(row).subspan(0, n_obj));
         solutions.violations.push_back(violation_of(members, row));
+        append_constraints(solutions.constraints, members.constraints.row(row));
     }
+    solutions.equalities = members.equalities;
     return solutions;
 }
 
@@ -51,8 +54,9 @@ std::vector<Index> best_of_least_violating(const Population& candidates, double 
         tied.push_back(row);
         values.resize(tied.size());
         for (std::size_t objective = 0; objective < values.columns(); ++objective) {
-            values(tied.size() - 1, objective) =
-                cost_of_value(encoding.minimized(objective, candidates.outputs(row, objective)));
+            // The objectives of a skipped point are NaN.
+            const double value = encoding.minimized(objective, candidates.outputs(row, objective));
+            values(tied.size() - 1, objective) = std::isnan(value) ? 0.0 : cost_of_value(value);
         }
     }
     std::vector<Index> rows = distinct_nondominated(values);
@@ -76,27 +80,109 @@ Solutions front_of(Population candidates, const Population& best, const Encoding
     return solutions_of(candidates, places, encoding);
 }
 
-std::string explain(const Result& result, bool valid) {
+std::string ending_of(const Result& result) {
     const std::string spent = std::to_string(result.evaluations) + " evaluations";
-    if (!valid) return "no valid point found: the objective was NaN in all " + spent;
-    std::string ending = "stopped before the end, after " + spent;
-    if (result.stop == Stop::budget) ending = "the budget of " + spent + " is spent";
-    if (result.stop == Stop::time_limit) ending = "the time limit was reached after " + spent;
-    if (result.stop == Stop::target) ending = "the target was reached after " + spent;
-    if (result.stop == Stop::callback) ending = "the callback stopped the run after " + spent;
-    if (!result.feasible) {
-        return "no feasible point found: the least violation is " +
-               format_number(result.best.violations[0]) + "; " + ending;
+    switch (result.stop) {
+        case Stop::budget:
+            return "the budget of " + spent + " is spent";
+        case Stop::time_limit:
+            return "the time limit was reached after " + spent;
+        case Stop::target:
+            return "the target was reached after " + spent;
+        case Stop::callback:
+            return "the callback stopped the run after " + spent;
+        case Stop::patience:
+            return "the patience ran out with no further gain, after " + spent;
+        case Stop::exhausted:
+            return "the space is used up: no new point was left after " + spent;
+        case Stop::failures:
+            return "stopped early, since nearly all evaluations failed, after " + spent;
+        case Stop::infeasible:
+            return "stopped since too many points were infeasible, after " + spent;
+        case Stop::running:
+            break;
     }
-    return result.success ? ending : "no valid point found: every value was infinite; " + ending;
+    return "stopped before the end, after " + spent;
+}
+
+/// Names the constraints that the first of the points misses, the worst first.
+std::string missed_constraints(const Solutions& solutions, double tolerance) {
+    constexpr std::size_t most_named = 5;
+    const Span<const double> values = solutions.constraints.row(0);
+    const std::size_t n_ineq = values.size() - solutions.equalities;
+    std::vector<std::pair<double, std::size_t>> missed;
+    for (std::size_t column = 0; column < values.size(); ++column) {
+        const double miss = column < n_ineq ? values[column] : std::abs(values[column]);
+        if (miss <= (column < n_ineq ? 0.0 : tolerance)) continue;
+        missed.emplace_back(std::isnan(miss) ? -infinity : -miss, column);
+    }
+    std::sort(missed.begin(), missed.end());
+    std::string text;
+    for (std::size_t place = 0; place < std::min(missed.size(), most_named); ++place) {
+        const std::size_t column = missed[place].second;
+        text += place == 0 ? " (" : ", ";
+        text += column < n_ineq ? "constraint " + std::to_string(column)
+                                : "equality " + std::to_string(column - n_ineq);
+        text += std::isnan(values[column])
+                    ? " is NaN"
+                    : " is violated by " + format_number(-missed[place].first);
+    }
+    if (missed.size() > most_named) {
+        text += ", and " + std::to_string(missed.size() - most_named) + " more";
+    }
+    return missed.empty() ? text : text + ")";
+}
+
+std::vector<Index> all_rows(const Population& members) {
+    std::vector<Index> rows(members.size());
+    std::iota(rows.begin(), rows.end(), Index{0});
+    return rows;
 }
 
 }  // namespace
 
+std::string Optimizer::explain(const Result& result, bool valid) const {
+    std::string message = ending_of(result);
+    if (!valid && result.failures != 0) {
+        message = "no valid point found; " + message;
+    } else if (!valid) {
+        message = "no valid point found: the objective was NaN in all " +
+                  std::to_string(result.evaluations) + " evaluations";
+    } else if (!result.feasible) {
+        message = "no feasible point found: the least violation is " +
+                  format_number(result.best.violations[0]) +
+                  missed_constraints(result.best, description_.equality_tolerance) + "; " + message;
+    } else if (!result.success) {
+        message = "no valid point found: every value was infinite; " + message;
+    }
+    for (const std::string& note : result.notes) message += "; " + note;
+    return message;
+}
+
+void Optimizer::add_notes(Result& result, const Findings& findings) const {
+    result.notes = result.warnings = tolerances_.warnings();
+    if (result.failures != 0) {
+        result.notes.push_back(std::to_string(result.failures) +
+                               " failed, the first with: " + failures_.first_reason());
+    }
+    if (settings_.noisy && !is_auto_) {
+        result.notes.emplace_back(
+            "the values are single noisy ones, which flatter the points; 'auto' gives an estimate");
+    }
+    if (older_revision_ != 0) {
+        result.notes.push_back("the run began under the older revision " +
+                               std::to_string(older_revision_) + " of " + result.algorithm +
+                               ", and revision " + std::to_string(result.revision) +
+                               " continued from the points in its checkpoint");
+    }
+    result.notes.insert(result.notes.end(), findings.notes.begin(), findings.notes.end());
+}
+
 Result Optimizer::snapshot() const {
     require_intact();
-    if (evaluations_ == 0) throw std::logic_error("there is no result before the first evaluation");
-    if (told_ == 0) return summarize(*search_, task_.empty_population());
+    if (!has_result()) throw std::logic_error("there is no result before the first evaluation");
+    Population unfinished = task_.empty_population();
+    if (ledger_.valued_rows() == 0) return summarize(*search_, unfinished);
 
     // A copy of the search takes the unfinished batch, so that the run itself can still go on.
     StateArchive saved;
@@ -104,41 +190,70 @@ Result Optimizer::snapshot() const {
     StateArchive reader(saved.bytes());
     const std::unique_ptr<Search> copy = algorithm_->start(task_);
     copy->serialize(reader);
-    Population padded = batch_;
-    for (std::size_t row = told_; row < padded.size(); ++row) {
+    Population padded = ledger_.batch();
+    for (std::size_t row = 0; row < padded.size(); ++row) {
+        if (ledger_.has_values(row)) {
+            unfinished.append(padded, row);
+            continue;
+        }
         std::fill_n(padded.costs.row(row).begin(), task_.n_obj, invalid_cost);
+        std::fill_n(padded.constraints.row(row).begin(), padded.constraints.columns(),
+                    not_measured);
         padded.outputs(row, task_.n_obj) = never_evaluated;
     }
-    copy->accept(padded, progress());
-    padded.resize(told_);
-    return summarize(*copy, padded);
+    if (foreign_batch_) {
+        copy->observe(unfinished, progress());
+    } else {
+        copy->accept(padded, progress());
+    }
+    return summarize(*copy, unfinished);
 }
 
 Result Optimizer::summarize(const Search& search, const Population& unfinished) const {
+    const Encoding& encoding = ledger_.encoding();
     Population best = best_;
     keep_best(best, unfinished);
     const bool valid = best.costs(0, 0) < invalid_cost;
+    const Findings findings = search.findings();
+    const bool inherits = inherited_members_.size() != 0;
 
     Result result;
-    if (task_.n_obj == 1 || !valid) {
-        result.best = solutions_of(best, std::vector<Index>{0}, encoding_);
+    if (task_.n_obj == 1 && valid && findings.estimate && findings.estimate->size() == 1) {
+        result.best = solutions_of(*findings.estimate, all_rows(best), encoding);
+        result.best.values(0, 0) = encoding.minimized(0, findings.estimate->costs(0, 0));
+        result.error = findings.error;
+    } else if (task_.n_obj == 1 || !valid) {
+        result.best = solutions_of(best, all_rows(best), encoding);
     } else if (settings_.archive != 0 && is_feasible(best.costs(0, 0))) {
         PassiveArchive archive = *archive_;
         archive.offer(unfinished);
-        result.best = front_of(archive.members(), best, encoding_);
+        result.best = front_of(archive.members(), best, encoding);
     } else {
-        result.best = front_of(search.solutions(), best, encoding_);
+        Population candidates = inherits ? inherited_solutions_ : search.solutions();
+        if (inherits || candidates.size() == 0) candidates.append(unfinished);
+        candidates.append(offered_);
+        result.best = front_of(std::move(candidates), best, encoding);
     }
-    if (settings_.optima != 0) {
+    ledger_.attach_extras(result.best);
+    if (settings_.optima != 0 && findings.optima) {
+        result.optima = solutions_of(*findings.optima, evaluated_rows(*findings.optima), encoding);
+    } else if (settings_.optima != 0 && task_.n_obj == 1) {
         OptimaTracker tracker = optima_;
-        tracker.offer(batch_points(), unfinished);
+        Matrix points;
+        encoding.decode(unfinished.variables, points);
+        tracker.offer(points, unfinished);
         result.optima = tracker.optima();
+    } else if (settings_.optima != 0) {
+        result.optima = result.best;
     }
-    const Population& members = search.population();
-    result.population = solutions_of(members, evaluated_rows(members), encoding_);
+    const Population& members = inherits ? inherited_members_ : search.population();
+    result.population = solutions_of(members, evaluated_rows(members), encoding);
+    if (result.population.size() == 0) result.population = result.best;
     result.algorithm = algorithm_->name();
-    result.seed = task_.seed;
-    result.evaluations = evaluations_;
+    result.revision = algorithm_->revision();
+    result.seed = seed_;
+    result.evaluations = evaluations();
+    result.failures = failures_.failures();
     result.generations = generations_;
     result.seconds = seconds_;
     result.progress = progress();
@@ -146,20 +261,30 @@ Result Optimizer::summarize(const Search& search, const Population& unfinished) 
     result.stop = stop_;
     result.feasible = result.best.violations[0] == 0.0;
     for (std::size_t objective = 0; objective < task_.n_obj; ++objective) {
-        const double value = encoding_.minimized(objective, result.best.values(0, objective));
+        const double value = encoding.minimized(objective, result.best.values(0, objective));
         result.success |= valid && result.feasible && !(std::isinf(value) && value > 0.0);
     }
+    result.success &= stop_ != Stop::failures;
+    add_notes(result, findings);
     result.message = explain(result, valid);
     return result;
 }
 
 Result Optimizer::result() const {
     Result outcome = snapshot();
+    if (ledger_.keeps_trials()) {
+        TrialTable trials = ledger_.kept();
+        const TrialTable open = ledger_.open_trials();
+        for (std::size_t row = 0; row < open.size(); ++row) {
+            if (open.states[row] == TrialState::running) trials.append(open, row);
+        }
+        outcome.trials = trials.sorted_by_id();
+    }
     if (!settings_.history) return outcome;
     History history = history_;
-    const auto spent = static_cast<double>(evaluations_);
+    const auto spent = static_cast<double>(evaluations());
     if (history.evaluations.empty() || history.evaluations.back() < spent) {
-        record(history, outcome, encoding_, description_.bounds);
+        record(history, outcome, ledger_.encoding(), description_.bounds);
     }
     outcome.history = std::move(history);
     return outcome;

@@ -1,8 +1,10 @@
-// The checkpoint format: a magic text, the format version, what the run is, its state, and a
-// checksum of all that. Every number is a little-endian 64-bit word; nothing in it is code.
+// The checkpoint format: a magic text, the format version, sections, and a checksum of all that. A
+// section is its name, its own version and its contents. Every number is a little-endian 64-bit
+// word; nothing in a checkpoint is code.
 
 #include <algorithm>
 #include <limits>
+#include <map>
 #include <stdexcept>
 #include <utility>
 
@@ -10,19 +12,17 @@
 #include "evodiv/core/limits.hpp"
 #include "evodiv/driver/history.hpp"
 #include "evodiv/driver/optimizer.hpp"
+#include "journal.hpp"
 
 namespace evodiv {
 namespace {
 
 constexpr std::string_view checkpoint_magic = "evodiv checkpoint\n";
 constexpr std::size_t word_bytes = 8;
+constexpr std::size_t any_number = std::numeric_limits<Index>::max();
 
-/// 64-bit FNV-1a.
-std::uint64_t checksum(std::string_view bytes) noexcept {
-    std::uint64_t hash = 0xcbf29ce484222325U;
-    for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3U;
-    return hash;
-}
+/// So far every section has its first version.
+constexpr std::uint64_t section_version = 1;
 
 std::uint64_t word_at(std::string_view bytes, std::size_t position) {
     StateArchive reader(bytes.substr(std::min(position, bytes.size())));
@@ -96,7 +96,53 @@ void match_options(StateArchive& archive, const Options& ours) {
     }
 }
 
+template <class Fields>
+void write_section(StateArchive& checkpoint, std::string name, const Fields& fields) {
+    StateArchive section;
+    fields(section);
+    std::uint64_t version = section_version;
+    std::string contents = section.bytes();
+    checkpoint.text(name);
+    checkpoint.word(version);
+    checkpoint.text(contents);
+}
+
+class Sections {
+public:
+    explicit Sections(std::string_view contents) {
+        StateArchive reader(contents);
+        while (!reader.exhausted()) {
+            std::string name;
+            std::uint64_t version = 0;
+            reader.text(name);
+            reader.word(version);
+            reader.text(by_name_[name]);
+            if (version == section_version) continue;
+            throw std::invalid_argument("its section '" + quotable(name) + "' has version " +
+                                        std::to_string(version) + ", which needs a newer evodiv");
+        }
+    }
+
+    template <class Fields>
+    void read(const std::string& name, const Fields& fields) const {
+        const auto found = by_name_.find(name);
+        if (found == by_name_.end()) throw DamagedState("it lacks the section '" + name + "'");
+        StateArchive section(found->second);
+        fields(section);
+        section.require(section.exhausted());
+    }
+
+private:
+    std::map<std::string, std::string> by_name_;
+};
+
 }  // namespace
+
+std::uint64_t checksum(std::string_view bytes) noexcept {
+    std::uint64_t hash = 0xcbf29ce484222325U;
+    for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3U;
+    return hash;
+}
 
 void Optimizer::serialize_identity(StateArchive& archive) {
     const Description& problem = description_;
@@ -116,31 +162,49 @@ void Optimizer::serialize_identity(StateArchive& archive) {
     const Span<const double> starts = starting_points_.values();
     match_values(archive, "a run with another x0", {starts.begin(), starts.end()});
     archive.word(task_.budget);
-    archive.word(task_.seed);
-    if (const auto wanted = settings_.seed.value_or(task_.seed); wanted != task_.seed) {
-        throw std::invalid_argument("it belongs to another seed (" + std::to_string(task_.seed) +
+    archive.word(seed_);
+    if (const auto wanted = settings_.seed.value_or(seed_); wanted != seed_) {
+        throw std::invalid_argument("it belongs to another seed (" + std::to_string(seed_) +
                                     ", not " + std::to_string(wanted) + ")");
     }
+    if (archive.format() == 1) {
+        task_.seed = seed_;
+        return;
+    }
+    archive.word(task_.seed);
+    archive.flag(task_.constrained);
+    match_text(archive, "setting of noisy", settings_.noisy ? "noisy" : "not noisy");
 }
 
-void Optimizer::serialize_run(StateArchive& archive) {
-    archive.word(evaluations_);
+void Optimizer::serialize_course(StateArchive& archive) {
     archive.word(generations_);
     archive.word(generation_start_);
     archive.real(seconds_, 0.0, max_bound);
-    search_->serialize(archive);
-    batch_.serialize(archive, 0, std::numeric_limits<Index>::max());
-    archive.count(told_, 0, batch_.size() == 0 ? 0 : batch_.size() - 1);
-    archive.require(batch_.size() == 0 || search_->expects(batch_.size()));
+    archive.count(next_start_, 0, starting_points_.rows());
+    archive.flag(foreign_batch_);
+    offered_.serialize(archive, 0, any_number);
+    unseen_.serialize(archive);
+    archive.word(older_revision_);
+    inherited_members_.serialize(archive, 0, any_number);
+    inherited_solutions_.serialize(archive, 0, any_number);
     best_.serialize(archive, 0, 1);
-    archive.require(told_ <= evaluations_ && (best_.size() == 1) == (evaluations_ > told_));
+}
+
+void Optimizer::serialize_watchers(StateArchive& archive) {
     archive_->serialize(archive);
     serialize(history_, archive);
     archive.real(recorded_progress_);
-    serialize_optima(archive);
+    gains_.serialize(archive);
+    archive.word(witnessed_);
+    // A run that had no patience before starts counting now.
+    bool counted_gains = settings_.patience.has_value();
+    archive.flag(counted_gains);
+    if (archive.loading() && !counted_gains) gains_.offer(best_, witnessed_);
+    failures_.serialize(archive);
+    tolerances_.serialize(archive);
 }
 
-/// This last part is there only if the run looks for optima.
+/// This part is empty unless the run looks for optima.
 void Optimizer::serialize_optima(StateArchive& archive) {
     const bool wanted = settings_.optima != 0;
     if (archive.loading() && archive.exhausted() == wanted) {
@@ -158,30 +222,101 @@ std::string Optimizer::save() const {
     // A writing archive only reads the fields that it is shown.
     auto& self = const_cast<Optimizer&>(*this);
     StateArchive writer;
-    self.serialize_identity(writer);
-    self.serialize_run(writer);
+    write_section(writer, "run", [&](StateArchive& part) { self.serialize_identity(part); });
+    write_section(writer, "course", [&](StateArchive& part) { self.serialize_course(part); });
+    write_section(writer, "trials", [&](StateArchive& part) { self.ledger_.serialize(part); });
+    write_section(writer, "watchers", [&](StateArchive& part) { self.serialize_watchers(part); });
+    write_section(writer, "optima", [&](StateArchive& part) { self.serialize_optima(part); });
+    // A later revision of the algorithm may not read the search's state, but it can read these.
+    write_section(writer, "members", [&](StateArchive& part) {
+        std::uint64_t revision = algorithm_->revision();
+        part.word(revision);
+        Population(search_->population()).serialize(part, 0, any_number);
+        Population(task_.n_obj > 1 ? search_->solutions() : best_).serialize(part, 0, any_number);
+    });
+    write_section(writer, "search", [&](StateArchive& part) { search_->serialize(part); });
     std::string bytes = std::string(checkpoint_magic) + encoded_word(checkpoint_format);
     bytes += writer.bytes();
     return bytes + encoded_word(checksum(bytes));
 }
 
+void Optimizer::read_sections(std::string_view contents) {
+    const Sections sections(contents);
+    sections.read("run", [&](StateArchive& part) { serialize_identity(part); });
+    sections.read("course", [&](StateArchive& part) { serialize_course(part); });
+    sections.read("trials", [&](StateArchive& part) { ledger_.serialize(part); });
+    sections.read("watchers", [&](StateArchive& part) { serialize_watchers(part); });
+    sections.read("optima", [&](StateArchive& part) { serialize_optima(part); });
+    std::uint64_t revision = 0;
+    Population members = task_.empty_population();
+    Population solutions = members;
+    sections.read("members", [&](StateArchive& part) {
+        part.word(revision);
+        members.serialize(part, 0, any_number);
+        solutions.serialize(part, 0, any_number);
+        part.require(revision != 0 && (has_result() || evaluations() == 0));
+    });
+    if (revision > algorithm_->revision()) {
+        throw std::invalid_argument("it is from revision " + std::to_string(revision) + " of " +
+                                    algorithm_->name() + ", which needs a newer evodiv");
+    }
+    if (revision != algorithm_->revision() && !algorithm_->restores(revision)) {
+        continue_from(revision, std::move(members), std::move(solutions));
+        return;
+    }
+    // Sizes were chosen from the first budget, whatever the budget is now.
+    start_search();
+    sections.read("search", [&](StateArchive& part) {
+        search_->serialize(part);
+        const std::size_t size = ledger_.batch().size();
+        part.require(!ledger_.batch_complete());
+        part.require(size == 0 || (foreign_batch_ ? search_->observes() : search_->expects(size)));
+    });
+}
+
+/// Starts a new search from the points of a run whose own search cannot be restored.
+void Optimizer::continue_from(std::uint64_t revision, Population members, Population solutions) {
+    older_revision_ = revision;
+    task_.budget = settings_.budget.value_or(0);
+    start_search();
+    if (inherited_members_.size() == 0) {
+        inherited_members_ = std::move(members);
+        inherited_solutions_ = std::move(solutions);
+    }
+    Population known = inherited_members_;
+    known.append(inherited_solutions_);
+    known.append(best_);
+    ledger_.encoding().clamp(known.variables);
+    if (search_->observes()) {
+        // The caller may be evaluating the open batch, so that stays, and will be observed.
+        foreign_batch_ = true;
+        if (known.size() != 0) search_->observe(known, progress());
+        return;
+    }
+    for (std::size_t row = 0; row < ledger_.batch().size(); ++row) {
+        if (ledger_.has_values(row)) known.append(ledger_.batch(), row);
+    }
+    keep_best(best_, known);
+    offered_.append(known);
+    ledger_.close_batch();
+}
+
 void Optimizer::restore(std::string_view bytes) {
     Optimizer restored(description_, *algorithm_, settings_);
     try {
-        StateArchive reader(contents_of(bytes), word_at(bytes, checkpoint_magic.size()));
-        restored.serialize_identity(reader);
-        // Sizes were chosen from the first budget, whatever the budget is now.
-        restored.search_ = algorithm_->start(restored.task_);
-        restored.serialize_run(reader);
-        reader.require(reader.exhausted());
+        const std::string_view contents = contents_of(bytes);
+        if (word_at(bytes, checkpoint_magic.size()) == 1) {
+            restored.read_version_1(contents);
+        } else {
+            restored.read_sections(contents);
+        }
     } catch (const DamagedState& error) {
         throw DamagedState(std::string("it is damaged: ") + error.what());
     }
     *this = std::move(restored);
-    encoding_.clamp(batch_.variables);
-    encoding_.decode(batch_.variables, decoded_);
     clock_origin_ = steady_seconds() - seconds_;
     recorded_progress_ = std::min(recorded_progress_, progress());
+    repeats_at_latest_result_ = ledger_.repeats();
     target_met_ = meets_target(best_) || meets_target(search_->solutions());
     update_stop();
 }

@@ -1,13 +1,14 @@
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
-from evodiv._core import Bound, Problem
-from evodiv._problem.calling import Attempt
-from evodiv._support.arrays import FloatArray, OptionValue
+from evodiv._core import Bound
+from evodiv._support.arrays import FloatArray, IntArray, OptionValue
 from evodiv._support.files import PathLike
 
 unbounded: int
 default_budget: int
+automatic_patience: int
 
 class Description(metaclass=Bound):
     def __init__(
@@ -19,7 +20,60 @@ class Description(metaclass=Bound):
         integrality: Sequence[bool],
         maximize: Sequence[bool],
         constrained: bool,
+        equality_tolerance: float,
     ) -> None: ...
+    def set_linear(
+        self, coefficients: FloatArray, lower: FloatArray, upper: FloatArray
+    ) -> None: ...
+
+class RunSettings(metaclass=Bound):
+    budget: int | None
+    time_limit: float | None
+    seed: int | None
+    target: list[float]
+    patience: int | None
+    noisy: bool
+    cache: bool
+    skip_infeasible: bool
+    history: bool
+    keep_trials: bool
+    archive: int
+    optima: int
+    optima_distance: float
+    def __init__(self) -> None: ...
+    def start_at(self, x0: FloatArray) -> None: ...
+    def know(self, points: FloatArray, measured: tuple[Any, ...]) -> None: ...
+
+class RunControl(metaclass=Bound):
+    threads: int
+    asynchronous: bool
+    skip_errors: bool
+    checkpoint: Path
+    checkpoint_interval: float | None
+    def __init__(self) -> None: ...
+    @property
+    def durable(self) -> bool: ...
+    def call_back(self, function: Callable[[dict[str, Any]], bool]) -> None: ...
+    def monitor(self, function: Callable[[float, int, FloatArray], None]) -> None: ...
+    def on_trials(self, function: Callable[[dict[str, Any]], None]) -> None: ...
+    def recover(
+        self,
+        ids: IntArray,
+        states: Sequence[int],
+        points: FloatArray,
+        measured: tuple[Any, ...],
+        seconds: FloatArray,
+    ) -> None: ...
+
+class Desk(metaclass=Bound):
+    def __init__(self, *args: object, **kwargs: object) -> None: ...
+    @property
+    def done(self) -> bool: ...
+    @property
+    def overlaps(self) -> bool: ...
+    def waiting(self) -> int: ...
+    def take(self, most: int, overlap: bool) -> tuple[IntArray, FloatArray]: ...
+    def report(self, ids: IntArray, measured: tuple[Any, ...], seconds: float) -> None: ...
 
 class Optimizer(metaclass=Bound):
     def __init__(
@@ -27,20 +81,16 @@ class Optimizer(metaclass=Bound):
         description: Description,
         algorithm: str,
         options: Sequence[tuple[str, OptionValue]],
-        budget: int | None,
-        time_limit: float | None,
-        seed: int | None,
-        target: Sequence[float],
-        x0: FloatArray,
-        history: bool,
-        archive: int,
-        optima: int,
-        optima_distance: float,
+        settings: RunSettings,
     ) -> None: ...
     @property
     def done(self) -> bool: ...
     @property
     def intact(self) -> bool: ...
+    @property
+    def has_result(self) -> bool: ...
+    @property
+    def overlaps(self) -> bool: ...
     @property
     def waiting(self) -> int: ...
     @property
@@ -50,20 +100,14 @@ class Optimizer(metaclass=Bound):
     @property
     def progress(self) -> float: ...
     def ask(self) -> FloatArray: ...
-    def tell(self, objectives: FloatArray, violations: FloatArray) -> None: ...
+    def tell(self, measured: tuple[Any, ...]) -> None: ...
+    def suggest(self) -> tuple[int, FloatArray] | None: ...
+    def running_trials(self) -> list[tuple[int, FloatArray]]: ...
+    def report(self, id: int, measured: tuple[Any, ...], seconds: float) -> None: ...
+    def add(self, points: FloatArray, measured: tuple[Any, ...]) -> int: ...
     def result(self) -> dict[str, Any]: ...
     def save(self) -> bytes: ...
     def restore(self, saved: bytes) -> None: ...
     def save_checkpoint(self, path: PathLike) -> None: ...
     def resume_checkpoint(self, path: PathLike) -> bool: ...
-    def drive(
-        self,
-        evaluator: Problem | Callable[[FloatArray], Attempt],
-        whole_batches: bool,
-        workers: int,
-        threads: int,
-        callback: Callable[[dict[str, Any]], bool] | None,
-        monitor: Callable[[float, int, FloatArray], None] | None,
-        checkpoint: PathLike | None,
-        checkpoint_interval: float | None,
-    ) -> None: ...
+    def drive(self, evaluator: object, control: RunControl, whole_batches: bool) -> None: ...

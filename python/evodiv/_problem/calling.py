@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from evodiv import _core
+from evodiv._problem.outcome import Outcome, extras_as_text
 from evodiv._support.arrays import FloatArray, as_floats
+from evodiv._support.warn import warn
 
-Attempt: TypeAlias = tuple[FloatArray, FloatArray, BaseException | None]
-"""Objectives and violations of all points, or of the first few and what prevented the rest."""
+
+class Details(NamedTuple):
+    """What an `Outcome` brought beside its value, checked and copied."""
+
+    inequalities: FloatArray
+    equalities: FloatArray
+    extras: str
+
+
+Answers: TypeAlias = tuple[FloatArray, dict[int, Details] | None, BaseException | None]
+"""The values of the first points, the details of some by their row, and what stopped the rest."""
 
 
 @dataclass(frozen=True)
@@ -28,22 +41,63 @@ class UserFunction:
     """Values for each point; None if the function decides."""
     vectorized: bool = False
     args: tuple[Any, ...] = ()
+    conditions_from: int | None = None
+    """From this value on, True and False say whether a constraint holds."""
+    unmet: float = 1.0
+    """What False then stands for; True is 0."""
 
     def __call__(self, points: FloatArray) -> FloatArray:
-        values, error = self.attempt(points)
+        values, _, error = self.attempt(points)
         if error is not None:
             raise error
         return values
 
-    def attempt(self, points: FloatArray) -> tuple[FloatArray, BaseException | None]:
-        """Return the values, or those of the points before an exception and that exception."""
+    def attempt(self, points: FloatArray, seconds: float = math.inf) -> Answers:
+        """Call the function until it raises, or has taken `seconds` and made one point at least."""
+        details: dict[int, Details] = {}
         if self.vectorized:
-            returned = self.fun(points.copy(), *self.args)
-            return as_rows(returned, len(points), self.width, f"the vectorized {self.role}"), None
-        return _core.call_on_rows(self.fun, self.args, points, self.width, self._checked_row)
+            try:
+                return self._checked_batch(details, points), details, None
+            except Exception as error:
+                return np.empty((0, self.width or 0)), None, error
+        values, raised = _core.call_on_rows(
+            self.fun, self.args, points, self.width, partial(self._checked_row, details), seconds
+        )
+        return values, details, raised
 
-    def _checked_row(self, returned: Any, width: int | None) -> FloatArray:
+    def _checked_batch(self, details: dict[int, Details], points: FloatArray) -> FloatArray:
+        returned, count = self.fun(points.copy(), *self.args), len(points)
+        source = f"the vectorized {self.role}"
+        if isinstance(returned, Outcome):
+            details.update(enumerate(_details_of_rows(returned, count, source)))
+            return as_rows(returned.value, count, self._outcome_width(), source)
+        if self.conditions_from == 0:
+            returned = signed(returned, self.unmet)
+        return as_rows(returned, count, self.width, source)
+
+    def _outcome_width(self) -> int | None:
+        if self.role != "objective":
+            raise TypeError(f"only the objective can return an Outcome, not a {self.role}")
+        return self.conditions_from or self.width
+
+    def _checked_row(
+        self, details: dict[int, Details], returned: Any, width: int | None, row: int
+    ) -> FloatArray:
         """Convert what the compiled loop does not recognise at a glance, or explain the mistake."""
+        if isinstance(returned, Outcome):
+            found = details_of(returned)
+            values = self._flat(returned.value, self._outcome_width())
+            if len(values) != width:
+                # The problem has declared its constraints, which then follow the objectives.
+                declared = np.concatenate([values, found.inequalities, found.equalities])
+                values, found = self._flat(declared, width), Details(_NONE, _NONE, found.extras)
+            details[row] = found
+            return values
+        if self.conditions_from is not None:
+            returned = signed(returned, self.unmet, self.conditions_from)
+        return self._flat(returned, width)
+
+    def _flat(self, returned: Any, width: int | None) -> FloatArray:
         if returned is None:
             raise TypeError(f"the {self.role} returned None; is a return statement missing?")
         values = as_floats(returned, f"what the {self.role} returns")
@@ -61,6 +115,57 @@ class UserFunction:
             f"the {self.role} must return {expected} for a point, but returned {received}; "
             "n_obj (--n-obj) sets the number of objectives"
         )
+
+
+_NONE: FloatArray = np.empty(0)
+
+
+def attempt(
+    function: Callable[[FloatArray], FloatArray], points: FloatArray, seconds: float = math.inf
+) -> Answers:
+    """Like `UserFunction.attempt`, for any function from matrix to matrix."""
+    if hasattr(function, "attempt"):
+        answers: Answers = function.attempt(points, seconds)
+        return answers
+    return function(points), None, None
+
+
+def details_of(outcome: Outcome) -> Details:
+    """Return the constraints and extras of one point's outcome."""
+    below, level = (
+        _NONE if given is None else as_floats(signed(given), name).flatten()
+        for name, given in (
+            ("constraints", outcome.constraints),
+            ("equalities", outcome.equalities),
+        )
+    )
+    return Details(below, level, extras_as_text(outcome.extras))
+
+
+def _details_of_rows(outcome: Outcome, count: int, source: str) -> list[Details]:
+    below, level = (
+        np.empty((count, 0)) if given is None else as_rows(signed(given), count, None, source)
+        for given in (outcome.constraints, outcome.equalities)
+    )
+    extras = dict(outcome.extras or {})
+    for name, column in extras.items():
+        if not hasattr(column, "__len__") or len(column) != count:
+            raise ValueError(f"the extra {name!r} of {source} needs one entry for each point")
+    texts = [extras_as_text({name: extras[name][row] for name in extras}) for row in range(count)]
+    return [Details(*parts) for parts in zip(below, level, texts, strict=True)]
+
+
+def signed(values: Any, unmet: float = 1.0, first: int = 0) -> Any:
+    """Turn True, for a constraint that holds, into 0 and False into `unmet`, from `first` on."""
+    if isinstance(values, list | tuple):
+        return [*values[:first], *(signed(value, unmet) for value in values[first:])]
+    if not isinstance(values, bool) and getattr(values, "dtype", None) != np.bool_:
+        return values
+    warn(
+        "a constraint gave True or False, and True is read as satisfied. A signed number guides "
+        "the search far better: for x[0] >= 1, return 1 - x[0], which is at most 0 where it holds"
+    )
+    return np.where(values, 0.0, unmet)
 
 
 def as_rows(values: Any, rows: int, width: int | None, source: str) -> FloatArray:

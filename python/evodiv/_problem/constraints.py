@@ -1,17 +1,42 @@
-"""Constraints in their several notations, reduced to one violation a point."""
+"""Constraints in their several notations, reduced to values that are at most 0, or are 0."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evodiv import _core
 from evodiv._problem.calling import UserFunction
 from evodiv._support.arrays import FloatArray, as_floats
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class LinearConstraint:
+    """``lb <= A @ x <= ub``, as scipy's class of this name. `auto` evaluates no point outside.
+
+    Parameters
+    ----------
+    A : array_like of shape (j, n_var) or (n_var,)
+    lb, ub : float, or one for each row of `A`
+        A row whose two limits are the same is an equality.
+
+    Examples
+    --------
+    >>> sums_to_one = LinearConstraint(np.ones(3), 1, 1)
+    >>> result = ed.minimize(lambda x: x @ x, [(0, 1)] * 3, constraints=sums_to_one, budget=3000)
+    >>> round(result.x.sum(), 3).item()
+    1.0
+    """
+
+    A: ArrayLike
+    lb: ArrayLike = -np.inf
+    ub: ArrayLike = np.inf
 
 
 @dataclass(frozen=True)
@@ -21,32 +46,35 @@ class Constraint:
     values: Callable[[FloatArray], FloatArray]
     lower: FloatArray
     upper: FloatArray
+    matrix: FloatArray | None = None
+    """If the constraint is linear, its coefficients."""
 
-    def excess(self, points: FloatArray) -> FloatArray:
-        """Return how far each value lies beyond its limits; at most 0 between them."""
-        values = self.values(points)
+    def split(self, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return a column for each finite limit: those to keep at most 0, and those to keep 0."""
         count = values.shape[1]
         if self.lower.size not in (1, count):
             raise ValueError(f"a constraint has {self.lower.size} limits but {count} values")
-        with np.errstate(all="ignore"):
-            above = np.where(np.isinf(self.upper) & ~np.isnan(values), 0.0, values - self.upper)
-            below = np.where(np.isinf(self.lower), 0.0, self.lower - values)
-        excess: FloatArray = np.maximum(above, below)
-        return excess
-
-    def signed(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return a column for each finite limit: those to keep at most 0, and those to keep 0."""
-        values = self.values(points)
-        lower, upper = (np.broadcast_to(side, values.shape[1]) for side in (self.lower, self.upper))
+        if self.lower.size == 1 and self.upper[0] == 0 and self.lower[0] in (0, -np.inf):
+            return (values[:, :0], values) if self.lower[0] == 0 else (values, values[:, :0])
+        lower, upper = np.broadcast_to(self.lower, count), np.broadcast_to(self.upper, count)
         equal = lower == upper
-        has_upper, has_lower = np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal
-        sides = values[:, has_upper] - upper[has_upper], lower[has_lower] - values[:, has_lower]
-        return np.hstack(sides), values[:, equal] - lower[equal]
+        present = np.column_stack([np.isfinite(lower), np.isfinite(upper)]) & ~equal[:, None]
+        with np.errstate(all="ignore"):
+            sides = np.stack([lower - values, values - upper], axis=2)
+            return sides[:, present], (values - lower)[:, equal]
 
-    def violation(self, points: FloatArray, tolerance: float) -> FloatArray:
-        excess = self.excess(points)
-        equal = np.broadcast_to(self.lower == self.upper, excess.shape[1])
-        return _core.total_violation(excess[:, ~equal], excess[:, equal], tolerance)
+
+def linear_part(
+    constraints: list[Constraint], n_var: int
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Return the coefficients, lower limits and upper limits of all linear constraints."""
+    matrices, lowers, uppers = [np.empty((0, n_var))], [np.empty(0)], [np.empty(0)]
+    for constraint in constraints:
+        if constraint.matrix is not None:
+            matrices.append(constraint.matrix)
+            lowers.append(np.broadcast_to(constraint.lower, len(constraint.matrix)))
+            uppers.append(np.broadcast_to(constraint.upper, len(constraint.matrix)))
+    return np.vstack(matrices), np.concatenate(lowers), np.concatenate(uppers)
 
 
 def read_constraints(
@@ -71,32 +99,50 @@ def _as_constraints(
         read = partial(_as_constraints, n_var=n_var, vectorized=vectorized, args=args, equal=equal)
         return [constraint for each in given for constraint in read(each)]
     if hasattr(given, "lb") and hasattr(given, "ub"):
-        return [_between(_scipy_values(given, n_var), given.lb, given.ub)]
+        if hasattr(given, "fun"):
+            return [_between(UserFunction(given.fun, "constraint"), given.lb, given.ub)]
+        return [_linear(given, n_var)]
     if isinstance(given, Mapping):
         if given.get("type") not in ("eq", "ineq") or not callable(given.get("fun")):
             raise ValueError("a constraint dictionary needs 'type' ('eq' or 'ineq') and 'fun'")
-        function = UserFunction(given["fun"], "constraint", args=tuple(given.get("args", ())))
+        function = UserFunction(
+            given["fun"],
+            "constraint",
+            args=tuple(given.get("args", ())),
+            conditions_from=0,
+            unmet=-1.0,
+        )
         return [_between(function, 0.0, 0.0 if given["type"] == "eq" else np.inf)]
     if callable(given):
-        function = UserFunction(given, "constraint", vectorized=vectorized, args=args)
+        function = UserFunction(
+            given, "constraint", vectorized=vectorized, args=args, conditions_from=0
+        )
         return [_between(function, 0.0 if equal else -np.inf, 0.0)]
     raise TypeError(
-        "a constraint must be a function, a scipy LinearConstraint or NonlinearConstraint, "
+        "a constraint must be a function, a LinearConstraint, a scipy NonlinearConstraint, "
         f"or a list of these; got {given!r:.80}"
     )
 
 
-def _scipy_values(constraint: Any, n_var: int) -> Callable[[FloatArray], FloatArray]:
-    if hasattr(constraint, "fun"):
-        return UserFunction(constraint.fun, "constraint")
+def _linear(constraint: Any, n_var: int) -> Constraint:
+    """Read a linear constraint, or scipy's `Bounds`, which has no matrix."""
     if not hasattr(constraint, "A"):
-        return np.copy
+        return _between(np.copy, constraint.lb, constraint.ub)
     coefficients = constraint.A.toarray() if hasattr(constraint.A, "toarray") else constraint.A
-    matrix = np.atleast_2d(as_floats(coefficients, "a linear constraint's matrix"))
-    if matrix.shape[1] != n_var:
-        raise ValueError(f"a linear constraint has {matrix.shape[1]} columns for {n_var} variables")
+    matrix = np.atleast_2d(np.array(as_floats(coefficients, "a linear constraint's matrix")))
+    if matrix.ndim != 2 or matrix.shape[1] != n_var:
+        raise ValueError(
+            f"a linear constraint has {matrix.shape[-1]} columns for {n_var} variables"
+        )
+    if not np.isfinite(matrix).all():
+        raise ValueError("a linear constraint's matrix must hold finite numbers")
     # Point by point, since the rounding of a matrix product depends on the size of the batch.
-    return UserFunction(matrix.dot, "constraint")
+    linear = _between(
+        UserFunction(matrix.dot, "constraint", len(matrix)), constraint.lb, constraint.ub
+    )
+    if linear.lower.size not in (1, len(matrix)):
+        raise ValueError(f"a constraint has {linear.lower.size} limits but {len(matrix)} values")
+    return replace(linear, matrix=matrix)
 
 
 def _between(values: Callable[[FloatArray], FloatArray], lower: Any, upper: Any) -> Constraint:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -10,8 +11,9 @@ import numpy as np
 
 from evodiv import _core
 from evodiv._problem.bounds import as_bounds
-from evodiv._problem.calling import Attempt, UserFunction
-from evodiv._problem.constraints import read_constraints
+from evodiv._problem.calling import Answers, UserFunction, attempt
+from evodiv._problem.constraints import linear_part, read_constraints
+from evodiv._problem.measuring import Attempt, measure, measure_where_feasible
 from evodiv._problem.native import NativeFunction, is_native
 from evodiv._support.arrays import FloatArray, as_count, as_flags, as_floats, as_matrix
 from evodiv._support.naming import name_of
@@ -81,6 +83,8 @@ class Problem:
         self.name = name_of(fun, arguments) if name is None else str(name)
         self.optimum = None if optimum is None else float(optimum)
         self.equality_tolerance = as_tolerance(equality_tolerance)
+        if isinstance(fun, _core.Problem):
+            n_ineq, n_eq = fun.constraint_counts
         self._n_ineq = as_count(n_ineq, "n_ineq", highest=10**6)
         self._width = self.n_obj + self._n_ineq + as_count(n_eq, "n_eq", highest=10**6)
         self._constraints = read_constraints(
@@ -95,13 +99,16 @@ class Problem:
         self._values: Callable[[FloatArray], FloatArray]
         self._native = is_native(fun)
         if isinstance(fun, _core.Problem):
-            self._compiled, self._values = fun, fun.objectives
+            self._compiled, self._values = fun, fun.all_values
         elif self._native:
             self._values = native = NativeFunction(fun, self._width, arguments)
             if not self.constrained:
                 self._compiled = native.as_problem(self.bounds)
         elif callable(fun):
-            self._values = UserFunction(fun, "objective", self._width, vectorized, arguments)
+            conditions_from = self.n_obj if self._width > self.n_obj else None
+            self._values = UserFunction(
+                fun, "objective", self._width, vectorized, arguments, conditions_from
+            )
         else:
             raise TypeError(f"the objective must be a function, got {fun!r:.80}")
         self.vectorized = bool(vectorized)
@@ -117,7 +124,8 @@ class Problem:
 
     def assess(self, X: ArrayLike) -> tuple[FloatArray, FloatArray]:
         """Return the objectives, and each point's total violation, which is 0 where feasible."""
-        return self._assess(self._as_points(X))
+        values, _, _, violations = self.examine(X)
+        return values, violations
 
     def examine(self, X: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
         """Return the objectives, inequalities, equalities and total violation of each row of `X`.
@@ -125,14 +133,14 @@ class Problem:
         Inequalities hold where they are at most 0, and equalities where they are 0.
         """
         points = self._as_points(X)
-        raw, split = self._values(points), self.n_obj + self._n_ineq
-        values, below, level = raw[:, : self.n_obj], raw[:, self.n_obj : split], raw[:, split:]
-        if not self.constrained:
-            return values, below, level, np.zeros(len(values))
-        for constraint in self._constraints:
-            inequalities, equalities = constraint.signed(points)
-            below, level = np.hstack([below, inequalities]), np.hstack([level, equalities])
-        return values, below, level, _core.total_violation(below, level, self.equality_tolerance)
+        measured, error = self._attempt(points)
+        if error is not None:
+            raise error
+        count = len(points)
+        constraints = np.empty((count, 0)) if measured.constraints is None else measured.constraints
+        below, level = np.hsplit(constraints, [constraints.shape[1] - measured.n_eq])
+        violations = np.zeros(count) if measured.violations is None else measured.violations
+        return measured.values, below, level, violations
 
     def pareto_front(self, points: int | None = None) -> FloatArray:
         """Return a sample of the true front, of at most about `points` rows if that is given."""
@@ -200,34 +208,30 @@ class Problem:
             )
         return points
 
-    def _assess(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
-        return self._judge(points, self._values(points))
-
-    def _attempt(self, points: FloatArray) -> Attempt:
-        """Assess points for a run, which keeps those that were finished before a failure."""
-        # Separate constraints come after the objective, so no point is finished before that is.
-        if self._constraints or not isinstance(self._values, UserFunction) or self._wraps:
-            return *self._assess(points), None
-        values, error = self._values.attempt(points)
-        return *self._judge(points, values), error
+    def _attempt(
+        self, points: FloatArray, seconds: float = math.inf, skip_infeasible: bool = False
+    ) -> Attempt:
+        """Evaluate points for a run, which keeps those that were finished before an error."""
+        return (measure_where_feasible if skip_infeasible else measure)(self, points, seconds)
 
     @property
     def _wraps(self) -> bool:
-        return type(self)._assess is not Problem._assess
+        return type(self)._attempt is not Problem._attempt
 
-    def _judge(self, points: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
-        if self._width == self.n_obj:
-            violation = np.zeros(len(values))
-        else:
-            values, inequalities, equalities = np.hsplit(
-                values, [self.n_obj, self.n_obj + self._n_ineq]
-            )
-            violation = _core.total_violation(inequalities, equalities, self.equality_tolerance)
-        for constraint in self._constraints:
-            missed = constraint.violation(points, self.equality_tolerance)
-            with np.errstate(over="ignore"):
-                violation += missed
-        return values, violation
+    def _description(self) -> _core.driver.Description:
+        """All that the compiled optimizer knows of the problem."""
+        description = _core.driver.Description(
+            lower=self.bounds[:, 0].tolist(),
+            upper=self.bounds[:, 1].tolist(),
+            n_obj=self.n_obj,
+            name=self.name,
+            integrality=self.integrality,
+            maximize=self.maximize,
+            constrained=self.constrained,
+            equality_tolerance=self.equality_tolerance,
+        )
+        description.set_linear(*linear_part(self._constraints, self.n_var))
+        return description
 
 
 class _ValuesOf:
@@ -239,8 +243,11 @@ class _ValuesOf:
 
     def __call__(self, points: FloatArray) -> FloatArray:
         if self._assessed:
-            return np.column_stack(self._problem._assess(points))
+            return np.column_stack(self._problem.assess(points))
         return self._problem._values(points)
+
+    def attempt(self, points: FloatArray, seconds: float) -> Answers:
+        return attempt(self.__call__ if self._assessed else self._problem._values, points, seconds)
 
 
 def as_tolerance(value: object) -> float:

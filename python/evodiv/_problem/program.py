@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 import os
-import signal
 import threading
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from evodiv._run.options import as_seconds
-from evodiv._support.arrays import as_count, as_floats
+from evodiv._problem.printed import last_numbers
+from evodiv._support.arrays import as_count, as_floats, as_seconds
+from evodiv._support.files import PathLike, as_absolute_path
 
 if TYPE_CHECKING:
-    from subprocess import Popen
-
     from numpy.typing import ArrayLike
 
 _BYTES_READ = 1 << 20  # from the end of the output
@@ -39,6 +37,9 @@ class Program:
     ignore_failures : bool
         Also count a point as NaN if the program fails or prints no values. By default that
         raises ChildProcessError.
+    template : path, optional
+        A folder. Each run then works in a fresh copy of it, which is removed afterwards, so that
+        parallel runs cannot spoil each other's files.
 
     Examples
     --------
@@ -47,6 +48,8 @@ class Program:
     [1.0, 0.5]
     """
 
+    template: Path | None = None
+
     def __init__(
         self,
         command: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
@@ -54,11 +57,17 @@ class Program:
         values: int = 1,
         timeout: float | None = None,
         ignore_failures: bool = False,
+        template: PathLike | None = None,
     ) -> None:
         import shlex
 
         words = _as_words(command)
         self.command = [_located(words[0]), *words[1:]]
+        if template is not None:
+            self.template = as_absolute_path(template, "template")
+            if not self.template.is_dir():
+                raise NotADirectoryError(f"the template {template} is not a folder")
+            self.command[1:] = [_from_elsewhere(word, self.template) for word in words[1:]]
         self.values = as_count(values, "values", lowest=1, highest=10**6)
         self.timeout = as_seconds(timeout, "timeout")
         if self.timeout is not None and not 0 < self.timeout <= threading.TIMEOUT_MAX:
@@ -73,7 +82,7 @@ class Program:
         """Return the values of one point; `args` follow the variables on the command line."""
         variables = [repr(value).removesuffix(".0") for value in as_floats(x, "x").ravel().tolist()]
         status, output, errors = self._run([*variables, *map(str, args)])
-        found = _last_numbers(output, self.values) if status == 0 else []
+        found = last_numbers(output, self.values) if status == 0 else []
         if len(found) == self.values:
             return found
         if status is None or self.ignore_failures:
@@ -91,20 +100,27 @@ class Program:
         import subprocess
         import tempfile
 
+        from evodiv._support.pool import kill_family
+
         timed_out = threading.Event()
         # Unlike pipes, files never fill up, and need no waiting for what the program left running.
-        with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        with (
+            tempfile.TemporaryFile() as output,
+            tempfile.TemporaryFile() as errors,
+            _copy_of(self.template) as folder,
+        ):
             process = subprocess.Popen(
                 [*self.command, *arguments],
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=errors,
+                cwd=folder,
                 start_new_session=True,
             )
 
             def give_up() -> None:
                 timed_out.set()
-                _kill(process)
+                kill_family(process.pid)
 
             timer = threading.Timer(self.timeout or threading.TIMEOUT_MAX, give_up)
             timer.daemon = True
@@ -113,7 +129,7 @@ class Program:
                     timer.start()
                 status = process.wait()
             except BaseException:
-                _kill(process)
+                kill_family(process.pid)
                 process.wait()
                 raise
             finally:
@@ -153,33 +169,28 @@ def _located(name: str) -> str:
     raise FileNotFoundError(f"there is no program {name}")
 
 
-def _kill(process: Popen[bytes]) -> None:
-    with suppress(ProcessLookupError, PermissionError):
-        if hasattr(os, "killpg"):
-            os.killpg(process.pid, signal.SIGKILL)
-        else:
-            process.kill()
+def _from_elsewhere(word: str, template: Path) -> str:
+    """Keep an argument that names a file here, and none in the template, valid in the copies."""
+    names_a_file_here = _is_file(word) and not _is_file(str(template / word))
+    return str(Path(word).absolute()) if names_a_file_here else word
+
+
+@contextmanager
+def _copy_of(template: Path | None) -> Iterator[str | None]:
+    import shutil
+    import tempfile
+
+    if template is None:
+        yield None
+        return
+    with tempfile.TemporaryDirectory(prefix="evodiv-", ignore_cleanup_errors=True) as folder:
+        yield shutil.copytree(template, folder, dirs_exist_ok=True)
 
 
 def _tail(stream: IO[bytes]) -> str:
     stream.seek(max(0, stream.seek(0, os.SEEK_END) - _BYTES_READ))
-    return stream.read().decode("utf-8-sig", errors="replace")
+    return stream.read().replace(b"\0", b"").decode("utf-8-sig", errors="replace")
 
 
 def _last_line(text: str) -> str:
     return (text.strip().splitlines() or [""])[-1][-200:]
-
-
-def _last_numbers(text: str, wanted: int) -> list[float]:
-    """Read whole lines from the end until they hold enough numbers, or something else."""
-    found: list[float] = []
-    for line in reversed(text.splitlines()):
-        # Fortran writes exponents with a D.
-        cells = line.lower().replace("d", "e").replace(",", " ").replace(";", " ").split()
-        try:
-            found[:0] = [float(cell.strip("[]()")) for cell in cells if cell.strip("[]()")]
-        except ValueError:
-            break
-        if len(found) >= wanted:
-            break
-    return found

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from evodiv import _core
+from evodiv._problem.measuring import Attempt
 from evodiv._problem.problem import Problem
 from evodiv._support.arrays import FloatArray, as_count
 
@@ -31,7 +33,7 @@ class Transformed(Problem):
         self.shift = _as_seed(shift, "shift")
         self.rotate = _as_seed(rotate, "rotate")
         compiled = None
-        if original._compiled is None:
+        if original._compiled is None or original.constrained:
             lower, upper = original.bounds.T.tolist()
             self._map = _core.problems.Transformation(
                 lower, upper, original.integrality, self.shift, self.rotate
@@ -72,10 +74,6 @@ class Transformed(Problem):
         """Return the objectives of the points in the rows of `X`, with shape (k, n_obj)."""
         return self.original.evaluate(self.to_original(X))
 
-    def examine(self, X: ArrayLike) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-        """Return the objectives, inequalities, equalities and total violation of each row."""
-        return self.original.examine(self.to_original(X))
-
     def pareto_front(self, points: int | None = None) -> FloatArray:
         """Return the front of the original problem, which is also this one's."""
         return self.original.pareto_front(points)
@@ -83,8 +81,10 @@ class Transformed(Problem):
     def __reduce__(self) -> tuple[Any, ...]:
         return Transformed, (self.original, self.shift, self.rotate)
 
-    def _assess(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
-        return self.original._assess(self._map.to_original(points))
+    def _attempt(
+        self, points: FloatArray, seconds: float = math.inf, skip_infeasible: bool = False
+    ) -> Attempt:
+        return self.original._attempt(self._map.to_original(points), seconds, skip_infeasible)
 
 
 def _as_seed(seed: object, name: str) -> int | None:

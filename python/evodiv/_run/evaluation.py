@@ -1,52 +1,41 @@
-"""What the argument `workers` means for a problem: where its points are evaluated."""
+"""What the arguments `workers`, `asynchronous` and `timeout` mean: where points are evaluated."""
 
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 from evodiv import _core
-from evodiv._support.arrays import FloatArray, as_count
-
-if TYPE_CHECKING:
-    from evodiv._problem.calling import Attempt
-    from evodiv._problem.problem import Problem
+from evodiv._run.job import Job
+from evodiv._support.arrays import as_count
 
 MAX_WORKERS = 1024
 
 
-class WorkerError(RuntimeError):
-    """A worker process ended while it was evaluating."""
-
-
-class Evaluation(NamedTuple):
-    """What the driver calls, among how many workers that shares points, and on how many threads."""
-
-    evaluator: _core.Problem | Callable[[FloatArray], Attempt]
-    workers: int = 1
-    threads: int = 1
-
-
 @contextmanager
-def evaluation_by(workers: Any, problem: Problem) -> Iterator[Evaluation]:
-    """Start the workers that were asked for, and end them afterwards unless they are the user's."""
-    compiled = None if problem.constrained else problem._compiled
-    count = _as_worker_count(workers)
-    if count == 1 or (count and compiled):
-        yield Evaluation(compiled or problem._attempt, threads=count)
-        return
-    from evodiv._run import workers as _workers
+def evaluator_for(
+    job: Job, workers: Any, timeout: float | None, control: _core.driver.RunControl
+) -> Iterator[Any]:
+    """Yield what the driver evaluates by: a compiled problem, a function, or a dispatcher.
 
-    with ExitStack() as stack:
-        job = _workers.Job(problem)
-        if count and problem._native:
-            workers = stack.enter_context(_workers.thread_pool(count))
-        elif count:
-            workers = stack.enter_context(_workers.Processes(count, job, problem.n_obj))
-        dispatcher = _workers.Dispatcher(workers, job, problem)
-        yield Evaluation(dispatcher.attempt, workers=dispatcher.lanes or _core.max_population)
+    Workers that were started for it are ended afterwards; the user's own are left as they are.
+    """
+    problem, count = job.problem, _as_worker_count(workers)
+    if timeout is not None and not timeout > 0:
+        raise ValueError(f"timeout must be a positive number of seconds, got {timeout}")
+    needs_python = problem._constraints or job.skip_infeasible or timeout is not None
+    if count and problem._compiled and not needs_python:
+        control.threads = count
+        yield problem._compiled
+    elif count == 1 and timeout is None:
+        yield job
+    else:
+        from evodiv._run.workers import dispatcher_for
+
+        with dispatcher_for(job, count or workers, timeout, control) as dispatcher:
+            yield dispatcher
 
 
 def _as_worker_count(workers: Any) -> int | None:
@@ -61,7 +50,7 @@ def _as_worker_count(workers: Any) -> int | None:
             f"workers must be a number of processes or an executor, got {workers!r:.80}"
         )
     if workers == -1:
-        from joblib import cpu_count
+        from evodiv._support.pool import processor_count
 
-        return min(int(cpu_count()), MAX_WORKERS)
+        return min(processor_count(), MAX_WORKERS)
     return as_count(workers, "workers (unless -1, for all)", lowest=1, highest=MAX_WORKERS)

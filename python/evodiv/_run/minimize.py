@@ -7,21 +7,28 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from evodiv import _core
+from evodiv._problem.outcome import Measured, extras_as_text
 from evodiv._problem.problem import Problem
 from evodiv._problem.resolving import as_problem
-from evodiv._run.evaluation import evaluation_by
-from evodiv._run.options import Run, as_checkpoint_path, as_seconds
+from evodiv._run.evaluation import evaluator_for
+from evodiv._run.job import Job
+from evodiv._run.options import Run
 from evodiv._run.progress import progress_bar
 from evodiv._run.result import Result, result_from_core
+from evodiv._run.trials import STATES, trials_from_core
+from evodiv._support.arrays import as_seconds, as_switch
+from evodiv._support.files import PathLike, as_absolute_path
+from evodiv._support.warn import warn
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from evodiv._support.files import PathLike
     from evodiv.algorithms import Algorithm
 
 
@@ -52,20 +59,30 @@ def minimize(
     optima_distance: float = 0.05,
     checkpoint: PathLike | None = None,
     checkpoint_interval: float | None = None,
+    asynchronous: bool = False,
+    known: Any = None,
+    on_error: Literal["raise", "skip"] = "raise",
+    timeout: float | None = None,
+    patience: int | Literal["auto"] | None = None,
+    noisy: bool = False,
+    cache: bool | None = None,
+    skip_infeasible: bool = False,
+    trials: bool | PathLike = False,
 ) -> Result:
     """Minimise one or several objectives within a box.
 
     Parameters
     ----------
     fun : callable, Problem or str
-        ``fun(x, *args)`` returns a number, or `n_obj` of them. A problem, or a name such as
-        ``"uf1"``, brings its own bounds and objectives; so does one of pymoo or pygmo. A numba
-        cfunc, a ctypes function or a scipy LowLevelCallable is called without Python.
+        ``fun(x, *args)`` returns a number, `n_obj` of them, or an `Outcome`. A problem, or a name
+        such as ``"uf1"``, brings its own bounds and objectives; so does one of pymoo or pygmo. A
+        numba cfunc, a ctypes function or a scipy LowLevelCallable is called without Python.
     bounds : sequence of (low, high), or scipy.optimize.Bounds
         Finite; a variable whose bounds are equal is fixed.
     n_obj : int, default 1
     budget : int, optional
-        Evaluations, spent exactly. It is 100,000 unless there is a time limit.
+        Evaluations, spent exactly unless another rule ends the run. It is 100,000 unless there is
+        a time limit.
     time_limit : float, optional
         Seconds. Whichever limit is further spent drives the loss of diversity.
     algorithm : str or evodiv.algorithms.Algorithm
@@ -73,7 +90,7 @@ def minimize(
         Fixes the run. The result reports the one that was used.
     vectorized : bool
         `fun` and plain constraint functions take (k, n_var) and return one row for each point.
-    constraints : callable, scipy constraint, or a list of these
+    constraints : callable, LinearConstraint, scipy constraint, or a list of these
         A function's values must all be at most 0. Feasible points rank first, the others by
         their summed violation.
     equalities : callable, or a list of these
@@ -99,14 +116,39 @@ def minimize(
     archive : bool or int
         With several objectives, return every non-dominated point seen, or at most this many.
     optima : int, optional
-        With one objective, also return up to this many distinct optima as ``result.optima``.
+        Also return up to this many distinct optima as ``result.optima``. With several objectives,
+        these are different designs that give the same trade-offs.
     optima_distance : float
         The least distance between them, from 0 to 1, with each variable scaled by its bounds.
     checkpoint : path
-        Saved periodically, and when the run ends, fails, or gets Ctrl-C or SIGTERM. The same call
-        resumes from it.
+        Kept up to date, so that even a killed run loses only the evaluations that were running.
+        The same call resumes from it.
     checkpoint_interval : float, optional
-        Seconds between saves; by default it grows from 0.25 to 30.
+        Seconds between saves of the whole state; by default it grows from 0.25 to 30.
+    asynchronous : bool
+        Give a free worker a new point at once. A seed then no longer fixes the run.
+    known : (X, F), (X, F, constraints, equalities), Result with trials, or path of trials
+        Points whose values are in hand. They cost no budget, and are not evaluated again.
+    on_error : {"raise", "skip"}
+        Whether an exception or a dead worker ends the run, or only fails that point, which then
+        counts as NaN. A run in which nearly every point fails stops early.
+    timeout : float, optional
+        Seconds after which an evaluation is stopped and fails; the run goes on. Evaluations then
+        take place in a worker process, even with one worker.
+    patience : int or "auto", optional
+        Stop after so many evaluations without a gain.
+    noisy : bool
+        One point can give several values. ``result.fun`` is then an estimate, with the standard
+        error ``result.error``.
+    cache : bool, optional
+        Evaluate no point twice, and end when all are used. It is the default for typed spaces
+        that are discrete, unless they are noisy.
+    skip_infeasible : bool
+        The constraint functions are cheap: call `fun` only where they hold. The other points cost
+        no budget.
+    trials : bool or path
+        Keep every trial as ``result.trials``. With a path, each is also appended to that CSV file
+        when it finishes, and the same call resumes from those.
 
     Raises
     ------
@@ -122,6 +164,7 @@ def minimize(
     >>> result.x.round(2)
     array([1., 1., 1.])
     """
+    run = Run.among(locals())
     problem = as_problem(
         fun,
         bounds,
@@ -134,44 +177,81 @@ def minimize(
         maximize=maximize,
         args=None if isinstance(args, tuple) and not args else args,
     )
-    optimizer = Run(
-        algorithm=algorithm,
-        budget=budget,
-        time_limit=time_limit,
-        seed=seed,
-        target=target,
-        x0=x0,
-        history=history,
-        archive=archive,
-        optima=optima,
-        optima_distance=optima_distance,
-    ).start(problem)
-    stopping_rule = None if callback is None else _stopping_rule(callback, problem)
-    path = None if checkpoint is None else as_checkpoint_path(checkpoint)
+    job = _job_of(problem, on_error, skip_infeasible)
+    control = _core.driver.RunControl()
+    control.asynchronous = as_switch(asynchronous, "asynchronous")
+    control.skip_errors = job.skip_errors
+    control.checkpoint_interval = as_seconds(checkpoint_interval, "checkpoint_interval")
+    if checkpoint is not None:
+        control.checkpoint = as_absolute_path(checkpoint, "checkpoint")
+    if callback is not None:
+        control.call_back(_stopping_rule(callback, problem))
+    if trials is None or isinstance(trials, bool | np.bool_):
+        optimizer = run.start(problem)
+    else:
+        optimizer = _start_with_trial_file(run, problem, control)
+    if control.asynchronous and not optimizer.overlaps:
+        warn(
+            f"{run.algorithm_name} runs in lock step, so asynchronous=True changes nothing; "
+            "auto, de-edm, vsd-moea and avsd-moead keep every worker busy"
+        )
     try:
         with (
-            _exit_on_sigterm() if path else nullcontext(),
-            evaluation_by(workers, problem) as evaluation,
+            _exit_on_sigterm() if control.durable else nullcontext(),
+            evaluator_for(job, workers, as_seconds(timeout, "timeout"), control) as evaluator,
             progress_bar(progress, problem) as monitor,
         ):
-            optimizer.drive(
-                evaluation.evaluator,
-                whole_batches=problem.vectorized,
-                workers=evaluation.workers,
-                threads=evaluation.threads,
-                callback=stopping_rule,
-                monitor=monitor,
-                checkpoint=path,
-                checkpoint_interval=as_seconds(checkpoint_interval, "checkpoint_interval"),
-            )
+            if monitor is not None:
+                control.monitor(monitor)
+            optimizer.drive(evaluator, control, whole_batches=problem.vectorized)
     except BaseException as error:
-        known = optimizer.nfev > 0 and optimizer.intact
-        so_far = result_from_core(optimizer.result(), problem) if known else None
+        has_result = optimizer.has_result and optimizer.intact
+        so_far = result_from_core(optimizer.result(), problem) if has_result else None
         # An attribute of the user's own stays, but that of a run inside the objective does not.
         if isinstance(getattr(error, "result", None), Result | None):
             vars(error)["result"] = so_far
         raise
     return result_from_core(optimizer.result(), problem)
+
+
+def _job_of(problem: Problem, on_error: object, skip_infeasible: object) -> Job:
+    if on_error not in ("raise", "skip"):
+        raise ValueError(f"on_error must be 'raise' or 'skip', got {on_error!r:.80}")
+    skips = as_switch(skip_infeasible, "skip_infeasible")
+    if skips and not getattr(problem, "original", problem)._constraints:
+        raise ValueError(
+            "skip_infeasible needs constraints that are functions of their own, given as "
+            "constraints= or equalities="
+        )
+    return Job(problem, skip_errors=on_error == "skip", skip_infeasible=skips)
+
+
+def _start_with_trial_file(
+    run: Run, problem: Problem, control: _core.driver.RunControl
+) -> _core.driver.Optimizer:
+    """Start a run that appends its trials to a file, and takes back those that are there."""
+    from evodiv._run.trial_file import TrialFile
+
+    path = as_absolute_path(run.trials, "trials")
+    if path == control.checkpoint:
+        raise ValueError(f"{path} is named for both the trials and the checkpoint")
+    file = TrialFile(path, problem, run.algorithm_name)
+    has_checkpoint = control.checkpoint.is_file()
+    if run.seed is None and not has_checkpoint:
+        run = replace(run, seed=file.unfinished_seed(run.budget or _core.driver.default_budget))
+    optimizer = run.start(problem)
+    if has_checkpoint:
+        optimizer.resume_checkpoint(control.checkpoint)  # It knows the seed.
+    seed = optimizer.seed
+    if earlier := file.recorded(seed):
+        extras = [extras_as_text(each) for each in earlier.extras]
+        measured = Measured(
+            earlier.F, earlier.violation, earlier.constraints, earlier.n_eq, extras, earlier.reason
+        )
+        states = [STATES.index(state) for state in earlier.state]
+        control.recover(earlier.id, states, earlier.X, measured, earlier.seconds)
+    control.on_trials(lambda table: file.append(trials_from_core(table), seed))
+    return optimizer
 
 
 @contextmanager

@@ -1,102 +1,111 @@
-"""The settings of a run, checked once and handed to the compiled optimizer."""
+"""The options of a run, checked once and handed to the compiled optimizer."""
 
 from __future__ import annotations
 
-import numbers
-import os
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evodiv import _core
 from evodiv._problem.problem import Problem
-from evodiv._support.arrays import as_count, as_floats, as_matrix, as_number, as_options
+from evodiv._run.known import read_known
+from evodiv._support.arrays import (
+    as_count,
+    as_floats,
+    as_matrix,
+    as_number,
+    as_options,
+    as_seconds,
+    as_switch,
+)
 from evodiv._support.seeds import Seed, draw_seed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from evodiv.algorithms import Algorithm
-
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """The arguments that `minimize` and `Optimizer` share, as the user gave them."""
+    """The one declaration of what a run is asked to do; `minimize` describes each option."""
 
-    algorithm: str | Algorithm
-    budget: float | None
-    time_limit: float | None
-    seed: Seed
-    target: ArrayLike | None
-    x0: ArrayLike | None
-    history: bool
-    archive: bool | int
+    algorithm: Any = "auto"
+    budget: float | None = None
+    time_limit: float | None = None
+    seed: Seed = None
+    target: ArrayLike | None = None
+    patience: int | str | None = None
+    x0: ArrayLike | None = None
+    known: Any = None
+    noisy: bool = False
+    cache: bool | None = None
+    skip_infeasible: bool = False
+    history: bool = False
+    trials: Any = False
+    archive: bool | int = False
     optima: int | None = None
     optima_distance: float = 0.05
 
+    @staticmethod
+    def among(arguments: Mapping[str, Any]) -> Run:
+        """Pick the options out of a function's arguments."""
+        return Run(**{each.name: arguments[each.name] for each in fields(Run)})
+
+    @property
+    def algorithm_name(self) -> str:
+        return _name_and_options(self.algorithm)[0]
+
     def start(self, problem: Problem) -> _core.driver.Optimizer:
         """Return a fresh optimizer, or raise an error that names the wrong argument."""
-        description = _core.driver.Description(
-            lower=problem.bounds[:, 0].tolist(),
-            upper=problem.bounds[:, 1].tolist(),
-            n_obj=problem.n_obj,
-            name=problem.name,
-            integrality=problem.integrality,
-            maximize=problem.maximize,
-            constrained=problem.constrained,
-        )
+        settings = _core.driver.RunSettings()
+        if self.budget is not None:
+            settings.budget = as_count(self.budget, "budget", lowest=1)
+        settings.time_limit = as_seconds(self.time_limit, "time_limit")
+        settings.seed = None if self.seed is None else draw_seed(self.seed)
+        if self.target is not None:
+            settings.target = as_floats(self.target, "target").ravel().tolist()
+        settings.patience = _as_patience(self.patience)
+        if self.x0 is not None:
+            settings.start_at(as_matrix(self.x0, "x0"))
+        if self.known is not None:
+            settings.know(*read_known(self.known, problem))
+        settings.noisy = as_switch(self.noisy, "noisy")
+        settings.cache = self.cache is not None and as_switch(self.cache, "cache")
+        settings.skip_infeasible = as_switch(self.skip_infeasible, "skip_infeasible")
+        settings.history = bool(self.history)
+        settings.keep_trials = bool(self.trials)
+        settings.archive = _as_archive_size(self.archive)
+        settings.optima = 0 if self.optima is None else as_count(self.optima, "optima", lowest=1)
+        settings.optima_distance = as_number(self.optima_distance, "optima_distance")
         name, options = _name_and_options(self.algorithm)
-        return _core.driver.Optimizer(
-            description,
-            algorithm=name,
-            options=as_options(options),
-            budget=None if self.budget is None else as_count(self.budget, "budget", lowest=1),
-            time_limit=as_seconds(self.time_limit, "time_limit"),
-            seed=None if self.seed is None else draw_seed(self.seed),
-            target=[] if self.target is None else as_floats(self.target, "target").ravel().tolist(),
-            x0=as_matrix([] if self.x0 is None else self.x0, "x0"),
-            history=bool(self.history),
-            archive=_as_archive_size(self.archive),
-            optima=0 if self.optima is None else as_count(self.optima, "optima", lowest=1),
-            optima_distance=as_number(self.optima_distance, "optima_distance"),
-        )
+        return _core.driver.Optimizer(problem._description(), name, as_options(options), settings)
 
 
-def as_seconds(value: Any, name: str) -> float | None:
-    """Return a duration given as a number or a `datetime.timedelta`."""
-    if value is None:
-        return None
-    if hasattr(value, "total_seconds"):
-        return float(value.total_seconds())
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number of seconds, got {value!r:.80}")
-    return float(value)
-
-
-def as_checkpoint_path(path: object) -> Path:
-    """Return an absolute path, which holds even if the objective changes the working folder."""
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"checkpoint must be the path of a file, got {path!r:.80}")
-    if not os.fspath(path) or "\0" in os.fspath(path):
-        raise ValueError(f"checkpoint must be the path of a file, got {path!r:.80}")
-    return Path(path).expanduser().absolute()
-
-
-def _name_and_options(algorithm: object) -> tuple[str, dict[str, Any]]:
+def _name_and_options(algorithm: Any) -> tuple[str, dict[str, Any]]:
     if isinstance(algorithm, str):
         return algorithm, {}
-    from evodiv.algorithms import Algorithm
-
-    if isinstance(algorithm, type) and issubclass(algorithm, Algorithm):
+    # The settings objects are built on this package, so they are known here by their methods.
+    if isinstance(algorithm, type) and hasattr(algorithm, "options"):
         algorithm = algorithm()
-    if not isinstance(algorithm, Algorithm):
+    if not (hasattr(algorithm, "name") and callable(getattr(algorithm, "options", None))):
         raise TypeError(
             "algorithm must be a name or a settings object such as evodiv.algorithms.DEEDM(), "
             f"got {algorithm!r:.80}"
         )
     return algorithm.name, algorithm.options()
+
+
+def _as_patience(patience: object) -> int | None:
+    if patience is None:
+        return None
+    if isinstance(patience, str):
+        if patience != "auto":
+            raise ValueError(
+                f"patience must be a number of evaluations or 'auto', got {patience!r}"
+            )
+        return _core.driver.automatic_patience
+    return as_count(patience, "patience", lowest=1)
 
 
 def _as_archive_size(archive: object) -> int:

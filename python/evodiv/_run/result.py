@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evodiv._support.arrays import FloatArray
+from evodiv import _core
+from evodiv._problem.outcome import extras_from_text
+from evodiv._run.trials import Trials, as_frame, point_columns, trials_from_core, with_extras
+from evodiv._support.arrays import FloatArray, as_floats
+from evodiv._support.warn import warn
 
 if TYPE_CHECKING:
+    import pandas
+    from numpy.typing import ArrayLike
+
     from evodiv._problem.problem import Problem
     from evodiv._support.files import PathLike
 
@@ -59,6 +66,7 @@ class Optima:
     ----------
     x : ndarray of shape (k, n_var)
     fun : ndarray of shape (k,)
+        With several objectives, of shape (k, n_obj).
     """
 
     x: FloatArray
@@ -69,6 +77,17 @@ class Optima:
 
     def __iter__(self) -> Iterator[tuple[FloatArray, float]]:
         return zip(self.x, self.fun.tolist(), strict=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Pick:
+    """One of the returned points: its row `index` in `X`, and what `Result` says of a point."""
+
+    index: int
+    x: Any
+    fun: Any
+    constraints: FloatArray
+    extras: dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,6 +118,20 @@ class Result:
     algorithm, problem : str
     bounds, maximize
         As in the problem.
+    trials : Trials or None
+        Every trial, if `trials` asked for them.
+    failures : int
+        How many evaluations failed, or timed out.
+    error : float or None
+        The standard error of `fun`, if that is an estimate under noise.
+    notes : tuple of str
+        What you should know about this run; `message` ends with them.
+    revision : int
+        That of the algorithm. It rises when a release makes the same seed give another run.
+    G, H : ndarray of shape (k, j)
+        The values of the inequalities and of the equalities at `X`; see also `constraints`.
+    point_extras : tuple of dict
+        The extras of each of `X`'s points; see also `extras`.
     """
 
     X: FloatArray
@@ -121,6 +154,21 @@ class Result:
     bounds: FloatArray
     maximize: tuple[bool, ...]
     optima: Optima | None = None
+    trials: Trials | None = None
+    failures: int = 0
+    error: float | None = None
+    notes: tuple[str, ...] = ()
+    revision: int = 1
+    G: FloatArray = field(default_factory=lambda: np.empty((0, 0)))
+    H: FloatArray = field(default_factory=lambda: np.empty((0, 0)))
+    point_extras: tuple[dict[str, Any], ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("G", "H"):
+            if getattr(self, name).size == 0:
+                object.__setattr__(self, name, np.empty((len(self.X), 0)))
+        if not self.point_extras:
+            object.__setattr__(self, "point_extras", tuple({} for _ in range(len(self.X))))
 
     @property
     def n_obj(self) -> int:
@@ -145,9 +193,58 @@ class Result:
     @property
     def diversity(self) -> float:
         """The mean distance between members of the population, scaled by the bounds."""
-        from evodiv.indicators import mean_distance_to_all
+        lower, upper = self.bounds.T.tolist()
+        return _core.indicators.mean_distance_to_all(self.population, lower, upper)
 
-        return mean_distance_to_all(self.population, bounds=self.bounds)
+    @property
+    def constraints(self) -> FloatArray:
+        """Each inequality's value at `x`, and then each equality's; a row for each point of `X`."""
+        values = np.hstack([self.G, self.H])
+        return values[0] if self.n_obj == 1 else values
+
+    @property
+    def extras(self) -> Any:
+        """The extras of the `Outcome` at `x`; with several objectives, a list with each point's."""
+        return self.point_extras[0] if self.n_obj == 1 else list(self.point_extras)
+
+    def pick(self, weights: ArrayLike | None = None) -> Pick:
+        """Return one balanced point of the front.
+
+        Each objective is scaled from 0 at its best on the front to 1 at its worst. The point whose
+        largest weighted shortfall is least wins, so units do not matter.
+
+        Parameters
+        ----------
+        weights : array_like of shape (n_obj,), optional
+            How much each objective matters; equal by default.
+        """
+        importance = as_floats(
+            np.ones(self.n_obj) if weights is None else weights, "weights"
+        ).ravel()
+        usable = np.isfinite(importance).all() and (importance >= 0).all() and importance.any()
+        if importance.size != self.n_obj or not usable:
+            raise ValueError(
+                f"weights must be {self.n_obj} numbers, none negative and not all 0; "
+                f"got {weights!r:.80}"
+            )
+        shortfalls = np.column_stack(
+            [
+                _shortfalls(-column if flip else column)
+                for column, flip in zip(self.F.T, self.maximize, strict=True)
+            ]
+        )
+        weighted = shortfalls * importance
+        row = int(
+            np.lexsort((shortfalls.sum(axis=1), weighted.sum(axis=1), weighted.max(axis=1)))[0]
+        )
+        fun = self.fun if self.n_obj == 1 else self.F[row].copy()
+        x = self.x if self.n_obj == 1 else self.x[row]
+        return Pick(row, x, fun, np.concatenate([self.G[row], self.H[row]]), self.point_extras[row])
+
+    def to_frame(self) -> pandas.DataFrame:
+        """Return a row for each returned point, with the columns of `Trials.to_frame`."""
+        columns = point_columns(self.X, self.F, np.hstack([self.G, self.H]), self.H.shape[1])
+        return as_frame(with_extras(columns, self.point_extras))
 
     def save(self, path: PathLike) -> None:
         """Write the result as a JSON file, whole or not at all."""
@@ -170,7 +267,8 @@ class Result:
     def __repr__(self) -> str:
         if self.n_obj == 1:
             point = np.array2string(self.x, precision=6, threshold=12, prefix=" " * 13)
-            found = {"fun": repr(self.fun), "x": point}
+            spread = "" if self.error is None else f" ± {self.error:.2g}"
+            found = {"fun": f"{self.fun!r}{spread}", "x": point}
             if self.optima is not None:
                 found["optima"] = np.array2string(self.optima.fun, precision=6, prefix=" " * 13)
         else:
@@ -187,23 +285,41 @@ class Result:
         return "\n".join([title, *(f"{name:>11}: {value}" for name, value in lines.items())])
 
 
+def _shortfalls(costs: FloatArray) -> FloatArray:
+    """Scale one objective from 0 at its best to 1 at its worst; 2 where it is not a number."""
+    finite = costs[np.isfinite(costs)]
+    best, span = (finite.min(), np.ptp(finite)) if len(finite) else (0.0, 0.0)
+    scaled: FloatArray = np.nan_to_num((costs - best) / (span or 1), nan=2, posinf=2, neginf=0)
+    return scaled
+
+
 def result_from_core(fields: dict[str, Any], problem: Problem) -> Result:
     """Wrap what the compiled optimizer reports."""
     X, F, violations = fields.pop("best")
+    constraints, n_eq, extras = fields.pop("details")
     population, values, population_violation = fields.pop("population")
-    history = fields.pop("history")
-    optima = fields.pop("optima")
+    history, optima, trials = fields.pop("history"), fields.pop("optima"), fields.pop("trials")
+    if optima is not None:
+        optima = Optima(optima[0], optima[1][:, 0] if problem.n_obj == 1 else optima[1])
+    for warning in fields.pop("warnings"):
+        warn(warning)
+    split = constraints.shape[1] - n_eq
     return Result(
         X=X,
         F=F,
+        G=constraints[:, :split],
+        H=constraints[:, split:],
+        point_extras=tuple(map(extras_from_text, extras)),
         violation=float(violations[0]),
         population=population,
         population_values=values,
         population_violation=population_violation,
         history=None if history is None else History(**history),
-        optima=None if optima is None else Optima(optima[0], optima[1][:, 0]),
+        optima=optima,
+        trials=None if trials is None else trials_from_core(trials),
         problem=problem.name,
         bounds=problem.bounds,
         maximize=problem.maximize,
+        notes=tuple(fields.pop("notes")),
         **fields,
     )

@@ -10,12 +10,22 @@ from typing import Any
 
 import numpy as np
 
+from evodiv._problem.outcome import extras_as_text, extras_from_text
 from evodiv._run.result import History, Optima, Result
+from evodiv._run.trials import Trials
 from evodiv._support.files import PathLike, atomic_write
 
 FORMAT = "evodiv result"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 2 << 30
+
+_LATER_FIELDS: dict[str, Any] = {
+    **dict.fromkeys(("optima", "trials", "error")),
+    **{name: [] for name in ("notes", "G", "H", "point_extras")},
+    "failures": 0,
+    "revision": 1,
+}
+"""What a result of version 1 may lack."""
 
 _PLAIN_TYPES: dict[str, type] = {"bool": bool, "int": int, "str": str}
 
@@ -29,10 +39,10 @@ def from_document(document: Any) -> Result:
     """Rebuild a result. Pickles refer to this function by name, so it must stay here."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError("it is not an evodiv result")
-    if document.get("version") != VERSION:
+    if document.get("version") not in (1, VERSION):
         raise ValueError(f"it has format version {document.get('version')}; update evodiv")
     try:
-        result = Result(**_decoded(Result, {"optima": None} | document))
+        result = Result(**_decoded(Result, _LATER_FIELDS | document))
         if result.X.shape != (len(result.F), len(result.bounds)) or result.F.ndim != 2:
             raise ValueError("its points, values and bounds do not fit together")
         if result.optima is not None:
@@ -60,22 +70,24 @@ def read_result(path: PathLike) -> Result:
 
 
 def _encoded(value: Any) -> Any:
-    if isinstance(value, Result | History | Optima):
+    if isinstance(value, Result | History | Optima | Trials):
         return {field.name: _encoded(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, np.ndarray):
         return value.tolist() if np.isfinite(value).all() else _encoded(value.tolist())
+    if isinstance(value, dict):
+        return extras_as_text(value)
     if isinstance(value, list | tuple):
         return [_encoded(entry) for entry in value]
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _decoded(record: type[Result | History], document: dict[str, Any]) -> dict[str, Any]:
+def _decoded(record: type[Result | History | Trials], document: dict[str, Any]) -> dict[str, Any]:
     return {each.name: _as_declared(document[each.name], str(each.type)) for each in fields(record)}
 
 
 def _as_optima(document: dict[str, Any]) -> Optima:
     x, fun = (np.array(document[name], dtype=np.float64) for name in ("x", "fun"))
-    if fun.ndim != 1 or x.shape[:1] != fun.shape:
+    if fun.ndim not in (1, 2) or x.shape[:1] != fun.shape[:1]:
         raise ValueError("the points and values of its optima do not fit together")
     return Optima(x, fun)
 
@@ -89,8 +101,18 @@ def _as_declared(value: Any, declared: str) -> Any:
         return None if value is None else History(**_decoded(History, value))
     if declared == "Optima | None":
         return None if value is None else _as_optima(value)
-    if declared == "tuple[bool, ...]":
-        return tuple(_as_declared(flag, "bool") for flag in value)
+    if declared == "IntArray":
+        return np.array(value, dtype=np.int64)
+    if declared == "float | None":
+        return None if value is None else float(value)
+    if declared == "Trials | None":
+        return None if value is None else Trials(**_decoded(Trials, value))
+    if declared == "dict[str, Any]":
+        return extras_from_text(value)
+    if declared.startswith("tuple["):
+        return tuple(
+            _as_declared(entry, declared[len("tuple[") : -len(", ...]")]) for entry in value
+        )
     if not isinstance(value, _PLAIN_TYPES[declared]):
         raise TypeError(f"expected {declared}, got {value!r:.40}")
     return value

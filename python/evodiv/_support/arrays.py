@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -18,9 +19,12 @@ OptionValue: TypeAlias = bool | float | str | list[float] | None
 
 
 def as_floats(values: ArrayLike, name: str) -> FloatArray:
-    """Return `values` as real numbers in any shape; text, None and complex values are refused."""
+    """Return `values` as real numbers in any shape; text, None and complex values are refused.
+
+    A masked value is NaN.
+    """
     try:
-        array = np.asarray(values)
+        array = np.asarray(_unmasked(values) if "numpy.ma" in sys.modules else values)
         if array.dtype.kind == "O":
             return np.array([float(value) for value in array.flat]).reshape(array.shape)
         if array.dtype.kind in "biuf":
@@ -28,6 +32,15 @@ def as_floats(values: ArrayLike, name: str) -> FloatArray:
     except (TypeError, ValueError, OverflowError):
         pass
     raise ValueError(f"{name} must be real numbers in a regular shape, got {values!r:.80}")
+
+
+def _unmasked(values: Any) -> Any:
+    """`np.asarray` would uncover the data under a mask."""
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(values), np.nan, values.data)
+    if isinstance(values, list | tuple) and not set(map(type, values)) <= {float, int}:
+        return [_unmasked(value) for value in values]
+    return values
 
 
 def as_matrix(values: ArrayLike, name: str) -> FloatArray:
@@ -59,6 +72,24 @@ def as_number(value: object, name: str) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, got {value!r:.80}")
     return float(as_floats(value, name))  # type: ignore[arg-type]
+
+
+def as_seconds(value: Any, name: str) -> float | None:
+    """Return a duration given as a number or a `datetime.timedelta`."""
+    if value is None:
+        return None
+    if hasattr(value, "total_seconds"):
+        return float(value.total_seconds())
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number of seconds, got {value!r:.80}")
+    return float(value)
+
+
+def as_switch(value: object, name: str) -> bool:
+    """Return True or False; text such as "no", which Python takes for true, is refused."""
+    if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
+        raise TypeError(f"{name} must be True or False, got {value!r:.80}")
+    return bool(value)
 
 
 def as_flags(flags: ArrayLike | None, count: int, name: str) -> list[bool]:

@@ -9,6 +9,15 @@ from typing import BinaryIO, TypeAlias
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
+def as_absolute_path(path: object, name: str) -> Path:
+    """Return a path that holds even if an objective changes the working folder."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"{name} must be the path of a file, got {path!r:.80}")
+    if not os.fspath(path) or "\0" in os.fspath(path):
+        raise ValueError(f"{name} must be the path of a file, got {path!r:.80}")
+    return Path(path).expanduser().absolute()
+
+
 def require_writable(path: PathLike) -> None:
     """Raise an OSError now if `atomic_write(path)` would fail after hours of work."""
     target = Path(path).resolve()

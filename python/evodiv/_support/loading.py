@@ -55,12 +55,13 @@ def place_of_failure(error: BaseException) -> str | None:
     import traceback
 
     frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if not _is_library_code(frame.filename)]
+    own = [frame for frame in frames if not is_library_code(frame.filename)]
     here = f"{Path(own[-1].filename).name}, line {own[-1].lineno}" if own else None
     return getattr(error.__cause__, "place", None) or here
 
 
-def _is_library_code(filename: str) -> bool:
+def is_library_code(filename: str) -> bool:
+    """Whether a file belongs to Python, to this package or to an installed one."""
     libraries = (str(Path(__file__).parents[1]), sys.prefix, sys.base_prefix)
     return filename.startswith(("<", *libraries))
 

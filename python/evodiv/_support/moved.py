@@ -9,7 +9,7 @@ from types import ModuleType
 MOVED_MODULES = {
     "evodiv._calling": "evodiv._problem.calling",
     "evodiv._constraints": "evodiv._problem.constraints",
-    "evodiv._evaluation": "evodiv._run.evaluation",
+    "evodiv._evaluation": "evodiv._run.job",
     "evodiv._minimize": "evodiv._run.minimize",
     "evodiv._native": "evodiv._problem.native",
     "evodiv._optimizer": "evodiv._run.optimizer",

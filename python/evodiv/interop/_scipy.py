@@ -103,7 +103,8 @@ def differential_evolution(
         _polish(optimize, result, problem, constraints if problem.constrained else (), polisher)
     if problem.constrained:
         result.constr = [
-            np.maximum(each.excess(result.x[None])[0], 0) for each in problem._constraints
+            np.maximum(np.hstack(each.split(each.values(result.x[None])))[0], 0)
+            for each in problem._constraints
         ]
         result.maxcv = result.constr_violation = float(np.concatenate(result.constr).max())
     return result

@@ -7,18 +7,17 @@ workers when it is closed early.
 import itertools
 import os
 from collections.abc import Generator, Sequence
-from concurrent import futures
 from contextlib import ExitStack
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from evodiv._support.extras import require
-from evodiv._support.processes import follow_parent
+from evodiv._support.pool import Died, ProcessPool
 from evodiv.study.records import Failure, Outcome
 from evodiv.study.worker import Task, execute
 
 Outcomes: TypeAlias = Generator[tuple[Task, Outcome], None, None]
 
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_WORKER_DIED = "the worker process died: it crashed or ran out of memory"
 _TASKS_ON_SCHEDULER = 5_000
 _CONNECT_SECONDS = 10
 
@@ -30,41 +29,16 @@ def run_here(tasks: Sequence[Task]) -> Outcomes:
 
 
 def run_in_processes(tasks: Sequence[Task], workers: int) -> Outcomes:
-    """Execute the tasks in local processes.
-
-    Each process is a pool of its own: when one crashes, the run that it held is known to be the
-    cause, and the others are not disturbed.
-    """
-    from joblib.externals import loky
-
-    limits = {name: os.environ.get(name, "1") for name in _THREAD_LIMITS}
-    waiting = iter(tasks)
-    running: dict[futures.Future[Outcome], tuple[Task, Any]] = {}
-    with ExitStack() as stack:
-
-        def start(pool: Any) -> None:
-            if (task := next(waiting, None)) is None:
-                return
-            if pool is None:
-                pool = loky.ProcessPoolExecutor(
-                    1, initializer=follow_parent, initargs=(os.getpid(),), env=limits
-                )
-                stack.callback(_stop, pool, running)
-            running[pool.submit(execute, task)] = task, pool
-
-        for _ in range(min(workers, len(tasks))):
-            start(None)
-        while running:
-            done, _ = futures.wait(running, return_when=futures.FIRST_COMPLETED)
-            for future in done:
-                task, pool = running.pop(future)
-                error = future.exception()
-                yield task, future.result() if error is None else _lost(error)
-                start(None if isinstance(error, futures.BrokenExecutor) else pool)
-
-
-def _stop(pool: Any, running: dict[futures.Future[Outcome], tuple[Task, Any]]) -> None:
-    pool.shutdown(kill_workers=any(pool is busy for _, busy in running.values()))
+    """Execute the tasks in local processes. When one crashes, the others are not disturbed."""
+    waiting = list(enumerate(tasks))[::-1]
+    with ProcessPool(workers, execute) as pool:
+        while waiting or pool.idle < workers:
+            while waiting and pool.idle:
+                pool.submit(*waiting.pop())
+            for position, outcome in pool.collect(0.1):
+                if isinstance(outcome, Died):
+                    outcome = Failure(_WORKER_DIED, str(outcome))
+                yield tasks[cast(int, position)], outcome
 
 
 def run_on_cluster(tasks: Sequence[Task], scheduler: Any) -> Outcomes:
@@ -123,6 +97,6 @@ def _connect(distributed: Any, scheduler: Any) -> Any:
 
 
 def _lost(error: BaseException) -> Failure:
-    if type(error).__name__ in ("TerminatedWorkerError", "KilledWorker"):
-        return Failure("the worker process died: it crashed or ran out of memory", str(error))
+    if type(error).__name__ == "KilledWorker":
+        return Failure(_WORKER_DIED, str(error))
     return Failure(f"{type(error).__name__}: {error}", str(error.__cause__ or ""))

@@ -65,16 +65,20 @@ def test_bounds_in_other_forms(bounds):
     ],
 )
 def test_constraints_in_every_notation(constraints):
-    expected = run(constraints=lambda x: -x[0])
+    expected = run(algorithm="de", constraints=lambda x: -x[0])
     assert expected.x[0] >= 0
-    assert np.array_equal(run(constraints=constraints).population, expected.population)
+    assert np.array_equal(
+        run(algorithm="de", constraints=constraints).population, expected.population
+    )
 
 
 def test_equal_limits_make_an_equality():
-    expected = run(equalities=lambda x: x[1] - 0.5, equality_tolerance=0.1)
+    expected = run(algorithm="de", equalities=lambda x: x[1] - 0.5, equality_tolerance=0.1)
     limit = optimize.LinearConstraint([0, 1], 0.5, 0.5)
     assert abs(expected.x[1] - 0.5) <= 0.1
-    assert np.array_equal(run(constraints=limit, equality_tolerance=0.1).x, expected.x)
+    assert np.array_equal(
+        run(algorithm="de", constraints=limit, equality_tolerance=0.1).x, expected.x
+    )
 
 
 def test_a_problem_can_be_amended_and_keeps_its_own_constraints():

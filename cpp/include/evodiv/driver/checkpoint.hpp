@@ -10,7 +10,8 @@ namespace evodiv {
 /// @throws std::system_error naming the file.
 void save_checkpoint(const Optimizer& optimizer, const std::filesystem::path& path);
 
-/// Continues the run in that file, if it exists. The file is never changed.
+/// Continues the run in that file, if it exists, and in the journal that a killed run left beside
+/// it. Neither is changed.
 /// @return Whether there was one.
 /// @throws std::invalid_argument naming the file and why it does not fit.
 bool resume_checkpoint(Optimizer& optimizer, const std::filesystem::path& path);

@@ -11,14 +11,15 @@
 
 namespace evodiv {
 
-/// How a run is carried out. Nothing here changes the points that are evaluated.
+/// How a run is carried out. Only `asynchronous` changes the points that are evaluated.
 struct RunControl {
     /// Called after each generation, and after the last evaluation. True stops the run.
     std::function<bool(const Optimizer&)> callback;
     /// Called about ten times a second, even within a generation: for a progress bar. An exception
     /// from here, as from the problem or the callback, ends the run after a last checkpoint.
     std::function<void(const Optimizer&)> monitor;
-    /// A file to resume from if it exists, and to keep up to date.
+    /// A file to resume from if it exists, and to keep up to date. Between two saves each result
+    /// goes to a journal beside it, so that a killed run loses only what was being evaluated.
     std::filesystem::path checkpoint;
     /// Seconds between checkpoints; by default a twentieth of the time so far, from 0.25 to 30.
     std::optional<double> checkpoint_interval;
@@ -26,6 +27,17 @@ struct RunControl {
     std::size_t threads = 1;
     /// For a problem that shares out points by itself: among how many workers.
     std::size_t workers = 1;
+    /// Whether a free thread gets a new point at once. A seed then no longer fixes the run.
+    bool asynchronous = false;
+    /// Whether an exception from the problem only fails that point's trial.
+    bool skip_errors = false;
+    /// Gets the trials that are finished at the start, and then the others as they finish.
+    std::function<void(const TrialTable&)> on_trials = {};
+    /// Trials that `on_trials` was given before the run was killed; see `Optimizer::recover`.
+    TrialTable recovered = {};
+
+    /// Whether results are written down as they arrive.
+    [[nodiscard]] bool durable() const noexcept { return !checkpoint.empty() || on_trials; }
 };
 
 /// What a problem may throw at the driver if it fails with its first rows filled in. The driver
@@ -38,7 +50,45 @@ struct PartialEvaluation : std::exception {
     std::exception_ptr cause;
 };
 
-/// The one driver loop: asks, evaluates and tells until the optimizer is done.
+/// Gets an optimizer's trials evaluated, here or elsewhere.
+class Evaluator {
+public:
+    virtual ~Evaluator() = default;
+
+    /// Takes trials unless the run is done, and gives back the results that are ready. It should
+    /// return every few hundredths of a second, for the clock, checkpoints and Ctrl-C.
+    virtual void advance(Optimizer& optimizer) = 0;
+    /// Whether results are still to come. The run waits for them even when it is done.
+    [[nodiscard]] virtual bool busy() const { return false; }
+};
+
+/// Evaluates in lock step, and cuts each batch into pieces that take a short while.
+class PieceEvaluator : public Evaluator {
+public:
+    PieceEvaluator(const RunControl& control, bool whole_batches);
+    void advance(Optimizer& optimizer) final;
+
+protected:
+    /// Evaluates these waiting points, or the first few of them, and tells the optimizer.
+    virtual void evaluate(MatrixView points, Optimizer& optimizer) = 0;
+    /// To be called once `count` points are evaluated. @return The seconds that one took.
+    double time_piece(std::size_t count);
+    /// The seconds that a piece should take.
+    [[nodiscard]] double piece_seconds() const noexcept { return piece_seconds_; }
+
+private:
+    bool whole_batches_;
+    std::size_t lanes_;
+    double piece_seconds_;
+    double fewest_rounds_;
+    std::size_t piece_;
+    double piece_began_ = 0.0;
+    /// How long the lanes take for one point each.
+    double round_seconds_ = 0.04;
+};
+
+/// The one driver loop: has trials evaluated until the optimizer is done, calls back, and saves.
+void drive(Optimizer& optimizer, Evaluator& evaluator, const RunControl& control = {});
 void drive(Optimizer& optimizer, const Problem& problem, const RunControl& control = {});
 
 }  // namespace evodiv

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "evodiv/core/population.hpp"
@@ -45,7 +46,9 @@ public:
     /// Equal designs get equal rows.
     void decode(MatrixView searched, Matrix& points) const;
     /// @throws std::invalid_argument naming the row and variable of a value that is not allowed.
-    [[nodiscard]] Matrix encode(MatrixView points) const;
+    [[nodiscard]] Matrix encode(MatrixView points, const std::string& name = "x0") const;
+    /// The same constraints over the searched variables; none if they would not be linear there.
+    [[nodiscard]] LinearConstraints searched(const LinearConstraints& linear) const;
 
     /// Stores what the problem returned as the outputs and costs of members from `first` on.
     /// `violations` may be empty.

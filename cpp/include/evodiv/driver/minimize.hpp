@@ -27,10 +27,13 @@ public:
     FunctionProblem(Description description, Objective objective, Violation violation = nullptr);
 
     void evaluate(MatrixView points, MatrixRef objectives, Span<double> violations) const override;
+    /// The same problem, but its objective is called only at feasible points.
+    [[nodiscard]] FunctionProblem skipping_infeasible() const;
 
 private:
     Objective objective_;
     Violation violation_;
+    bool skips_infeasible_ = false;
 };
 
 /// Runs `algorithm` on `problem`.

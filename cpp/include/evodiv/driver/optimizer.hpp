@@ -11,14 +11,18 @@
 #include "evodiv/core/algorithm.hpp"
 #include "evodiv/core/best.hpp"
 #include "evodiv/driver/encoding.hpp"
+#include "evodiv/driver/ledger.hpp"
 #include "evodiv/driver/optima.hpp"
 #include "evodiv/driver/passive_archive.hpp"
 #include "evodiv/driver/result.hpp"
+#include "evodiv/driver/watchers.hpp"
 
 namespace evodiv {
 
 inline constexpr std::uint64_t default_budget = 100'000;
 inline constexpr std::size_t unbounded = std::numeric_limits<std::size_t>::max();
+/// As `patience`, lets the run judge for itself when it has converged.
+inline constexpr std::uint64_t automatic_patience = std::numeric_limits<std::uint64_t>::max();
 
 /// What a run is asked to do.
 struct RunSettings {
@@ -35,13 +39,32 @@ struct RunSettings {
     bool history = false;
     /// If not 0, the result is a passive archive of this size, which may be `unbounded`.
     std::size_t archive = 0;
-    /// With one objective, the result lists up to this many distinct optima.
+    /// The result lists up to this many distinct optima. With several objectives these are designs
+    /// that give the same trade-offs, which only `Auto` looks for.
     std::size_t optima = 0;
     /// The least distance between them, with each variable scaled by its bounds, as in BNP.
     double optima_distance = default_optima_distance;
+    /// Points whose values are in hand. They cost no budget.
+    Solutions known = {};
+    /// Whether no point is evaluated twice. The run then ends if every point has been.
+    bool cache = false;
+    /// Whether one point can give several values, so that the result should be an estimate.
+    bool noisy = false;
+    /// Whether the problem returns NaN objectives where a constraint is missed, without evaluating
+    /// them. Such points cost no budget, but the run ends after `most_skipped` of them.
+    bool skip_infeasible = false;
+    bool keep_trials = false;
+    /// The run ends after so many evaluations without a gain.
+    std::optional<std::uint64_t> patience = {};
 };
 
-/// One run of any algorithm, by ask and tell.
+/// How many infeasible points a run with this budget may skip.
+[[nodiscard]] constexpr double most_skipped(std::uint64_t budget) noexcept {
+    return 10'000 + 20 * static_cast<double>(budget);
+}
+
+/// One run of any algorithm: by `ask` and `tell` for batches, or by `suggest` and `report` for
+/// single trials. A call that throws std::invalid_argument leaves the run as it was.
 class Optimizer {
 public:
     /// @throws std::invalid_argument for settings that are wrong or do not suit each other.
@@ -52,12 +75,40 @@ public:
 
     /// The points that wait for values, never more than the budget has left. Asking again without
     /// telling gives the same ones. The view is valid until the next call of any other method.
-    /// @throws std::logic_error once the run is done.
+    /// @throws std::logic_error once the run is done, or if it must wait for running trials.
     MatrixView ask();
 
     /// Gives the values of the waiting points, or of the first few of them: how a batch is cut
     /// has no effect on the run. `violations` has one `total_violation` a point, or is empty.
     void tell(MatrixView objectives, Span<const double> violations = {});
+    void tell(const Outcomes& outcomes);
+
+    /// Has the algorithm propose if no trial waits. @return `waiting()`.
+    std::size_t prepare();
+    /// Hands out one point. There is none once the run is done or its budget is all handed out,
+    /// nor while an algorithm that runs in lock step waits for the rest of its batch.
+    /// @param overlap Whether the algorithm may go beyond a batch that is all running. The run
+    /// then depends on the order of the reports.
+    std::optional<Trial> suggest(bool overlap = true);
+    /// Gives the result of a running trial, in any order, and even after the run is done.
+    /// @throws std::invalid_argument for an unknown id, a second report or a wrong shape.
+    void report(TrialId id, const Outcome& outcome);
+    void report(TrialId id, double value) { report(id, Outcome{{value}}); }
+    void report(Span<const TrialId> ids, const Outcomes& outcomes);
+    /// Says that a running trial has no result. It counts as an evaluation that gave NaN.
+    void fail(TrialId id, const std::string& reason);
+    /// Enters a point that was not suggested. It costs no budget. @return Its trial's id.
+    TrialId add(Span<const double> x, const Outcome& outcome);
+    /// @return The id of the first row's trial.
+    TrialId add(MatrixView points, const Outcomes& outcomes);
+    /// The trials that were handed out and have no result yet.
+    [[nodiscard]] std::vector<Trial> running_trials() const;
+    /// Makes the running trials wait again, as when their workers are gone.
+    void take_back() { ledger_.take_back(); }
+    /// Takes in trials that this run finished after it was last saved. Those that it would propose
+    /// again are settled, so a seeded run goes on as if unbroken; the others enter as added points
+    /// that were paid for. Trials that it has already are ignored.
+    void recover(const TrialTable& finished, double seconds = 0.0);
 
     /// Ends the run as a callback does. A saved run can still be resumed.
     void halt() noexcept {
@@ -67,14 +118,21 @@ public:
     /// The outcome so far. Asking for it does not change the run.
     /// @throws std::logic_error before the first evaluation.
     [[nodiscard]] Result result() const;
-    /// The same without the history, which is quicker.
+    /// The same without the history and the trials, which is quicker.
     [[nodiscard]] Result snapshot() const;
 
     /// The best member by the first objective among finished batches; empty before the first.
     [[nodiscard]] const Population& best() const noexcept { return best_; }
     [[nodiscard]] const Description& description() const noexcept { return description_; }
-    [[nodiscard]] std::uint64_t seed() const noexcept { return task_.seed; }
-    [[nodiscard]] std::uint64_t evaluations() const noexcept { return evaluations_; }
+    [[nodiscard]] std::uint64_t seed() const noexcept { return seed_; }
+    [[nodiscard]] std::uint64_t evaluations() const noexcept { return ledger_.evaluations(); }
+    /// Whether any point has values, so that there is a result.
+    [[nodiscard]] bool has_result() const noexcept {
+        return best_.size() != 0 || ledger_.valued_rows() != 0;
+    }
+    /// Whether `suggest` can go beyond a batch that is all running.
+    [[nodiscard]] bool overlaps() const { return search_->observes(); }
+    [[nodiscard]] Ledger& ledger() noexcept { return ledger_; }
     /// A generation ends with the batch that completes a population's worth of evaluations.
     [[nodiscard]] std::uint64_t generations() const noexcept { return generations_; }
     /// Seconds of running, over all resumptions, as of the latest `tell`.
@@ -95,44 +153,76 @@ public:
 
 private:
     void require_intact() const;
-    void propose();
-    void accept();
-    /// The batch as the problem sees it.
-    [[nodiscard]] MatrixView batch_points() const noexcept {
-        return encoding_.is_identity() ? batch_.variables : decoded_;
-    }
-    void update_stop() noexcept;
+    void start_search();
+    [[nodiscard]] std::uint64_t unclaimed_budget() const noexcept;
+    void refill();
+    void open_batch();
+    [[nodiscard]] std::size_t fill_from_user(Population& batch);
+    void open_extras();
+    void digest();
+    void learn_of_constraints();
+    void accept_batch();
+    void observe_arrivals();
+    void witness(const Population& members, MatrixView points);
+    void end_generation();
+    void require_running(TrialId id) const;
+    void update_stop();
+    [[nodiscard]] bool out_of_patience() const noexcept;
     [[nodiscard]] bool meets_target(const Population& points) const noexcept;
     [[nodiscard]] Result summarize(const Search& search, const Population& unfinished) const;
+    void add_notes(Result& result, const Findings& findings) const;
+    [[nodiscard]] std::string explain(const Result& result, bool valid) const;
+
     void serialize_identity(StateArchive& archive);
-    void serialize_run(StateArchive& archive);
+    void serialize_course(StateArchive& archive);
     void serialize_optima(StateArchive& archive);
+    void serialize_watchers(StateArchive& archive);
+    void read_sections(std::string_view contents);
+    void read_version_1(std::string_view contents);
+    void continue_from(std::uint64_t revision, Population members, Population solutions);
 
     Description description_;
     std::unique_ptr<Algorithm> algorithm_;
+    /// Whether the algorithm is `Auto`. A named one is run exactly as published.
+    bool is_auto_;
     RunSettings settings_;
-    Encoding encoding_;
+    Ledger ledger_;
+    std::uint64_t seed_;
     Task task_;
     Matrix starting_points_;
+    std::size_t next_start_ = 0;
     std::unique_ptr<Search> search_;
+    /// Whether the open batch goes to the search by `observe`, since it did not propose it.
+    bool foreign_batch_ = false;
+    /// Points with values that wait to take the place of a lock-step search's proposals.
+    Population offered_;
+    /// Draws points that the cache lacks, when the search keeps repeating itself.
+    Random unseen_;
+    std::uint64_t repeats_at_latest_result_ = 0;
 
-    /// Empty between batches; otherwise its first `told_` members have values.
-    Population batch_;
-    std::size_t told_ = 0;
-    Matrix decoded_;
-    /// The point of least cost in the first objective among finished batches.
+    /// The point of least cost in the first objective, apart from those of the open batch.
     Population best_;
     std::unique_ptr<PassiveArchive> archive_;
     OptimaTracker optima_;
     History history_;
     double recorded_progress_ = -1.0;
+    GainWatcher gains_;
+    /// The evaluations at the time when the watchers were last shown members.
+    std::uint64_t witnessed_ = 0;
+    FailureWatcher failures_;
+    ToleranceWatcher tolerances_;
+    /// If the run began under an older revision of its algorithm, that revision, and its members
+    /// and solutions, which the result shows until the new search has taken a batch.
+    std::uint64_t older_revision_ = 0;
+    Population inherited_members_;
+    Population inherited_solutions_;
 
-    std::uint64_t evaluations_ = 0;
     std::uint64_t generations_ = 0;
     std::uint64_t generation_start_ = 0;
     double seconds_ = 0.0;
     double clock_origin_;
     bool target_met_ = false;
+    bool exhausted_ = false;
     bool intact_ = true;
     Stop stop_ = Stop::running;
 };

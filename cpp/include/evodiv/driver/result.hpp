@@ -6,18 +6,9 @@
 #include <vector>
 
 #include "evodiv/core/matrix.hpp"
+#include "evodiv/driver/trial.hpp"
 
 namespace evodiv {
-
-/// Points with what the problem returned for them, a row each.
-struct Solutions {
-    Matrix points;
-    Matrix values;
-    /// 0 where feasible.
-    std::vector<double> violations;
-
-    [[nodiscard]] std::size_t size() const noexcept { return points.rows(); }
-};
 
 /// A run in plain numbers: an entry a generation, but at most one for each 0.1 % of the budget.
 struct History {
@@ -37,7 +28,20 @@ struct History {
 };
 
 /// Why a run ended; `running` if it has not.
-enum class Stop { running, budget, time_limit, target, callback };
+enum class Stop {
+    running,
+    budget,
+    time_limit,
+    target,
+    callback,
+    patience,
+    /// The cache holds every point that the search can reach.
+    exhausted,
+    /// Nearly every evaluation failed.
+    failures,
+    /// Too many points were skipped as infeasible.
+    infeasible,
+};
 
 struct Result {
     /// The best point; with several objectives the non-dominated ones, without repeats and ordered
@@ -60,6 +64,18 @@ struct Result {
     /// Whether a feasible point with usable values was found.
     bool success = false;
     std::string message;
+    /// Every trial, by its id, if `RunSettings::keep_trials` asked for them.
+    std::optional<TrialTable> trials;
+    /// How many evaluations failed.
+    std::uint64_t failures = 0;
+    /// The standard error of the best value, if that is an estimate under noise.
+    std::optional<double> error;
+    /// Sentences that the user should read; the message ends with them.
+    std::vector<std::string> notes;
+    /// Those of the notes that cast doubt on the result.
+    std::vector<std::string> warnings;
+    /// That of the algorithm.
+    std::uint64_t revision = 1;
 
     /// The first of the best points, and its first objective.
     [[nodiscard]] Span<const double> x() const noexcept { return best.points.row(0); }

@@ -1,122 +1,170 @@
-"""Sharing out a batch among the workers of any executor, and collecting it in order."""
+"""Giving trials to workers as they fall idle, and their results back to the run."""
 
 from __future__ import annotations
 
+import itertools
 import math
-import os
-import queue
-from concurrent.futures import BrokenExecutor
-from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+import time
+from collections import deque
+from collections.abc import Hashable
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from evodiv._run.evaluation import WorkerError
-from evodiv._run.workers.job import Job, Outcome
-from evodiv._support.arrays import FloatArray
-
-if TYPE_CHECKING:
-    from evodiv._problem.calling import Attempt
-    from evodiv._problem.problem import Problem
+from evodiv import _core
+from evodiv._run.job import WAY_PAST, Job, WorkerError
+from evodiv._run.workers.lanes import Lanes
+from evodiv._support.arrays import FloatArray, IntArray
+from evodiv._support.pool import Died
+from evodiv._support.warn import warn
 
 # Long enough to hide the cost of sending a task, short enough to keep all workers busy.
 _SECONDS_PER_TASK = 0.05
+# A kill loses the tasks that are running, and an asynchronous point should be fresh.
+_SECONDS_PER_SHORT_TASK = 0.003
+# A longer wait would delay Ctrl-C on some systems, and the time-outs.
+_SECONDS_OF_WAITING = 0.05
+# Idleness is judged over this long, and is worth a warning if the workers are less busy than this.
+_SECONDS_TO_JUDGE = 0.5
+_POINTS_TO_JUDGE = 20
+_LEAST_BUSY_SHARE = 0.5
+_SECONDS_WORTH_A_WORKER = 1e-3
+
+
+class _Task(NamedTuple):
+    ids: IntArray
+    points: FloatArray
+
+    def part(self, first: int, end: int | None = None) -> _Task:
+        return _Task(self.ids[first:end], self.points[first:end])
 
 
 class Dispatcher:
-    """Evaluates through an object with `submit`, one with `map`, or a function like `map`."""
+    """What the compiled loop calls to have trials evaluated elsewhere."""
 
-    def __init__(self, executor: Any, job: Job, problem: Problem):
-        self._job = job
-        self._problem = problem
-        self._seconds_per_point = math.inf
-        self.lanes: int | None = None
-        """How many evaluate at once, if the executor tells."""
-        self._most_running = math.inf
-        if hasattr(executor, "nthreads") and hasattr(executor, "get_executor"):
-            # A Dask client. Tasks queue up there, which is what lets a cluster grow.
-            self.lanes = sum(executor.nthreads().values()) or None
-            executor = executor.get_executor(pure=False)
-        else:
-            pool = getattr(executor, "__self__", executor)
-            size = getattr(pool, "_max_workers", None) or getattr(pool, "_processes", None)
-            if isinstance(size, int):
-                # A process pool cannot take back a queued task, so none is queued.
-                self.lanes = self._most_running = size
-        self._executor = executor
+    def __init__(
+        self, lanes: Lanes, job: Job, timeout: float | None, control: _core.driver.RunControl
+    ) -> None:
+        self._lanes, self._job, self._timeout = lanes, job, timeout
+        self._asynchronous = control.asynchronous
+        is_short = control.asynchronous or control.durable
+        self._task_seconds = _SECONDS_PER_SHORT_TASK if is_short else _SECONDS_PER_TASK
+        self._point_seconds = math.inf
+        self._keys = itertools.count()
+        self._running: dict[Hashable, _Task] = {}
+        self._returned: deque[_Task] = deque()
+        """Trials that were handed out, but that no worker has."""
+        self._idleness = None if control.asynchronous else _Idleness()
 
-    def attempt(self, points: FloatArray) -> Attempt:
-        """Return the values of all points, or of those before the first gap and the reason."""
-        tasks = np.array_split(points, self._count_tasks(len(points)))
-        outcomes: dict[int, Outcome] = {}
-        error: BaseException | None = None
-        try:
-            if hasattr(self._executor, "submit"):
-                self._submit(tasks, outcomes)
+    def advance(self, desk: _core.driver.Desk) -> bool:
+        """Fill the idle workers and report what has finished; say whether any is still busy."""
+        if not desk.done:
+            self._hand_out(desk)
+        errors = []
+        for key, reply in self._lanes.collect(_SECONDS_OF_WAITING):
+            errors.append(self._take_reply(desk, self._running.pop(key), reply))
+        for error in filter(None, errors):
+            raise error
+        if self._timeout is not None:
+            self._end_overdue_tasks(desk, self._timeout)
+        if self._idleness is not None and not self._running:
+            self._idleness.end_round(self._lanes.size, desk)
+        return bool(self._running)
+
+    def _hand_out(self, desk: _core.driver.Desk) -> None:
+        size = 0
+        while (idle := self._lanes.idle) > 0:
+            if self._returned:
+                task = self._returned.popleft()
             else:
-                self._map(tasks, outcomes)
-        except BaseException as raised:
-            error = _explained(raised)
-        else:
-            error = next((each.error for each in outcomes.values() if each.error is not None), None)
-            self._seconds_per_point = sum(each.seconds for each in outcomes.values()) / len(points)
-        if error is not None and self._job.abandoned:
-            self._job.abandoned.set()
-        values, violations = [np.empty((0, self._problem.n_obj))], [np.empty(0)]
-        for number, task in enumerate(tasks):
-            if number not in outcomes:
-                break
-            values.append(outcomes[number].values)
-            violations.append(outcomes[number].violations)
-            if len(values[-1]) < len(task):
-                break
-        return np.vstack(values), np.concatenate(violations), error
-
-    def _count_tasks(self, points: int) -> int:
-        lanes = self.lanes or os.cpu_count() or 1
-        if self._problem.vectorized:
-            return min(points, lanes)
-        rounds = min(points * self._seconds_per_point / (lanes * _SECONDS_PER_TASK), points)
-        return min(points, lanes * max(1, int(rounds)))
-
-    def _map(self, tasks: list[FloatArray], outcomes: dict[int, Outcome]) -> None:
-        mapped = getattr(self._executor, "map", self._executor)(self._job, tasks)
-        for number, outcome in enumerate(mapped):
-            outcomes[number] = outcome
-            if outcome.error is not None:
+                size = size or self._task_size(desk.waiting(), idle)
+                task = _Task(*desk.take(size, self._asynchronous))
+            if not len(task.ids):
                 return
+            key = next(self._keys)
+            # Without the limit, a task of points that turn out slow would hold up its results.
+            self._lanes.submit(key, (task.points, 2 * self._task_seconds))
+            self._running[key] = task
 
-    def _submit(self, tasks: list[FloatArray], outcomes: dict[int, Outcome]) -> None:
-        """Fill `outcomes` until it is complete or holds an error."""
-        running: dict[int, Any] = {}
-        finished: queue.SimpleQueue[int] = queue.SimpleQueue()
-        try:
-            while len(outcomes) < len(tasks):
-                number = len(outcomes) + len(running)
-                if number < len(tasks) and len(running) < self._most_running:
-                    running[number] = self._executor.submit(self._job, tasks[number])
-                    running[number].add_done_callback(lambda _, n=number: finished.put(n))
-                    continue
-                try:
-                    # A wait without an end would not notice Ctrl-C on every system.
-                    number = finished.get(timeout=0.1)
-                except queue.Empty:
-                    continue
-                outcomes[number] = running.pop(number).result()
-                if outcomes[number].error is not None:
-                    return
-        finally:
-            for future in running.values():
-                with suppress(Exception):
-                    future.cancel()
+    def _task_size(self, waiting: int, idle: int) -> int:
+        if self._timeout is not None:
+            return 1
+        share = math.ceil(waiting / (idle if self._job.problem.vectorized else self._lanes.size))
+        if self._job.problem.vectorized:
+            return max(share, 1)
+        return max(1, min(share, int(self._task_seconds / self._point_seconds)))
 
-
-def _explained(error: BaseException) -> BaseException:
-    if not isinstance(error, BrokenExecutor) and type(error).__name__ != "KilledWorker":
+    def _take_reply(self, desk: _core.driver.Desk, task: _Task, reply: Any) -> BaseException | None:
+        """Report a task's results, and return the error that is to end the run."""
+        if isinstance(reply, BaseException):
+            return reply
+        if isinstance(reply, Died):
+            return self._take_death(desk, task, reply)
+        done = len(reply.measured.values)
+        if done:
+            self._point_seconds = max(reply.seconds / done, 1e-9)
+            desk.report(task.ids[:done], reply.measured, self._point_seconds)
+        if self._idleness is not None:
+            self._idleness.count(reply.seconds, done)
+        if done < len(task.ids):
+            self._return_singly(task.part(done))
+        error: BaseException | None = reply.error
         return error
-    explained = WorkerError(
-        "a worker process died: the objective crashed or ran out of memory, or the process was "
-        "killed. With a checkpoint, the same call resumes the run"
-    )
-    explained.__cause__ = error
-    return explained
+
+    def _take_death(self, desk: _core.driver.Desk, task: _Task, died: Died) -> WorkerError | None:
+        if len(task.ids) > 1:
+            # Only one task for each point shows which of them is to blame.
+            self._return_singly(task)
+            return None
+        cause = f" ({died})" if died.status is not None else ""
+        if self._job.skip_errors:
+            desk.report(task.ids, self._job.failure(f"the worker process died{cause}"), math.nan)
+            return None
+        return WorkerError(
+            f"a worker process died{cause} at {self._job.describe(task.points)}: the objective "
+            f"crashed or ran out of memory, or the process was killed. {WAY_PAST}"
+        )
+
+    def _return_singly(self, task: _Task) -> None:
+        self._returned.extend(task.part(row, row + 1) for row in range(len(task.ids)))
+
+    def _end_overdue_tasks(self, desk: _core.driver.Desk, timeout: float) -> None:
+        now = time.monotonic()
+        for key, task in list(self._running.items()):
+            began = self._lanes.began(key)
+            if began is not None and now - began > timeout:
+                self._lanes.abandon(key)
+                del self._running[key]
+                reason = f"timeout: the evaluation timed out after {timeout:g} s"
+                desk.report(task.ids, self._job.failure(reason), now - began)
+
+
+class _Idleness:
+    """Warns once if the workers of a lock-step run are mostly idle.
+
+    The first round is left out, since the workers start up in it.
+    """
+
+    def __init__(self) -> None:
+        self._since: float | None = None
+        self._busy_seconds = 0.0
+        self._points = 0
+
+    def count(self, seconds: float, points: int) -> None:
+        if self._since is not None:
+            self._busy_seconds += seconds
+            self._points += points
+
+    def end_round(self, workers: int, desk: _core.driver.Desk) -> None:
+        self._since = self._since or time.monotonic()
+        elapsed = time.monotonic() - self._since
+        if workers < 2 or elapsed < _SECONDS_TO_JUDGE or self._points < _POINTS_TO_JUDGE:
+            return
+        share = self._busy_seconds / (workers * elapsed)
+        if share >= _LEAST_BUSY_SHARE:
+            return
+        self._since = math.inf
+        remedy = "asynchronous=True (--asynchronous) gives each a new point at once"
+        if self._busy_seconds / self._points < _SECONDS_WORTH_A_WORKER:
+            remedy = f"evaluations this quick gain more from vectorized=True, though {remedy}"
+        elif not desk.overlaps:
+            remedy = f"'auto' with {remedy}"
+        warn(f"the {workers} workers have been idle {1 - share:.0%} of the time; {remedy}")

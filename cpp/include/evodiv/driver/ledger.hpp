@@ -1,0 +1,183 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "evodiv/core/search.hpp"
+#include "evodiv/driver/encoding.hpp"
+#include "evodiv/driver/point_cache.hpp"
+#include "evodiv/driver/trial.hpp"
+
+namespace evodiv {
+
+/// The trials of a run, between the search that proposes them and whoever evaluates them.
+///
+/// It holds the search's open batch in flat arrays, and the *extra* trials that idle workers were
+/// given while that batch was out. Of finished trials it keeps nothing unless asked.
+class Ledger {
+public:
+    /// What the ledger keeps, and what it lets go unpaid.
+    struct Policy {
+        bool keep_trials = false;
+        /// Whether each new point enters the cache. Known points enter it unless `noisy`.
+        bool cache = false;
+        bool noisy = false;
+        bool skip_infeasible = false;
+    };
+
+    Ledger(const Description& description, Policy policy);
+
+    [[nodiscard]] const Encoding& encoding() const noexcept { return encoding_; }
+    [[nodiscard]] std::uint64_t evaluations() const noexcept { return evaluations_; }
+    /// Points that were infeasible and so not evaluated, and points that the cache answered.
+    [[nodiscard]] std::uint64_t skipped() const noexcept { return skipped_; }
+    [[nodiscard]] std::uint64_t repeats() const noexcept { return repeats_; }
+    [[nodiscard]] const PointCache& cache() const noexcept { return cache_; }
+    [[nodiscard]] bool caches() const noexcept { return policy_.cache; }
+    [[nodiscard]] bool keeps_trials() const noexcept { return policy_.keep_trials; }
+    void stop_caching();
+
+    // The batch. The search fills `batch()`; `open_batch` then makes a trial of each row.
+
+    [[nodiscard]] Population& batch() noexcept { return batch_; }
+    [[nodiscard]] const Population& batch() const noexcept { return batch_; }
+    /// The batch as the problem sees it.
+    [[nodiscard]] MatrixView batch_points() const noexcept {
+        return encoding_.is_identity() ? batch_.variables : decoded_;
+    }
+    /// @param valued How many of the first rows have their values already.
+    /// @param fresh If given, a point that the cache holds is replaced by one drawn with it.
+    void open_batch(std::size_t valued, Random* fresh);
+    [[nodiscard]] bool has_values(std::size_t row) const noexcept {
+        return rows_[row] == Row::valued;
+    }
+    [[nodiscard]] std::size_t valued_rows() const noexcept { return valued_rows_; }
+    [[nodiscard]] bool batch_complete() const noexcept {
+        return batch_.size() != 0 && valued_rows_ == batch_.size();
+    }
+    /// Forgets the batch. Its trials that are still open become extra ones.
+    void close_batch();
+
+    /// Makes an extra trial of a searched point, unless the cache holds it. @return Whether it did.
+    bool open_extra(Span<const double> searched);
+    /// Draws a searched point that the cache does not hold. @return Whether it found one.
+    bool draw_unseen(Span<double> searched, Random& random);
+
+    // Open trials. The extra ones that wait come before the rows of the batch.
+
+    [[nodiscard]] std::size_t waiting() const noexcept { return waiting_rows_ + waiting_extras_; }
+    [[nodiscard]] std::size_t running() const noexcept {
+        return running_rows_ + extras_.size() - waiting_extras_;
+    }
+    /// The points of the first `count` waiting trials, valid until the ledger changes.
+    [[nodiscard]] MatrixView waiting_points(std::size_t count);
+    /// Marks the first waiting trial as running. @pre One waits.
+    [[nodiscard]] Trial hand_out();
+    /// Makes every running trial wait again.
+    void take_back();
+    /// The waiting and running trials, by their ids.
+    [[nodiscard]] TrialTable open_trials() const;
+    [[nodiscard]] bool is_open(TrialId id) const noexcept;
+    [[nodiscard]] bool is_running(TrialId id) const noexcept;
+    [[nodiscard]] TrialId next_id() const noexcept { return next_id_; }
+    /// Keeps the ids under `end` from new trials, and renumbers the waiting trials in `taken`.
+    void reserve_ids(TrialId end, const std::vector<TrialId>& taken);
+
+    // Results. Extra and added points gather in `arrivals()`, which the caller empties.
+
+    /// @throws std::invalid_argument if the shapes do not suit the problem or earlier outcomes.
+    void check(const Outcomes& outcomes) const;
+    /// Gives the first waiting trials their values.
+    void settle_waiting(const Outcomes& outcomes);
+    /// @pre The trial is open, and `outcome` is one row.
+    void settle(TrialId id, const Outcomes& outcome);
+    /// Enters a point that is no open trial, as paid for unless its `state` is `known`.
+    void add(TrialId id, TrialState state, Span<const double> point, Span<const double> searched,
+             const Outcomes& outcome);
+    [[nodiscard]] Population& arrivals() noexcept { return arrivals_; }
+    [[nodiscard]] std::size_t constraint_count() const noexcept { return constraint_count_; }
+
+    // Finished trials.
+
+    [[nodiscard]] const TrialTable& kept() const noexcept { return kept_; }
+    /// While logging, finished trials also gather in `log()`, which the caller empties.
+    void set_logging(bool logging) noexcept { logging_ = logging; }
+    [[nodiscard]] TrialTable& log() noexcept { return log_; }
+    /// Fills in the `extras` of these points.
+    void attach_extras(Solutions& solutions) const;
+    /// Whether the extras of many points that may no longer matter have gathered.
+    [[nodiscard]] bool hoards_extras() const noexcept;
+    /// Forgets the extras of all but these members, the batch's and the latest points'.
+    void keep_extras_of(const std::vector<const Population*>& members);
+
+    void serialize(StateArchive& archive);
+    /// The batch of a checkpoint of version 1, whose first `valued` rows have values.
+    void adopt(Population batch, std::size_t valued, std::uint64_t evaluations);
+
+private:
+    /// A `twin` is the same point as another open trial, and takes that one's values.
+    enum class Row : std::uint8_t { waiting, running, valued, twin };
+    struct Extra {
+        std::vector<double> searched;
+        std::vector<double> point;
+        bool running = false;
+    };
+    struct Attachment {
+        std::string text;
+        std::uint64_t serial = 0;
+    };
+
+    void classify(std::size_t row, Random* fresh);
+    void count_rows();
+    void skip_to_waiting_row() noexcept;
+    [[nodiscard]] std::optional<std::size_t> row_of(TrialId id) const noexcept;
+    void settle_rows(std::size_t first, const Outcomes& outcomes);
+    void settle_extra(std::map<TrialId, Extra>::iterator extra, const Outcomes& outcome);
+    void settle_twins();
+    void store(const Outcomes& outcomes, Population& members, std::size_t first);
+    void arrive(Span<const double> searched, const Outcomes& outcome);
+    [[nodiscard]] TrialState state_of(const Outcomes& outcomes, std::size_t row) const noexcept;
+    void enter(TrialId id, TrialState state, Span<const double> point, const Outcomes& outcome);
+    void serialize_open_trials(StateArchive& archive);
+    void serialize_attachments(StateArchive& archive);
+
+    Encoding encoding_;
+    Policy policy_;
+    LinearConstraints linear_;
+    std::size_t n_obj_;
+    std::size_t constraint_count_ = 0;
+    std::size_t equality_count_ = 0;
+    std::uint64_t evaluations_ = 0;
+    std::uint64_t skipped_ = 0;
+    std::uint64_t repeats_ = 0;
+    TrialId next_id_ = 0;
+
+    Population batch_;
+    Matrix decoded_;
+    std::vector<Row> rows_;
+    /// Meaningful for the rows that wait or run.
+    std::vector<TrialId> ids_;
+    /// No row before this one waits.
+    std::size_t cursor_ = 0;
+    std::size_t waiting_rows_ = 0;
+    std::size_t running_rows_ = 0;
+    std::size_t valued_rows_ = 0;
+    std::map<TrialId, Extra> extras_;
+    std::size_t waiting_extras_ = 0;
+    Population arrivals_;
+
+    PointCache cache_;
+    TrialTable kept_;
+    bool logging_ = false;
+    TrialTable log_;
+    std::map<Fingerprint, Attachment> attachments_;
+    std::uint64_t attached_ = 0;
+    std::size_t needed_attachments_ = 0;
+    Matrix scratch_;
+};
+
+}  // namespace evodiv

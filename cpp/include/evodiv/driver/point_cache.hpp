@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "evodiv/driver/trial.hpp"
+
+namespace evodiv {
+
+/// Stands for a point. Two different points share one with a chance of about 2^-128.
+struct Fingerprint {
+    explicit Fingerprint(Span<const double> point) noexcept;
+    Fingerprint() = default;
+
+    bool operator==(const Fingerprint& other) const noexcept {
+        return low == other.low && high == other.high;
+    }
+    bool operator<(const Fingerprint& other) const noexcept {
+        return low != other.low ? low < other.low : high < other.high;
+    }
+
+    std::uint64_t low = 0;
+    std::uint64_t high = 0;
+};
+
+/// The values of points that have been evaluated, and the points that are still out. It holds
+/// fingerprints, so its size does not grow with the number of variables.
+class PointCache {
+public:
+    explicit PointCache(std::size_t n_obj) : values_(0, n_obj) {}
+
+    [[nodiscard]] bool empty() const noexcept { return keys_.empty(); }
+    [[nodiscard]] std::size_t size() const noexcept { return keys_.size(); }
+    /// How many of the points have values.
+    [[nodiscard]] std::size_t settled() const noexcept { return settled_count_; }
+
+    [[nodiscard]] bool contains(const Fingerprint& key) const noexcept;
+    /// The values of a point if it has some, valid until the cache changes.
+    [[nodiscard]] std::optional<Outcomes> find(const Fingerprint& key) const noexcept;
+    /// Notes that a point is out.
+    void reserve(const Fingerprint& key) { (void)entry(key); }
+    /// @param outcome One row.
+    void settle(const Fingerprint& key, const Outcomes& outcome);
+
+    /// Points that are still out are not saved.
+    void serialize(StateArchive& archive);
+
+private:
+    [[nodiscard]] std::size_t slot_of(const Fingerprint& key) const noexcept;
+    std::size_t entry(const Fingerprint& key);
+
+    /// An open-addressed table of positions in `keys_`, each plus 1; 0 marks a free slot.
+    std::vector<std::size_t> slots_ = std::vector<std::size_t>(16);
+    std::vector<Fingerprint> keys_;
+    std::vector<bool> settled_;
+    std::size_t settled_count_ = 0;
+    Matrix values_;
+    std::vector<double> violations_;
+    Matrix constraints_;
+    std::size_t equalities_ = 0;
+};
+
+}  // namespace evodiv

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <memory>
+
+#include "evodiv/driver/drive.hpp"
+
+namespace evodiv {
+
+/// Evaluates `problem` in this process, on the threads and in the manner that `control` asks for.
+[[nodiscard]] std::unique_ptr<Evaluator> local_evaluator(const Problem& problem,
+                                                         const RunControl& control);
+
+}  // namespace evodiv

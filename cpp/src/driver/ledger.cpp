@@ -1,0 +1,304 @@
+// The ledger's open trials: how they are made and handed out.
+
+#include "evodiv/driver/ledger.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+namespace evodiv {
+namespace {
+
+bool satisfies(const LinearConstraints& linear, Span<const double> point) {
+    constexpr double rounding = 1e-9;
+    for (std::size_t row = 0; row < linear.size(); ++row) {
+        const double value = std::inner_product(point.begin(), point.end(),
+                                                linear.coefficients.row(row).begin(), 0.0);
+        if (value < linear.lower[row] - rounding || value > linear.upper[row] + rounding) {
+            return false;
+        }
+    }
+    return true;
+}
+
+}  // namespace
+
+Ledger::Ledger(const Description& description, Policy policy)
+    : encoding_(description),
+      policy_(policy),
+      linear_(description.linear),
+      n_obj_(description.n_obj),
+      batch_(encoding_.bounds().size(), n_obj_),
+      arrivals_(batch_),
+      cache_(n_obj_),
+      kept_(description.bounds.size(), n_obj_),
+      log_(kept_) {}
+
+void Ledger::stop_caching() {
+    policy_.cache = false;
+    cache_ = PointCache(n_obj_);
+}
+
+void Ledger::open_batch(std::size_t valued, Random* fresh) {
+    const std::size_t size = batch_.size();
+    if (!encoding_.is_identity()) encoding_.decode(batch_.variables, decoded_);
+    rows_.assign(size, Row::waiting);
+    std::fill_n(rows_.begin(), valued, Row::valued);
+    ids_.resize(size);
+    if (!policy_.cache && cache_.empty()) {
+        std::iota(ids_.begin() + static_cast<std::ptrdiff_t>(valued), ids_.end(), next_id_);
+        waiting_rows_ = size - valued;
+        valued_rows_ = cursor_ = valued;
+        next_id_ += waiting_rows_;
+        return;
+    }
+    for (std::size_t row = valued; row < size; ++row) classify(row, fresh);
+    count_rows();
+}
+
+void Ledger::classify(std::size_t row, Random* fresh) {
+    Fingerprint key(batch_points().row(row));
+    bool repeated = cache_.contains(key);
+    if (repeated && fresh != nullptr && draw_unseen(batch_.variables.row(row), *fresh)) {
+        const Span<const double> point = scratch_.row(0);
+        if (!encoding_.is_identity())
+            std::copy(point.begin(), point.end(), decoded_.row(row).begin());
+        key = Fingerprint(point);
+        repeated = false;
+    }
+    if (!repeated) {
+        if (policy_.cache) cache_.reserve(key);
+        rows_[row] = Row::waiting;
+        ids_[row] = next_id_++;
+        return;
+    }
+    ++repeats_;
+    const std::optional<Outcomes> values = cache_.find(key);
+    rows_[row] = values ? Row::valued : Row::twin;
+    if (values) store(*values, batch_, row);
+}
+
+/// It leaves the decoded point in `scratch_`.
+bool Ledger::draw_unseen(Span<double> searched, Random& random) {
+    // With so many draws for each point that is expected to be needed, a miss is beyond chance.
+    constexpr double certainty = 30.0;
+    const double all = encoding_.distinct_points();
+    const double unseen = all - static_cast<double>(cache_.size());
+    if (unseen < 1.0) return false;
+    const double draws = certainty * (std::isfinite(all) ? all / unseen : 1.0);
+    std::vector<double> drawn(searched.size());
+    for (auto left = static_cast<std::uint64_t>(draws); left > 0; --left) {
+        encoding_.sample(drawn, random);
+        encoding_.decode({drawn.data(), 1, drawn.size()}, scratch_);
+        if (cache_.contains(Fingerprint(scratch_.row(0)))) continue;
+        if (!satisfies(linear_, scratch_.row(0))) continue;
+        std::copy(drawn.begin(), drawn.end(), searched.begin());
+        return true;
+    }
+    return false;
+}
+
+void Ledger::count_rows() {
+    const auto rows_that = [&](Row state) {
+        return static_cast<std::size_t>(std::count(rows_.begin(), rows_.end(), state));
+    };
+    waiting_rows_ = rows_that(Row::waiting);
+    running_rows_ = rows_that(Row::running);
+    valued_rows_ = rows_that(Row::valued);
+    cursor_ = 0;
+    skip_to_waiting_row();
+}
+
+void Ledger::skip_to_waiting_row() noexcept {
+    while (cursor_ < rows_.size() && rows_[cursor_] != Row::waiting) ++cursor_;
+}
+
+void Ledger::close_batch() {
+    for (std::size_t row = 0; waiting_rows_ + running_rows_ != 0 && row < rows_.size(); ++row) {
+        if (rows_[row] != Row::waiting && rows_[row] != Row::running) continue;
+        const Span<const double> searched = batch_.variables.row(row);
+        const Span<const double> point = batch_points().row(row);
+        extras_[ids_[row]] = {{searched.begin(), searched.end()},
+                              {point.begin(), point.end()},
+                              rows_[row] == Row::running};
+    }
+    waiting_extras_ += waiting_rows_;
+    batch_.resize(0);
+    rows_.clear();
+    cursor_ = waiting_rows_ = running_rows_ = valued_rows_ = 0;
+}
+
+bool Ledger::open_extra(Span<const double> searched) {
+    encoding_.decode({searched.data(), 1, searched.size()}, scratch_);
+    const Span<const double> point = scratch_.row(0);
+    const Fingerprint key(point);
+    if (cache_.contains(key)) return false;
+    if (policy_.cache) cache_.reserve(key);
+    extras_[next_id_++] = {{searched.begin(), searched.end()}, {point.begin(), point.end()}};
+    ++waiting_extras_;
+    return true;
+}
+
+MatrixView Ledger::waiting_points(std::size_t count) {
+    const MatrixView points = batch_points();
+    if (waiting_extras_ == 0 && cursor_ + waiting_rows_ == rows_.size()) {
+        return points.slice(cursor_, count);
+    }
+    scratch_.reshape(0, kept_.points.columns());
+    for (const auto& [id, extra] : extras_) {
+        if (!extra.running && scratch_.rows() < count) scratch_.append(extra.point);
+    }
+    for (std::size_t row = cursor_; scratch_.rows() < count; ++row) {
+        if (rows_[row] == Row::waiting) scratch_.append(points.row(row));
+    }
+    return scratch_;
+}
+
+Trial Ledger::hand_out() {
+    if (waiting_extras_ != 0) {
+        // The waiting ones are nearly always the newest, so the search goes backwards.
+        auto extra = extras_.end();
+        for (std::size_t left = waiting_extras_; left > 0;)
+            left -= (--extra)->second.running ? 0 : 1;
+        extra->second.running = true;
+        --waiting_extras_;
+        return {extra->first, extra->second.point};
+    }
+    const Span<const double> point = batch_points().row(cursor_);
+    Trial trial{ids_[cursor_], {point.begin(), point.end()}};
+    rows_[cursor_] = Row::running;
+    --waiting_rows_;
+    ++running_rows_;
+    skip_to_waiting_row();
+    return trial;
+}
+
+void Ledger::take_back() {
+    std::replace(rows_.begin(), rows_.end(), Row::running, Row::waiting);
+    count_rows();
+    for (auto& [id, extra] : extras_) extra.running = false;
+    waiting_extras_ = extras_.size();
+}
+
+TrialTable Ledger::open_trials() const {
+    TrialTable open(kept_.points.columns(), n_obj_);
+    const Matrix nothing(1, n_obj_, not_measured);
+    const Outcomes pending{nothing, {&not_measured, 1}};
+    const auto add_row = [&](TrialId id, bool is_running, Span<const double> point) {
+        open.append(id, is_running ? TrialState::running : TrialState::waiting, point, pending);
+    };
+    for (const auto& [id, extra] : extras_) add_row(id, extra.running, extra.point);
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+        if (rows_[row] != Row::waiting && rows_[row] != Row::running) continue;
+        add_row(ids_[row], rows_[row] == Row::running, batch_points().row(row));
+    }
+    return open.sorted_by_id();
+}
+
+std::optional<std::size_t> Ledger::row_of(TrialId id) const noexcept {
+    const auto holds_it = [&](std::size_t row) {
+        return ids_[row] == id && (rows_[row] == Row::waiting || rows_[row] == Row::running);
+    };
+    if (rows_.empty()) return std::nullopt;
+    const TrialId if_consecutive = id - ids_[0];
+    if (if_consecutive < rows_.size() && holds_it(if_consecutive)) return if_consecutive;
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+        if (holds_it(row)) return row;
+    }
+    return std::nullopt;
+}
+
+bool Ledger::is_open(TrialId id) const noexcept { return extras_.count(id) != 0 || row_of(id); }
+
+bool Ledger::is_running(TrialId id) const noexcept {
+    if (const auto extra = extras_.find(id); extra != extras_.end()) return extra->second.running;
+    const std::optional<std::size_t> row = row_of(id);
+    return row && rows_[*row] == Row::running;
+}
+
+void Ledger::reserve_ids(TrialId end, const std::vector<TrialId>& taken) {
+    next_id_ = std::max(next_id_, end);
+    for (const TrialId id : taken) {
+        if (const std::optional<std::size_t> row = row_of(id)) ids_[*row] = next_id_++;
+        if (auto extra = extras_.extract(id)) {
+            extra.key() = next_id_++;
+            extras_.insert(std::move(extra));
+        }
+    }
+}
+
+void Ledger::adopt(Population batch, std::size_t valued, std::uint64_t evaluations) {
+    next_id_ = evaluations_ = evaluations;
+    batch_ = std::move(batch);
+    encoding_.clamp(batch_.variables);
+    open_batch(valued, nullptr);
+}
+
+void Ledger::serialize_open_trials(StateArchive& archive) {
+    batch_.serialize(archive, 0, std::numeric_limits<Index>::max());
+    rows_.resize(batch_.size());
+    ids_.resize(batch_.size());
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+        auto state = static_cast<std::size_t>(rows_[row]);
+        archive.count(state, 0, static_cast<std::size_t>(Row::twin));
+        rows_[row] = static_cast<Row>(state);
+        if (rows_[row] != Row::waiting && rows_[row] != Row::running) continue;
+        archive.word(ids_[row]);
+        archive.require(ids_[row] < next_id_);
+    }
+    Matrix searched(0, batch_.variables.columns());
+    for (const auto& [id, extra] : extras_) searched.append(extra.searched);
+    archive.rows(searched, 0, std::numeric_limits<Index>::max());
+    if (!archive.loading()) {
+        for (auto& [id, extra] : extras_) {
+            TrialId stored = id;
+            archive.word(stored);
+            archive.flag(extra.running);
+        }
+        return;
+    }
+    encoding_.clamp(searched);
+    encoding_.decode(searched, scratch_);
+    for (std::size_t row = 0; row < searched.rows(); ++row) {
+        TrialId id = 0;
+        archive.word(id);
+        archive.require(id < next_id_ && !is_open(id));
+        Extra& extra = extras_[id];
+        archive.flag(extra.running);
+        extra.searched.assign(searched.row(row).begin(), searched.row(row).end());
+        extra.point.assign(scratch_.row(row).begin(), scratch_.row(row).end());
+        waiting_extras_ += extra.running ? 0 : 1;
+        if (policy_.cache) cache_.reserve(Fingerprint(extra.point));
+    }
+    encoding_.clamp(batch_.variables);
+    encoding_.decode(batch_.variables, decoded_);
+    for (std::size_t row = 0; row < rows_.size() && policy_.cache; ++row) {
+        if (rows_[row] == Row::twin || rows_[row] == Row::valued) continue;
+        cache_.reserve(Fingerprint(decoded_.row(row)));
+    }
+    // Whether a twin still has a partner depends on the cache, which the run may now go without.
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+        if (rows_[row] == Row::twin) classify(row, nullptr);
+    }
+    count_rows();
+}
+
+void Ledger::serialize(StateArchive& archive) {
+    archive.word(evaluations_);
+    archive.word(skipped_);
+    archive.word(next_id_);
+    archive.require(evaluations_ <= next_id_ && next_id_ < (TrialId{1} << 63));
+    archive.count(constraint_count_, 0, max_constraints);
+    archive.count(equality_count_, 0, constraint_count_);
+    cache_.serialize(archive);
+    serialize_open_trials(archive);
+    archive.word(repeats_);
+    // Trials that were kept so far stay so, even if the resumed run does not ask for them.
+    kept_.serialize(archive);
+    policy_.keep_trials |= kept_.size() != 0;
+    serialize_attachments(archive);
+}
+
+}  // namespace evodiv

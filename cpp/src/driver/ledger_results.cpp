@@ -1,0 +1,218 @@
+// How results enter the ledger, and what it keeps of them.
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <set>
+#include <stdexcept>
+
+#include "evodiv/core/messages.hpp"
+#include "evodiv/core/ordering.hpp"
+#include "evodiv/driver/ledger.hpp"
+
+namespace evodiv {
+namespace {
+
+/// A search may hold a new point for a while before it shows it among its members.
+constexpr std::size_t recent_attachments = 2000;
+
+std::string format_counts(std::size_t constraints, std::size_t equalities) {
+    return std::to_string(constraints - equalities) + " constraints and " +
+           std::to_string(equalities) + " equalities";
+}
+
+}  // namespace
+
+void Ledger::check(const Outcomes& outcomes) const {
+    const std::size_t rows = outcomes.size();
+    if (outcomes.objectives.columns() != n_obj_) {
+        throw std::invalid_argument("expected values of shape " + format_shape(rows, n_obj_) +
+                                    ", got " + format_shape(rows, outcomes.objectives.columns()));
+    }
+    if (!outcomes.violations.empty()) {
+        require_count("the number of violations", outcomes.violations.size(), rows, rows);
+    }
+    if (!outcomes.remarks.empty()) {
+        require_count("the number of remarks", outcomes.remarks.size(), rows, rows);
+    }
+    const std::size_t columns = outcomes.constraints.columns();
+    if (columns == 0) return;
+    require_count("the rows of constraints", outcomes.constraints.rows(), rows, rows);
+    require_count("the number of constraints", columns, outcomes.equalities, max_constraints);
+    if (constraint_count_ == 0) return;
+    if (columns != constraint_count_ || outcomes.equalities != equality_count_) {
+        throw std::invalid_argument("earlier points had the values of " +
+                                    format_counts(constraint_count_, equality_count_) +
+                                    ", but this one has " +
+                                    format_counts(columns, outcomes.equalities));
+    }
+}
+
+TrialState Ledger::state_of(const Outcomes& outcomes, std::size_t row) const noexcept {
+    if (outcomes.failed(row)) return TrialState::failed;
+    const bool skipped = policy_.skip_infeasible && !outcomes.violations.empty() &&
+                         outcomes.violations[row] > 0.0 && std::isnan(outcomes.objectives(row, 0));
+    return skipped ? TrialState::infeasible : TrialState::done;
+}
+
+void Ledger::store(const Outcomes& outcomes, Population& members, std::size_t first) {
+    encoding_.store(outcomes.objectives, outcomes.violations, members, first);
+    for (std::size_t row = 0; policy_.skip_infeasible && row < outcomes.size(); ++row) {
+        if (state_of(outcomes, row) != TrialState::infeasible) continue;
+        const Span<double> costs = members.costs.row(first + row);
+        std::fill(costs.begin(), costs.end(), cost_of_violation(outcomes.violations[row]));
+    }
+    const Span<const double> values = outcomes.constraints.values();
+    if (!values.empty()) {
+        constraint_count_ = outcomes.constraints.columns();
+        equality_count_ = outcomes.equalities;
+    }
+    if (constraint_count_ == 0) return;
+    members.shape_constraints(constraint_count_, equality_count_);
+    double* const target = members.constraints.row(first).begin();
+    if (values.empty()) {
+        std::fill_n(target, outcomes.size() * constraint_count_, not_measured);
+    } else {
+        std::copy(values.begin(), values.end(), target);
+    }
+}
+
+void Ledger::enter(TrialId id, TrialState state, Span<const double> point,
+                   const Outcomes& outcome) {
+    evaluations_ += state == TrialState::done || state == TrialState::failed ? 1 : 0;
+    skipped_ += state == TrialState::infeasible ? 1 : 0;
+    if (policy_.cache || (state == TrialState::known && !policy_.noisy)) {
+        cache_.settle(Fingerprint(point), outcome);
+    }
+    if (policy_.keep_trials) kept_.append(id, state, point, outcome);
+    if (logging_) log_.append(id, state, point, outcome);
+    if (!outcome.remarks.empty() && !outcome.remarks[0].extras.empty()) {
+        attachments_[Fingerprint(point)] = {outcome.remarks[0].extras, attached_++};
+    }
+}
+
+void Ledger::settle_rows(std::size_t first, const Outcomes& outcomes) {
+    const std::size_t count = outcomes.size();
+    store(outcomes, batch_, first);
+    (rows_[first] == Row::running ? running_rows_ : waiting_rows_) -= count;
+    std::fill_n(rows_.begin() + static_cast<std::ptrdiff_t>(first), count, Row::valued);
+    valued_rows_ += count;
+    if (cursor_ == first) cursor_ += count;
+    skip_to_waiting_row();
+    const bool only_counts = !policy_.cache && !policy_.keep_trials && !policy_.skip_infeasible &&
+                             !logging_ && outcomes.remarks.empty();
+    if (only_counts) {
+        evaluations_ += count;
+        return;
+    }
+    for (std::size_t row = 0; row < count; ++row) {
+        enter(ids_[first + row], state_of(outcomes, row), batch_points().row(first + row),
+              outcomes.slice(row, 1));
+    }
+}
+
+void Ledger::arrive(Span<const double> searched, const Outcomes& outcome) {
+    const std::size_t row = arrivals_.size();
+    arrivals_.resize(row + 1);
+    std::copy(searched.begin(), searched.end(), arrivals_.variables.row(row).begin());
+    store(outcome, arrivals_, row);
+}
+
+void Ledger::settle_extra(std::map<TrialId, Extra>::iterator extra, const Outcomes& outcome) {
+    arrive(extra->second.searched, outcome);
+    enter(extra->first, state_of(outcome, 0), extra->second.point, outcome);
+    waiting_extras_ -= extra->second.running ? 0 : 1;
+    extras_.erase(extra);
+}
+
+void Ledger::settle_twins() {
+    if (waiting_rows_ + running_rows_ != 0 || valued_rows_ == rows_.size()) return;
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+        if (rows_[row] != Row::twin) continue;
+        if (const auto values = cache_.find(Fingerprint(batch_points().row(row)))) {
+            store(*values, batch_, row);
+            rows_[row] = Row::valued;
+            ++valued_rows_;
+        }
+    }
+}
+
+void Ledger::settle_waiting(const Outcomes& outcomes) {
+    std::size_t used = 0;
+    for (auto extra = extras_.begin(); waiting_extras_ != 0 && used < outcomes.size();) {
+        const auto current = extra++;
+        if (!current->second.running) settle_extra(current, outcomes.slice(used++, 1));
+    }
+    while (used < outcomes.size()) {
+        const bool all_wait = cursor_ + waiting_rows_ == rows_.size();
+        const std::size_t count = all_wait ? outcomes.size() - used : 1;
+        settle_rows(cursor_, outcomes.slice(used, count));
+        used += count;
+    }
+    settle_twins();
+}
+
+void Ledger::settle(TrialId id, const Outcomes& outcome) {
+    if (const auto extra = extras_.find(id); extra != extras_.end()) {
+        settle_extra(extra, outcome);
+    } else if (const std::optional<std::size_t> row = row_of(id)) {
+        settle_rows(*row, outcome);
+    }
+    settle_twins();
+}
+
+void Ledger::add(TrialId id, TrialState state, Span<const double> point,
+                 Span<const double> searched, const Outcomes& outcome) {
+    next_id_ = std::max(next_id_, id + 1);
+    arrive(searched, outcome);
+    enter(id, state, point, outcome);
+}
+
+void Ledger::attach_extras(Solutions& solutions) const {
+    for (std::size_t row = 0; row < solutions.size() && !attachments_.empty(); ++row) {
+        const auto found = attachments_.find(Fingerprint(solutions.points.row(row)));
+        solutions.extras.push_back(found == attachments_.end() ? "" : found->second.text);
+    }
+}
+
+bool Ledger::hoards_extras() const noexcept {
+    // A cached point can return to the population at any time.
+    return !policy_.cache && attachments_.size() > 2 * (needed_attachments_ + recent_attachments);
+}
+
+void Ledger::keep_extras_of(const std::vector<const Population*>& members) {
+    std::set<Fingerprint> needed;
+    const auto keep = [&](const Population& kept) {
+        encoding_.decode(kept.variables, scratch_);
+        for (std::size_t row = 0; row < kept.size(); ++row) needed.emplace(scratch_.row(row));
+    };
+    keep(batch_);
+    for (const Population* kept : members) keep(*kept);
+    needed_attachments_ = needed.size();
+    for (auto entry = attachments_.begin(); entry != attachments_.end();) {
+        const bool is_recent = entry->second.serial + recent_attachments >= attached_;
+        entry = is_recent || needed.count(entry->first) != 0 ? std::next(entry)
+                                                             : attachments_.erase(entry);
+    }
+}
+
+void Ledger::serialize_attachments(StateArchive& archive) {
+    const auto serialize_entry = [&](Fingerprint key, Attachment& attachment) {
+        archive.word(key.low);
+        archive.word(key.high);
+        archive.word(attachment.serial);
+        archive.text(attachment.text);
+        return key;
+    };
+    archive.word(attached_);
+    std::size_t count = attachments_.size();
+    archive.count(count, 0, std::numeric_limits<std::size_t>::max());
+    for (auto& [key, attachment] : attachments_) serialize_entry(key, attachment);
+    for (std::size_t entry = 0; archive.loading() && entry < count; ++entry) {
+        Attachment attachment;
+        const Fingerprint key = serialize_entry({}, attachment);
+        attachments_[key] = std::move(attachment);
+    }
+}
+
+}  // namespace evodiv

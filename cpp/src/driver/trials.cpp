@@ -1,0 +1,173 @@
+// How an Optimizer hands out single trials and takes their results.
+
+#include <algorithm>
+#include <map>
+#include <stdexcept>
+
+#include "evodiv/core/messages.hpp"
+#include "evodiv/driver/optimizer.hpp"
+
+namespace evodiv {
+namespace {
+
+/// Owns the numbers of one `Outcome` in the form that the ledger takes.
+class OutcomeRow {
+public:
+    OutcomeRow(const Outcome& outcome, const Description& problem, std::string failure = {})
+        : objectives_(outcome.objectives),
+          constraints_(outcome.inequalities),
+          equalities_(outcome.equalities.size()),
+          violation_(total_violation(outcome.inequalities, outcome.equalities,
+                                     problem.equality_tolerance)),
+          remarks_{std::move(failure), outcome.extras} {
+        constraints_.insert(constraints_.end(), outcome.equalities.begin(),
+                            outcome.equalities.end());
+        if (!problem.constrained || !constraints_.empty()) return;
+        if (remarks_.failure.empty()) {
+            throw std::invalid_argument(
+                "the problem is constrained, so an outcome needs values "
+                "of its inequalities or equalities");
+        }
+        violation_ = infinity;
+    }
+
+    [[nodiscard]] Outcomes view() const noexcept {
+        return {{objectives_.data(), 1, objectives_.size()},
+                {&violation_, 1},
+                {constraints_.data(), 1, constraints_.size()},
+                equalities_,
+                {&remarks_, 1}};
+    }
+
+private:
+    std::vector<double> objectives_;
+    std::vector<double> constraints_;
+    std::size_t equalities_;
+    double violation_;
+    Remarks remarks_;
+};
+
+bool same_point(Span<const double> one, Span<const double> other) {
+    return std::equal(one.begin(), one.end(), other.begin(), other.end());
+}
+
+}  // namespace
+
+std::size_t Optimizer::prepare() {
+    require_intact();
+    if (ledger_.waiting() == 0) refill();
+    return waiting();
+}
+
+std::optional<Trial> Optimizer::suggest(bool overlap) {
+    prepare();
+    if (done() || unclaimed_budget() == 0) return std::nullopt;
+    if (ledger_.waiting() == 0 && overlap) open_extras();
+    if (ledger_.waiting() == 0) return std::nullopt;
+    return ledger_.hand_out();
+}
+
+void Optimizer::require_running(TrialId id) const {
+    if (ledger_.is_running(id)) return;
+    const bool exists = id < ledger_.next_id() && !ledger_.is_open(id);
+    throw std::invalid_argument(exists ? "trial " + std::to_string(id) + " has its result already"
+                                       : "unknown trial " + std::to_string(id) +
+                                             ": no trial with that id has been suggested");
+}
+
+void Optimizer::report(Span<const TrialId> ids, const Outcomes& outcomes) {
+    require_intact();
+    std::vector<TrialId> sorted(ids.begin(), ids.end());
+    std::sort(sorted.begin(), sorted.end());
+    if (const auto twice = std::adjacent_find(sorted.begin(), sorted.end());
+        twice != sorted.end()) {
+        throw std::invalid_argument("trial " + std::to_string(*twice) + " is reported twice");
+    }
+    for (const TrialId id : ids) require_running(id);
+    require_count("the rows of values", outcomes.size(), ids.size(), ids.size());
+    ledger_.check(outcomes);
+    for (std::size_t row = 0; row < ids.size(); ++row) {
+        ledger_.settle(ids[row], outcomes.slice(row, 1));
+    }
+    failures_.offer(outcomes);
+    digest();
+}
+
+void Optimizer::report(TrialId id, const Outcome& outcome) {
+    report({&id, 1}, OutcomeRow(outcome, description_).view());
+}
+
+void Optimizer::fail(TrialId id, const std::string& reason) {
+    const Outcome nothing{std::vector<double>(task_.n_obj, not_measured)};
+    const OutcomeRow row(nothing, description_, reason.empty() ? "no reason was given" : reason);
+    report({&id, 1}, row.view());
+}
+
+TrialId Optimizer::add(MatrixView points, const Outcomes& outcomes) {
+    require_intact();
+    require_count("the rows of known values", outcomes.size(), points.rows(), points.rows());
+    ledger_.check(outcomes);
+    const Matrix searched = ledger_.encoding().encode(points, "known");
+    const TrialId first = ledger_.next_id();
+    for (std::size_t row = 0; row < points.rows(); ++row) {
+        ledger_.add(first + row, TrialState::known, points.row(row), searched.row(row),
+                    outcomes.slice(row, 1));
+    }
+    digest();
+    return first;
+}
+
+TrialId Optimizer::add(Span<const double> x, const Outcome& outcome) {
+    return add({x.data(), 1, x.size()}, OutcomeRow(outcome, description_).view());
+}
+
+std::vector<Trial> Optimizer::running_trials() const {
+    const TrialTable open = ledger_.open_trials();
+    std::vector<Trial> running;
+    for (std::size_t row = 0; row < open.size(); ++row) {
+        if (open.states[row] != TrialState::running) continue;
+        const Span<const double> point = open.points.row(row);
+        running.push_back({open.ids[row], {point.begin(), point.end()}});
+    }
+    return running;
+}
+
+void Optimizer::recover(const TrialTable& finished, double seconds) {
+    require_intact();
+    if (finished.size() == 0) return;
+    ledger_.check(finished.outcome(0));
+    const Matrix searched = ledger_.encoding().encode(finished.points, "the recovered trials");
+    std::map<TrialId, std::size_t> unplaced;
+    for (std::size_t row = 0; row < finished.size(); ++row) {
+        const TrialId id = finished.ids[row];
+        if (id >= ledger_.next_id() || ledger_.is_open(id)) unplaced[id] = row;
+    }
+    for (bool placed = true; placed && !unplaced.empty() && !done();) {
+        if (ledger_.waiting() == 0) refill();
+        const TrialTable open = ledger_.open_trials();
+        placed = false;
+        for (std::size_t row = 0; row < open.size(); ++row) {
+            const auto match = unplaced.find(open.ids[row]);
+            if (match == unplaced.end()) continue;
+            if (!same_point(open.points.row(row), finished.points.row(match->second))) continue;
+            ledger_.settle(match->first, finished.outcome(match->second));
+            failures_.recall(finished.outcome(match->second));
+            unplaced.erase(match);
+            placed = true;
+        }
+        if (placed) digest();
+    }
+    std::vector<TrialId> ids;
+    ids.reserve(unplaced.size());
+    for (const auto& [id, row] : unplaced) ids.push_back(id);
+    if (!ids.empty()) ledger_.reserve_ids(ids.back() + 1, ids);
+    for (const auto& [id, row] : unplaced) {
+        ledger_.add(id, finished.states[row], finished.points.row(row), searched.row(row),
+                    finished.outcome(row));
+        failures_.recall(finished.outcome(row));
+    }
+    clock_origin_ -= std::max(seconds - seconds_, 0.0);
+    digest();
+}
+
+}  // namespace evodiv

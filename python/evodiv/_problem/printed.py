@@ -1,0 +1,62 @@
+"""Reading the numbers that a program printed, as C, Fortran, MATLAB, R and Python write them."""
+
+import math
+import re
+
+# What stands around the numbers: colours, R's row labels, and the reprs of numpy and torch.
+_DECORATION = re.compile(
+    r"\x1b\[[\d;]*m|^\s*\[\d+,?\](?=\s+\S)|,\s*dtype=[\w.]+|(?:np\.|numpy\.)?"
+    r"\b(?:float\d*|u?int\d*|longdouble|array|tensor|decimal|c)(?=\()",
+    re.IGNORECASE,
+)
+_NOT_A_NUMBER = re.compile(
+    r"[+-]?(?:[qs]?nan[qs]?(?:\(\w*\))?|1\.#(?:ind|[qs]nan)\w*)|na(?:_real_)?", re.IGNORECASE
+)
+_NAN_WITH_DETAIL = re.compile(r"(?i)(nan)\(\w*\)")
+# Fortran writes exponents with D or Q, and drops the letter if the exponent has three digits.
+_FORTRAN = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[dq]([+-]?\d+)|([+-]\d{3,4}))")
+_REPEATED = re.compile(r"(\d{1,6})\*(.+)")
+# MATLAB and Octave print a factor that all entries share, and split wide rows into parts.
+_COMMON_FACTOR = re.compile(r"\s*(\d\.\d+e[+-]\d+)\s+\*\s*")
+_COLUMNS = re.compile(r"\s*columns? \d+(?: (?:through|and) \d+)?:?\s*", re.IGNORECASE)
+_ASSIGNMENT = re.compile(r"^\s*[A-Za-z_]\w*\s*=")
+
+
+def last_numbers(text: str, wanted: int) -> list[float]:
+    """Read whole lines from the end until they hold enough numbers, or something else."""
+    lines = [line for line in text.splitlines() if line.strip() and not _COLUMNS.fullmatch(line)]
+    found: list[float] = []
+    while lines and len(found) < wanted:
+        try:
+            found[:0] = _numbers_of(lines[-1])
+        except (ValueError, OverflowError):
+            break
+        lines.pop()
+    if lines and (factor := _COMMON_FACTOR.fullmatch(lines[-1])):
+        return [float(factor[1]) * number for number in found]
+    return found
+
+
+def _numbers_of(line: str) -> list[float]:
+    line = _NAN_WITH_DETAIL.sub(r"\1", _DECORATION.sub(" ", _ASSIGNMENT.sub("", line)))
+    numbers = []
+    for cell in re.split(r"""[\s,;\[\](){}"']+""", line.lower()):
+        repeated = _REPEATED.fullmatch(cell)
+        if repeated:
+            numbers += [_number(repeated[2])] * int(repeated[1])
+        elif cell:
+            # Fixed-width fields of Fortran run together where a number is negative.
+            numbers += map(_number, re.split(r"(?<=\d)(?=-\d*\.)", cell))
+    return numbers
+
+
+def _number(cell: str) -> float:
+    if _NOT_A_NUMBER.fullmatch(cell):
+        return math.nan
+    if cell.lstrip("+-").startswith("1.#inf"):
+        return -math.inf if cell.startswith("-") else math.inf
+    if cell.lstrip("+-").startswith("0x"):
+        return float.fromhex(cell)
+    if fortran := _FORTRAN.fullmatch(cell):
+        return float(f"{fortran[1]}e{fortran[2] or fortran[3]}")
+    return float(cell)

@@ -1,0 +1,72 @@
+"""Evaluating a run's points, and what happens when one raises."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass
+
+from evodiv._problem.measuring import Attempt
+from evodiv._problem.outcome import Measured, failed, joined
+from evodiv._problem.problem import Problem
+from evodiv._support.arrays import FloatArray
+from evodiv._support.loading import describe_failure
+
+WAY_PAST = 'To count such points as failed and go on, pass on_error="skip" (--on-error skip)'
+
+
+class WorkerError(RuntimeError):
+    """A worker process ended while it was evaluating."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """A problem with the run's rules for evaluating it."""
+
+    problem: Problem
+    skip_errors: bool = False
+    skip_infeasible: bool = False
+
+    def __call__(self, points: FloatArray, seconds: float = math.inf) -> Attempt:
+        """Evaluate the first of the points, and more of them until `seconds` have passed."""
+        if self.skip_errors:
+            return self._past_errors(points, time.perf_counter() + seconds)
+        measured, error = self.problem._attempt(points, seconds, self.skip_infeasible)
+        if isinstance(error, Exception):
+            culprits = points if self.problem.vectorized else points[len(measured.values) :][:1]
+            error.add_note(f"evodiv: this happened at {self.describe(culprits)}. {WAY_PAST}.")
+        return measured, error
+
+    def describe(self, points: FloatArray) -> str:
+        """Name a point, or several, for a message."""
+        if len(points) != 1:
+            return f"one of {len(points)} points"
+        return f"x = {points[0].tolist()!s:.2000}"
+
+    def failure(self, reason: str) -> Measured:
+        """Return the row of a point that has no result."""
+        return failed(reason, self.problem.n_obj, constrained=self.problem.constrained)
+
+    def _past_errors(self, points: FloatArray, deadline: float) -> Attempt:
+        problem = self.problem
+        # An error of a constraint would otherwise cost the objective's later values.
+        singly = bool(problem._constraints) and not problem.vectorized
+        parts: list[Measured] = []
+        done, error = 0, None
+        while done < len(points) and error is None:
+            block = points[done : done + 1] if singly else points[done:]
+            left = deadline - time.perf_counter()
+            if parts and left <= 0:
+                break
+            measured, error = problem._attempt(block, left, self.skip_infeasible)
+            parts.append(measured)
+            done += len(measured.values)
+            if not isinstance(error, Exception | SystemExit):
+                continue
+            if problem.vectorized and len(block) > 1:
+                singly = True  # Only one call for each point shows which of them fail.
+            else:
+                parts.append(self.failure(describe_failure(error)))
+                done += 1
+            error = None
+        return joined(parts, problem.n_obj), error

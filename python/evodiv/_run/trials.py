@@ -1,0 +1,131 @@
+"""The table of a run's trials."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from evodiv._problem.outcome import extras_from_text
+from evodiv._support.arrays import FloatArray, IntArray
+from evodiv._support.extras import require
+
+if TYPE_CHECKING:
+    import pandas
+
+STATES = ("waiting", "running", "done", "failed", "known", "infeasible")
+"""In the order of the compiled ledger's numbers."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A point that `Optimizer.suggest` has handed out.
+
+    Attributes
+    ----------
+    id : int
+        Names the trial in `report` and `fail`.
+    x : ndarray of shape (n_var,), or the values of a typed space
+    """
+
+    id: int
+    x: Any
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trials:
+    """Every trial of a run, a row each, in the order of their ids.
+
+    Attributes
+    ----------
+    id : ndarray of shape (k,)
+    X, F : ndarray of shape (k, n_var) and (k, n_obj)
+        The values of a trial that is running or has failed are NaN.
+    violation : ndarray of shape (k,)
+    constraints : ndarray of shape (k, j)
+        Each inequality's value, and then those of the `n_eq` equalities.
+    state : tuple of str
+        ``"done"``, ``"failed"``, ``"running"``, ``"known"`` for a point whose values were given,
+        or ``"infeasible"`` for one that `skip_infeasible` spared the objective.
+    reason : tuple of str
+        Why a trial failed; empty for the others.
+    seconds : ndarray of shape (k,)
+        How long an evaluation took. Quick ones are timed in groups, and share the mean.
+    extras : tuple of dict
+    """
+
+    id: IntArray
+    X: FloatArray
+    F: FloatArray
+    violation: FloatArray
+    constraints: FloatArray
+    n_eq: int
+    state: tuple[str, ...]
+    reason: tuple[str, ...]
+    seconds: FloatArray
+    extras: tuple[dict[str, Any], ...]
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+    def __repr__(self) -> str:
+        counts = [f"{self.state.count(state):,} {state}" for state in STATES if state in self.state]
+        return f"Trials({', '.join(counts)})"
+
+    def columns(self) -> dict[str, Any]:
+        """Return the columns of `to_frame` by their names; this needs no pandas."""
+        columns = {"id": self.id, **point_columns(self.X, self.F, self.constraints, self.n_eq)}
+        if self.constraints.shape[1] or np.any(self.violation > 0):
+            columns["violation"] = self.violation
+        columns |= {"state": self.state, "reason": self.reason, "seconds": self.seconds}
+        return with_extras(columns, self.extras)
+
+    def to_frame(self) -> pandas.DataFrame:
+        """Return a row a trial: id, variables, values, constraints, state, reason, seconds, extras.
+
+        Plain variables are named x1, x2, ...; objectives f1, ...; inequalities g1, ...; and
+        equalities h1, ... Each extra has a column of its own name.
+        """
+        return as_frame(self.columns())
+
+
+def trials_from_core(table: dict[str, Any]) -> Trials:
+    """Wrap a table of the compiled ledger."""
+    return Trials(
+        **table
+        | {
+            "state": tuple(STATES[number] for number in table["state"]),
+            "reason": tuple(table["reason"]),
+            "extras": tuple(extras_from_text(text) if text else {} for text in table["extras"]),
+        }
+    )
+
+
+def numbered(letter: str, count: int) -> list[str]:
+    """Return the names x1, x2, ... for the letter x."""
+    return [f"{letter}{number}" for number in range(1, count + 1)]
+
+
+def point_columns(
+    X: FloatArray, F: FloatArray, constraints: FloatArray, n_eq: int
+) -> dict[str, Any]:
+    """Return the variables, objectives and constraints of points as named columns."""
+    names = [*numbered("x", X.shape[1]), *numbered("f", F.shape[1])]
+    names += [*numbered("g", constraints.shape[1] - n_eq), *numbered("h", n_eq)]
+    return dict(zip(names, [*X.T, *F.T, *constraints.T], strict=True))
+
+
+def with_extras(columns: dict[str, Any], extras: tuple[dict[str, Any], ...]) -> dict[str, Any]:
+    """Add a column for each extra. One whose name is taken is called ``extras.NAME``."""
+    names = dict.fromkeys(name for each in extras for name in each)
+    taken = {*columns, "violation", "run", "format"}
+    return columns | {
+        f"extras.{name}" if name in taken else name: [each.get(name) for each in extras]
+        for name in names
+    }
+
+
+def as_frame(columns: dict[str, Any]) -> pandas.DataFrame:
+    """Return named columns as a frame."""
+    return require("pandas", "study").DataFrame(columns)

@@ -1,0 +1,221 @@
+"""The user's executors, made to look like our own pool of processes."""
+
+from __future__ import annotations
+
+import os
+import queue
+import time
+from collections.abc import Callable, Hashable
+from concurrent.futures import BrokenExecutor, CancelledError, Future
+from contextlib import suppress
+from typing import Any, Protocol, Self
+
+from evodiv._run.job import WorkerError
+from evodiv._support.pool import Died
+
+_SECONDS_BETWEEN_COUNTS = 1.0
+
+
+class Lanes(Protocol):
+    """Workers that take tasks; `ProcessPool` describes the methods."""
+
+    @property
+    def size(self) -> int: ...
+    @property
+    def idle(self) -> int: ...
+    def submit(self, key: Hashable, task: Any) -> None: ...
+    def collect(self, seconds: float) -> list[tuple[Hashable, Any]]: ...
+    def began(self, key: Hashable) -> float | None: ...
+    def abandon(self, key: Hashable) -> None: ...
+
+
+def lanes_of(
+    executor: Any, function: Callable[[Any], Any], asynchronous: bool
+) -> ExecutorLanes | MapLanes:
+    """Wrap a Dask client, an object with `submit` or `apply_async`, or anything like `map`."""
+    if hasattr(executor, "nthreads") and hasattr(executor, "get_executor"):
+        return DaskLanes(executor, function, queues=not asynchronous)
+    owner = getattr(executor, "__self__", executor)
+    sizes = (getattr(owner, name, None) for name in ("_max_workers", "_processes", "num_workers"))
+    size = next((size for size in sizes if isinstance(size, int)), None)
+    if not hasattr(executor, "submit") and not hasattr(executor, "apply_async"):
+        return MapLanes(getattr(executor, "map", executor), function, size)
+    return ExecutorLanes(executor, function, size, queues=size is None and not asynchronous)
+
+
+class ExecutorLanes:
+    """An executor. It cannot end a task, so one that is abandoned holds its worker until it ends.
+
+    Tasks are queued only where the number of workers is not known, or may grow: a process pool
+    cannot take back a queued task, and a point that waits in a queue goes stale.
+    """
+
+    def __init__(
+        self, executor: Any, function: Callable[[Any], Any], size: int | None, *, queues: bool
+    ) -> None:
+        self._executor, self._function, self._queues = executor, function, queues
+        self._size = size or os.cpu_count() or 1
+        self._futures: dict[Hashable, Any] = {}
+        self._began: dict[Hashable, float] = {}
+        self._stuck: list[Any] = []
+        self._finished: queue.SimpleQueue[Hashable] = queue.SimpleQueue()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for future in self._futures.values():
+            with suppress(Exception):
+                future.cancel()
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    @property
+    def idle(self) -> int:
+        self._stuck = [future for future in self._stuck if not future.done()]
+        if len(self._stuck) >= self.size:
+            raise WorkerError(
+                "every worker of the executor is held by an evaluation that timed out, and an "
+                "executor cannot end one; with workers=N such a process is ended and replaced"
+            )
+        return self.size if self._queues else self.size - len(self._futures) - len(self._stuck)
+
+    def submit(self, key: Hashable, task: Any) -> None:
+        try:
+            future = self._futures[key] = self._start(task)
+        except BrokenExecutor as error:
+            raise _broken() from error
+        future.add_done_callback(lambda _: self._finished.put(key))
+
+    def _start(self, task: Any) -> Any:
+        if hasattr(self._executor, "submit"):
+            return self._executor.submit(self._function, task)
+        future: Future[Any] = Future()
+        future.set_running_or_notify_cancel()
+        self._executor.apply_async(
+            self._function, (task,), callback=future.set_result, error_callback=future.set_exception
+        )
+        return future
+
+    def collect(self, seconds: float) -> list[tuple[Hashable, Any]]:
+        keys = []
+        with suppress(queue.Empty):
+            keys.append(self._finished.get(timeout=seconds))
+            while True:
+                keys.append(self._finished.get_nowait())
+        return [(key, self._result(key)) for key in keys if key in self._futures]
+
+    def _result(self, key: Hashable) -> Any:
+        """The result of a finished task, or the exception that is to end the run."""
+        self._began.pop(key, None)
+        try:
+            return self._futures.pop(key).result()
+        except BrokenExecutor as error:
+            broken = _broken()
+            broken.__cause__ = error
+            return broken
+        except Exception as error:
+            return error
+
+    def began(self, key: Hashable) -> float | None:
+        if key not in self._began and self._has_begun(key):
+            self._began[key] = time.monotonic()
+        return self._began.get(key)
+
+    def _has_begun(self, key: Hashable) -> bool:
+        """Tasks start in their order, so those that the workers have room for are running."""
+        ahead = list(self._futures).index(key) + len(self._stuck)
+        return ahead < self.size and getattr(self._futures[key], "running", lambda: True)()
+
+    def abandon(self, key: Hashable) -> None:
+        self._began.pop(key, None)
+        future = self._futures.pop(key)
+        if not future.cancel():
+            self._stuck.append(future)
+
+
+class DaskLanes(ExecutorLanes):
+    """A Dask client, whose cluster may grow and shrink, and replaces workers that die."""
+
+    def __init__(self, client: Any, function: Callable[[Any], Any], *, queues: bool) -> None:
+        super().__init__(client, function, 1, queues=queues)
+        self._threads, self._counted = 0, -_SECONDS_BETWEEN_COUNTS
+
+    @property
+    def size(self) -> int:
+        if time.monotonic() > self._counted + _SECONDS_BETWEEN_COUNTS:
+            self._counted = time.monotonic()
+            if self._executor.status != "running":
+                raise _lost_scheduler()
+            self._threads = sum(self._executor.nthreads().values())
+        return max(self._threads, 1)
+
+    def _start(self, task: Any) -> Any:
+        return self._executor.submit(self._function, task, pure=False)
+
+    def _result(self, key: Hashable) -> Any:
+        result = super()._result(key)
+        if type(result).__name__ == "KilledWorker":
+            return Died(None)
+        return _lost_scheduler() if isinstance(result, CancelledError) else result
+
+    def _has_begun(self, key: Hashable) -> bool:
+        return self._threads > 0 and super()._has_begun(key)
+
+    def abandon(self, key: Hashable) -> None:
+        # A cancelled task would go on unseen, so it is left to run, and its thread counts as held.
+        self._began.pop(key, None)
+        self._stuck.append(self._futures.pop(key))
+
+
+class MapLanes:
+    """A function like `map`, which takes all tasks at once."""
+
+    def __init__(
+        self, mapper: Callable[..., Any], function: Callable[[Any], Any], size: int | None
+    ) -> None:
+        self._mapper, self._function = mapper, function
+        self.size = self.idle = size or os.cpu_count() or 1
+        self._tasks: dict[Hashable, Any] = {}
+        self._results: Any = iter(())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def submit(self, key: Hashable, task: Any) -> None:
+        self._tasks[key] = task
+
+    def collect(self, seconds: float) -> list[tuple[Hashable, Any]]:
+        try:
+            if (finished := next(self._results, None)) is None:
+                tasks, self._tasks = self._tasks, {}
+                mapped = self._mapper(self._function, list(tasks.values()))
+                self._results = zip(tasks, mapped, strict=True)
+                finished = next(self._results, None)
+        except BrokenExecutor as error:
+            raise _broken() from error
+        return [] if finished is None else [finished]
+
+    def began(self, key: Hashable) -> None:
+        return None
+
+    def abandon(self, key: Hashable) -> None:
+        del self._tasks[key]
+
+
+def _broken() -> WorkerError:
+    return WorkerError(
+        "a worker process died, and the executor with it: the objective crashed or ran out of "
+        'memory. With workers=N and on_error="skip", such a point fails and the run goes on'
+    )
+
+
+def _lost_scheduler() -> ConnectionError:
+    return ConnectionError(
+        "lost the Dask scheduler; start it again, and with a checkpoint the same call resumes"
+    )
