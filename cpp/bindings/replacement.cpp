@@ -116,6 +116,11 @@ Indices select_crowded(const Array& values, const Array& violations, std::size_t
 
 Array thresholds(const Array& progress, const Options& options) {
     const ThresholdSchedule schedule = configured(ThresholdSchedule{}, "threshold", options);
+    if (schedule.adaptive) {
+        throw std::invalid_argument(
+            "threshold: itv='adaptive' depends on the run; minimize with history=True and read "
+            "result.history");
+    }
     std::vector<double> values;
     for (const double moment : as_values(progress)) {
         require_within("progress", moment, 0.0, 1.0);

@@ -101,6 +101,7 @@ TEST_CASE(known_points_wait_for_the_first_batch_and_then_compete) {
         for (double& value : known.variables.row(331)) value = 0.5;
         evaluate_centred(known);
         search->observe(known, 0.0);
+        CHECK(least_distance(search->solutions()) == 0.0);
         Population batch = centred_task(n_obj).empty_population();
         search->propose(batch, 0.0);
         CHECK(*std::max_element(batch.variables.values().begin(), batch.variables.values().end()) >

@@ -7,6 +7,7 @@
 #include "evodiv/indicators/weights.hpp"
 #include "evodiv/operators/variation.hpp"
 #include "evodiv/replacement/bnp.hpp"
+#include "evodiv/replacement/running_threshold.hpp"
 #include "evodiv/replacement/subproblem_rule.hpp"
 
 namespace evodiv {
@@ -17,6 +18,7 @@ public:
     AvsdMoeadSearch(const AvsdMoead& settings, const Task& task)
         : PopulationSearch(task, settings.population),
           settings_(settings),
+          schedule_(settings.threshold, task, size_),
           archive_(task.empty_population()),
           scaling_(task.n_obj, settings.normalize),
           spacing_(task.bounds),
@@ -27,7 +29,7 @@ public:
           offered_(0, task.n_obj) {}
 
     [[nodiscard]] bool observes() const override { return true; }
-    [[nodiscard]] const Population& solutions() const override { return archive_; }
+    [[nodiscard]] const Population& solutions() const override { return with_arrivals(archive_); }
 
 private:
     void initialize() override {
@@ -60,7 +62,7 @@ private:
     }
 
     void replace(const Population& children, double progress) override {
-        threshold_ = settings_.threshold.at(progress);
+        threshold_ = schedule_.at(progress);
         scaling_.observe(children.costs);
         scaling_.fit(archive_.costs, table_.first_front());
         merge(children);
@@ -73,6 +75,7 @@ private:
             rule_.fill_independently();
         }
         population_.assign(pool_, rule_.holders());
+        schedule_.record(rule_.holders(), children.size(), progress);
         update_archive(children);
     }
 
@@ -109,12 +112,14 @@ private:
     }
 
     void serialize_rest(StateArchive& archive) override {
+        schedule_.serialize(archive);
         archive_.serialize(archive, size_, size_);
         scaling_.serialize(archive);
         if (archive.loading()) survey_archive();
     }
 
     AvsdMoead settings_;
+    RunningThreshold schedule_;
     Population archive_;
     RunningScaler scaling_;
     EuclideanSpacing spacing_;

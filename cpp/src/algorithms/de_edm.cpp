@@ -4,6 +4,7 @@
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/replacement/bnp.hpp"
+#include "evodiv/replacement/running_threshold.hpp"
 
 namespace evodiv {
 namespace {
@@ -13,6 +14,7 @@ public:
     DeEdmSearch(const DeEdm& settings, const Task& task)
         : PopulationSearch(task, settings.population),
           settings_(settings),
+          schedule_(settings.threshold, task, size_),
           elites_(task.empty_population()),
           spacing_(task.bounds) {}
 
@@ -22,7 +24,7 @@ private:
     void initialize() override { elites_.assign(population_); }
 
     void vary(Population& trials, double progress) override {
-        threshold_ = settings_.threshold.at(progress);
+        threshold_ = schedule_.at(progress);
         trials.resize(size_);
         settings_.variation.make_trials(population_.variables, trials.variables, task_.bounds,
                                         progress, random_);
@@ -47,7 +49,7 @@ private:
     }
 
     void replace_by_arrivals(const Population& arrivals, double progress) override {
-        threshold_ = settings_.threshold.at(progress);
+        threshold_ = schedule_.at(progress);
         // An arrival has no target, so it challenges a random elite.
         for (std::size_t row = 0; row < arrivals.size(); ++row) {
             const Index slot = random_.below(size_);
@@ -58,26 +60,30 @@ private:
         survive(arrivals, progress);
     }
 
-    void survive(const Population& trials, [[maybe_unused]] double progress) {
+    void survive(const Population& trials, double progress) {
         merge(trials);
         pool_.append(elites_);
         const Span<const Index> order = sorter_.order(pool_.costs.values());
         spacing_.reset(pool_.variables, threshold_, order);
         InOrderRule rule;
         select_best_non_penalized(spacing_, rule, size_);
-        for (std::size_t slot = 0; slot < size_; ++slot) {
-            population_.replace(slot, pool_, order[spacing_.survivors()[slot]]);
-        }
+        survivors_.clear();
+        for (const Index place : spacing_.survivors()) survivors_.push_back(order[place]);
+        population_.assign(pool_, survivors_);
+        schedule_.record(survivors_, trials.size(), progress);
     }
 
     void serialize_rest(StateArchive& archive) override {
+        schedule_.serialize(archive);
         elites_.serialize(archive, size_, size_);
     }
 
     DeEdm settings_;
+    RunningThreshold schedule_;
     Population elites_;
     Sorter sorter_;
     EuclideanSpacing spacing_;
+    std::vector<Index> survivors_;
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 
 #include "evodiv/algorithms/steady_search.hpp"
 #include "evodiv/core/messages.hpp"
+#include "evodiv/replacement/running_threshold.hpp"
 #include "evodiv/replacement/steady_replacement.hpp"
 
 namespace evodiv {
@@ -17,7 +18,7 @@ public:
                     const Task& task, std::unique_ptr<FrontIndicator> indicator)
         : SteadySearch(task, settings.population, settings.batch),
           settings_(settings),
-          schedule_(schedule),
+          schedule_(schedule, task, size_),
           replacement_(task.bounds, task.n_obj, size_ + 1, settings.normalize,
                        std::move(indicator)) {}
 
@@ -38,13 +39,18 @@ private:
 
     Index exchange(Index newcomer, double progress) override {
         threshold_ = schedule_.at(progress);
-        return replacement_.exchange(pool_, newcomer, threshold_);
+        const Index loser = replacement_.exchange(pool_, newcomer, threshold_);
+        schedule_.record(1, loser == newcomer ? 0 : 1, progress);
+        return loser;
     }
 
-    void serialize_extra(StateArchive& archive) override { replacement_.serialize(archive); }
+    void serialize_extra(StateArchive& archive) override {
+        replacement_.serialize(archive);
+        schedule_.serialize(archive);
+    }
 
     SteadySettings settings_;
-    ThresholdSchedule schedule_;
+    RunningThreshold schedule_;
     SteadyReplacement replacement_;
 };
 

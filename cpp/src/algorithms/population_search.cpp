@@ -26,7 +26,8 @@ PopulationSearch::PopulationSearch(Task task, std::size_t size)
       population_(task_.empty_population()),
       pool_(population_),
       arrivals_(population_),
-      arriving_(population_) {}
+      arriving_(population_),
+      shown_(population_) {}
 
 void PopulationSearch::propose(Population& batch, double progress) {
     if (started()) {
@@ -62,6 +63,13 @@ void PopulationSearch::propose_more(Population& extra, double progress) {
     if (!started()) return sample_uniformly(extra, extra_children, task_.bounds, random_);
     extra.resize(extra_children);
     vary_few(extra, progress);
+}
+
+const Population& PopulationSearch::with_arrivals(const Population& members) const {
+    if (arrivals_.size() == 0) return members;
+    shown_.assign(members);
+    shown_.append(arrivals_);
+    return shown_;
 }
 
 void PopulationSearch::drain_arrivals(double progress) {

@@ -4,6 +4,7 @@
 #include "evodiv/core/limits.hpp"
 #include "evodiv/indicators/dominance.hpp"
 #include "evodiv/replacement/bnp.hpp"
+#include "evodiv/replacement/running_threshold.hpp"
 
 namespace evodiv {
 namespace {
@@ -13,6 +14,7 @@ public:
     VsdMoeaSearch(const VsdMoea& settings, const Task& task)
         : PopulationSearch(task, settings.population),
           settings_(settings),
+          schedule_(settings.threshold, task, size_),
           scaler_(task.n_obj, settings.normalize),
           spacing_(task.bounds),
           rule_(settings.density) {}
@@ -35,7 +37,7 @@ private:
     }
 
     void replace(const Population& children, double progress) override {
-        threshold_ = settings_.threshold.at(progress);
+        threshold_ = schedule_.at(progress);
         merge(children);
         table_.build(pool_.costs);
         scaler_.fit(pool_.costs, table_.first_front());
@@ -44,13 +46,16 @@ private:
         select_best_non_penalized(spacing_, rule_, size_);
         population_.assign(pool_, spacing_.survivors());
         table_.rank(spacing_.survivors(), ranks_);
+        schedule_.record(spacing_.survivors(), children.size(), progress);
     }
 
     void serialize_rest(StateArchive& archive) override {
+        schedule_.serialize(archive);
         if (archive.loading()) initialize();
     }
 
     VsdMoea settings_;
+    RunningThreshold schedule_;
     std::vector<Index> ranks_;
     DominanceTable table_;
     ObjectiveScaler scaler_;

@@ -15,6 +15,7 @@ evodiv_sources(
   r2_indicator.cpp
   reference_niching.cpp
   replacement.cpp
+  running_threshold.cpp
   spacing.cpp
   steady_replacement.cpp
   strength_truncation.cpp

@@ -32,7 +32,7 @@ double ThresholdSchedule::at(double progress) const noexcept {
 }
 
 void ThresholdSchedule::bind(OptionBinder& binder) {
-    binder.real("itv", initial, 0.0, 1.0);
+    binder.real_or_word("itv", initial, 0.0, 1.0, "adaptive", adaptive);
     binder.real("fmdp", end, 0.0, 1.0);
     binder.choice("schedule", decay,
                   {"linear", "geometric", "power", "exponential", "logarithmic"});

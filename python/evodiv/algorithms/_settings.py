@@ -47,8 +47,10 @@ class WithThreshold(Algorithm):
 
     Attributes
     ----------
-    itv : float
-        The distance at the start, from 0 to 1, with each variable scaled by its bounds.
+    itv : float or "adaptive"
+        The distance at the start, from 0 to 1, with each variable scaled by its bounds. An
+        adaptive one suits the population and the variables, and falls ahead of the schedule when
+        too few children survive for the search to converge within the budget.
     fmdp : float
         The share of the budget after which it is 0.
     schedule : {"linear", "geometric", "power", "exponential", "logarithmic"}
@@ -57,7 +59,7 @@ class WithThreshold(Algorithm):
         The parameter of the last three schedules.
     """
 
-    itv: float = 0.4
+    itv: float | Literal["adaptive"] = 0.4
     fmdp: float = 0.5
     schedule: Schedule = "linear"
     schedule_shape: float | None = None

@@ -46,7 +46,7 @@ class WithDifferential(WithThreshold):
     """
 
     population: int = 250
-    itv: float = 0.3
+    itv: float | Literal["adaptive"] = 0.3
     fmdp: float = 1 / 1.1
     mutation: Literal["rand/1", "target/1"] = "rand/1"
     low_crossover_rate: float = 0.1

@@ -20,6 +20,9 @@ public:
     void propose_more(Population& extra, double progress) override;
 
     [[nodiscard]] const Population& population() const final { return population_; }
+    [[nodiscard]] const Population& solutions() const override {
+        return with_arrivals(population_);
+    }
     [[nodiscard]] double threshold() const final { return threshold_; }
 
     [[nodiscard]] bool expects(std::size_t batch_size) const final {
@@ -47,6 +50,9 @@ protected:
         replace(arrivals, progress);
     }
 
+    /// `members` and the observed points that still wait, so that a result loses none of them.
+    [[nodiscard]] const Population& with_arrivals(const Population& members) const;
+
     /// Makes `pool_` the population followed by `children`.
     void merge(const Population& children) {
         pool_.assign(population_);
@@ -69,6 +75,7 @@ private:
     /// Observed points that have not yet competed with the members.
     Population arrivals_;
     Population arriving_;
+    mutable Population shown_;
 };
 
 }  // namespace evodiv

@@ -4,7 +4,7 @@
 
 #include "evodiv/algorithms/population_search.hpp"
 #include "evodiv/replacement/replacement.hpp"
-#include "evodiv/replacement/threshold.hpp"
+#include "evodiv/replacement/running_threshold.hpp"
 
 namespace evodiv {
 
@@ -15,13 +15,14 @@ protected:
     ReplacingSearch(const Task& task, std::size_t size, const ReplacementSettings& replacement,
                     const ThresholdSchedule& schedule)
         : PopulationSearch(task, size),
-          schedule_(replacement.uses_threshold() ? schedule : ThresholdSchedule{0.0}),
+          schedule_(replacement.uses_threshold() ? schedule : ThresholdSchedule{0.0}, task, size),
           in_place_(!replacement.custom && replacement.strategy == Strategy::pairwise),
           replacement_(replacement.make()),
           metric_(task.bounds) {}
 
     /// Makes as many children as there are members.
     virtual void breed(Population& children, double progress) = 0;
+    void serialize_rest(StateArchive& archive) override { schedule_.serialize(archive); }
 
 private:
     void vary(Population& children, double progress) final {
@@ -29,7 +30,7 @@ private:
         breed(children, progress);
     }
 
-    void replace(const Population& children, double /*progress*/) final {
+    void replace(const Population& children, double progress) final {
         if (in_place_) {
             for (std::size_t slot = 0; slot < size_; ++slot) {
                 if (children.costs(slot, 0) <= population_.costs(slot, 0)) {
@@ -41,10 +42,12 @@ private:
         merge(children);
         metric_.reset(pool_.variables);
         const Pool pool{pool_.costs.values(), size_, threshold_};
-        population_.assign(pool_, replacement_->select(pool, metric_, random_));
+        const Span<const Index> survivors = replacement_->select(pool, metric_, random_);
+        population_.assign(pool_, survivors);
+        schedule_.record(survivors, size_, progress);
     }
 
-    ThresholdSchedule schedule_;
+    RunningThreshold schedule_;
     /// Pairwise replacement needs no pool, and copying one would cost more than all the rest.
     bool in_place_;
     std::unique_ptr<Replacement> replacement_;

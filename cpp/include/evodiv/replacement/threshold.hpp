@@ -25,6 +25,8 @@ struct ThresholdSchedule {
     double end = 0.5;
     Decay decay = Decay::linear;
     std::optional<double> shape = std::nullopt;
+    /// Leaves the initial value, and how early to fall below the curve, to `RunningThreshold`.
+    bool adaptive = false;
 
     /// Threshold once the share `progress` of the budget is spent.
     [[nodiscard]] double at(double progress) const noexcept;
