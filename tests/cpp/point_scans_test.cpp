@@ -3,6 +3,8 @@
 #include <vector>
 
 #include "check.hpp"
+#include "evodiv/core/bits.hpp"
+#include "evodiv/core/ordering.hpp"
 #include "evodiv/core/random.hpp"
 #include "evodiv/indicators/point_columns.hpp"
 
@@ -37,6 +39,14 @@ std::vector<double> scan_report(kernels::Path path, MatrixView points, MatrixVie
         report.push_back(scans.gaps(columns.view(), middle.data(), kind, scratch.data()));
         report.insert(report.end(), scratch.data(), scratch.data() + points.rows());
     }
+    std::vector<std::uint64_t> at_most(3, 0);
+    std::vector<std::uint64_t> at_least(3, 0);
+    scans.compare(columns.view(), middle.data(), at_most.data(), at_least.data());
+    for (std::size_t row = 0; row < points.rows(); ++row) {
+        CHECK(has_bit(at_most, row) == weakly_dominates(points.row(row), middle));
+        CHECK(has_bit(at_least, row) == weakly_dominates(middle, points.row(row)));
+    }
+    if (points.columns() == 1) report.push_back(scans.bound_least(columns.view(), 4));
     std::vector<double> upper(points.columns(), 1.0);
     if (points.columns() == 3 && points.rows() <= kernels::few_points) {
         report.push_back(scans.volume_of_few(points.data(), points.rows(), upper.data()));

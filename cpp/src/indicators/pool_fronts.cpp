@@ -25,24 +25,16 @@ void hold_only(Span<Word> set, Index slot) noexcept {
 
 }  // namespace
 
-void PoolDominance::insert(Index slot, MatrixView costs) noexcept {
+void PoolDominance::insert(Index slot, MatrixView costs) {
+    if (costs_.size() == 0) costs_.assign(costs);
+    const double* const point = costs.row(slot).data();
+    costs_.overwrite(slot, point);
+    costs_.scans().compare(costs_.view(), point, dominators_[slot].data(), dominated_[slot].data());
     for (std::size_t word = 0; word < present_.size(); ++word) {
-        const std::size_t first = word * word_bits;
-        Word better = 0;
-        Word worse = 0;
-        for (std::size_t objective = 0; objective < costs.columns(); ++objective) {
-            const double own = costs(slot, objective);
-            Word below = 0;
-            Word above = 0;
-            for (std::size_t other = std::min(first + word_bits, costs.rows()); other-- > first;) {
-                below = 2 * below + static_cast<Word>(own > costs(other, objective));
-                above = 2 * above + static_cast<Word>(costs(other, objective) > own);
-            }
-            better |= below;
-            worse |= above;
-        }
-        dominators_[slot][word] = better & ~worse & present_[word];
-        dominated_[slot][word] = worse & ~better & present_[word];
+        const Word no_worse = dominators_[slot][word];
+        const Word no_better = dominated_[slot][word];
+        dominators_[slot][word] = no_worse & ~no_better & present_[word];
+        dominated_[slot][word] = no_better & ~no_worse & present_[word];
     }
     for_each_member(dominators_[slot], [&](Index other) { set_bit(dominated_[other], slot); });
     for_each_member(dominated_[slot], [&](Index other) { set_bit(dominators_[other], slot); });
@@ -75,6 +67,7 @@ void PoolFronts::insert(Index slot, const PoolDominance& dominance) noexcept {
 void PoolFronts::erase(Index slot, const PoolDominance& dominance) noexcept {
     Index rank = ranks_[slot];
     clear_bit(fronts_[rank], slot);
+    if (rank + 1 < count_ && !intersect(dominance.dominated(slot), fronts_[rank + 1])) return;
     Span<Word> gone = moving_[0];
     Span<Word> rising = moving_[1];
     for (hold_only(gone, slot); rank + 1 < count_ && intersect(gone, gone); ++rank) {

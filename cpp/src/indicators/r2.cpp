@@ -61,16 +61,17 @@ std::vector<Index> within_r2_reach(MatrixView points, R2Origin kind) {
 
 }  // namespace
 
-R2Table::R2Table(MatrixView weights, R2Origin kind)
-    : kind_(kind), weight_count_(weights.rows()), greatest_offset_(greatest_achievement) {
+R2Blocks::R2Blocks(MatrixView weights) : greatest_offset_(greatest_achievement) {
     if (weights.values().empty())
         throw std::invalid_argument("R2 needs at least one weight vector");
     for (const double weight : weights.values())
         require_within("a weight", weight, 0, greatest_weight);
-    const std::vector<Index> rows = weight_blocks(weights, block_sizes_);
-    const std::size_t blocks = block_sizes_.size();
+    const std::vector<Index> rows = weight_blocks(weights, sizes_);
+    const std::size_t blocks = sizes_.size();
     divisors_ = factors_ = Matrix(blocks, weights.columns() * scan_block);
-    searched_ = needed_ = Matrix(blocks, weights.columns(), infinity);
+    searched_ = Matrix(blocks, weights.columns(), infinity);
+    needed_.assign(Matrix(blocks, weights.columns(), -infinity));
+    corner_.resize(weights.columns());
     ranked_.resize(blocks);
     for (std::size_t place = 0; place < blocks * scan_block; ++place) {
         const Span<const double> weight = weights.row(rows[place]);
@@ -83,9 +84,48 @@ R2Table::R2Table(MatrixView weights, R2Origin kind)
     }
 }
 
+void R2Blocks::guess_corner(std::size_t block) noexcept {
+    for (std::size_t j = 0; j < n_obj(); ++j) {
+        searched_(block, j) = widened(-needed_(block, j), corner_slack);
+    }
+}
+
+const kernels::BestTwo& R2Blocks::rank(std::size_t block, PointColumns& points) {
+    const Span<double> searched = searched_.row(block);
+    for (bool verified = false; !verified;) {
+        const Span<const Index> near = points.at_most(searched.data());
+        points.scans().best_two(points.view(), near.data(), near.size(), factors_.row(block).data(),
+                                divisors_.row(block).data(), ranked_[block], corner_.data());
+        verified = true;
+        for (std::size_t j = 0; j < corner_.size(); ++j) {
+            const double needed = widened(corner_[j], corner_rounding);
+            corner_[j] = -needed;
+            if (needed <= searched[j]) continue;
+            searched[j] = widened(needed, corner_slack);
+            verified = false;
+        }
+    }
+    needed_.overwrite(block, corner_.data());
+    return ranked_[block];
+}
+
+Span<const Index> R2Blocks::within_reach(Span<const double> point) noexcept {
+    for (std::size_t j = 0; j < corner_.size(); ++j) corner_[j] = -point[j];
+    return needed_.at_most(corner_.data());
+}
+
+Word R2Blocks::score(std::size_t block, Span<const double> point, double* values) const noexcept {
+    return low_bits(sizes_[block]) & needed_.scans().score(point.data(), point.size(),
+                                                           factors_.row(block).data(),
+                                                           ranked_[block].second, values);
+}
+
+R2Table::R2Table(MatrixView weights, R2Origin kind)
+    : kind_(kind), weight_count_(weights.rows()), blocks_(weights) {}
+
 void R2Table::assign(MatrixView points, Span<const double> origin) {
     if (points.rows() == 0) throw std::invalid_argument("R2 needs at least one point");
-    require_objectives(points, needed_.columns(), "each weight vector");
+    require_objectives(points, blocks_.n_obj(), "each weight vector");
     require_objectives(points, origin.size(), "the ideal or reference point");
     require_all_finite(origin, "the ideal or reference point");
     require_comparable(points, "points");
@@ -93,44 +133,22 @@ void R2Table::assign(MatrixView points, Span<const double> origin) {
     for (std::size_t row = 0; row < points.rows(); ++row) {
         for (std::size_t j = 0; j < origin.size(); ++j) {
             const double offset = points(row, j) - origin[j];
-            offsets_(row, j) = std::min(
-                kind_ == R2Origin::ideal ? std::abs(offset) : std::max(offset, -greatest_offset_),
-                greatest_offset_);
+            offsets_(row, j) =
+                blocks_.limited(kind_ == R2Origin::ideal ? std::abs(offset) : offset);
         }
     }
     members_.assign(offsets_);
     columns_.assign(members_.view());
-    for (std::size_t at = 0; at < needed_.values().size(); ++at) {
-        searched_.data()[at] = widened(needed_.data()[at], corner_slack);
-    }
+    for (std::size_t block = 0; block < blocks_.count(); ++block) blocks_.guess_corner(block);
     rank_all();
-}
-
-void R2Table::rank_block(std::size_t block) {
-    const Span<double> searched = searched_.row(block);
-    const Span<double> needed = needed_.row(block);
-    for (bool verified = false; !verified;) {
-        const Span<const Index> near = columns_.at_most(searched.data());
-        columns_.scans().best_two(columns_.view(), near.data(), near.size(),
-                                  factors_.row(block).data(), divisors_.row(block).data(),
-                                  ranked_[block], needed.data());
-        verified = true;
-        for (std::size_t j = 0; j < needed.size(); ++j) {
-            needed[j] = widened(needed[j], corner_rounding);
-            if (needed[j] <= searched[j]) continue;
-            searched[j] = widened(needed[j], corner_slack);
-            verified = false;
-        }
-    }
 }
 
 void R2Table::rank_all() {
     losses_.assign(members_.size(), 0.0);
-    for (std::size_t block = 0; block < ranked_.size(); ++block) {
+    for (std::size_t block = 0; block < blocks_.count(); ++block) {
         if (members_.size() > 1000) allow_interruption();
-        rank_block(block);
-        const kernels::BestTwo& ranked = ranked_[block];
-        for (std::size_t k = 0; k < block_sizes_[block]; ++k) {
+        const kernels::BestTwo& ranked = blocks_.rank(block, columns_);
+        for (std::size_t k = 0; k < blocks_.size(block); ++k) {
             losses_[ranked.winner[k]] += ranked.second[k] - ranked.best[k];
         }
     }
@@ -138,27 +156,25 @@ void R2Table::rank_all() {
 
 double R2Table::value() const noexcept {
     double total = 0.0;
-    for (std::size_t block = 0; block < ranked_.size(); ++block) {
-        for (std::size_t k = 0; k < block_sizes_[block]; ++k) total += ranked_[block].best[k];
+    for (std::size_t block = 0; block < blocks_.count(); ++block) {
+        const kernels::BestTwo& ranked = blocks_.ranked(block);
+        for (std::size_t k = 0; k < blocks_.size(block); ++k) total += ranked.best[k];
     }
     return total / static_cast<double>(weight_count_);
 }
 
 void R2Table::mark_winners(Span<char> flags) const noexcept {
-    for (const kernels::BestTwo& ranked : ranked_) {
-        for (const Index winner : ranked.winner) flags[winner] = 1;
+    for (std::size_t block = 0; block < blocks_.count(); ++block) {
+        for (const Index winner : blocks_.ranked(block).winner) flags[winner] = 1;
     }
 }
 
 void R2Table::remove(Index member) {
     columns_.hide(member);
-    const Span<const double> point = members_.view().row(member);
-    for (std::size_t block = 0; block < ranked_.size(); ++block) {
-        if (!weakly_dominates(point, needed_.row(block))) continue;
-        const kernels::BestTwo former = ranked_[block];
-        rank_block(block);
-        const kernels::BestTwo& ranked = ranked_[block];
-        for (std::size_t k = 0; k < block_sizes_[block]; ++k) {
+    for (const Index block : blocks_.within_reach(members_.view().row(member))) {
+        const kernels::BestTwo former = blocks_.ranked(block);
+        const kernels::BestTwo& ranked = blocks_.rank(block, columns_);
+        for (std::size_t k = 0; k < blocks_.size(block); ++k) {
             // The former runner-up's value is where the winner's count stopped, or where it starts.
             losses_[ranked.winner[k]] += ranked.second[k] - former.second[k];
         }

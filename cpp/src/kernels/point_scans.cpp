@@ -1,5 +1,7 @@
 #include "evodiv/kernels/point_scans.hpp"
 
+#include <limits>
+
 #include "pack_baseline.hpp"
 #include "point_scans_loops.hpp"
 
@@ -19,6 +21,10 @@ struct OneScanLane {
     static Word bits(Mask mask) { return static_cast<Word>(mask.holds); }
     /// `pack` where `mask` holds, and 0 elsewhere.
     static Pack only(Mask mask, Pack pack) { return where(mask, pack, 0); }
+    /// NaN where `mask` holds, and `pack` elsewhere.
+    static Pack absent_if(Mask mask, Pack pack) {
+        return where(mask, std::numeric_limits<double>::quiet_NaN(), pack);
+    }
 };
 
 }  // namespace

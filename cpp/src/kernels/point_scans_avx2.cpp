@@ -23,6 +23,7 @@ struct FourScanLanes {
     static Mask both(Mask a, Mask b) { return a && b; }
     static Word bits(Mask mask) { return static_cast<Word>(_mm256_movemask_pd(mask.lanes)); }
     static Pack only(Mask mask, Pack pack) { return _mm256_and_pd(mask.lanes, pack.lanes); }
+    static Pack absent_if(Mask mask, Pack pack) { return _mm256_or_pd(mask.lanes, pack.lanes); }
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include "evodiv/core/bits.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/kernels/point_scans.hpp"
+#include "volume_loops.hpp"
 
 namespace evodiv::kernels {
 
@@ -64,15 +65,69 @@ struct PointScanLoops {
     }
 
     template <std::size_t Fixed>
-    static bool tighten_in(const ScannedPoints& points, const double* point, double* upper,
-                           double* scratch) {
+    static void compare_in(const ScannedPoints& points, const double* point, Word* at_most,
+                           Word* at_least) {
+        for (std::size_t start = 0; start < points.count; start += word_bits) {
+            Word under_it = 0;
+            Word over_it = 0;
+            for (std::size_t at = 0; at < word_bits && start + at < points.count; at += width) {
+                const double* const column = points.values + start + at;
+                Mask no_greater = Lanes::load(column) <= Pack(point[0]);
+                Mask no_less = Pack(point[0]) <= Lanes::load(column);
+                for (std::size_t j = 1; j < dimensions_of<Fixed>(points); ++j) {
+                    const Pack value = Lanes::load(column + j * points.stride);
+                    no_greater = Lanes::both(no_greater, value <= Pack(point[j]));
+                    no_less = Lanes::both(no_less, Pack(point[j]) <= value);
+                }
+                under_it |= Lanes::bits(no_greater) << at;
+                over_it |= Lanes::bits(no_less) << at;
+            }
+            at_most[start / word_bits] = under_it;
+            at_least[start / word_bits] = over_it;
+        }
+    }
+
+    /// With few coordinates one pass suffices: each side ends at the least value among the points
+    /// that exceed `point` in no other coordinate.
+    template <std::size_t Fixed>
+    static bool tighten_few(const ScannedPoints& points, const double* point, double* upper) {
+        Pack own[Fixed];
+        Pack least[Fixed];
+        for (std::size_t j = 0; j < Fixed; ++j) {
+            own[j] = point[j];
+            least[j] = infinity;
+        }
+        for (std::size_t at = 0; at < points.count; at += width) {
+            Pack values[Fixed];
+            Mask exceeds[Fixed];
+            for (std::size_t j = 0; j < Fixed; ++j) {
+                values[j] = Lanes::load(points.values + j * points.stride + at);
+                exceeds[j] = own[j] < values[j];
+            }
+            for (std::size_t j = 0; j < Fixed; ++j) {
+                Pack value = values[j];
+                for (std::size_t k = 1; k < Fixed; ++k) {
+                    value = Lanes::absent_if(exceeds[(j + k) % Fixed], value);
+                }
+                least[j] = min(value, least[j]);
+            }
+        }
+        if (Lanes::least(least[0]) <= point[0]) return false;
+        for (std::size_t j = 0; j < Fixed; ++j) {
+            upper[j] = Lanes::least(min(least[j], Pack(upper[j])));
+        }
+        return true;
+    }
+
+    static bool tighten_many(const ScannedPoints& points, const double* point, double* upper,
+                             double* scratch) {
         const std::size_t count = points.count;
-        const auto dimensions = static_cast<double>(dimensions_of<Fixed>(points));
+        const auto dimensions = static_cast<double>(points.dimensions);
         Pack most = 0;
         for (std::size_t at = 0; at < count; at += group * width) {
             Pack no_worse[group];
             for (Pack& each : no_worse) each = 0;
-            for (std::size_t j = 0; j < dimensions_of<Fixed>(points); ++j) {
+            for (std::size_t j = 0; j < points.dimensions; ++j) {
                 const double* const column = points.values + j * points.stride + at;
                 const Pack own = point[j];
                 for (std::size_t k = 0; k < group; ++k) {
@@ -87,7 +142,7 @@ struct PointScanLoops {
         if (Lanes::bits(Pack(dimensions) <= most) != 0) return false;
 
         const Pack all_but_one = dimensions - 1;
-        for (std::size_t j = 0; j < dimensions_of<Fixed>(points); ++j) {
+        for (std::size_t j = 0; j < points.dimensions; ++j) {
             const double* const column = points.values + j * points.stride;
             const Pack own = point[j];
             const Pack bound = upper[j];
@@ -191,68 +246,6 @@ struct PointScanLoops {
         }
     }
 
-    /// Lists the positions of `values` by ascending value, by counting the smaller ones.
-    static void order_few(const double* values, std::size_t count, Index* order) {
-        Index smaller[few_points];
-        for (std::size_t at = 0; at < count; at += 2 * width) {
-            const Pack first = Lanes::load(values + at);
-            const Pack second = Lanes::load(values + at + width);
-            Pack under_first = 0;
-            Pack under_second = 0;
-            for (std::size_t i = 0; i < count; ++i) {
-                under_first += Lanes::only(values[i] < first, 1);
-                under_second += Lanes::only(values[i] < second, 1);
-            }
-            Lanes::store_whole(smaller + at, under_first);
-            Lanes::store_whole(smaller + at + width, under_second);
-        }
-        unsigned char ties[few_points] = {};
-        for (Index i = 0; i < count; ++i) order[smaller[i] + ties[smaller[i]]++] = i;
-    }
-
-    static double volume_of_few(const double* rows, std::size_t count, const double* reference) {
-        // The second coordinates cut the box into slices, each with a sweep of its own.
-        double starts[few_points];
-        double lefts[few_points];
-        for (std::size_t i = 0; i < count; ++i) {
-            starts[i] = rows[3 * i];
-            lefts[i] = rows[3 * i + 1];
-        }
-        for (std::size_t i = 0; i < 2 * width; ++i) {
-            if (count + i < few_points) starts[count + i] = lefts[count + i] = 0;
-        }
-        Index by_start[few_points];
-        Index by_left[few_points];
-        order_few(starts, count, by_start);
-        order_few(lefts, count, by_left);
-
-        double areas[few_points];
-        for (std::size_t at = 0; at < count; at += 2 * width) {
-            const Pack left[2] = {Lanes::load(lefts + at), Lanes::load(lefts + at + width)};
-            Pack top[2] = {reference[2], reference[2]};
-            Pack area[2] = {0, 0};
-            for (std::size_t i = 0; i < count; ++i) {
-                const double* const point = rows + 3 * std::size_t{by_start[i]};
-                const Pack depth = reference[0] - point[0];
-                for (std::size_t k = 0; k < 2; ++k) {
-                    const Pack lowered =
-                        min(where(point[1] <= left[k], Pack(point[2]), Pack(infinity)), top[k]);
-                    area[k] += (top[k] - lowered) * depth;
-                    top[k] = lowered;
-                }
-            }
-            Lanes::store(areas + at, area[0]);
-            Lanes::store(areas + at + width, area[1]);
-        }
-        double volume = 0;
-        double right = reference[1];
-        for (std::size_t i = count; i-- > 0;) {
-            volume += areas[by_left[i]] * (right - lefts[by_left[i]]);
-            right = lefts[by_left[i]];
-        }
-        return volume;
-    }
-
     template <bool Strict>
     static std::size_t list(const ScannedPoints& points, const double* corner, Index* found) {
         if (points.dimensions == 2) return list_in<Strict, 2>(points, corner, found);
@@ -262,9 +255,50 @@ struct PointScanLoops {
 
     static bool tighten(const ScannedPoints& points, const double* point, double* upper,
                         double* scratch) {
-        if (points.dimensions == 2) return tighten_in<2>(points, point, upper, scratch);
-        if (points.dimensions == 3) return tighten_in<3>(points, point, upper, scratch);
-        return tighten_in<0>(points, point, upper, scratch);
+        if (points.dimensions == 2) return tighten_few<2>(points, point, upper);
+        if (points.dimensions == 3) return tighten_few<3>(points, point, upper);
+        return tighten_many(points, point, upper, scratch);
+    }
+
+    static void compare(const ScannedPoints& points, const double* point, Word* at_most,
+                        Word* at_least) {
+        if (points.dimensions == 3) return compare_in<3>(points, point, at_most, at_least);
+        return compare_in<0>(points, point, at_most, at_least);
+    }
+
+    static double bound_least(const ScannedPoints& points, std::size_t count) {
+        // Each place in a block keeps its own least value; the bound is one of these.
+        double leaders[scan_block];
+        for (std::size_t lane = 0; lane < scan_block; lane += width) {
+            Pack least = infinity;
+            for (std::size_t at = lane; at < points.count; at += scan_block) {
+                least = min(Lanes::load(points.values + at), least);
+            }
+            Lanes::store(leaders + lane, least);
+        }
+        Pack bound = infinity;
+        for (std::size_t lane = 0; lane < scan_block; lane += width) {
+            const Pack own = Lanes::load(leaders + lane);
+            Pack no_greater = 0;
+            for (const double leader : leaders) no_greater += Lanes::only(Pack(leader) <= own, 1);
+            bound =
+                min(Lanes::absent_if(no_greater < Pack(static_cast<double>(count)), own), bound);
+        }
+        return Lanes::least(bound);
+    }
+
+    static Word score(const double* point, std::size_t dimensions, const double* factors,
+                      const double* limits, double* values) {
+        Word reached = 0;
+        for (std::size_t at = 0; at < scan_block; at += width) {
+            Pack value = Lanes::load(factors + at) * Pack(point[0]);
+            for (std::size_t j = 1; j < dimensions; ++j) {
+                value = max(value, Lanes::load(factors + j * scan_block + at) * Pack(point[j]));
+            }
+            Lanes::store(values + at, value);
+            reached |= Lanes::bits(value <= Lanes::load(limits + at)) << at;
+        }
+        return reached;
     }
 
     static void best_two(const ScannedPoints& points, const Index* listed, std::size_t count,
@@ -277,8 +311,11 @@ struct PointScanLoops {
         return best_two_in<0>(points, listed, count, factors, divisors, result, corner);
     }
 
-    static constexpr PointScans table{list<true>, list<false>, tighten,
-                                      gaps,       best_two,    volume_of_few};
+    static constexpr PointScans table{list<true>,  list<false>,
+                                      tighten,     gaps,
+                                      best_two,    VolumeLoops<Lanes>::volume_of_few,
+                                      compare,     score,
+                                      bound_least, VolumeLoops<Lanes>::uncovered_of_three};
 };
 
 }  // namespace evodiv::kernels

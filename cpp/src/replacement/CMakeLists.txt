@@ -14,6 +14,7 @@ evodiv_sources(
   pool_strategies.cpp
   r2_indicator.cpp
   reference_niching.cpp
+  remembered_fronts.cpp
   replacement.cpp
   running_threshold.cpp
   spacing.cpp

@@ -25,17 +25,26 @@ DensityArchive::DensityArchive(const Bounds& bounds, std::size_t n_obj, std::siz
       scaler_(n_obj, normalize),
       near_in_variables_(capacity + 1, neighbors),
       near_in_objectives_(capacity + 1, neighbors),
-      by_variables_(capacity + 1, 0.0) {}
+      by_variables_(capacity + 1, 0.0),
+      compared_(2, capacity + 1) {
+    costs_.reset(n_obj, capacity + 1);
+}
 
 void DensityArchive::offer(const Population& source, std::size_t row) {
     overflowed_ = false;
     const Span<const double> costs = source.costs.row(row);
-    for (std::size_t member = members_.size(); member-- > 0;) {
-        if (dominates(members_.costs.row(member), costs)) return;
-        if (dominates(costs, members_.costs.row(member))) remove(member);
+    const Span<Word> no_worse = compared_[0];
+    const Span<Word> no_better = compared_[1];
+    costs_.scans().compare(costs_.view(), costs.data(), no_worse.data(), no_better.data());
+    listed_.clear();
+    for (std::size_t word = 0; word < words_for(members_.size()); ++word) {
+        if ((no_worse[word] & ~no_better[word]) != 0) return;
+        for_each_bit(no_better[word] & ~no_worse[word], word,
+                     [&](Index member) { listed_.push_back(member); });
     }
-    distances_.place(members_.size(), box_.map(source.variables.row(row)));
+    std::for_each(listed_.rbegin(), listed_.rend(), [&](Index member) { remove(member); });
     members_.append(source, row);
+    place(members_.size() - 1);
     measured_ = false;
     if (members_.size() <= capacity_) return;
     measure();
@@ -44,32 +53,68 @@ void DensityArchive::offer(const Population& source, std::size_t row) {
     overflowed_ = true;
 }
 
+void DensityArchive::place(std::size_t member) {
+    distances_.place(member, box_.map(members_.variables.row(member)));
+    near_in_variables_.change(member, distances_.from(member));
+    if (member == costs_.size()) costs_.append(members_.costs.row(member).data());
+}
+
 void DensityArchive::remove(std::size_t member) {
     const std::size_t last = members_.size() - 1;
     distances_.vacate(last);
+    near_in_variables_.change(last, {});
+    costs_.remove(member);
     if (member != last) {
         members_.replace(member, members_, last);
         by_variables_[member] = by_variables_[last];
-        distances_.place(member, box_.map(members_.variables.row(member)));
+        place(member);
     }
     members_.resize(last);
     measured_ = false;
 }
 
-void DensityArchive::measure() {
+Span<const double> DensityArchive::objective_distances(std::size_t member) {
+    points_.hide(member);
+    points_.measure(scaled_.row(member).data(), kernels::Gap::squared);
+    points_.overwrite(member, scaled_.row(member).data());
+    return points_.gaps();
+}
+
+void DensityArchive::scale_objectives() {
     const std::size_t size = members_.size();
     listed_.resize(size);
     std::iota(listed_.begin(), listed_.end(), Index{0});
     scaler_.fit(members_.costs, listed_);
+    std::swap(scaled_, formerly_scaled_);
     scaler_.apply(members_.costs, scaled_);
-    points_.assign(scaled_);
+    listed_.clear();
+    for (Index member = 0; member < size; ++member) {
+        bool same = member < formerly_scaled_.rows();
+        for (std::size_t j = 0; same && j < scaled_.columns(); ++j) {
+            same = scaled_(member, j) == formerly_scaled_(member, j);
+        }
+        if (!same) listed_.push_back(member);
+    }
+    // A new scale moves every member.
+    if (2 * listed_.size() > size || size != formerly_scaled_.rows()) points_.assign(scaled_);
+    if (2 * listed_.size() > size) return near_in_objectives_.change_all();
+    for (std::size_t gone = size; gone < formerly_scaled_.rows(); ++gone) {
+        near_in_objectives_.change(gone, {});
+    }
+    for (const Index member : listed_) points_.overwrite(member, scaled_.row(member).data());
+    for (const Index member : listed_)
+        near_in_objectives_.change(member, objective_distances(member));
+}
+
+void DensityArchive::measure() {
+    const std::size_t size = members_.size();
+    scale_objectives();
     isolation_.resize(size);
     for (std::size_t member = 0; member < size; ++member) {
-        by_variables_[member] = near_in_variables_.sum_of_roots(member, distances_.from(member));
-        points_.hide(member);
-        points_.measure(scaled_.row(member).data(), kernels::Gap::squared);
-        points_.overwrite(member, scaled_.row(member).data());
-        isolation_[member] = near_in_objectives_.sum_of_roots(member, points_.gaps());
+        by_variables_[member] =
+            near_in_variables_.current_sum(member, [&] { return distances_.from(member); });
+        isolation_[member] =
+            near_in_objectives_.current_sum(member, [&] { return objective_distances(member); });
     }
     divide_by_mean({by_variables_.data(), size});
     divide_by_mean(isolation_);
@@ -95,7 +140,7 @@ void DensityArchive::serialize(StateArchive& archive) {
     archive.flag(overflowed_);
     if (overflowed_) archive.reals({by_variables_.data(), members_.size()}, 0.0, infinity);
     for (std::size_t member = 0; archive.loading() && member < members_.size(); ++member) {
-        distances_.place(member, box_.map(members_.variables.row(member)));
+        place(member);
     }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "evodiv/core/limits.hpp"
 #include "evodiv/kernels/math.hpp"
@@ -14,6 +15,9 @@ PenalizedDensity::PenalizedDensity(const Bounds& bounds, std::size_t slots, std:
     : box_(bounds, !normalize),
       distances_(slots, bounds.size()),
       nearest_(slots, neighbors),
+      unpenalized_(words_for(slots), 0),
+      changed_(unpenalized_),
+      compared_(2, slots),
       penalties_(slots),
       values_(slots),
       isolation_(slots, 0.0) {
@@ -34,32 +38,59 @@ PenalizedDensity::PenalizedDensity(const Bounds& bounds, std::size_t slots, std:
 
 void PenalizedDensity::place(const Population& pool, Index slot) {
     distances_.place(slot, box_.map(pool.variables.row(slot)));
+    if (costs_.size() == 0) costs_.assign(pool.costs);
+    // Those that the former point dominated lose a part of their penalty, and others gain one.
+    const auto mark_dominated = [&] {
+        for (std::size_t j = 0; j < costs_.dimensions(); ++j) point_[j] = costs_(slot, j);
+        costs_.scans().compare(costs_.view(), point_.data(), compared_[0].data(),
+                               compared_[1].data());
+        for (std::size_t word = 0; word < changed_.size(); ++word) {
+            unpenalized_[word] |= compared_[1][word];
+        }
+    };
+    point_.resize(costs_.dimensions());
+    mark_dominated();
+    costs_.overwrite(slot, pool.costs.row(slot).data());
+    mark_dominated();
+    set_bit(changed_, slot);
 }
 
 Index PenalizedDensity::densest(const Population& pool) {
-    const std::size_t slots = isolation_.size();
-    costs_.assign(pool.costs);
-    for (Index slot = 0; slot < slots; ++slot) {
-        std::size_t count = 0;
-        for (const Index other : costs_.at_most(pool.costs.row(slot).data())) {
-            if (other != slot) values_[count++] = kernel_decay_ * distances_.from(slot)[other];
-        }
-        if (count > 0) kernels::math().exp(values_.data(), count);
-        // Each of a pair brings half of the 1 and half of its own penalty.
-        penalties_[slot] = 0.5 + 0.5 * kernel_height_ *
-                                     std::accumulate(values_.data(), values_.data() + count, 0.0);
-    }
-    for (Index slot = 0; slot < slots; ++slot) {
-        const Span<const double> squares = distances_.from(slot);
-        const double own = penalties_[slot];
-        for (std::size_t other = 0; other < slots; ++other) {
-            const double divisor = own + penalties_[other];
-            values_[other] = squares[other] / (divisor * divisor);
-        }
-        isolation_[slot] = nearest_.sum_of_roots(slot, values_);
+    for_each_member(unpenalized_, [&](Index slot) { penalize(pool, slot); });
+    fill_bits(unpenalized_, 0);
+    for_each_member(changed_, [&](Index slot) {
+        const Span<const double> squares = shrunk_distances(slot);
+        nearest_.change(slot, squares);
+        nearest_.sum_of_roots(slot, squares);
+    });
+    fill_bits(changed_, 0);
+    for (Index slot = 0; slot < isolation_.size(); ++slot) {
+        isolation_[slot] = nearest_.current_sum(slot, [&] { return shrunk_distances(slot); });
     }
     return static_cast<Index>(std::min_element(isolation_.begin(), isolation_.end()) -
                               isolation_.begin());
+}
+
+void PenalizedDensity::penalize(const Population& pool, Index slot) {
+    std::size_t count = 0;
+    for (const Index other : costs_.at_most(pool.costs.row(slot).data())) {
+        if (other != slot) values_[count++] = kernel_decay_ * distances_.from(slot)[other];
+    }
+    if (count > 0) kernels::math().exp(values_.data(), count);
+    // Each of a pair brings half of the 1 and half of its own penalty.
+    const double penalty =
+        0.5 + 0.5 * kernel_height_ * std::accumulate(values_.data(), values_.data() + count, 0.0);
+    if (penalty != std::exchange(penalties_[slot], penalty)) set_bit(changed_, slot);
+}
+
+Span<const double> PenalizedDensity::shrunk_distances(Index slot) noexcept {
+    const Span<const double> squares = distances_.from(slot);
+    const double own = penalties_[slot];
+    for (std::size_t other = 0; other < values_.size(); ++other) {
+        const double divisor = own + penalties_[other];
+        values_[other] = squares[other] / (divisor * divisor);
+    }
+    return values_;
 }
 
 }  // namespace evodiv

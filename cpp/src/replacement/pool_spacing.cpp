@@ -5,7 +5,11 @@
 namespace evodiv {
 
 PoolSpacing::PoolSpacing(const Bounds& bounds, std::size_t slots)
-    : slots_(slots), box_(bounds), distances_(slots, bounds.size()), rivals_(slots, slots) {}
+    : slots_(slots),
+      box_(bounds),
+      distances_(slots, bounds.size()),
+      rivals_(slots, slots),
+      reaches_(slots) {}
 
 std::optional<std::array<Index, 2>> PoolSpacing::update(MatrixView variables, Index changed,
                                                         double threshold) {
@@ -33,29 +37,47 @@ void PoolSpacing::find_rivals(Index slot) noexcept {
         for_each_bit(near ^ rivals_[slot][word], word, [&](Index other) {
             rivals_[other][slot / word_bits] ^= Word{1} << (slot % word_bits);
         });
+        const Word later = ~low_bits(slot < first ? 0 : slot - first);
+        for_each_bit((near | rivals_[slot][word]) & later, word, [&](Index other) {
+            Reach& reach = reaches_[other];
+            const bool nearest = reach.rival == slot || squares[other] <= reach.nearest;
+            if (squares[other] < limit_) reach.farthest = std::max(reach.farthest, squares[other]);
+            if (nearest) reach.farthest = infinity;
+        });
         rivals_[slot][word] = near;
     }
+    reaches_[slot].farthest = infinity;
+}
+
+void PoolSpacing::survey(Index slot) noexcept {
+    Reach reach{infinity, 0.0, slot};
+    const Span<const double> squares = distances_.from(slot);
+    for (std::size_t word = 0; word * word_bits < slot; ++word) {
+        const Word earlier = rivals_[slot][word] & low_bits(slot - word * word_bits);
+        for_each_bit(earlier, word, [&](Index other) {
+            if (squares[other] >= limit_) {
+                clear_bit(rivals_[slot], other);
+                clear_bit(rivals_[other], slot);
+                return;
+            }
+            reach.rival = squares[other] < reach.nearest ? other : reach.rival;
+            reach.nearest = std::min(reach.nearest, squares[other]);
+            reach.farthest = std::max(reach.farthest, squares[other]);
+        });
+    }
+    reaches_[slot] = reach;
 }
 
 std::optional<std::array<Index, 2>> PoolSpacing::closest_rivals() noexcept {
-    double least = limit_;
-    std::optional<std::array<Index, 2>> closest;
+    double least = infinity;
+    Index closest = 0;
     for (Index slot = 0; slot < slots_; ++slot) {
-        const Span<const double> squares = distances_.from(slot);
-        for (std::size_t word = 0; word * word_bits < slot; ++word) {
-            const Word earlier = rivals_[slot][word] & low_bits(slot - word * word_bits);
-            for_each_bit(earlier, word, [&](Index other) {
-                if (squares[other] < least) {
-                    least = squares[other];
-                    closest = {other, slot};
-                } else if (squares[other] >= limit_) {
-                    clear_bit(rivals_[slot], other);
-                    clear_bit(rivals_[other], slot);
-                }
-            });
-        }
+        if (reaches_[slot].farthest >= limit_) survey(slot);
+        closest = reaches_[slot].nearest < least ? slot : closest;
+        least = std::min(least, reaches_[slot].nearest);
     }
-    return closest;
+    if (least == infinity) return std::nullopt;
+    return std::array<Index, 2>{reaches_[closest].rival, closest};
 }
 
 void PoolSpacing::reset() {

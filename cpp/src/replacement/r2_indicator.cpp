@@ -1,34 +1,51 @@
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "evodiv/indicators/pool_fronts.hpp"
 #include "evodiv/indicators/r2.hpp"
 #include "evodiv/indicators/weights.hpp"
 #include "evodiv/replacement/front_indicator.hpp"
+#include "remembered_fronts.hpp"
 
 namespace evodiv {
 namespace {
 
-/// Within a step, a front that only loses members is updated in place. Between steps the table
-/// carries over where the best two points of each weight vector lie.
+using kernels::scan_block;
+
+/// Keeps the best two values of each weight vector while members come and go. A loss is always
+/// summed anew over the weights that the member wins, so that it is free of history.
 class R2Indicator final : public FrontIndicator {
 public:
-    R2Indicator(std::size_t slots, std::size_t n_obj, std::vector<double> preferred)
+    R2Indicator(std::size_t slots, R2Blocks blocks, std::size_t n_obj,
+                std::vector<double> preferred)
         : preferred_(std::move(preferred)),
           origin_(n_obj, 0.0),
           scaler_(n_obj, true),
-          // Signed differences also make a cost of minus infinity count as good.
-          table_(r2_weights(n_obj), R2Origin::preference),
-          scaled_(slots, n_obj),
+          blocks_(std::move(blocks)),
+          offsets_(slots, n_obj),
           held_(words_for(slots), 0),
-          members_(slots),
-          losses_(slots) {}
+          known_(held_),
+          unranked_(words_for(blocks_.count()), 0),
+          places_(slots),
+          winners_(blocks_.count() * scan_block, 0),
+          won_(slots, winners_.size()),
+          losses_(slots) {
+        for (std::size_t block = 0; block < blocks_.count(); ++block) {
+            for (std::size_t lane = 0; lane < blocks_.size(block); ++lane) {
+                crown(block * scan_block + lane, 0);
+            }
+        }
+        release_all();
+    }
 
-    void forget(Index /*slot*/) override { fill_bits(held_, 0); }
+    void forget(Index slot) override {
+        if (has_bit(held_, slot)) release(slot);
+    }
 
     void rescale(const ObjectiveScaler& scaler) override {
         scaler_ = scaler;
-        fill_bits(held_, 0);
+        release_all();
         for (std::size_t objective = 0; objective < preferred_.size(); ++objective) {
             origin_[objective] = scaler(objective, preferred_[objective]);
         }
@@ -36,45 +53,132 @@ public:
 
     Span<const double> contributions(MatrixView costs, Span<const Word> front,
                                      Span<const Word> wanted) override {
-        Word newcomers = 0;
-        for (std::size_t word = 0; word < held_.size(); ++word) {
-            newcomers |= front[word] & ~held_[word];
+        if (count_differences(held_, front) > most_single_changes) {
+            fill_bits(unranked_, blocks_.count());
+            all_unranked_ = true;
         }
-        if (newcomers != 0) hold(costs, front);
         for (std::size_t word = 0; word < held_.size(); ++word) {
-            for_each_bit(held_[word] & ~front[word], word,
-                         [&](Index slot) { table_.remove(members_[slot]); });
-            held_[word] = front[word];
+            for_each_bit(held_[word] & ~front[word], word, [&](Index slot) { release(slot); });
+            for_each_bit(front[word] & ~held_[word], word, [&](Index slot) { hold(slot, costs); });
         }
-        for_each_member(wanted, [&](Index slot) { losses_[slot] = table_.loss(members_[slot]); });
+        for_each_member(unranked_, [&](Index block) { rank(block); });
+        fill_bits(unranked_, 0);
+        all_unranked_ = false;
+        for (std::size_t word = 0; word < held_.size(); ++word) {
+            for_each_bit(wanted[word] & ~known_[word], word, [&](Index slot) { sum_loss(slot); });
+            known_[word] |= wanted[word];
+        }
         return losses_;
     }
 
 private:
-    void hold(MatrixView costs, Span<const Word> front) {
+    /// More changes than this touch nearly every block.
+    static constexpr std::size_t most_single_changes = 12;
+
+    void release_all() {
+        fill_bits(held_, 0);
+        fill_bits(unranked_, blocks_.count());
+        all_unranked_ = true;
+        columns_.reset(origin_.size(), places_.size());
         slots_.clear();
-        for_each_member(front, [&](Index slot) {
-            for (std::size_t objective = 0; objective < costs.columns(); ++objective) {
-                scaled_(slots_.size(), objective) = scaler_(objective, costs(slot, objective));
-            }
-            slots_.push_back(slot);
-        });
-        table_.assign(scaled_.view().slice(0, slots_.size()), origin_);
-        for (Index member = 0; member < slots_.size(); ++member) {
-            members_[slots_[table_.members().origin(member)]] = member;
+    }
+
+    void hold(Index slot, MatrixView costs) {
+        const Span<double> point = offsets_.row(slot);
+        for (std::size_t j = 0; j < point.size(); ++j) {
+            // Signed differences also make a cost of minus infinity count as good.
+            point[j] = blocks_.limited(scaler_(j, costs(slot, j)) - origin_[j]);
         }
-        std::copy(front.begin(), front.end(), held_.begin());
+        set_bit(held_, slot);
+        clear_bit(known_, slot);
+        places_[slot] = static_cast<Index>(slots_.size());
+        slots_.push_back(slot);
+        columns_.append(point.data());
+        visit_weights_reached(slot, [&](Index block, Index lane, double value) {
+            kernels::BestTwo& ranked = blocks_.ranked(block);
+            ranked.second[lane] = std::max(value, ranked.best[lane]);
+            const std::size_t weight = block * scan_block + lane;
+            crown(weight, value < ranked.best[lane] ? slot : winners_[weight]);
+            ranked.best[lane] = std::min(value, ranked.best[lane]);
+        });
+    }
+
+    void release(Index slot) {
+        clear_bit(held_, slot);
+        const Index place = places_[slot];
+        columns_.remove(place);
+        slots_[place] = slots_.back();
+        places_[slots_[place]] = place;
+        slots_.pop_back();
+        visit_weights_reached(slot, [&](Index block, Index, double) { set_bit(unranked_, block); });
+    }
+
+    /// Visits the weights of ranked blocks for which a point is no worse than the second best.
+    template <class Visit>
+    void visit_weights_reached(Index slot, Visit visit) {
+        if (all_unranked_) return;
+        std::array<double, scan_block> values;
+        for (const Index block : blocks_.within_reach(offsets_.row(slot))) {
+            if (has_bit(unranked_, block)) continue;
+            const Word reached = blocks_.score(block, offsets_.row(slot), values.data());
+            for_each_bit(reached, 0, [&](Index lane) { visit(block, lane, values[lane]); });
+        }
+    }
+
+    void rank(Index block) {
+        const kernels::BestTwo former = blocks_.ranked(block);
+        blocks_.guess_corner(block);
+        const kernels::BestTwo& ranked = blocks_.rank(block, columns_);
+        const Index* const winners = winners_.data() + block * scan_block;
+        Word changed = 0;
+        for (std::size_t lane = blocks_.size(block); lane-- > 0;) {
+            changed =
+                2 * changed + (static_cast<Word>(slots_[ranked.winner[lane]] != winners[lane]) |
+                               static_cast<Word>(ranked.second[lane] > former.second[lane]) |
+                               static_cast<Word>(ranked.second[lane] < former.second[lane]));
+        }
+        // If only the best value differs, the winner's slot was refilled and is unknown already.
+        for_each_bit(changed, 0, [&](Index lane) {
+            crown(block * scan_block + lane, slots_[ranked.winner[lane]]);
+        });
+    }
+
+    /// Makes `slot` the winner of a weight whose best two have changed.
+    void crown(std::size_t weight, Index slot) noexcept {
+        const Index former = std::exchange(winners_[weight], slot);
+        clear_bit(won_[former], weight);
+        set_bit(won_[slot], weight);
+        clear_bit(known_, former);
+        clear_bit(known_, slot);
+    }
+
+    void sum_loss(Index slot) noexcept {
+        double loss = 0.0;
+        for_each_member(won_[slot], [&](Index weight) {
+            const kernels::BestTwo& ranked = blocks_.ranked(weight / scan_block);
+            loss += ranked.second[weight % scan_block] - ranked.best[weight % scan_block];
+        });
+        losses_[slot] = loss;
     }
 
     std::vector<double> preferred_;
     std::vector<double> origin_;
     ObjectiveScaler scaler_;
-    R2Table table_;
-    Matrix scaled_;
+    R2Blocks blocks_;
+    Matrix offsets_;
     std::vector<Word> held_;
+    /// The slots whose entry in `losses_` is up to date.
+    std::vector<Word> known_;
+    /// The blocks that must be ranked before the next answer.
+    std::vector<Word> unranked_;
+    bool all_unranked_ = true;
+    /// The held points, packed; the slot of each, and the place of each slot.
+    PointColumns columns_;
     std::vector<Index> slots_;
-    /// The table's number for each slot.
-    std::vector<Index> members_;
+    std::vector<Index> places_;
+    /// The slot that wins each weight, and the weights that each slot wins.
+    std::vector<Index> winners_;
+    BitRows won_;
     std::vector<double> losses_;
 };
 
@@ -87,7 +191,10 @@ std::unique_ptr<FrontIndicator> make_r2_indicator(std::size_t slots, std::size_t
                                     std::to_string(n_obj) + " objectives, got " +
                                     std::to_string(preferred.size()));
     }
-    return std::make_unique<R2Indicator>(slots, n_obj, std::move(preferred));
+    return remember_fronts(slots, n_obj,
+                           [=, blocks = R2Blocks(r2_weights(n_obj)), point = std::move(preferred)] {
+                               return std::make_unique<R2Indicator>(slots, blocks, n_obj, point);
+                           });
 }
 
 }  // namespace evodiv

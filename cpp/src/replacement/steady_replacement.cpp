@@ -1,5 +1,6 @@
 #include "evodiv/replacement/steady_replacement.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "evodiv/replacement/bnp.hpp"
@@ -28,9 +29,13 @@ SteadyReplacement::SteadyReplacement(const Bounds& bounds, std::size_t n_obj, st
       scaling_(n_obj, normalize),
       dominance_(slots),
       fronts_(slots),
+      worst_(n_obj, 0),
+      surveyed_(words_for(slots), 0),
       unpenalized_(slots),
       clear_(words_for(slots)),
+      penalized_(clear_),
       candidates_(clear_),
+      contenders_(clear_),
       shadow_(clear_) {
     first_front_.reserve(slots);
 }
@@ -59,6 +64,7 @@ Index SteadyReplacement::exchange(const Population& pool, Index newcomer, double
     const Index loser = closest ? loser_of(*closest) : extreme(last, last, -1.0);
 
     indicator_->forget(loser);
+    clear_bit(surveyed_, loser);
     fronts_.erase(loser, dominance_);
     dominance_.erase(loser);
     return loser;
@@ -74,6 +80,7 @@ Index SteadyReplacement::loser_of(std::array<Index, 2> closest) {
     spacing.reset();
     for (const Index survivor : spacing.survivors()) clear_bit(clear_, survivor);
     unpenalized_.assign(fronts_);
+    fill_bits(penalized_, 0);
     rank_ = 0;
     shadow_cast_ = false;
     while (true) {
@@ -83,14 +90,10 @@ Index SteadyReplacement::loser_of(std::array<Index, 2> closest) {
     }
 }
 
-std::optional<Index> SteadyReplacement::best(Spacing& spacing) {
+std::optional<Index> SteadyReplacement::best(Spacing& /*spacing*/) {
     if (!intersect(clear_, clear_)) return std::nullopt;
-    for (std::size_t word = 0; word < clear_.size(); ++word) {
-        const Word penalized = clear_[word] & ~spacing.clear_word(word);
-        clear_[word] &= ~penalized;
-        for_each_bit(penalized, word, [&](Index slot) { unpenalized_.erase(slot, dominance_); });
-    }
-    if (!intersect(clear_, clear_)) return std::nullopt;
+    for_each_member(penalized_, [&](Index slot) { unpenalized_.erase(slot, dominance_); });
+    fill_bits(penalized_, 0);
     for (; !intersect(unpenalized_.front(rank_), clear_); ++rank_) shadow_cast_ = false;
 
     const Span<const Word> front = unpenalized_.front(rank_);
@@ -115,6 +118,12 @@ std::optional<Index> SteadyReplacement::best(Spacing& spacing) {
 
 void SteadyReplacement::admit(Index survivor) {
     clear_bit(clear_, survivor);
+    // The rivals tell who is penalised, so the spacing measures only once no candidate is clear.
+    const Span<const Word> rivals = spacing_->rivals(survivor);
+    for (std::size_t word = 0; word < clear_.size(); ++word) {
+        penalized_[word] = clear_[word] & rivals[word];
+        clear_[word] &= ~rivals[word];
+    }
     cast_shadow(survivor);
 }
 
@@ -135,21 +144,44 @@ void SteadyReplacement::cast_shadow(Index member) noexcept {
     for (std::size_t word = 0; word < shadow_.size(); ++word) shadow_[word] |= dominated[word];
 }
 
+void SteadyReplacement::fit_scale() {
+    // While the members with the worst values stay, only those that have joined can move the nadir.
+    const Span<const Word> front = fronts_.front(0);
+    const auto stays = [&](Index slot) { return has_bit(surveyed_, slot) && has_bit(front, slot); };
+    first_front_.clear();
+    if (std::all_of(worst_.begin(), worst_.end(), stays)) {
+        first_front_.assign(worst_.begin(), worst_.end());
+    } else {
+        fill_bits(surveyed_, 0);
+    }
+    for (std::size_t word = 0; word < front.size(); ++word) {
+        for_each_bit(front[word] & ~surveyed_[word], word,
+                     [&](Index slot) { first_front_.push_back(slot); });
+        surveyed_[word] = front[word];
+    }
+    for (std::size_t objective = 0; objective < worst_.size(); ++objective) {
+        const auto usable = [&](Index slot) {
+            return is_ordinary(costs_(slot, objective)) ? costs_(slot, objective) : -infinity;
+        };
+        const auto better = [&](Index one, Index other) { return usable(one) < usable(other); };
+        worst_[objective] = *std::max_element(first_front_.begin(), first_front_.end(), better);
+    }
+    scale_changed_ |= scaling_.fit(costs_, worst_);
+    if (std::exchange(scale_changed_, false)) indicator_->rescale(scaling_.scaler());
+}
+
 Index SteadyReplacement::extreme(Span<const Word> front, Span<const Word> wanted, double sign) {
     if (const auto only = only_member(wanted)) return *only;
-    if (!std::exchange(fitted_, true)) {
-        first_front_.clear();
-        for_each_member(fronts_.front(0), [&](Index slot) { first_front_.push_back(slot); });
-        scale_changed_ |= scaling_.fit(costs_, first_front_);
-        if (std::exchange(scale_changed_, false)) indicator_->rescale(scaling_.scaler());
-    }
-    const Span<const double> contributions = indicator_->contributions(costs_, front, wanted);
+    if (!std::exchange(fitted_, true)) fit_scale();
+    std::copy(wanted.begin(), wanted.end(), contenders_.begin());
+    const Span<const double> contributions =
+        indicator_->contenders(costs_, front, contenders_, sign < 0.0);
     const auto merit = [&](Index slot) {
         return sign * static_cast<double>(slot <= newcomer_ ? slot + slots_ : slot);
     };
     std::optional<Index> found;
     double greatest = -infinity;
-    for_each_member(wanted, [&](Index slot) {
+    for_each_member(contenders_, [&](Index slot) {
         const double value = sign * contributions[slot];
         if (found && (value < greatest || (value == greatest && merit(slot) < merit(*found))))
             return;

@@ -3,25 +3,56 @@
 #include <cstddef>
 #include <vector>
 
+#include "evodiv/indicators/pool_fronts.hpp"
 #include "evodiv/kernels/point_scans.hpp"
 
 namespace evodiv {
 
-/// Finds the few least values of rows that change little, such as a member's distances to the
-/// others. Where they were last time bounds them now; that changes the time taken only.
+/// Keeps the few least values in each row of a symmetric table that changes little, such as the
+/// distances between members. What it remembers changes the time taken, never a sum.
 class NearestValues {
 public:
     /// @param count How many values of a row are wanted.
     NearestValues(std::size_t rows, std::size_t count);
 
-    /// The sum of the square roots of the least values.
+    /// Searches a whole row, and returns the sum of the square roots of its least values.
     /// @pre At least `count` of the `squares` are not NaN.
     double sum_of_roots(std::size_t row, Span<const double> squares);
 
+    /// Takes note of new `squares` between `row` and each other row; none if the row has gone.
+    void change(std::size_t row, Span<const double> squares);
+    void change_all() noexcept;
+    /// The row's current sum. `squares_of_row()` is called only if the row must be searched again.
+    template <class Squares>
+    double current_sum(std::size_t row, Squares squares_of_row) {
+        return cutoffs_[row] < 0.0 ? sum_of_roots(row, squares_of_row()) : sums_[row];
+    }
+
 private:
+    /// The cut-off of a row that must be searched again.
+    static constexpr double unknown = -1.0;
+
+    struct Entry {
+        double square;
+        Index other;
+    };
+
+    void mark(Index other, std::size_t row, bool near) noexcept;
+    void erase(std::size_t row, Index other) noexcept;
+    void insert(std::size_t row, Entry entry) noexcept;
+    void add_up(std::size_t row) noexcept;
+
     const kernels::PointScans* scans_ = &kernels::point_scans();
     std::size_t count_;
-    std::vector<Index> former_;
+    std::size_t capacity_;
+    /// Each row's least values in ascending order, and how many those are.
+    std::vector<Entry> nearest_;
+    std::vector<std::size_t> sizes_;
+    /// No listed value of a row is greater, and no other value is less.
+    std::vector<double> cutoffs_;
+    std::vector<double> sums_;
+    /// The rows that count a row among their nearest.
+    BitRows near_to_;
     std::vector<Index> found_;
     std::vector<double> padded_;
 };

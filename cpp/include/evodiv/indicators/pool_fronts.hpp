@@ -6,6 +6,7 @@
 
 #include "evodiv/core/bits.hpp"
 #include "evodiv/core/matrix.hpp"
+#include "evodiv/indicators/point_columns.hpp"
 
 namespace evodiv {
 
@@ -34,6 +35,20 @@ void for_each_member(Span<const Word> set, Visit visit) {
     for (std::size_t word = 0; word < set.size(); ++word) for_each_bit(set[word], word, visit);
 }
 
+/// How many members are in just one of two sets.
+[[nodiscard]] inline std::size_t count_differences(Span<const Word> first,
+                                                   Span<const Word> second) noexcept {
+    std::size_t count = 0;
+    for (std::size_t word = 0; word < first.size(); ++word) {
+        // Sums of neighbouring bits, pairs and nibbles: the baseline has no instruction for this.
+        Word bits = first[word] ^ second[word];
+        bits -= (bits >> 1) & 0x5555555555555555U;
+        bits = (bits & 0x3333333333333333U) + ((bits >> 2) & 0x3333333333333333U);
+        count += (((bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0fU) * 0x0101010101010101U) >> 56;
+    }
+    return count;
+}
+
 /// Who dominates whom. A change takes O(n m) time.
 class PoolDominance {
 public:
@@ -41,7 +56,7 @@ public:
         : dominators_(slots, slots), dominated_(slots, slots), present_(words_for(slots), 0) {}
 
     /// @param costs A row for each slot. @pre `slot` is empty.
-    void insert(Index slot, MatrixView costs) noexcept;
+    void insert(Index slot, MatrixView costs);
     void erase(Index slot) noexcept;
 
     [[nodiscard]] Span<const Word> dominators(Index slot) const noexcept {
@@ -53,6 +68,8 @@ private:
     BitRows dominators_;
     BitRows dominated_;
     std::vector<Word> present_;
+    /// The costs of the members, by slot; laid out by the first insertion.
+    PointColumns costs_;
 };
 
 /// The fronts of some members of a pool. A change moves only those that it must, each by one

@@ -3,6 +3,7 @@
 // The R2 indicator (Hansen and Jaszkiewicz, 1998): the mean over weight vectors w of the least
 // achievement value, max_j |f_j - z_j| / w_j, that a point f has. Smaller is better.
 
+#include <algorithm>
 #include <cstddef>
 #include <utility>
 #include <vector>
@@ -24,11 +25,54 @@ enum class R2Origin {
     preference,
 };
 
-/// The best and second-best achievement value for each weight vector, while points are removed.
+/// The best and second-best achievement value for each weight vector.
 ///
 /// Similar weight vectors form blocks. Only points under a block's *corner* can be among its best
 /// two, so the others are never scalarised. Corners are guessed from the previous set of points
 /// and verified afterwards: they change the time taken, never the result, and need no saving.
+class R2Blocks {
+public:
+    /// @throws std::invalid_argument if there is no weight, or one is negative or not finite.
+    explicit R2Blocks(MatrixView weights);
+
+    [[nodiscard]] std::size_t count() const noexcept { return sizes_.size(); }
+    /// The weight vectors in a block. Its other lanes repeat the last of them.
+    [[nodiscard]] std::size_t size(std::size_t block) const noexcept { return sizes_[block]; }
+    [[nodiscard]] std::size_t n_obj() const noexcept { return searched_.columns(); }
+    /// A difference from the origin, cut off so that no achievement value overflows.
+    [[nodiscard]] double limited(double offset) const noexcept {
+        return std::clamp(offset, -greatest_offset_, greatest_offset_);
+    }
+    [[nodiscard]] kernels::BestTwo& ranked(std::size_t block) noexcept { return ranked_[block]; }
+    [[nodiscard]] const kernels::BestTwo& ranked(std::size_t block) const noexcept {
+        return ranked_[block];
+    }
+
+    /// Makes the next `rank` search a little beyond the corner that the latest one needed.
+    void guess_corner(std::size_t block) noexcept;
+    /// Finds the best two of `points`, which are differences from the origin.
+    const kernels::BestTwo& rank(std::size_t block, PointColumns& points);
+    /// The blocks whose corner `point` lies under. The list is valid until the next call.
+    Span<const Index> within_reach(Span<const double> point) noexcept;
+    /// Writes the values of `point` for a block. Returns a bit for each weight vector for which
+    /// it is no worse than the second best.
+    Word score(std::size_t block, Span<const double> point, double* values) const noexcept;
+
+private:
+    std::vector<std::size_t> sizes_;
+    double greatest_offset_;
+    /// A row a block, in the layout of `PointScans::best_two`.
+    Matrix divisors_;
+    Matrix factors_;
+    /// A row a block: the corner that was searched.
+    Matrix searched_;
+    /// The corners that would have sufficed, negated.
+    PointColumns needed_;
+    std::vector<double> corner_;
+    std::vector<kernels::BestTwo> ranked_;
+};
+
+/// The R2 indicator of a set, and the loss without each member, while points are removed.
 class R2Table {
 public:
     /// @throws std::invalid_argument if there is no weight, or one is negative or not finite.
@@ -54,21 +98,11 @@ public:
     void retain(Span<const char> flags);
 
 private:
-    void rank_block(std::size_t block);
     void rank_all();
 
     R2Origin kind_;
     std::size_t weight_count_;
-    std::vector<std::size_t> block_sizes_;
-    /// Differences are cut off here, so that no achievement value overflows.
-    double greatest_offset_;
-    /// A row a block, in the layout of `PointScans::best_two`.
-    Matrix divisors_;
-    Matrix factors_;
-    /// A row a block: the corner that was searched, and the one that would have sufficed.
-    Matrix searched_;
-    Matrix needed_;
-    std::vector<kernels::BestTwo> ranked_;
+    R2Blocks blocks_;
     Matrix offsets_;
     SortedPoints members_;
     PointColumns columns_;

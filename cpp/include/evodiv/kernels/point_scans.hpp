@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include "evodiv/core/span.hpp"
 #include "evodiv/kernels/dispatch.hpp"
@@ -63,6 +64,23 @@ struct PointScans {
                      double* corner);
     /// The hypervolume of up to `few_points` rows of three finite values under `reference`.
     double (*volume_of_few)(const double* rows, std::size_t count, const double* reference);
+    /// Sets a bit for each point that is at most `point` in every coordinate, and in the second
+    /// set one for each that is at least `point`.
+    void (*compare)(const ScannedPoints& points, const double* point, std::uint64_t* at_most,
+                    std::uint64_t* at_least);
+    /// Writes the value of one point for a block of `factors`, as `best_two` takes them, and
+    /// returns a bit for each that is at most its entry in `limits`.
+    std::uint64_t (*score)(const double* point, std::size_t dimensions, const double* factors,
+                           const double* limits, double* values);
+    /// A number that at least `count` of the points, which have one coordinate, do not exceed.
+    /// It is seldom much more than the least such number, and infinite if the search gives none.
+    double (*bound_least)(const ScannedPoints& points, std::size_t count);
+    /// What the `listed` points leave uncovered of the box from `point` to `upper`, in three
+    /// dimensions, with another rounding than `volume_of_few`.
+    /// @pre Each is under `upper`, and exceeds `point` in at least two coordinates.
+    /// @return A negative number if one does in all three, or over `few_points` shape the answer.
+    double (*uncovered_of_three)(const ScannedPoints& points, const Index* listed,
+                                 std::size_t count, const double* point, const double* upper);
 };
 
 /// @pre `path` is `baseline` or `best_path()`.

@@ -31,7 +31,13 @@ public:
     void serialize(StateArchive& archive);
 
 private:
+    /// Takes note of a member's new variables, and of the costs of a new last member.
+    void place(std::size_t member);
     void remove(std::size_t member);
+    /// Renews `scaled_`, `points_` and `near_in_objectives_`.
+    void scale_objectives();
+    /// Squared distances from a member to the others; valid until the next call.
+    Span<const double> objective_distances(std::size_t member);
     /// Fills `by_variables_` and `isolation_`, each distance relative to its mean.
     void measure();
 
@@ -48,7 +54,10 @@ private:
     std::vector<double> by_variables_;
     std::vector<double> isolation_;
     std::vector<Index> listed_;
+    PointColumns costs_;
+    BitRows compared_;
     Matrix scaled_;
+    Matrix formerly_scaled_;
     PointColumns points_;
 };
 

@@ -25,6 +25,12 @@ public:
     /// @pre `front` is at least two rows of `costs` that do not dominate each other.
     virtual Span<const double> contributions(MatrixView costs, Span<const Word> front,
                                              Span<const Word> wanted) = 0;
+    /// Like `contributions`, but it may first take out of `wanted` members whose value is surely
+    /// not the least of them, or, unless `for_least`, surely not the greatest.
+    virtual Span<const double> contenders(MatrixView costs, Span<const Word> front,
+                                          Span<Word> wanted, bool /*for_least*/) {
+        return contributions(costs, front, wanted);
+    }
 };
 
 /// The hypervolume, up to a point `offset` past the front's worst scaled value in each objective.

@@ -24,6 +24,11 @@ public:
     [[nodiscard]] Span<double> isolation() noexcept { return isolation_; }
 
 private:
+    /// Also marks the slot as changed if its penalty is.
+    void penalize(const Population& pool, Index slot);
+    /// The squared distances from a member, shrunk by the penalties; valid until the next call.
+    Span<const double> shrunk_distances(Index slot) noexcept;
+
     UnitBox box_;
     DistanceTable distances_;
     NearestValues nearest_;
@@ -31,6 +36,11 @@ private:
     double kernel_height_ = 0.0;
     double kernel_decay_ = 0.0;
     PointColumns costs_;
+    /// The slots whose penalty is out of date, and those whose shrunk distances are.
+    std::vector<Word> unpenalized_;
+    std::vector<Word> changed_;
+    BitRows compared_;
+    std::vector<double> point_;
     std::vector<double> penalties_;
     std::vector<double> values_;
     std::vector<double> isolation_;

@@ -3,6 +3,7 @@
 #include <array>
 #include <optional>
 
+#include "evodiv/core/limits.hpp"
 #include "evodiv/indicators/distance_table.hpp"
 #include "evodiv/indicators/pool_fronts.hpp"
 #include "evodiv/replacement/spacing.hpp"
@@ -27,14 +28,24 @@ public:
 private:
     std::uint32_t approach(std::size_t block, Span<const Index> newcomers,
                            Span<float> nearest) override;
+    /// Of a member's rivals in earlier slots: the squared distances of the first nearest and, or
+    /// more, of the farthest. An infinite `farthest` asks for a new survey.
+    struct Reach {
+        double nearest = infinity;
+        double farthest = infinity;
+        Index rival = 0;
+    };
+
     void find_rivals(Index slot) noexcept;
-    /// Also ends the rivalries that a lower threshold has settled.
+    /// Renews a slot's reach, and ends the rivalries that a lower threshold has settled.
+    void survey(Index slot) noexcept;
     std::optional<std::array<Index, 2>> closest_rivals() noexcept;
 
     std::size_t slots_;
     UnitBox box_;
     DistanceTable distances_;
     BitRows rivals_;
+    std::vector<Reach> reaches_;
     double latest_threshold_ = 0.0;
     /// The threshold as a sum of squares.
     double limit_ = 0.0;

@@ -43,6 +43,7 @@ private:
     Index loser_of(std::array<Index, 2> closest);
     /// The member of `wanted` with the greatest contribution times `sign`.
     Index extreme(Span<const Word> front, Span<const Word> wanted, double sign);
+    void fit_scale();
     [[nodiscard]] bool is_unopposed(Index candidate) const noexcept;
     void cast_shadow(Index member) noexcept;
 
@@ -55,6 +56,9 @@ private:
     /// Made when the threshold is first positive.
     std::unique_ptr<PoolSpacing> spacing_;
     bool scale_changed_ = true;
+    /// The member of the first front that is worst in each objective, among those `surveyed_`.
+    std::vector<Index> worst_;
+    std::vector<Word> surveyed_;
     std::vector<Index> first_front_;
 
     // The state of one exchange.
@@ -64,7 +68,10 @@ private:
     PoolFronts unpenalized_;
     std::size_t rank_ = 0;
     std::vector<Word> clear_;
+    /// Those that the latest survivor has penalised.
+    std::vector<Word> penalized_;
     std::vector<Word> candidates_;
+    std::vector<Word> contenders_;
     /// Those that a survivor of the current front dominates, and that so can never join it.
     std::vector<Word> shadow_;
     bool shadow_cast_ = false;
