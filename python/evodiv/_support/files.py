@@ -1,7 +1,7 @@
 """Writing files whole or not at all."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
@@ -50,3 +50,19 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def replace_files(folder: PathLike, files: Mapping[str, bytes]) -> None:
+    """Write `files` under `folder`, and remove those of an earlier call that are not among them."""
+    root, manifest = Path(folder), Path(folder, ".written")
+    root.mkdir(parents=True, exist_ok=True)
+    earlier = set(manifest.read_text(encoding="utf-8").split("\n")) if manifest.is_file() else set()
+    for name, content in {**files, manifest.name: "\n".join(files).encode()}.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        with atomic_write(root / name) as stream:
+            stream.write(content)
+    if stale := earlier - files.keys():
+        for file in [
+            file for file in root.rglob("*") if file.relative_to(root).as_posix() in stale
+        ]:
+            file.unlink()

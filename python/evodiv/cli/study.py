@@ -218,30 +218,58 @@ def report(
     test: Annotated[str, typer.Option(help="mann-whitney or anova.")] = "mann-whitney",
     alpha: Annotated[float, typer.Option(help="The significance level.")] = 0.05,
     figures: Annotated[str, typer.Option(help="The most figures to draw, or 'all'.")] = "60",
+    baseline: Annotated[
+        str | None,
+        typer.Option(metavar="LABEL", help="Mark the others against it.  [default: the first]"),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write an HTML report with tables as CSV and LaTeX beside it, and print the totals."""
+    """Write a report as HTML and LaTeX, with its tables and figures, and print the totals."""
     if figures != "all" and not figures.isdecimal():
         raise ValueError(f"--figures must be a whole number or 'all', got {figures!r}")
-    from evodiv.study.reporting import write_report
+    from evodiv import study
 
     limit = None if figures == "all" else int(figures)
-    path, sections = write_report(folder, out, test=test, alpha=alpha, figures=limit)
+    path, comparisons, remarks = study.write_report(
+        folder, out, test=test, alpha=alpha, figures=limit, baseline=baseline
+    )
     if as_json:
-        comparisons = [
+        sections = [
             {
-                "title": section.heading,
-                "indicator": section.comparison.indicator,
-                "totals": json.loads(section.comparison.totals.to_json(orient="index")),
-                "notes": section.remarks,
+                "title": heading,
+                "indicator": comparison.indicator,
+                "totals": json.loads(comparison.totals.to_json(orient="index")),
+                "notes": remarks[heading],
             }
-            for section in sections
+            for heading, comparison in comparisons.items()
         ]
-        typer.echo(json.dumps({"report": str(path), "comparisons": comparisons}))
+        typer.echo(json.dumps({"report": str(path), "comparisons": sections}))
         return
-    for section in sections:
-        typer.echo(section.comparison.text(section.heading) + "\n")
-    typer.echo(f"Report: {path}")
+    for heading, comparison in comparisons.items():
+        typer.echo(comparison.text(heading) + "\n")
+    typer.echo(f"For a paper: {path.with_name(f'{path.stem}-paper')}\nReport: {path}")
+
+
+@app.command()
+def export(
+    folder: Folder = Path("results"),
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", help="A folder or a .zip.  [default: FOLDER/ioh.zip]"),
+    ] = None,
+    indicator: Annotated[
+        str | None, typer.Option(help="The value to export.  [default: each problem's first]")
+    ] = None,
+) -> None:
+    """Write the runs and their samples for IOHanalyzer."""
+    from evodiv import study
+
+    results = study.load(folder)
+    typer.echo(
+        f"Exported: {study.export_ioh(results, out or results.folder / 'ioh.zip', indicator)}"
+    )
+    if results.samples.empty:
+        typer.echo("evodiv: the study has no samples, so each run has only its end", err=True)
 
 
 @app.command("import")

@@ -14,6 +14,8 @@ from evodiv.plot._curves import convergence, diversity  # noqa: E402
 from evodiv.plot._distributions import boxes, sweep  # noqa: E402
 from evodiv.plot._fronts import front, parallel_coordinates  # noqa: E402
 from evodiv.plot._output import check_path, result, save  # noqa: E402
+from evodiv.plot._runtimes import runtimes  # noqa: E402
+from evodiv.plot._style import one_column  # noqa: E402
 
 __all__ = [
     "Recorder",
@@ -25,8 +27,10 @@ __all__ = [
     "convergence",
     "diversity",
     "front",
+    "one_column",
     "parallel_coordinates",
     "result",
+    "runtimes",
     "save",
     "sweep",
 ]

@@ -75,11 +75,14 @@ def attainment(
     entries: list[tuple[Any, Any]] = []
     median_first = sorted(levels, key=lambda level: abs(level - 50))
     dashes = {level: _DASHES[i % len(_DASHES)] for i, level in enumerate(median_first)}
-    for index, label in enumerate(groups):
-        colour = _style.colour(index)
+    for index, (label, number) in enumerate(zip(groups, _style.styles(groups), strict=True)):
+        # Marks are spaced along the line, since the corners of a surface crowd together.
+        style = _style.line(number, 0) | {"markevery": (0.03 * index, 0.2)}
         for level in levels:
-            _draw_steps(axes, surfaces[index, level], far, signs, color=colour, ls=dashes[level])
-        entries.append((Line2D([], [], color=colour), label))
+            own = style | {"linestyle": dashes[level]} if len(levels) > 1 else style
+            _draw_steps(axes, surfaces[index, level], far, signs, **own)
+        key = style | {"markevery": None} | ({"linestyle": "-"} if len(levels) > 1 else {})
+        entries.append((Line2D([], [], **key), label))
     if len(levels) > 1:
         entries += [(Line2D([], [], color="#444444", ls=dashes[p]), f"{p:g} %") for p in levels]
     else:
@@ -114,8 +117,9 @@ def attainment_difference(
     lead = _shares(first, near, far) - _shares(second, near, far)
     extent = tuple((np.array([near, far]) * signs).T.ravel())
 
-    figure = _style.new_figure(9.0, 4.2)
-    panels = figure.subplots(1, 2, sharex=True, sharey=True)
+    stacked = _style.in_column()
+    figure = _style.new_figure(6.0, 7.5) if stacked else _style.new_figure(9.0, 4.2)
+    panels = figure.subplots(*((2, 1) if stacked else (1, 2)), sharex=True, sharey=True)
     norm = BoundaryNorm(np.linspace(0, 1, _SHADES.N + 1), _SHADES.N, clip=True)
     for axes, label, own, side in zip(panels, runs, (first, second), (1, -1), strict=True):
         _style.axes_for(axes).grid(False)
@@ -126,7 +130,8 @@ def attainment_difference(
         _draw_steps(axes, _surface(own, 50), far, signs, color="#D55E00", ls="--", linewidth=1.1)
         axes.set_title(f"in favour of {_style.literal(label)}", fontsize="medium")
         _frame(axes, near * signs, far * signs, names)
-    panels[1].set_ylabel("")
+    for axes in panels:
+        axes.label_outer()
     label = "difference in the share of runs"
     figure.colorbar(panels[1].images[0], ax=panels, label=label, pad=0.02)
     return figure

@@ -64,16 +64,16 @@ def diversity(runs: Any, *, log: bool = False, ax: Axes | None = None) -> Figure
     series, thresholds = _series(runs, "diversity"), _series(runs, "threshold")
     axes = _style.axes_for(ax)
     entries, drawn = _draw(axes, series, "mean distance between members")
-    dashed: dict[str, Any] = {"linestyle": "--", "linewidth": 1.1}
+    thin: dict[str, Any] = {"linestyle": "--", "linewidth": 0.7}
     colours = []
-    for index, curves in enumerate(thresholds.values()):
+    for index, curves in zip(_style.styles(thresholds), thresholds.values(), strict=True):
         if (curves.values > 0).any():
             colours.append(_style.colour(index))
             median = _quartiles(curves.values)[1]
-            start = int(median[0] == 0)  # the first population has met no replacement yet
-            axes.plot(curves.nfev[start:], median[start:], color=colours[-1], **dashed)
+            start = int((median > 0).argmax())  # the first population has met no replacement yet
+            axes.plot(curves.nfev[start:], median[start:], color=colours[-1], **thin)
     if colours:
-        key = Line2D([], [], color=colours[0] if len(colours) == 1 else "#444444", **dashed)
+        key = Line2D([], [], color=colours[0] if len(colours) == 1 else "#444444", **thin)
         entries.append((key, "threshold"))
     _style.choose_scale(axes, "y", drawn, log)
     _style.add_legend(axes, entries)
@@ -82,18 +82,23 @@ def diversity(runs: Any, *, log: bool = False, ax: Axes | None = None) -> Figure
 
 def _draw(ax: Axes, series: dict[Any, _Curves], title: str) -> tuple[list[Any], FloatArray]:
     entries, drawn = [], []
-    for index, (label, curves) in enumerate(series.items()):
+    for index, (label, curves) in zip(_style.styles(series), series.items(), strict=True):
         colour = _style.colour(index)
         low, median, high = quartiles = _quartiles(curves.values)
-        dots = _style.marker(index) if len(median) <= 6 else ""
-        line = ax.plot(curves.nfev, median, color=colour, linewidth=1.6, marker=dots, markersize=4)
+        alone = {"marker": ""} if len(series) == 1 and len(median) > 6 else {}
+        line = ax.plot(curves.nfev, median, **_style.line(index, len(median)) | alone)
         if len(curves.values) > 1:
             ax.fill_between(curves.nfev, low, high, color=colour, alpha=0.15, linewidth=0)
-        entries.append((line[0], label))
+        if not np.isnan(median).all():
+            entries.append((line[0], label))
         drawn.append(quartiles.ravel())
     ax.set(xlabel="evaluations", ylabel=_style.literal(title))
-    ax.xaxis.set_major_formatter(EngFormatter(sep=""))
-    ax.locator_params(axis="x", nbins=6)
+    moments = next(iter(series.values())).nfev
+    if len(moments) > 2 and 0 < np.median(moments) < moments[-1] / 5:  # logarithmic samples
+        _style.choose_scale(ax, "x", np.geomspace(1, moments[-1], 2), log=True)
+    else:
+        ax.xaxis.set_major_formatter(EngFormatter(sep=""))
+        ax.locator_params(axis="x", nbins=6)
     return entries, np.concatenate(drawn)
 
 

@@ -39,6 +39,7 @@ def boxes(
         ax = _style.new_figure(6.0, max(2.4, 1.0 + 0.3 * len(groups))).add_subplot()
     axes = _style.axes_for(ax)
     labels, outlines, colours, strokes, outliers = [], [], [], [], []
+    styles = _style.styles(groups)
     # Collections instead of Axes.boxplot, whose seven artists a box make long reports slow.
     for y, (label, group) in enumerate(groups.items()):
         runs = group[np.isfinite(group)]
@@ -50,7 +51,7 @@ def boxes(
         within = (runs >= low - 1.5 * (high - low)) & (runs <= high + 1.5 * (high - low))
         top, bottom = y - 0.3, y + 0.3
         outlines.append([(low, top), (high, top), (high, bottom), (low, bottom)])
-        colours.append(_style.colour(y))
+        colours.append(_style.colour(styles[y]))
         strokes.append([(median, top), (median, bottom)])
         strokes.append([(runs[within].min(initial=low), y), (low, y)])
         strokes.append([(runs[within].max(initial=high), y), (high, y)])
@@ -103,18 +104,16 @@ def sweep(
     groups = rows.groupby(lines, sort=False)
     entries, drawn = [], []
     for index, (label, own) in enumerate(groups):
-        colour = _style.colour(index)
         if own[option].isna().all():
             level = own.groupby("problem")[indicator].mean().mean()
-            entries.append((axes.axhline(level, color=colour, linestyle=":"), label))
+            style = _style.line(index, 2) | {"alpha": 0.7}
+            entries.append((axes.axhline(level, **style), label))
             drawn.append(level)
             continue
         own = own[own[option].notna()]
         position = own[option].map(lambda v: v if numeric else steps.index(_hashable(v)))
         means = own.groupby([position, "problem"])[indicator].mean().groupby(level=0).mean()
-        line = axes.plot(
-            means.index, means, color=colour, marker=_style.marker(index), markersize=5
-        )
+        line = axes.plot(means.index, means, **_style.line(index, len(means)) | {"markevery": 1})
         entries.append((line[0], label))
         drawn += list(means)
     if not numeric:

@@ -43,7 +43,7 @@ def front(
     true_front = draw_reference(axes, reference_front(reference, n_obj))
     entries = [
         (draw_points(axes, values, index, len(sets)), label)
-        for index, (label, values) in enumerate(sets.items())
+        for index, (label, values) in zip(_style.styles(sets), sets.items(), strict=True)
     ]
     for axis, name in zip("xyz", _style.objective_names(names, n_obj), strict=False):
         getattr(axes, f"set_{axis}label")(name)
@@ -75,11 +75,11 @@ def parallel_coordinates(
         axes.add_collection(LineCollection(lines, colors="#D4D4D4", linewidths=0.6))
         behind = [(Line2D([], [], color=_style.TRUE_FRONT), "true front")]
     entries = []
-    for index, (label, values) in enumerate(sets.items()):
-        colour = _style.colour(index)
+    for index, (label, values) in zip(_style.styles(sets), sets.items(), strict=True):
+        style: dict[str, Any] = {key: _style.line(index, 0)[key] for key in ("color", "linestyle")}
         lines = parallel_lines(values, low, high)
-        axes.add_collection(LineCollection(lines, colors=colour, linewidths=0.8, alpha=0.5))
-        entries.append((Line2D([], [], color=colour), label))
+        axes.add_collection(LineCollection(lines, linewidths=0.8, alpha=0.5, **style))
+        entries.append((Line2D([], [], **style), label))
     draw_parallel_axes(axes, _style.objective_names(names, n_obj), low, high)
     _style.add_legend(axes, entries + behind, beside=True)
     return _style.figure_of(axes)
@@ -135,10 +135,10 @@ def draw_points(ax: Any, points: FloatArray, index: int = 0, count: int = 1) -> 
         *points.T,
         linestyle="",
         marker=_style.marker(index),
-        markersize=4.5,
+        markersize=3 if _style.in_column() else 4.5,
         color=_style.colour(index),
         markerfacecolor="none" if count > 1 else _style.colour(index),
-        markeredgewidth=0.9,
+        markeredgewidth=0.6 if _style.in_column() else 0.9,
     )[0]
 
 
@@ -149,7 +149,7 @@ def style_solid(ax: Any) -> None:
     ax.locator_params(nbins=4)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
         axis.set_pane_color((0.97, 0.97, 0.97))
-        axis.labelpad = 10
+        axis.labelpad = 2 if _style.in_column() else 10
     ax.grid(False)
 
 
@@ -179,8 +179,8 @@ def draw_parallel_axes(ax: Axes, names: Sequence[str], low: FloatArray, high: Fl
     ax.set_xticks(range(0, count, step), names[::step])
     ax.tick_params(axis="x", length=0)
     for position in range(0, count, step):
-        ax.text(position, -0.015, f"{low[position]:.3g}", ha="center", va="top", size="x-small")
-        ax.text(position, 1.01, f"{high[position]:.3g}", ha="center", va="bottom", size="x-small")
+        ax.text(position, -0.015, f"{low[position]:.3g}", ha="center", va="top", size="small")
+        ax.text(position, 1.01, f"{high[position]:.3g}", ha="center", va="bottom", size="small")
 
 
 def _subset(points: FloatArray, count: int) -> FloatArray:

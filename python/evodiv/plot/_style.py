@@ -1,20 +1,36 @@
 """The look that all figures share."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 from evodiv._support.arrays import FloatArray
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C6D31")
 _MARKERS = "os^DvP*X<>"
+_DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)), (0, (2.5, 2.5)))
 _LONGEST_LABEL = 40
+_USUAL_WIDTH = 6.0  # inches
+_MARKS_ON_A_LINE = 6
+_FOR_PRINT = {
+    "font.size": 8,
+    "axes.linewidth": 0.6,
+    "axes.titlesize": "medium",
+    # Publishers refuse the Type 3 fonts that matplotlib embeds by default.
+    "pdf.fonttype": 42,
+    "ps.fonttype": 42,
+}
+_column_width: ContextVar[float | None] = ContextVar("column_width", default=None)
+_labels: ContextVar[tuple[Any, ...]] = ContextVar("labels", default=())
 TRUE_FRONT = "#A8A8A8"
 
 
@@ -27,8 +43,33 @@ class _NotebookFigure(Figure):
         return image.getvalue()
 
 
-def new_figure(width: float = 6.0, height: float = 4.2) -> Figure:
-    """Return an empty figure of this size in inches."""
+@contextmanager
+def one_column(width: float = 3.4, labels: Sequence[Any] = ()) -> Iterator[None]:
+    """Size the figures that are made and saved in the block for one column of a paper.
+
+    They are `width` inches wide with type of 7 to 8 points, and have their legends below them.
+    Each of `labels` has the same colour, dashes and marker in all of them.
+    """
+    if not 1 <= width <= 20:
+        raise ValueError(f"a column is from 1 to 20 inches wide, got {width}")
+    token, kept = _column_width.set(width), _labels.set(tuple(labels))
+    try:
+        with mpl.rc_context(_FOR_PRINT):  # type: ignore[arg-type]
+            yield
+    finally:
+        _column_width.reset(token)
+        _labels.reset(kept)
+
+
+def in_column() -> bool:
+    """Tell whether `one_column` is in force."""
+    return _column_width.get() is not None
+
+
+def new_figure(width: float = _USUAL_WIDTH, height: float = 4.2) -> Figure:
+    """Return an empty figure of this size in inches, or of this shape in a column."""
+    if column := _column_width.get():
+        width, height = column, height * column / width
     return _NotebookFigure(figsize=(width, height), layout="constrained")
 
 
@@ -51,6 +92,12 @@ def figure_of(ax: Axes) -> Figure:
     return figure.figure  # type: ignore[no-any-return]
 
 
+def styles(labels: Iterable[Any]) -> list[int]:
+    """Return the number of each series' style: its place among those of `one_column`, or here."""
+    own, kept = list(labels), _labels.get()
+    return [kept.index(label) for label in own] if set(own) <= set(kept) else list(range(len(own)))
+
+
 def colour(index: int) -> Any:
     """Return the colour of a series."""
     if index < len(_COLOURS):
@@ -61,6 +108,20 @@ def colour(index: int) -> Any:
 def marker(index: int) -> str:
     """Return the marker of a series, which tells it from the others in print."""
     return _MARKERS[index % len(_MARKERS)]
+
+
+def line(index: int, points: int) -> dict[str, Any]:
+    """Return the style of a curve of so many points, which tells it from the others in grey."""
+    step = -(-points // _MARKS_ON_A_LINE)
+    return {
+        "color": colour(index),
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "linewidth": 1.1 if in_column() else 1.6,
+        "marker": marker(index),
+        "markersize": 3.5 if in_column() else 4.5,
+        # Staggered, so that curves which coincide still show their marks.
+        "markevery": (index * (1 + step // 4) % step, step) if step else None,
+    }
 
 
 def literal(label: object) -> str:
@@ -86,13 +147,26 @@ def add_legend(ax: Axes, entries: Sequence[tuple[Any, Any]], *, beside: bool = F
     if not entries:
         return
     outside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1.0), "frameon": False}
-    legend = ax.legend(
-        [artist for artist, _ in entries],
-        ["-"] * len(entries),
-        fontsize="small" if len(entries) <= 14 else "x-small",
-        ncols=1 + (len(entries) - 1) // 24,
-        **(outside if beside or len(entries) > 6 else {"loc": "best", "edgecolor": "none"}),
-    )
+    artists, blanks = [artist for artist, _ in entries], ["-"] * len(entries)
+    figure = figure_of(ax)
+    if in_column() and isinstance(figure, _NotebookFigure):
+        # About 17 characters fill an inch, and a key takes the room of eight.
+        longest = max(len(literal(label)) for _, label in entries)
+        columns = max(1, int(17 * figure.get_figwidth() / (longest + 8)))
+        figure.set_figheight(figure.get_figheight() + 0.15 * -(-len(entries) // columns))
+        below: dict[str, Any] = {"loc": "outside lower center", "frameon": False, "ncols": columns}
+        legend = figure.legend(
+            artists, blanks, **below, fontsize=7, handlelength=3, columnspacing=1
+        )
+    else:
+        legend = ax.legend(
+            artists,
+            blanks,
+            fontsize="small" if len(entries) <= 14 else "x-small",
+            handlelength=3,
+            ncols=1 + (len(entries) - 1) // 24,
+            **(outside if beside or len(entries) > 6 else {"loc": "best", "edgecolor": "none"}),
+        )
     # Set afterwards, because matplotlib hides labels that begin with an underscore.
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
         text.set_text(literal(label))
@@ -109,6 +183,8 @@ def choose_scale(ax: Axes, axis: str, values: FloatArray, log: bool | None) -> N
     set_scale = ax.set_xscale if axis == "x" else ax.set_yscale
     if len(positive) == len(finite):
         set_scale("log")
+        if positive.max() > 100 * positive.min():
+            getattr(ax, f"{axis}axis").set_minor_locator(NullLocator())
         return
     # Zero, a solved problem, gets a place of its own below the smallest other value.
     top = np.log10(positive.max())

@@ -42,6 +42,9 @@ class ProblemFacts:
     settings: dict[str, Any]
     measures: list[dict[str, Any]]
     family: str = ""
+    constrained: bool = False
+    reference_point: list[float] | None = None
+    """The point that hypervolumes are measured from by default, if the true front is known."""
 
 
 @dataclass(frozen=True)

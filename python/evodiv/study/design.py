@@ -36,6 +36,7 @@ class Design:
     time_limit: float | None
     seeds: list[int]
     samples: list[float]
+    logarithmic_samples: int
     partial: bool
     """Whether problems were left out, so that some entries may be for none of the rest."""
 
@@ -65,6 +66,8 @@ class Design:
         """Return the sampled moments as fractions of `budget`; those past its end are left out."""
         fractions = {moment for moment in self.samples if moment <= 1}
         if budget is not None:
+            steps = self.logarithmic_samples
+            fractions |= {round(budget ** (step / steps)) / budget for step in range(1, steps + 1)}
             fractions |= {moment / budget for moment in self.samples if 1 < moment <= budget}
         return tuple(sorted(fractions))
 
@@ -93,6 +96,10 @@ def read_design(study: PathLike | Mapping[str, Any], *, reduced: bool = False) -
         for problem in problems:
             problem.extras.pop("budget", None)
     indicators = table.get("indicators")
+    samples = table.get("samples", [])
+    by_ratio = isinstance(samples, Mapping)
+    if by_ratio and "budget" not in table and not all("budget" in p.extras for p in problems):
+        raise ValueError("logarithmic samples need a budget of evaluations")
     return Design(
         title=str(table.get("title", title)) + (" (reduced)" if reduced else ""),
         folder=folder,
@@ -104,7 +111,8 @@ def read_design(study: PathLike | Mapping[str, Any], *, reduced: bool = False) -
         budget=table.get("budget"),
         time_limit=_seconds(table.get("time_limit")),
         seeds=_seeds(table["seeds"]),
-        samples=_samples(table.get("samples", [])),
+        samples=[] if by_ratio else _samples(samples),
+        logarithmic_samples=len(_samples(_step_count(samples))[1:]) if by_ratio else 0,
         partial=reduced,
     )
 
@@ -152,6 +160,12 @@ def _seeds(value: Any) -> list[int]:
     if not seeds or len(set(seeds)) < len(seeds):
         raise ValueError(f"the list of seeds must be non-empty and without repeats, got {value}")
     return seeds
+
+
+def _step_count(value: Mapping[str, Any]) -> int:
+    if set(value) != {"logarithmic"}:
+        raise ValueError(f"samples is a count, a list or {{ logarithmic = 50 }}, got {value}")
+    return whole_number(value["logarithmic"], "the number of logarithmic samples", least=1)
 
 
 def _samples(value: Any) -> list[float]:

@@ -183,6 +183,17 @@ def whole_number(value: Any, what: str, *, least: int) -> int:
     return int(value)
 
 
+def distinct_name(text: str, taken: Collection[str] = ()) -> str:
+    """Return a name for a file that recalls `text`, is safe everywhere, and is not `taken`."""
+    plain = re.sub(r"[^a-z0-9_]+", "-", re.sub(r"(?<=\d),(?=\d)", "", text.lower()))
+    name = stem = plain.strip("-")[:80] or "unnamed"
+    number = 1
+    while name in taken:
+        number += 1
+        name = f"{stem}-{number}"
+    return name
+
+
 def unknown(what: str, name: str, known: Iterable[str]) -> ValueError:
     """Return the error for a misspelt `name`, with the likely intention or else the choices."""
     choices = sorted(known)

@@ -157,6 +157,9 @@ def _revision_notes(store: Store, cells: list[PlannedCell]) -> list[str]:
 
 def _facts(planned: PlannedProblem) -> ProblemFacts:
     entry, problem = planned.entry, build(planned.recipe)
+    corner = None
+    if planned.front is not None and np.isfinite(planned.front).all():
+        corner = ed.indicators.reference_point(planned.front, maximize=problem.maximize)
     return ProblemFacts(
         entry.label,
         entry.name,
@@ -167,6 +170,8 @@ def _facts(planned: PlannedProblem) -> ProblemFacts:
         entry.options | {key: value for key, value in entry.extras.items() if key != "budget"},
         [measure.description() for measure in planned.measures],
         entry.family,
+        problem.constrained,
+        None if corner is None else corner.tolist(),
     )
 
 

@@ -1,11 +1,12 @@
 """Reading a study's results."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import importlib
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from evodiv._support.extras import require
 from evodiv._support.files import PathLike
@@ -15,6 +16,7 @@ from evodiv.study.entries import as_list, unknown, with_options
 from evodiv.study.importing import imported_rows
 from evodiv.study.records import Array, Run, Score
 from evodiv.study.scoring import FIXED_COLUMNS, pooled_scores
+from evodiv.study.status import Status, Stock
 from evodiv.study.store import open_store
 from evodiv.study.yardstick import TIE
 
@@ -26,44 +28,6 @@ if TYPE_CHECKING:
 _RUN_FACTS = ("nfev", "feasible", "elapsed", "version", "revision", "finished")
 
 
-@dataclass(frozen=True)
-class Status:
-    """How far a study has come.
-
-    Attributes
-    ----------
-    planned, finished, failed, pending : int
-        Numbers of runs; the last three add up to the first.
-    imported : int
-        Runs of other tools.
-    set_aside : int
-        Stored runs whose settings or seeds are not part of the study as it now stands.
-    running : bool
-        Whether a process is writing to the store.
-    seconds_spent, seconds_left : float
-        Run time summed over all workers. The second is an estimate, None before the first run.
-    algorithms : dict
-        For each algorithm, its numbers of finished, failed and pending runs.
-    errors : dict
-        How many runs, or indicators of runs, failed with each message.
-    notes : list of str
-        Which stored runs are kept apart because another revision of their algorithm made them.
-    """
-
-    planned: int
-    finished: int
-    failed: int
-    pending: int
-    imported: int
-    set_aside: int
-    running: bool
-    seconds_spent: float
-    seconds_left: float | None
-    algorithms: dict[str, dict[str, int]]
-    errors: dict[str, int]
-    notes: list[str] = field(default_factory=list)
-
-
 class Results:
     """The results in a study's folder, as they were when it was loaded.
 
@@ -73,17 +37,22 @@ class Results:
     def __init__(self, folder: PathLike) -> None:
         self.folder = folder_of(folder).absolute()
         with open_store(folder) as store:
-            self.catalogue = Catalogue.read(store)
-            self._failures = store.failures()
-            self._finished = store.finished()
-            self._stored_scores = store.scores()
+            self.catalogue, self._finished = Catalogue.read(store), store.finished()
             self.imports = store.imports()
+            stored = store.failures(), store.scores(), self.imports
+        self._stock = Stock(self.catalogue, self._finished, *stored)
         self._problems = {problem.label: problem for problem in self.catalogue.problems}
 
     def __repr__(self) -> str:
         status = self.status
         counts = f"{status.finished} of {status.planned} runs finished, {status.failed} failed"
         return f"<Results in {self.folder}: {counts}>"
+
+    def _repr_html_(self) -> str | None:
+        try:
+            return str(_analysis("overview").overview(self))
+        except ImportError:
+            return None
 
     @property
     def indicators(self) -> dict[str, str]:
@@ -105,12 +74,10 @@ class Results:
     @cached_property
     def runs(self) -> "DataFrame":
         """`table` with nfev, feasible, elapsed, version, revision, finished and source."""
+        known = self._all_scores(samples=False)
         rows = [
             self._identify(cell, seed)
-            | {
-                label: score.final
-                for label, score in self._scores(cell, key, self._all_scores).items()
-            }
+            | {label: score.final for label, score in self._scores(cell, key, known).items()}
             | self._finished[key]
             | {"revision": cell.revision}
             for cell, seed, key in self._finished_runs()
@@ -121,71 +88,47 @@ class Results:
     @cached_property
     def samples(self) -> "DataFrame":
         """One row per run and sampled moment, with nfev, diversity, threshold and indicators."""
-        names = ("moment", "nfev", "diversity", "threshold")
+        runs = self._finished_runs()
+        moments = [self._finished[key]["moments"] for _, _, key in runs]
+        lengths = [len(own) for own in moments]
+        starts = np.cumsum([0, *lengths]).tolist()
+        first = {key: start for (_, _, key), start in zip(runs, starts, strict=False)}
+        # Filled column by column, since a large study has millions of samples.
+        names = ["moment", "nfev", "diversity", "threshold", *self.indicators]
+        values = np.full((len(names), starts[-1]), np.nan)
+        wanted = np.zeros(starts[-1], dtype=bool)
         with open_store(self.folder) as store:
-            stored = {(key, facts[0]): facts for key, *facts in store.sample_facts()}
-        rows = []
-        for cell, seed, key in self._finished_runs():
-            identity, scores = self._identify(cell, seed), self._scores(cell, key, self._all_scores)
-            wanted = set(cell.moments)
-            for position, moment in enumerate(self._finished[key]["moments"]):
-                if moment in wanted:
-                    facts = dict(zip(names, stored[key, moment], strict=True))
-                    values = {label: score.sampled[position] for label, score in scores.items()}
-                    rows.append(identity | facts | values)
-        frame = self._frame(rows, [*names, *self.indicators])
-        return frame.astype({"diversity": float, "threshold": float})
+            for key, facts in store.sample_facts():
+                if key in first and len(facts) == len(self._finished[key]["moments"]):
+                    values[:4, first[key] : first[key] + len(facts)] = facts.T
+        known = self._all_scores(samples=True)
+        for (cell, _, key), own, start in zip(runs, moments, starts, strict=False):
+            place = slice(start, start + len(own))
+            wanted[place] = list(map(set(cell.moments).__contains__, own))
+            for label, score in self._scores(cell, key, known).items():
+                values[names.index(label), place] = score.sampled[: len(own)]
+        wanted &= ~np.isnan(values[0])  # runs that were replaced since the results were loaded
+        identity = self._frame([self._identify(cell, seed) for cell, seed, _ in runs], [])
+        frame = identity.iloc[np.repeat(np.arange(len(runs)), lengths)[wanted]]
+        frame = frame.reset_index(drop=True)
+        for name, column in zip(names, values, strict=True):
+            frame[name] = column[wanted].astype(int if name == "nfev" else float, copy=False)
+        return frame
 
     @property
     def failures(self) -> "DataFrame":
         """One row per failed run, with its message and traceback."""
         rows = [
-            self._identify(cell, seed) | self._failures[key]._asdict()
+            self._identify(cell, seed) | self._stock.failures[key]._asdict()
             for cell, seed, key in self.catalogue.runs()
-            if self._state(cell, key) == "failed"
+            if self._stock.state(cell, key) == "failed"
         ]
         return self._frame(rows, ["message", "traceback"])
 
     @cached_property
     def status(self) -> Status:
         """The numbers of finished, failed and pending runs, and the time they take."""
-        states = ("finished", "failed", "pending")
-        counts = {cell.algorithm: dict.fromkeys(states, 0) for cell in self.catalogue.cells}
-        errors: Counter[str] = Counter()
-        times: dict[str, list[float]] = defaultdict(list)
-        left, keys = [], set()
-        for cell, _, key in self.catalogue.runs():
-            state = self._state(cell, key)
-            if cell.earlier and state != "finished":
-                continue
-            counts[cell.algorithm][state] += 1
-            keys.add(key)
-            if state == "finished":
-                times[cell.configuration].append(self._finished[key]["elapsed"])
-                for label, score in self._scores(cell, key, self._stored_scores).items():
-                    if score.error:
-                        errors[f"{cell.problem}, indicator {label}: {score.error}"] += 1
-            elif state == "pending":
-                left.append(cell.configuration)
-            else:
-                errors[f"{cell.problem}, {cell.algorithm}: {self._failures[key].message}"] += 1
-        finished, failed, pending = (sum(c[state] for c in counts.values()) for state in states)
-        spent = sum(map(sum, times.values()))
-        typical = {key: sum(seconds) / len(seconds) for key, seconds in times.items()}
-        return Status(
-            planned=finished + failed + pending,
-            finished=finished,
-            failed=failed,
-            pending=pending,
-            imported=sum(len(content["rows"]) for content in self.imports.values()),
-            set_aside=len(self._finished.keys() - keys),
-            running=is_being_written(self.folder),
-            seconds_spent=spent,
-            seconds_left=sum(typical.get(c, spent / finished) for c in left) if finished else None,
-            algorithms=counts,
-            errors=dict(errors),
-            notes=self.catalogue.notes,
-        )
+        return self._stock.status(running=is_being_written(self.folder))
 
     def run(self, problem: str, algorithm: str, seed: int, budget: int | None = None) -> Run:
         """Return one run with its final set and samples; `budget` chooses among several."""
@@ -226,9 +169,7 @@ class Results:
         """Compare the algorithms by an indicator, the first by default; see `study.compare`."""
         from evodiv.study.statistics import compare
 
-        indicator = indicator or next(iter(self.indicators), "")
-        if indicator not in self.indicators:
-            raise unknown("indicator", indicator, self.indicators)
+        indicator = self._indicator(indicator)
         better = self.indicators[indicator]
         return compare(self.table, indicator, better=better, test=test, alpha=alpha)
 
@@ -254,34 +195,32 @@ class Results:
         tolerance : float
             Values that differ by at most this share of their size are tied.
         """
-        table = self.table
-        from evodiv.study.shares import win_shares
-
-        if indicator is not None and indicator not in self.indicators:
-            raise unknown("indicator", indicator, self.indicators)
-        table = table.assign(cost=math.nan)
-        for name in [indicator] if indicator else self.indicators:
-            values = table[name].astype(float) * (1 if self.indicators[name] == "lower" else -1)
-            judged = table["cost"].notna().groupby(table["problem"]).transform("any")
-            table["cost"] = table["cost"].where(judged, values)
-        if table["cost"].isna().all():
-            raise ValueError("the study has no finished runs yet")
-        shares = win_shares(table, "cost", algorithm, better="lower", tolerance=tolerance)
-        return self._averaged(shares, "rival", "win_share", by)
+        table, shares = self.table, _analysis("shares")
+        names = [self._indicator(indicator)] if indicator else self.indicators
+        costs = shares.first_costs(table, {name: self.indicators[name] for name in names})
+        found = shares.win_shares(costs, "cost", algorithm, better="lower", tolerance=tolerance)
+        return shares.averaged(found, "rival", "win_share", as_list(by), self.catalogue)
 
     def feasibility_rates(self, *, by: str | Sequence[str] = "budget") -> "DataFrame":
         """Return each algorithm's share of runs that ended feasible; `by` is as in `win_shares`."""
-        runs = self.runs
-        from evodiv.study.shares import feasibility_rates
+        shares = _analysis("shares")
+        rates = shares.feasibility_rates(self.runs)
+        return shares.averaged(rates, "algorithm", "feasibility_rate", as_list(by), self.catalogue)
 
-        return self._averaged(feasibility_rates(runs), "algorithm", "feasibility_rate", by)
-
-    def _averaged(
-        self, rows: "DataFrame", column: str, value: str, by: str | Sequence[str]
+    def runtime_distribution(
+        self, indicator: str | None = None, *, targets: Any = None
     ) -> "DataFrame":
-        from evodiv.study.shares import averaged
+        """Return the run-time distribution of all samples; see `study.runtime_distribution`."""
+        name = self._indicator(indicator)
+        return _analysis("anytime").runtime_distribution(
+            self.samples, name, better=self.indicators[name], targets=targets
+        )
 
-        return averaged(rows, column, value, as_list(by), self.catalogue)
+    def _indicator(self, name: str | None) -> str:
+        name = name or next(iter(self.indicators), "")
+        if name not in self.indicators:
+            raise unknown("indicator", name, self.indicators)
+        return name
 
     def _cell(self, problem: str, algorithm: str, budget: int | None) -> Cell:
         if problem not in self._problems:
@@ -292,12 +231,6 @@ class Results:
         if len(chosen := [cell for cell in own if budget in (None, cell.budget)]) != 1:
             raise ValueError(f"choose a budget from {[cell.budget for cell in own]}")
         return chosen[0]
-
-    def _state(self, cell: Cell, key: str) -> str:
-        wanted = set() if cell.earlier else set(cell.moments)
-        if key in self._finished and wanted.issubset(self._finished[key]["moments"]):
-            return "finished"
-        return "failed" if key in self._failures else "pending"
 
     def _finished_runs(self) -> list[tuple[Cell, int, str]]:
         return [run for run in self.catalogue.runs() if run[2] in self._finished]
@@ -323,27 +256,37 @@ class Results:
         return {key: f"{key}_option" if key in taken else key for e in entries for key in e}
 
     def _scores(
-        self, cell: Cell, key: str, known: dict[tuple[str, str], Score]
+        self, cell: Cell, key: str, known: Mapping[tuple[str, str], Score]
     ) -> dict[str, Score]:
         measures = self._problems[cell.problem].measures
         found = {m["label"]: known.get((key, m["key"])) for m in measures}
         return {label: score for label, score in found.items() if score is not None}
 
-    @cached_property
-    def _all_scores(self) -> dict[tuple[str, str], Score]:
-        """The stored scores, and those that depend on the other runs of a problem."""
-        scores = dict(self._stored_scores)
+    def _all_scores(self, *, samples: bool) -> Mapping[tuple[str, str], Score]:
+        """Return the stored scores, and those that depend on the other runs of a problem."""
+        keys = defaultdict(list)
+        for cell, _, key in self._finished_runs():
+            if any(measure["pooled"] for measure in self._problems[cell.problem].measures):
+                keys[cell.problem].append(key)
+        if not keys:
+            return self._stock.scores
+        scores = dict(self._stock.scores)
         with open_store(self.folder) as store:
-            for problem in self._problems.values():
-                if any(measure["pooled"] for measure in problem.measures):
-                    keys = (k for c, _, k in self._finished_runs() if c.problem == problem.label)
-                    scores |= pooled_scores(problem, {key: store.run(key) for key in keys})
+            for label, own in keys.items():
+                runs = {key: store.run(key, samples=samples) for key in own}
+                scores |= pooled_scores(self._problems[label], runs)
         return scores
 
     def _frame(self, rows: list[dict[str, Any]], columns: list[str]) -> "DataFrame":
         first = ["problem", "algorithm", "budget", "seed", "n_obj", "n_var"]
         names = list(dict.fromkeys([*first, *self.swept_columns.values(), *columns]))
         return require("pandas", "study").DataFrame(rows, columns=names)
+
+
+def _analysis(module: str) -> Any:
+    """Import a module that needs pandas, which running a study does not."""
+    require("pandas", "study")
+    return importlib.import_module(f"evodiv.study.{module}")
 
 
 def load(folder: PathLike) -> Results:

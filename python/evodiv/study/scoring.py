@@ -5,7 +5,7 @@ import hashlib
 import math
 import uuid
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -199,11 +199,16 @@ def _worst(measure: Measure) -> float:
     return -math.inf if measure.code is not None or measure.name == "best" else 0.0
 
 
+def pooled_front(fronts: Iterable[Array], problem: ProblemFacts) -> Array:
+    """Return the non-dominated points of all `fronts`, which stand in for an unknown true one."""
+    points = np.vstack([np.empty((0, problem.n_obj)), *fronts])
+    points = np.unique(points[np.isfinite(points).all(axis=1)], axis=0)
+    return np.asarray(points[ed.indicators.is_nondominated(points, maximize=problem.maximize)])
+
+
 def pooled_scores(problem: ProblemFacts, runs: Mapping[str, Run]) -> dict[tuple[str, str], Score]:
     """Score a problem's runs against the non-dominated points of them all."""
-    finals = [run.F[np.isfinite(run.F).all(axis=1)] for run in runs.values() if run.feasible]
-    points = np.unique(np.vstack([np.empty((0, problem.n_obj)), *finals]), axis=0)
-    best = points[ed.indicators.is_nondominated(points, maximize=problem.maximize)]
+    best = pooled_front([run.F for run in runs.values() if run.feasible], problem)
     reference = stand_in(problem.maximize, best if len(best) else None)
     measures = [Measure(**measure) for measure in problem.measures if measure["pooled"]]
     return {(key, m.key): score(m, run, reference) for key, run in runs.items() for m in measures}

@@ -1,5 +1,6 @@
 """Win shares and feasibility rates."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,17 @@ def _share(own: Array, other: Array, tolerance: float) -> float:
     beating = np.searchsorted(other, own - margin, side="left")
     beating_or_tied = np.searchsorted(other, own + margin, side="right")
     return float(1 - (beating + beating_or_tied).mean() / (2 * len(other)))
+
+
+def first_costs(table: pd.DataFrame, indicators: Mapping[str, str]) -> pd.DataFrame:
+    """Add a column ``cost``: each problem's first indicator, negated if higher is better."""
+    cost = pd.Series(np.nan, index=table.index)
+    for name, better in indicators.items():
+        judged = cost.notna().groupby(table["problem"]).transform("any").astype(bool)
+        cost = cost.where(judged, table[name].astype(float) * (1 if better == "lower" else -1))
+    if cost.isna().all():
+        raise ValueError("the study has no finished runs yet")
+    return table.assign(cost=cost)
 
 
 def feasibility_rates(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """The SQLite file that holds a study's runs; `schema.sql` describes its tables."""
 
+import functools
+import itertools
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -126,9 +128,10 @@ class Store:
     def finished(self) -> dict[str, dict[str, Any]]:
         """Return the facts of every finished run, without its points."""
         names = ("nfev", "feasible", "elapsed", "version", "finished", "moments")
-        rows = self._execute(f"SELECT key, {', '.join(names)} FROM runs").fetchall()
+        rows = self._execute(f"SELECT key, {', '.join(names)} FROM runs")
+        parsed = functools.cache(json.loads)  # so that runs share their list of moments
         return {
-            key: dict(zip(names, (nfev, bool(feasible), *rest, json.loads(moments)), strict=True))
+            key: dict(zip(names, (nfev, bool(feasible), *rest, parsed(moments)), strict=True))
             for key, nfev, feasible, *rest, moments in rows
         }
 
@@ -139,16 +142,17 @@ class Store:
 
     def scores(self) -> dict[tuple[str, str], Score]:
         """Return every score, by the keys of its run and its indicator."""
-        rows = self._execute("SELECT * FROM scores").fetchall()
+        rows = self._execute("SELECT * FROM scores")
         return {
             (run, indicator): Score(_real(final), np.frombuffer(sampled, "<f8"), error)
             for run, indicator, final, sampled, error in rows
         }
 
-    def sample_facts(self) -> list[tuple[Any, ...]]:
-        """Return (run, moment, nfev, diversity, threshold) of every sample."""
-        query = "SELECT run, moment, nfev, diversity, threshold FROM samples"
-        return self._execute(query).fetchall()
+    def sample_facts(self) -> Iterator[tuple[str, Array]]:
+        """Yield each run's key, with a row of moment, nfev, diversity and threshold a sample."""
+        query = "SELECT run, moment, nfev, diversity, threshold FROM samples ORDER BY run, position"
+        for key, rows in itertools.groupby(self._execute(query), key=lambda row: row[0]):
+            yield key, np.array([row[1:] for row in rows], dtype=float)
 
     def run(self, key: str, *, samples: bool = True) -> Run:
         """Return a finished run."""

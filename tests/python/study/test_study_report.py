@@ -2,13 +2,17 @@ import csv
 import json
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
+import evodiv as ed
 from evodiv import study
+from evodiv.study.reporting.methods import _Library
 from evodiv.study.reporting.tables import Figures, Grid
 
+TITLE = "</title><i> \u03b2 \u00f1 \u4e2d 100%"
 LABELS = ["<b>", "=1+1", "a_b%", '_$\\x$"><script>alert(1)</script>']
 
 
@@ -16,7 +20,7 @@ LABELS = ["<b>", "=1+1", "a_b%", '_$\\x$"><script>alert(1)</script>']
 def page(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     design = {
-        "title": "</title><i>",
+        "title": TITLE,
         "problems": [{"name": "zdt1", "n_var": 4, "label": "<u>&amp;"}],
         "algorithms": [
             {"name": "nsga-ii", "label": label, "population": 8 + 4 * index}
@@ -65,10 +69,10 @@ def test_the_page_works_alone_and_offline_in_a_browser(page, tmp_path):
         tab.on("request", lambda request: requests.append(request.url))
         tab.on("console", lambda message: complaints.append(message.text))
         tab.goto(alone.as_uri())
-        assert tab.title() == tab.inner_text("h1") == "</title><i>"
+        assert tab.title() == tab.inner_text("h1") == TITLE
         assert tab.locator("#igd-means th").all_inner_texts() == ["problem", *LABELS, "<u>&amp;"]
         assert tab.locator("b, i, u, script").count() == 0
-        assert tab.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 6
+        assert tab.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 7
         assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
         with tab.expect_download() as download:
             tab.click("a[download='igd-totals.csv']")
@@ -112,3 +116,54 @@ def test_a_report_of_imported_results_alone(model, command):
     assert comparison["totals"]["b"]["wins"] == 1
     assert comparison["totals"]["a"]["deterioration"] == 5
     assert "must end in .html" in command("study", "report", "--out", "results/study.sqlite")[2]
+
+
+def test_marks_medians_and_totals_against_a_baseline(model):
+    runs = {"a": "1 2 3 4 50", "b": "6 7 8 9 10", "c": "61 62 63 64 65", "d": "-5 -4 -3 -2 -1"}
+    rows = [f"{problem},{name},{values}" for problem in "pq" for name, values in runs.items()]
+    Path("runs.csv").write_text("\n".join(["problem,algorithm,igd", *rows]))
+    study.import_csv("runs.csv")
+    study.report("results", figures=0, baseline="b")
+    *_, row, _, totals, _, _ = (
+        Path("results/report-tables/igd-medians.tex").read_text().splitlines()
+    )
+    assert row.split(" & ")[1:] == [
+        r"$3.000$ ($2.0$)\;{$\approx$}",
+        r"$8.000$ ($2.0$)",
+        r"$63.00$ ($2.0$)\;{$-$}",
+        r"\underline{\textbf{\boldmath $-3.000$}} ($2.0$)\;{+} \\",
+    ]
+    assert totals.split(" & ")[1:] == ["0/0/2", "", "0/2/0", r"2/0/0 \\"]
+    shares = Path("results/report-tables/igd-win-shares.csv").read_text().splitlines()[-1]
+    assert list(map(float, shares.split(",")[1:])) == pytest.approx([0.2, 1, 0])
+    with pytest.raises(ValueError, match="unknown baseline 'e'"):
+        study.report("results", baseline="e")
+
+
+def test_the_methods_give_settings_reference_points_and_sources(page):
+    paper = page.with_name("report-paper")
+    methods = (paper / "methods.tex").read_text(encoding="utf-8")
+    for words in ("seeds 1 to 4", "revision 1", "population = 20", "Hommel", "not normalised"):
+        assert words in methods
+    cited = {key for keys in re.findall(r"\\cite\{(.*?)\}", methods) for key in keys.split(",")}
+    assert {"deb2002", "zitzler2000", "ishibuchi2015"} <= cited
+    assert cited == set(re.findall(r"@\w+\{(\w+),", (paper / "references.bib").read_text()))
+    figures = {file.stem for file in paper.glob("*.pdf")} - {"paper"}
+    assert figures == {file.stem for file in paper.glob("*.svg")}
+    assert len(figures) == page.read_text(encoding="utf-8").count("<img")
+
+
+def test_every_algorithm_has_a_source():
+    assert [name for name in ed.algorithms.names() if not _Library().cite(name)] == []
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs a TeX engine")
+def test_the_paper_compiles(page):
+    paper = page.with_name("report-paper")
+    latex = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper"]
+    for step in (latex, ["bibtex", "paper"], latex, latex):
+        done = subprocess.run(step, cwd=paper, capture_output=True, check=False)
+        assert done.returncode == 0, done.stdout[-2000:]
+    for complaint in (b"undefined", b"Overfull"):
+        assert complaint not in done.stdout
+    assert (paper / "paper.pdf").stat().st_size > 50_000

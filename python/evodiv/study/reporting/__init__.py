@@ -1,9 +1,9 @@
-"""A study's report: one HTML file that works offline, and its tables as CSV and LaTeX."""
+"""A study's report: one HTML file that works offline, its tables, and a LaTeX document."""
 
 from evodiv._support.extras import require
 
 require("jinja2", "study")
 
-from evodiv.study.reporting.page import report, write_report  # noqa: E402
+from evodiv.study.reporting.page import Report, report, write_report  # noqa: E402
 
-__all__ = ["report", "write_report"]
+__all__ = ["Report", "report", "write_report"]

@@ -2,6 +2,7 @@
 
 import functools
 import io
+import itertools
 import math
 import warnings
 from collections.abc import Callable, Iterator
@@ -9,11 +10,14 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from evodiv import plot
+from evodiv.study.anytime import ERROR_TARGETS, REMAINING_SHARES, runtime_distribution
+from evodiv.study.entries import distinct_name
 from evodiv.study.reporting.sections import groups_of
 from evodiv.study.results import Results
 
 _MOST_CURVES = 8
 _MOST_FRONTS = 4
+_DPI = 300  # for the few parts that are pixels
 # Text stays text, which keeps the images small and lets the browser draw any alphabet.
 _SVG_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "evodiv"}
 
@@ -21,54 +25,89 @@ _SVG_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "evodiv"}
 class Picture(NamedTuple):
     """A drawn figure."""
 
+    name: str
     caption: str
     svg: str
-    wide: bool
+    pdf: bytes
 
 
 class _Sketch(NamedTuple):
     """A figure that may be drawn; those of lower `priority` come first when not all can be."""
 
     priority: int
+    kind: str
     caption: str
     draw: Callable[[], Any]
 
 
 @dataclass(frozen=True)
 class Gallery:
-    """The figures of one problem, or of the sweeps."""
+    """The figures of one problem, or of all together."""
 
     heading: str
     pictures: list[Picture] = field(default_factory=list)
 
 
-def make_galleries(results: Results, limit: int | None) -> tuple[list[Gallery], int]:
-    """Draw up to `limit` figures, spread over all problems, and count those left out."""
-    planned = [("Sweeps", list(_sweeps(results)))]
-    samples = dict(iter(results.samples.groupby("problem", sort=False)))
-    for problem, runs in results.table.groupby("problem", sort=False):
+def make_galleries(results: Results, limit: int | None) -> tuple[list[Gallery], bool]:
+    """Draw up to `limit` figures, spread over the problems, and tell whether some were left out."""
+    planned = [("All problems", [*_sweeps(results), *_runtimes(results)])]
+    sampled = results.samples.groupby("problem").indices
+    # Every problem has a figure of high priority, so those past the limit would get none.
+    for problem, runs in itertools.islice(results.table.groupby("problem", sort=False), limit):
         for words, rows in groups_of(runs):
-            planned.append(
-                (", ".join([problem, *words]), list(_sketches(results, rows, samples.get(problem))))
-            )
+            sketches = _sketches(results, rows, sampled.get(problem))
+            planned.append((", ".join([problem, *words]), list(sketches)))
     everything = [sketch for _, sketches in planned for sketch in sketches]
     chosen = {id(sketch) for sketch in sorted(everything, key=lambda s: s.priority)[:limit]}
-    galleries = [
-        Gallery(heading, [_render(sketch) for sketch in sketches if id(sketch) in chosen])
-        for heading, sketches in planned
-    ]
-    return [gallery for gallery in galleries if gallery.pictures], len(everything) - len(chosen)
+    galleries, names = [], set[str]()
+    algorithms = list(results.table["algorithm"].unique())
+    for heading, sketches in planned:
+        pictures = []
+        for sketch in (sketch for sketch in sketches if id(sketch) in chosen):
+            names.add(name := distinct_name(f"{heading} {sketch.kind}", names))
+            pictures.append(_render(sketch, name, algorithms))
+        galleries += [Gallery(heading, pictures)] if pictures else []
+    unplanned = limit is not None and results.table["problem"].nunique() > limit
+    return galleries, unplanned or len(everything) > len(chosen)
 
 
-def _render(sketch: _Sketch) -> Picture:
+def _render(sketch: _Sketch, name: str, algorithms: list[str]) -> Picture:
     import matplotlib.style
 
-    image = io.StringIO()
-    with matplotlib.style.context(["default", _SVG_SETTINGS]), warnings.catch_warnings():
+    svg, pdf = io.StringIO(), io.BytesIO()
+    style = matplotlib.style.context(["default", _SVG_SETTINGS])
+    with style, plot.one_column(labels=algorithms), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = sketch.draw()
-        figure.savefig(image, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
-    return Picture(sketch.caption, image.getvalue(), figure.get_figwidth() > 7)
+        figure.savefig(svg, format="svg", dpi=_DPI, metadata={"Date": None, "Creator": None})
+        figure.set_layout_engine(None)  # the layout is done, and is half the work of saving
+        figure.savefig(pdf, format="pdf", dpi=_DPI, metadata={"CreationDate": None})
+    return Picture(name, sketch.caption, svg.getvalue(), pdf.getvalue())
+
+
+def _runtimes(results: Results) -> Iterator[_Sketch]:
+    def draw(samples: Any, indicator: str) -> Any:
+        rows = samples.loc[:, ["problem", "budget", "algorithm", "seed", "nfev", indicator]]
+        shares = runtime_distribution(rows, indicator, better=results.indicators[indicator])
+        final = shares.groupby("algorithm", sort=False)["share"].max()
+        return plot.runtimes(shares[shares["algorithm"].isin(final.nlargest(_MOST_CURVES).index)])
+
+    for words, samples in groups_of(results.samples):
+        if (indicator := _main_indicator(results, samples)) is None:
+            continue
+        targets = (
+            f"{len(ERROR_TARGETS)} errors from 100 to 1e-8"
+            if indicator == "error"
+            else f"{len(REMAINING_SHARES)} values of {indicator} a problem, from the typical start "
+            "to within 1e-4 of the way to the best run"
+        )
+        many = samples["algorithm"].nunique() > _MOST_CURVES
+        which = f" (the {_MOST_CURVES} best algorithms)" if many else ""
+        caption = (
+            ", ".join(["Run-time distribution", *words]) + f"{which}. The targets are {targets}"
+        )
+        kind = " ".join(["runtimes", *words])
+        yield _Sketch(0, kind, caption, functools.partial(draw, samples, indicator))
 
 
 def _main_indicator(results: Results, rows: Any) -> str | None:
@@ -89,42 +128,42 @@ def _sweeps(results: Results) -> Iterator[_Sketch]:
                 caption = ", ".join([f"{indicator} against {option}", *words])
                 families = results.families(option)
                 draw = functools.partial(plot.sweep, rows, column, indicator, families=families)
-                yield _Sketch(0, f"{caption}: mean over problems and runs", draw)
+                yield _Sketch(0, caption, f"{caption}: mean over problems and runs", draw)
 
 
-def _sketches(results: Results, rows: Any, samples: Any) -> Iterator[_Sketch]:
-    """List the figures of one problem at one budget."""
+def _sketches(results: Results, rows: Any, sampled: Any) -> Iterator[_Sketch]:
+    """List the figures of one problem at one budget; `sampled` are its rows in the samples."""
     indicator = _main_indicator(results, rows)
     if indicator is None:
         return
     is_own = results.runs["source"][rows.index].isna()
     means = rows[is_own].groupby("algorithm", sort=False)[indicator].mean().dropna()
     ranked = list(means.sort_values(ascending=results.indicators[indicator] == "lower").index)
-    # Figures that show only the best algorithms keep their colours if the best come first.
-    order = ranked if len(ranked) > _MOST_FRONTS else list(means.index)
 
     def leaders(count: int) -> tuple[list[str], str]:
         which = f" (the {count} best algorithms)" if len(ranked) > count else ""
-        return [name for name in order if name in ranked[:count]], which
+        return [name for name in means.index if name in ranked[:count]], which
 
-    def in_order(table: Any) -> Any:
-        places = {name: place for place, name in enumerate(order)}
-        return table.sort_values("algorithm", key=lambda names: names.map(places), kind="stable")
-
-    yield _Sketch(1, f"Final {indicator}", lambda: plot.boxes(in_order(rows), indicator))
+    yield _Sketch(1, "boxes", f"Final {indicator}", lambda: plot.boxes(rows, indicator))
     own = rows[is_own & rows[indicator].notna()]
     if own.empty:
         return
     budget = rows["budget"].iloc[0]
     budget = None if budget is None or math.isnan(budget) else int(budget)
-    if samples is not None:
+    if sampled is not None:
         names, which = leaders(_MOST_CURVES)
-        at_budget = samples if budget is None else samples[samples["budget"] == budget]
-        curves = in_order(at_budget[at_budget["algorithm"].isin(names)])
-        if not curves.empty:
+
+        def curves() -> Any:
+            samples = results.samples.iloc[sampled]
+            samples = samples if budget is None else samples[samples["budget"] == budget]
+            return samples[samples["algorithm"].isin(names)]
+
+        if curves()[indicator].notna().any():
             caption = f"{indicator} over the run: median and quartiles{which}"
-            yield _Sketch(2, caption, lambda: plot.convergence(curves, indicator))
-            yield _Sketch(4, f"Diversity over the run{which}", lambda: plot.diversity(curves))
+            yield _Sketch(2, "convergence", caption, lambda: plot.convergence(curves(), indicator))
+            yield _Sketch(
+                4, "diversity", f"Diversity over the run{which}", lambda: plot.diversity(curves())
+            )
     if own["n_obj"].iloc[0] > 1:
         yield from _front_sketches(results, own, indicator, budget, leaders)
 
@@ -158,7 +197,10 @@ def _front_sketches(
     if shown:
         caption = f"The front of the run with the median {indicator}{which}"
         yield _Sketch(
-            3, caption, lambda: plot.front(median_runs(shown), results.pareto_front(problem))
+            3,
+            "front",
+            caption,
+            lambda: plot.front(median_runs(shown), results.pareto_front(problem)),
         )
     if facts.n_obj > 2:
         return
@@ -166,6 +208,7 @@ def _front_sketches(
     if surfaces:
         yield _Sketch(
             5,
+            "attainment",
             f"Median attainment surfaces{which}",
             lambda: plot.attainment(
                 all_runs(surfaces), results.pareto_front(problem), maximize=facts.maximize
@@ -175,6 +218,7 @@ def _front_sketches(
     if len(pair) == 2:
         yield _Sketch(
             6,
+            "attainment difference",
             f"Attainment differences{which}; dashed, each one's median surface",
             lambda: plot.attainment_difference(all_runs(pair), maximize=facts.maximize),
         )

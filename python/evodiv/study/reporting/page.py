@@ -3,18 +3,31 @@
 import base64
 from importlib import resources
 from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
 
 import jinja2
 
-from evodiv._support.files import PathLike, atomic_write, require_writable
-from evodiv.study.entries import to_json, whole_number
+from evodiv._support.files import PathLike, atomic_write, replace_files, require_writable
+from evodiv.study.entries import unknown, whole_number
 from evodiv.study.reporting.figures import make_galleries
-from evodiv.study.reporting.sections import Section, make_sections
+from evodiv.study.reporting.methods import algorithm_table, make_methods
+from evodiv.study.reporting.paper import paper_files
+from evodiv.study.reporting.sections import feasibility_tables, make_sections
 from evodiv.study.reporting.tables import Grid, frame_grid
 from evodiv.study.results import Results
-from evodiv.study.statistics import TESTS
+from evodiv.study.statistics import TESTS, Comparison
 
-_MANIFEST = ".written"
+# A larger table is not embedded for download, but linked in its folder.
+_MOST_EMBEDDED_BYTES = 2**20
+
+
+class Report(NamedTuple):
+    """A written report: its HTML file, and each of its comparisons by heading."""
+
+    path: Path
+    comparisons: dict[str, Comparison]
+    remarks: dict[str, list[str]]
 
 
 def report(
@@ -24,11 +37,13 @@ def report(
     test: str = "mann-whitney",
     alpha: float = 0.05,
     figures: int | None = 60,
+    baseline: str | None = None,
 ) -> Path:
     """Write a study's report, and return the path of its HTML file.
 
-    The file holds everything, works offline and runs no script. Its tables are also written as
-    CSV and LaTeX to a folder beside it: ``report-tables`` for ``report.html``.
+    The file works offline and runs no script. Beside ``report.html``, the folder ``report-tables``
+    has its tables as CSV and LaTeX, and ``report-paper`` has it all as a LaTeX document, with the
+    methods section, the BibTeX, and each figure as PDF and SVG.
 
     Parameters
     ----------
@@ -39,19 +54,24 @@ def report(
     test, alpha
         As in `compare`.
     figures : int or None
-        The most figures to draw, or None for all. Sweeps and box plots come first.
+        The most figures to draw, or None for all. Those of all problems, and box plots, come first.
+    baseline : str, optional
+        The algorithm that the others are marked against; by default the first.
     """
-    return write_report(results, out, test=test, alpha=alpha, figures=figures)[0]
+    return write_report(
+        results, out, test=test, alpha=alpha, figures=figures, baseline=baseline
+    ).path
 
 
 def write_report(
     results: Results | PathLike,
-    out: PathLike | None,
+    out: PathLike | None = None,
     *,
-    test: str,
-    alpha: float,
-    figures: int | None,
-) -> tuple[Path, list[Section]]:
+    test: str = "mann-whitney",
+    alpha: float = 0.05,
+    figures: int | None = 60,
+    baseline: str | None = None,
+) -> Report:
     """Do the work of `report`, and return its comparisons as well."""
     results = results if isinstance(results, Results) else Results(results)
     limit = None if figures is None else whole_number(figures, "figures", least=0)
@@ -59,51 +79,69 @@ def write_report(
     if path.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"the report is an HTML file, so {path} must end in .html")
     require_writable(path)
+    if test not in TESTS:
+        raise unknown("test", test, TESTS)
     if results.table.empty and not results.status.failed:
         raise ValueError(f"{results.folder} has no finished run to report yet")
+    algorithms = list(results.table["algorithm"].unique())
+    if baseline is not None and baseline not in algorithms:
+        raise unknown("baseline", baseline, algorithms)
+    baseline = baseline or next(iter(algorithms), "")
 
-    sections = make_sections(results, test, alpha)
+    sections = make_sections(results, test, alpha, baseline)
     galleries, left_out = make_galleries(results, limit)
+    methods = make_methods(results, test, alpha)
+    failures, feasibility = _failures(results), feasibility_tables(results)
+    settings = [algorithm_table(results.catalogue), *methods.tables] if methods.tables else []
     data = [frame_grid("runs", "every run", results.runs)]
-    settings, failures = _settings(results), _failures(results)
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
-    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
-    page = environment.from_string(template).render(
-        title=results.catalogue.title,
+
+    typeset = [grid for section in sections for grid in (*section.shown, *section.folded)]
+    typeset += [*settings, *failures, *feasibility]
+    plain = [*data, *(grid for section in sections for grid in section.data)]
+    tables = {f"{grid.name}.tex": grid.latex().encode() for grid in typeset}
+    tables |= {f"{grid.name}.csv": grid.csv().encode() for grid in (*typeset, *plain)}
+    folder = path.with_name(f"{path.stem}-tables")
+
+    def link(file: str) -> str:
+        if len(tables[file]) > _MOST_EMBEDDED_BYTES:
+            return f"./{quote(folder.name)}/{file}"
+        return f"data:text/plain;charset=utf-8;base64,{_base64(tables[file])}"
+
+    title = results.catalogue.title
+    page = _template().render(
+        title=title,
         facts=_facts(results),
         cautions=_cautions(results),
-        procedure=f"{TESTS[test]}, at the {100 * alpha:g} % level",
         sections=sections,
         galleries=galleries,
         left_out=left_out,
+        methods=methods,
         settings=settings,
         failures=failures,
+        feasibility=feasibility,
         data=data,
+        link=link,
     )
-    typeset = [*(g for s in sections for g in (*s.shown, *s.folded)), *settings, *failures]
-    plain = [*data, *(grid for section in sections for grid in section.data)]
-    files = {f"{grid.name}.tex": grid.latex() for grid in typeset}
-    files |= {f"{grid.name}.csv": grid.csv() for grid in (*typeset, *plain)}
-    _write_tables(path.with_name(f"{path.stem}-tables"), files)
+    replace_files(folder, tables)
+    paper = paper_files(title, methods, sections, feasibility, galleries)
+    replace_files(path.with_name(f"{path.stem}-paper"), paper)
     with atomic_write(path) as stream:
         stream.write(page.encode())
-    return path, sections
+    comparisons = {section.heading: section.comparison for section in sections}
+    return Report(path, comparisons, {section.heading: section.remarks for section in sections})
 
 
-def _write_tables(folder: Path, files: dict[str, str]) -> None:
-    """Write `files`, and remove those of an earlier report that this one no longer has."""
-    folder.mkdir(exist_ok=True)
-    manifest = folder / _MANIFEST
-    earlier = manifest.read_text(encoding="utf-8").split() if manifest.is_file() else []
-    for name, text in (files | {_MANIFEST: "\n".join(files)}).items():
-        with atomic_write(folder / name) as stream:
-            stream.write(text.encode())
-    for file in folder.iterdir():
-        if file.name in earlier and file.name not in files:
-            file.unlink()
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["base64"] = lambda text: _base64(text.encode())
+    source = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    return environment.from_string(source)
+
+
+def _base64(content: bytes) -> str:
+    return base64.b64encode(content).decode()
 
 
 def _facts(results: Results) -> str:
@@ -133,29 +171,6 @@ def _cautions(results: Results) -> list[str]:
     for source, rows in runs.groupby("source", sort=False):
         found.append(f"Imported from {Path(source).name}: {', '.join(rows['algorithm'].unique())}.")
     return found
-
-
-def _settings(results: Results) -> list[Grid]:
-    catalogue = results.catalogue
-    if not catalogue.cells:
-        return []
-    algorithms = dict.fromkeys((cell.algorithm, _listed(cell.settings)) for cell in catalogue.cells)
-    problems = []
-    for problem in catalogue.problems:
-        budgets = dict.fromkeys(c.budget for c in catalogue.cells if c.problem == problem.label)
-        shown = "; ".join("time limit" if budget is None else f"{budget:,}" for budget in budgets)
-        sizes = [problem.n_var, problem.n_obj]
-        problems.append([problem.label, *sizes, shown, _listed(problem.settings)])
-    header = ["problem", "n_var", "n_obj", "budget", "settings"]
-    return [
-        Grid("algorithms", "Algorithms", ["algorithm", "settings"], list(map(list, algorithms))),
-        Grid("problems", "Problems", header, problems),
-    ]
-
-
-def _listed(settings: dict[str, object]) -> str:
-    given = {key: value for key, value in settings.items() if value is not None}
-    return ", ".join(f"{key} = {to_json(value)[:200]}" for key, value in given.items())
 
 
 def _failures(results: Results) -> list[Grid]:

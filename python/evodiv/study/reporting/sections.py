@@ -1,18 +1,21 @@
 """The statistical part of a report: one section for each indicator and group of problems."""
 
 import math
-import re
+import statistics
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from evodiv.study.reporting.tables import Figures, Grid, frame_grid
+from evodiv.study.entries import distinct_name
+from evodiv.study.reporting.tables import ALIKE, BETTER, WORSE, Figures, Grid, frame_grid
 from evodiv.study.results import Results
+from evodiv.study.shares import feasibility_rates, win_shares
 from evodiv.study.statistics import Comparison, cec_scores, compare, success_rates
 from evodiv.study.yardstick import SOLVED
 
 _HEAD_TO_HEAD_UP_TO = 30  # algorithms
+_MARKS = {"win": (BETTER, WORSE), "loss": (WORSE, BETTER), "tie": (ALIKE, ALIKE)}
 
 
 @dataclass(frozen=True)
@@ -29,25 +32,31 @@ class Section:
 
 
 def groups_of(table: Any, *, by_budget: bool = True) -> Iterator[tuple[list[str], Any]]:
-    """Split runs by number of objectives, and by budget if some problem has several."""
-    columns = ["n_obj"] if table["n_obj"].nunique(dropna=False) > 1 else []
+    """Split runs by number of objectives, and by budget if some problem has several.
+
+    Budgets that are the same for each variable stay together.
+    """
+    columns = [table["n_obj"]] if table["n_obj"].nunique(dropna=False) > 1 else []
     if by_budget and table.groupby("problem")["budget"].nunique(dropna=False).max() > 1:
-        columns.append("budget")
+        scaled = table["budget"] / table["n_var"]
+        fewer = scaled.nunique() < table["budget"].nunique() and scaled.mod(1).eq(0).all()
+        columns.append(scaled.rename("per_variable") if fewer else table["budget"])
     if not columns:
         yield [], table
         return
     for values, rows in table.groupby(columns, dropna=False):
-        yield list(map(_counted, columns, values)), rows
+        yield list(map(_counted, (column.name for column in columns), values)), rows
 
 
 def _counted(column: str, value: float) -> str:
     unit = "objective" if column == "n_obj" else "evaluation"
     if math.isnan(value):
         return f"{unit}s not given"
-    return f"{int(value):,} {unit}{'' if value == 1 else 's'}"
+    each = " per variable" if column == "per_variable" else ""
+    return f"{int(value):,} {unit}{'' if value == 1 else 's'}{each}"
 
 
-def make_sections(results: Results, test: str, alpha: float) -> list[Section]:
+def make_sections(results: Results, test: str, alpha: float, baseline: str) -> list[Section]:
     """Compare the algorithms by every indicator that has values."""
     sections: list[Section] = []
     for words, rows in groups_of(results.table):
@@ -55,14 +64,20 @@ def make_sections(results: Results, test: str, alpha: float) -> list[Section]:
             if not rows[indicator].notna().any():
                 continue
             heading = ", ".join([indicator, *words])
-            name = _file_name(heading, {section.name for section in sections})
+            name = distinct_name(heading, {section.name for section in sections})
             comparison = compare(rows, indicator, better=better, test=test, alpha=alpha)
+            # A group of problems may lack the baseline, and then has its own first algorithm.
+            own = baseline if baseline in comparison.totals.index else comparison.totals.index[0]
             section = Section(
                 name,
                 heading,
                 comparison,
                 [*_friedman_remark(comparison), *comparison.notes],
-                [_totals(name, comparison), _by_problem(name, comparison)],
+                [
+                    _totals(name, comparison),
+                    *(_by_problem(name, comparison, own, centre) for centre in ("mean", "median")),
+                    *_win_shares(name, rows, comparison, own),
+                ],
                 _head_to_head(name, comparison),
                 [
                     frame_grid(f"{name}-summary", "summary by problem", comparison.summary),
@@ -76,16 +91,6 @@ def make_sections(results: Results, test: str, alpha: float) -> list[Section]:
                 section.folded.append(_wide(f"{name}-success", "Success rate by problem", cells))
             sections.append(section)
     return sections
-
-
-def _file_name(heading: str, taken: set[str]) -> str:
-    stem = re.sub(r"[^a-z0-9_]+", "-", re.sub(r"(?<=\d),(?=\d)", "", heading.lower()))
-    name = stem = stem.strip("-")[:80] or "indicator"
-    number = 1
-    while name in taken:
-        number += 1
-        name = f"{stem}-{number}"
-    return name
 
 
 def _error_tolerance(results: Results, indicator: str) -> float | None:
@@ -112,14 +117,76 @@ def _totals(name: str, comparison: Comparison) -> Grid:
     ordered = comparison.totals.sort_values(
         ["score", "rank"], ascending=[False, True], kind="stable"
     )
-    return frame_grid(f"{name}-totals", "All problems together", ordered.reset_index())
+    return frame_grid(
+        f"{name}-totals", f"All problems together, by {comparison.indicator}", ordered.reset_index()
+    )
 
 
-def _by_problem(name: str, comparison: Comparison) -> Grid:
-    summary = comparison.summary
-    cells = list(map(Figures, summary["mean"], summary["std"], summary["winner"]))
-    caption = "Mean \u00b1 standard deviation; in bold, the best mean and those it does not beat"
-    return _wide(f"{name}-means", caption, summary.assign(cell=cells))
+def _by_problem(name: str, comparison: Comparison, baseline: str, centre: str) -> Grid:
+    """Return each problem's means or medians, marked against the best and against `baseline`."""
+    summary, pairs = comparison.summary, comparison.pairs
+    outcomes = {}
+    for problem, first, second, outcome in pairs[["problem", "first", "second", "outcome"]].values:
+        outcomes[problem, first, second], outcomes[problem, second, first] = _MARKS[outcome]
+    costs = (summary[centre] * (1 if comparison.better == "lower" else -1)).fillna(math.inf)
+    groups = costs.groupby(summary["problem"])
+    leaders = summary["algorithm"][groups.transform("idxmin")]
+    columns = summary[["problem", "algorithm", centre, "std" if centre == "mean" else "iqr"]].values
+    is_best = (costs == groups.transform("min")) & (costs < math.inf)
+    cells = [
+        Figures(
+            value,
+            spread,
+            bold=outcomes.get((problem, algorithm, leader)) != WORSE,
+            best=best,
+            mark=outcomes.get((problem, algorithm, baseline), ""),
+        )
+        for (problem, algorithm, value, spread), leader, best in zip(
+            columns, leaders, is_best, strict=True
+        )
+    ]
+    what = "Mean \u00b1 standard deviation" if centre == "mean" else "Median (interquartile range)"
+    caption = (
+        f"{what} of {comparison.indicator}. The best is underlined, and those that it does not "
+        f"beat are bold; {BETTER}, {WORSE} and {ALIKE} compare with {baseline}"
+    )
+    grid = _wide(f"{name}-{centre}s", caption, summary.assign(cell=cells))
+    counts = Counter(zip(summary["algorithm"], (cell.mark for cell in cells), strict=True))
+    totals = [[counts[own, mark] for mark in (BETTER, WORSE, ALIKE)] for own in grid.header[1:]]
+    footer = ["/".join(map(str, total)) if any(total) else "" for total in totals]
+    heading = f"{BETTER}/{WORSE}/{ALIKE}"
+    return replace(
+        grid, footer=[heading, *footer] if any(footer) else None, ranges=centre != "mean"
+    )
+
+
+def _win_shares(name: str, rows: Any, comparison: Comparison, baseline: str) -> list[Grid]:
+    shares = win_shares(rows, comparison.indicator, baseline, better=comparison.better)
+    cells = shares.assign(algorithm=shares["rival"], cell=shares["win_share"])
+    caption = f"Win shares of {baseline} by {comparison.indicator}; 0.5 is level"
+    return [] if cells.empty else [_with_means(_wide(f"{name}-win-shares", caption, cells))]
+
+
+def feasibility_tables(results: Results) -> list[Grid]:
+    """Return the shares of feasible runs, if a problem has constraints."""
+    runs = results.runs[results.runs["source"].isna()]
+    constrained = [problem.label for problem in results.catalogue.problems if problem.constrained]
+    constrained += list(runs["problem"][runs["feasible"].eq(False)])
+    tables: list[Grid] = []
+    for words, rows in groups_of(runs[runs["problem"].isin(constrained)]):
+        if not rows.empty:
+            rates = feasibility_rates(rows)
+            caption = ", ".join(["Share of runs that ended feasible", *words])
+            name = distinct_name(" ".join(["feasibility", *words]))
+            cells = rates.assign(cell=rates["feasibility_rate"])
+            tables.append(_with_means(_wide(name, caption, cells)))
+    return tables
+
+
+def _with_means(grid: Grid) -> Grid:
+    columns = zip(*(row[1:] for row in grid.rows), strict=True)
+    means = [statistics.fmean(v for v in column if v is not None) for column in columns]
+    return replace(grid, rows=[*grid.rows, ["mean", *means]]) if len(grid.rows) > 1 else grid
 
 
 def _wide(name: str, caption: str, long: Any) -> Grid:

@@ -6,27 +6,23 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from evodiv._support.tables import csv_text
+from evodiv.study.reporting.latex import latex_number, latex_text
 
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {character: f"{{{character}}}" for character in "[]*`"}  # no arguments, no ligatures
-    | {
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
-)
+BETTER, WORSE, ALIKE = "+", "\u2212", "\u2248"
 
 
 class Figures(NamedTuple):
-    """A cell with a value and maybe its spread, in bold if it marks a winner."""
+    """A cell with a value and maybe its spread.
+
+    It is underlined if it is the `best` of its row, and `bold` if the best does not beat it.
+    `mark` is its outcome against the baseline.
+    """
 
     value: float
     spread: float = math.nan
     bold: bool = False
+    best: bool = False
+    mark: str = ""
 
 
 class Shown(NamedTuple):
@@ -36,16 +32,24 @@ class Shown(NamedTuple):
     numeric: bool
     spread: str = ""
     bold: bool = False
+    best: bool = False
+    mark: str = ""
 
 
 @dataclass(frozen=True)
 class Grid:
-    """A table whose cells are text, numbers, `Figures` or None; `name` is that of its files."""
+    """A table whose cells are text, numbers, `Figures` or None; `name` is that of its files.
+
+    Spreads follow a plus-minus sign, or stand in brackets if they are `ranges`. The `footer` is
+    for readers, and is left out of the CSV.
+    """
 
     name: str
     caption: str
     header: list[str]
     rows: list[list[Any]]
+    footer: list[str] | None = None
+    ranges: bool = False
 
     def shown(self) -> list[list[Shown]]:
         """Return the cells rounded for reading."""
@@ -64,20 +68,24 @@ class Grid:
         """Return a ``tabular`` that needs no package."""
         alignment = "".join("r" if numeric else "l" for numeric in self.numeric_columns())
         header = " & ".join(map(latex_text, self.header))
-        body = [" & ".join(map(_latex_cell, row)) + r" \\" for row in self.shown()]
+        body = [" & ".join(map(self._latex_cell, row)) + r" \\" for row in self.shown()]
+        if self.footer:
+            body += [r"\hline", " & ".join(map(latex_text, self.footer)) + r" \\"]
         lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", header + r" \\", r"\hline"]
         return "\n".join([*lines, *body, r"\hline", r"\end{tabular}", ""])
+
+    def _latex_cell(self, cell: Shown) -> str:
+        text = latex_number(cell.text) if cell.numeric else latex_text(cell.text)
+        text = rf"\textbf{{\boldmath {text}}}" if cell.bold else text
+        text = rf"\underline{{{text}}}" if cell.best else text
+        if spread := latex_number(cell.spread):
+            text += f" ({spread})" if self.ranges else rf" $\pm$ {spread}"
+        return f"{text}\\;{{{latex_text(cell.mark)}}}" if cell.mark else text
 
 
 def frame_grid(name: str, caption: str, frame: Any) -> Grid:
     """Return a DataFrame as a table."""
     return Grid(name, caption, list(frame.columns), frame.astype(object).to_numpy().tolist())
-
-
-def latex_text(text: str) -> str:
-    """Return `text` so that LaTeX prints it as it is."""
-    printable = "".join(character if character.isprintable() else " " for character in text)
-    return printable.translate(_LATEX).replace("--", "-{}-{}")
 
 
 def _raw(cell: Any) -> Any:
@@ -90,7 +98,7 @@ def _raw(cell: Any) -> Any:
 def _show(cell: Any) -> Shown:
     if isinstance(cell, Figures):
         spread = f"{cell.spread:.0f}" if 10 <= cell.spread < 1e4 else _rounded(cell.spread, 2)
-        return Shown(_rounded(cell.value), True, spread, cell.bold)
+        return Shown(_rounded(cell.value), True, spread, *cell[2:])
     if cell is None or (isinstance(cell, numbers.Real) and not isinstance(cell, bool)):
         return Shown(_rounded(cell), True)
     return Shown(str(cell), False)
@@ -102,16 +110,3 @@ def _rounded(value: Any, digits: int = 4) -> str:
     if isinstance(value, numbers.Integral) or value == 0:
         return str(int(value))
     return f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".")
-
-
-def _latex_cell(cell: Shown) -> str:
-    text = _latex_number(cell.text) if cell.numeric else latex_text(cell.text)
-    text = rf"\textbf{{\boldmath {text}}}" if cell.bold else text
-    return rf"{text} $\pm$ {_latex_number(cell.spread)}" if cell.spread else text
-
-
-def _latex_number(text: str) -> str:
-    mantissa, _, exponent = text.partition("e")
-    if exponent:
-        return rf"${mantissa} \times 10^{{{int(exponent)}}}$"
-    return "$" + text.replace("inf", r"\infty") + "$" if text else ""

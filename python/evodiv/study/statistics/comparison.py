@@ -3,12 +3,14 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from evodiv.study.entries import unknown
+from evodiv.study.overview import compact_html
 from evodiv.study.records import Array
 from evodiv.study.samples import (
     algorithms_of,
@@ -35,7 +37,7 @@ class Comparison:
         is no winner); mean and Friedman rank over the problems that every algorithm has.
     summary : pandas.DataFrame
         By problem, budget and algorithm: runs, mean, median, std (divisor n - 1), best, worst,
-        and winner: whether it has the best mean or is not beaten by the algorithm that has.
+        iqr, and winner: whether the algorithm with the best mean fails to beat this one.
     pairs : pandas.DataFrame
         By problem, budget, first and second algorithm: the test that decided, its p_value
         (corrected, if the procedure corrects), and the outcome for the first.
@@ -57,6 +59,11 @@ class Comparison:
 
     def __str__(self) -> str:
         return self.text(self.indicator)
+
+    def _repr_html_(self) -> str:
+        heading = f"{self.indicator} ({self.better} is better; {self.test} at {self.alpha:g})"
+        texts = [f"<p>{escape(text)}</p>" for text in (heading, *self.notes)]
+        return "\n".join([texts[0], compact_html(self.totals.rename_axis(None)), *texts[1:]])
 
     def text(self, title: str) -> str:
         """Return the totals and notes under `title`, for a terminal."""
@@ -150,6 +157,7 @@ def _describe(values: Array, better: str) -> dict[str, Any]:
         "std": deviation,
         "best": best,
         "worst": worst,
+        "iqr": np.ptp(np.percentile(values, [25, 75])) if spread else math.nan,
     }
 
 
