@@ -9,4 +9,7 @@ evodiv_sources(
   quadratic_program.cpp
   violation_tolerance.cpp
   warp.cpp
+  estimate.cpp
+  surrogate.cpp
+  trust_region.cpp
 )

@@ -15,7 +15,10 @@ constexpr double least_log_weight = -29.0;
 /// The prior on the log of the correlation length is normal around 0, with this precision.
 constexpr double length_pull = 1.0;
 /// The pull towards less noise, in units of log-likelihood, if none is expected.
-constexpr double noise_pull = 0.1;
+constexpr double noise_pull = 0.7;
+/// A search samples around its best point, which makes that point look like the bottom of a bowl.
+/// Without this floor on the linear part, the model would soon be sure that there is no slope.
+constexpr double least_linear_log_weight = -1.0;
 constexpr double longest_weight_step = 1.5;
 constexpr double longest_length_step = 0.4;
 /// What each step away from the straight shape must gain in log-likelihood.
@@ -151,6 +154,7 @@ void Kriging::climb(std::vector<double>& slopes, double length_slope) {
     }
     // Only the ratios of the weights matter, so the greatest of the signal's stays at 1.
     for (Climber& log_weight : log_weights_) log_weight.set(log_weight.value() - greatest);
+    log_weights_[linear].set(std::max(log_weights_[linear].value(), least_linear_log_weight));
     log_length_.climb(length_slope - length_pull * log_length_.value(), longest_length_step);
 }
 

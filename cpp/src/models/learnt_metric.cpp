@@ -9,10 +9,11 @@ namespace {
 /// The log of a scale stays within this of 0, and so do the entries of the shear.
 constexpr double widest_log_scale = 9.0;
 constexpr double greatest_shear = 1e6;
-/// How hard the priors pull the scales and the shear back, in units of log-likelihood. The pull
-/// levels off, so that it does not fight data that show a badly conditioned function.
-constexpr double scale_pull = 1.5;
-constexpr double shear_pull = 3.0;
+/// How hard the priors pull the scales and the shear back, in units of log-likelihood, times their
+/// number of parameters for each point. The pull levels off, so that it does not fight data that
+/// show a badly conditioned function.
+constexpr double scale_pull = 9.0;
+constexpr double shear_pull = 4.0;
 constexpr double longest_scale_step = 0.3;
 constexpr double shear_rate = 0.5;
 constexpr double longest_shear_step = 0.3;
@@ -25,6 +26,19 @@ LearntMetric::LearntMetric(std::size_t n_var, bool rotates)
       shear_(identity_matrix(n_var)),
       map_(shear_) {}
 
+void LearntMetric::measure(MatrixView points, Span<const double> centre,
+                           std::vector<double>& squares) const {
+    std::vector<double> offset(centre.size());
+    std::vector<double> image(centre.size());
+    squares.resize(points.rows());
+    for (std::size_t row = 0; row < points.rows(); ++row) {
+        for (std::size_t i = 0; i < centre.size(); ++i) offset[i] = points(row, i) - centre[i];
+        std::fill(image.begin(), image.end(), 0.0);
+        add_weighted_rows(image, offset, map_);
+        squares[row] = inner_product(image, image);
+    }
+}
+
 void LearntMetric::climb(MatrixView offsets, MatrixView images, MatrixView slopes) {
     transpose_matrix(slopes, slope_columns_);
     climb_scales(offsets);
@@ -35,10 +49,11 @@ void LearntMetric::climb(MatrixView offsets, MatrixView images, MatrixView slope
 void LearntMetric::climb_scales(MatrixView offsets) {
     const std::size_t n_var = map_.rows();
     multiply_matrices(slope_columns_, offsets, moments_);
+    const double pull = scale_pull * static_cast<double>(n_var) / static_cast<double>(offsets.rows());
     double mean = 0.0;
     for (std::size_t variable = 0; variable < n_var; ++variable) {
         Climber& scale = log_scales_[variable];
-        double slope = -scale_pull * std::tanh(scale.value());
+        double slope = -pull * std::tanh(scale.value());
         for (std::size_t axis = 0; axis < n_var; ++axis) {
             slope += moments_(axis, variable) * map_(variable, axis);
         }
@@ -60,11 +75,12 @@ void LearntMetric::climb_shear(MatrixView images) {
     cholesky_.invert(stretch_);
 
     multiply_matrices(slope_columns_, images, moments_);
+    const double pull = shear_pull * n * n / static_cast<double>(images.rows());
     double trace = 0.0;
     for (std::size_t i = 0; i < n_var; ++i) {
         for (std::size_t j = 0; j <= i; ++j) {
             moments_(i, j) = moments_(j, i) =
-                0.5 * (moments_(i, j) + moments_(j, i)) + 2 * shear_pull * stretch_(i, j);
+                0.5 * (moments_(i, j) + moments_(j, i)) + 2 * pull * stretch_(i, j);
         }
         trace += moments_(i, i);
     }

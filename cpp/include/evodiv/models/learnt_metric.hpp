@@ -17,6 +17,9 @@ public:
     /// An offset between two points, as a row, times this matrix is its image.
     [[nodiscard]] const Matrix& map() const noexcept { return map_; }
 
+    /// The squared length of the image of each point's offset from `centre`.
+    void measure(MatrixView points, Span<const double> centre, std::vector<double>& squares) const;
+
     /// Takes one step up the likelihood.
     /// @param offsets,images The modelled points before and after the map, a row each.
     /// @param slopes The derivatives of the log-likelihood by `images`.

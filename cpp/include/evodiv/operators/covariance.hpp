@@ -65,6 +65,10 @@ public:
     /// @param weights In place of those of the rates: as many, and summing to 1.
     void update(Span<const Index> order, Span<const double> weights = {});
 
+    void scale_step(double factor) noexcept { step_ *= factor; }
+
+    /// In the unit box.
+    [[nodiscard]] Span<const double> mean() const noexcept { return mean_; }
     [[nodiscard]] const CovarianceRates& rates() const noexcept { return rates_; }
     /// The standard deviations along the longest and the shortest axis, as shares of the box.
     /// Triangular axes differ less than principal ones, whose range contains theirs.

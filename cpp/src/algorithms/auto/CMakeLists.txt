@@ -11,4 +11,10 @@ evodiv_sources(
   plan.cpp
   sample.cpp
   several.cpp
+  averaging.cpp
+  design.cpp
+  model_search.cpp
+  model_steps.cpp
+  repeating.cpp
+  screening.cpp
 )

@@ -57,7 +57,8 @@ StageContext::StageContext(const Auto& settings, const Task& solved)
       best(solved.empty_population()),
       memory(solved),
       visited(best),
-      noisy(solved.noisy) {}
+      noisy(solved.noisy),
+      finalists(best) {}
 
 double StageContext::start_threshold() const noexcept {
     if (!uses(Auto::Part::diversity)) return last_start_threshold;
@@ -100,6 +101,7 @@ void StageContext::serialize(StateArchive& archive) {
     archive.require((memory.points().size() == 0) == (best.size() == 0));
     visited.serialize(archive, 0, most_visited);
     archive.flag(noisy);
+    finalists.serialize(archive, 0, most_finalists);
 }
 
 }  // namespace evodiv

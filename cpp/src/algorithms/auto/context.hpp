@@ -69,6 +69,9 @@ struct StageContext {
     Population visited;
     /// Whether one point can give several values. The user may say so, or a stage may find it.
     bool noisy;
+    /// Under noise, the points that the stages recommend, the most trusted first.
+    Population finalists;
+    static constexpr std::size_t most_finalists = 4;
 
     // The plan sets these before each call of a stage.
 

@@ -1,0 +1,26 @@
+#pragma once
+
+// The stages of `auto` for expensive and for noisy objectives; see docs/expensive.md.
+
+#include <memory>
+
+#include "stage.hpp"
+
+namespace evodiv {
+
+/// The centre of the box, and a Latin hypercube around it that is just large enough for a model.
+[[nodiscard]] std::unique_ptr<Stage> design_stage(StageContext& context);
+/// Steps in a trust region on a local model, in turn with BNP on a model of the whole box.
+[[nodiscard]] std::unique_ptr<Stage> model_stage(StageContext& context);
+/// `inner`, of whose offspring only those that a model ranks first are evaluated. It must use no
+/// more of a cost than its rank within the batch.
+[[nodiscard]] std::unique_ptr<Stage> screened(StageContext& context, std::unique_ptr<Stage> inner);
+
+/// Evaluates the best point again, and declares the run noisy if its value changes.
+[[nodiscard]] std::unique_ptr<Stage> noise_probe_stage(StageContext& context);
+/// CMA-ES whose steps stay long enough to see through noise, and whose means are averaged.
+[[nodiscard]] std::unique_ptr<Stage> averaging_stage(StageContext& context);
+/// Chooses among the finalists, and then repeats the winner for an estimate of its true value.
+[[nodiscard]] std::unique_ptr<Stage> estimate_stage(StageContext& context);
+
+}  // namespace evodiv
