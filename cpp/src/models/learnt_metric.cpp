@@ -49,7 +49,8 @@ void LearntMetric::climb(MatrixView offsets, MatrixView images, MatrixView slope
 void LearntMetric::climb_scales(MatrixView offsets) {
     const std::size_t n_var = map_.rows();
     multiply_matrices(slope_columns_, offsets, moments_);
-    const double pull = scale_pull * static_cast<double>(n_var) / static_cast<double>(offsets.rows());
+    const double pull =
+        scale_pull * static_cast<double>(n_var) / static_cast<double>(offsets.rows());
     double mean = 0.0;
     for (std::size_t variable = 0; variable < n_var; ++variable) {
         Climber& scale = log_scales_[variable];

@@ -107,7 +107,8 @@ double TrustRegion::solve_damped(Span<const double> point, double damping) {
     return squares >= 0.0 ? std::sqrt(squares) : infinity;
 }
 
-// The step gets shorter as the damping grows (Moré and Sorensen, 1983), so bisection finds the edge.
+// The step gets shorter as the damping grows (Moré and Sorensen, 1983), so bisection finds the
+// edge.
 bool TrustRegion::solve(Span<const double> point) {
     const std::size_t n_var = point.size();
     const double range = std::sqrt(inner_product(gradient_, gradient_)) +

@@ -37,7 +37,8 @@ public:
     /// Fits all models to `window`, around its first member, with `steps` as `Kriging::fit`.
     void fit(const Population& window, std::size_t steps);
     /// The expected level of each candidate's merit, and the deviation of its objective's level.
-    void predict(MatrixView candidates, std::vector<double>& means, std::vector<double>& deviations);
+    void predict(MatrixView candidates, std::vector<double>& means,
+                 std::vector<double>& deviations);
     /// The level of the merit of the window's first member.
     [[nodiscard]] double bar() const noexcept { return bar_; }
     /// @param multipliers One for each of `limits()`, in levels.

@@ -75,7 +75,9 @@ public:
         extend_average(batch.variables.view().slice(0, samples_));
         nominate(batch, order[0], costs[order[samples_ / 2]]);
         const double spread = costs[order[samples_ - 1]] - costs[order[0]];
-        if (search_->longest_axis() < 1e-14 || (spread > 0.0 && spread < 1e-14 * std::abs(costs[0]))) samples_ = 0;
+        if (search_->longest_axis() < 1e-14 ||
+            (spread > 0.0 && spread < 1e-14 * std::abs(costs[0])))
+            samples_ = 0;
     }
 
     [[nodiscard]] bool finished() const override { return over_; }
@@ -121,9 +123,9 @@ private:
                                          share_lower(costs, at_mean.subspan(1, 1)));
         disorder_ += measure_rate * (disorder - disorder_);
         contrast_ += measure_rate * (share_lower(at_mean, costs) - contrast_);
-        const double missing =
-            std::min(first_contrast + (last_contrast - first_contrast) * progress - contrast_,
-                     2 * (disorder_ - first_disorder - (last_disorder - first_disorder) * progress));
+        const double missing = std::min(
+            first_contrast + (last_contrast - first_contrast) * progress - contrast_,
+            2 * (disorder_ - first_disorder - (last_disorder - first_disorder) * progress));
         if (missing > 0.0 && search_->shortest_axis() < widest_short_axis &&
             search_->longest_axis() < widest_long_axis) {
             search_->scale_step(std::exp(missing));
@@ -142,9 +144,11 @@ private:
 
     void begin_run(double progress) {
         const double left_each = context_.allowance * (1 - progress) / static_cast<double>(n_var());
-        const auto wanted = static_cast<std::size_t>(std::min(noisy_population * std::sqrt(left_each), 1000.0));
+        const auto wanted =
+            static_cast<std::size_t>(std::min(noisy_population * std::sqrt(left_each), 1000.0));
         const std::size_t chosen = context_.population - std::min(context_.population, repeats);
-        samples_ = std::max(context_.population != 0 ? chosen : wanted, CovarianceRates::usual_samples(n_var()));
+        samples_ = std::max(context_.population != 0 ? chosen : wanted,
+                            CovarianceRates::usual_samples(n_var()));
         make_search();
         Population start = context_.finalists.size() != 0 ? context_.finalists : context_.best;
         if (latest_.size() != 0) {

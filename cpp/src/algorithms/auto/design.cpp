@@ -26,7 +26,8 @@ public:
 
     void propose(Population& batch, double /*progress*/) override {
         const auto n_var = static_cast<double>(context_.task.n_var());
-        const double wanted = std::clamp(design_share * context_.budget, fewest_designed, fewest_designed + most_designed_each * n_var);
+        const double wanted = std::clamp(design_share * context_.budget, fewest_designed,
+                                         fewest_designed + most_designed_each * n_var);
         size_ = context_.population != 0 ? context_.population : static_cast<std::size_t>(wanted);
         fill(batch, size_);
         std::fill_n(batch.variables.data(), context_.task.n_var(), 0.5);
@@ -50,7 +51,8 @@ public:
 private:
     void fill(Population& batch, std::size_t size) {
         batch.resize(size);
-        const double width = std::min(1.0, design_diagonal / std::sqrt(static_cast<double>(context_.task.n_var())));
+        const double width =
+            std::min(1.0, design_diagonal / std::sqrt(static_cast<double>(context_.task.n_var())));
         std::vector<Index> slots(size);
         std::iota(slots.begin(), slots.end(), Index{0});
         for (std::size_t variable = 0; variable < context_.task.n_var(); ++variable) {

@@ -46,8 +46,10 @@ public:
           known_(aside_) {}
 
     void propose(Population& batch, double progress) override {
-        const double own = std::min(1 + context_.budget / budget_per_batch_member, largest_own_batch);
-        const double wanted = context_.population != 0 ? static_cast<double>(context_.population) : own;
+        const double own =
+            std::min(1 + context_.budget / budget_per_batch_member, largest_own_batch);
+        const double wanted =
+            context_.population != 0 ? static_cast<double>(context_.population) : own;
         size_ = static_cast<std::size_t>(
             std::max(std::min(wanted, std::round((1 - progress) * context_.allowance)), 1.0));
         choose(batch, size_, progress);
@@ -95,11 +97,15 @@ private:
         known_.assign(context_.memory.points());
         box_.shrink(known_.variables);
         merits_.resize(known_.size());
-        for (std::size_t row = 0; row < known_.size(); ++row) merits_[row] = near_.merit(known_, row);
+        for (std::size_t row = 0; row < known_.size(); ++row)
+            merits_[row] = near_.merit(known_, row);
         best_first_ = sorter_.order(merits_);
-        threshold_ = first_wide_threshold * std::pow(last_wide_threshold / first_wide_threshold, progress);
+        threshold_ =
+            first_wide_threshold * std::pow(last_wide_threshold / first_wide_threshold, progress);
         const bool closing = progress >= closing_progress;
-        const double share = closing ? 0.0 : std::clamp(wide_share_per_chance * wide_chance_, least_wide_share, most_wide_share);
+        const double share = closing ? 0.0
+                                     : std::clamp(wide_share_per_chance * wide_chance_,
+                                                  least_wide_share, most_wide_share);
         near_fitted_ = wide_fitted_ = false;
         batch.resize(count);
         for (std::size_t row = 0; row < count; ++row) {
@@ -113,7 +119,8 @@ private:
             }
             if (!choice.clear) choice = wide_step();
             std::copy(choice.point.begin(), choice.point.end(), batch.variables.row(row).begin());
-            if (running_.rows() == most_running) running_ = Matrix(running_.view().slice(1, most_running - 1));
+            if (running_.rows() == most_running)
+                running_ = Matrix(running_.view().slice(1, most_running - 1));
             running_.append(choice.point);
         }
         box_.enlarge(batch.variables);
@@ -153,9 +160,12 @@ private:
         ModelChoice choice = near_.choose_near(known_, running_);
         const double merit = near_.merit(aside_, 0);
         const auto leads_nearby = [&](Index row) {
-            return merits_[row] < merit && mean_difference(known_.variables.row(row), aside_.variables.row(0)) < 0.5 * threshold_;
+            return merits_[row] < merit &&
+                   mean_difference(known_.variables.row(row), aside_.variables.row(0)) <
+                       0.5 * threshold_;
         };
-        const bool hopeless = aside_reach_ < 0.5 * threshold_ && hopeless_gains * choice.gain < merit - best;
+        const bool hopeless =
+            aside_reach_ < 0.5 * threshold_ && hopeless_gains * choice.gain < merit - best;
         if (hopeless || !choice.clear || aside_reach_ < settled_reach ||
             std::any_of(best_first_.begin(), best_first_.end(), leads_nearby)) {
             leave(aside_, 0);
@@ -191,7 +201,8 @@ private:
         if (others.empty()) return;
         std::iota(others.begin(), others.end(), Index{0});
         others.erase(std::min_element(others.begin(), others.end(), [&](Index one, Index other) {
-            return mean_difference(running_.row(one), point) < mean_difference(running_.row(other), point);
+            return mean_difference(running_.row(one), point) <
+                   mean_difference(running_.row(other), point);
         }));
         running_ = select_rows(running_, others);
     }

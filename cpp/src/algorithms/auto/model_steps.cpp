@@ -82,10 +82,13 @@ void ModelSteps::measure(MatrixView points, Span<const double> centre) {
 }
 
 void ModelSteps::fit() {
-    const auto spanning = static_cast<std::size_t>(1 + spanning_each * static_cast<double>(n_var()));
+    const auto spanning =
+        static_cast<std::size_t>(1 + spanning_each * static_cast<double>(n_var()));
     const std::uint64_t fresh = context_.memory.added() - fitted_at_;
     fitted_at_ = context_.memory.added();
-    surrogate_.fit(window_, std::min(fresh * (static_cast<double>(window_.size()) < small_window ? 2 : 1), most_fitting_steps));
+    surrogate_.fit(window_,
+                   std::min(fresh * (static_cast<double>(window_.size()) < small_window ? 2 : 1),
+                            most_fitting_steps));
     bar_ = surrogate_.bar();
     measure(window_.variables, window_.variables.row(0));
     const Span<const Index> order = sorter_.order(distances_);
@@ -112,7 +115,8 @@ void ModelSteps::fit_near(const Population& known, const Population& centres, st
     window_.append(centres, centre);
     measure(known.variables, centres.variables.row(centre));
     const double wanted = near_window_base + near_window_each * static_cast<double>(n_var());
-    const auto size = static_cast<std::size_t>(context_.noisy ? largest_window : std::min(wanted, largest_window));
+    const auto size = static_cast<std::size_t>(context_.noisy ? largest_window
+                                                              : std::min(wanted, largest_window));
     for (const Index row : sorter_.order(distances_)) {
         if (window_.size() == size) break;
         const bool is_centre = distances_[row] == 0.0 && known.costs(row, 0) == window_.costs(0, 0);
@@ -127,7 +131,8 @@ void ModelSteps::fit_wide(const Population& known, Span<const Index> best_first,
     const double apart = context_.noisy ? 0.0 : thinning * threshold;
     for (const Index row : best_first) {
         if (static_cast<double>(window_.size()) >= largest_window) break;
-        if (keeps_distance(known.variables.row(row), window_.variables, apart)) window_.append(known, row);
+        if (keeps_distance(known.variables.row(row), window_.variables, apart))
+            window_.append(known, row);
     }
     fit();
 }
@@ -135,9 +140,8 @@ void ModelSteps::fit_wide(const Population& known, Span<const Index> best_first,
 Population ModelSteps::favourite() {
     surrogate_.predict(window_.variables, means_, deviations_);
     const Span<const Index> order = sorter_.order(means_);
-    const Index* const first = std::find_if(order.begin(), order.end(), [&](Index row) {
-        return is_ordinary(window_.costs(row, 0));
-    });
+    const Index* const first = std::find_if(
+        order.begin(), order.end(), [&](Index row) { return is_ordinary(window_.costs(row, 0)); });
     Population chosen = context_.task.empty_population();
     chosen.append(window_, first != order.end() ? *first : order[0]);
     return chosen;
@@ -191,15 +195,19 @@ ModelChoice ModelSteps::choose_near(const Population& known, MatrixView running)
     candidates_.resize(0);
     add_least();
     for (std::size_t k = 0; k < near_rivals; ++k) {
-        add_scattered(candidates_.row(0), widest_scatter * std::pow(scatter_range, context_.random.uniform()));
+        add_scattered(candidates_.row(0),
+                      widest_scatter * std::pow(scatter_range, context_.random.uniform()));
     }
     const Span<const Index> order = rank(near_doubt);
     for (const Index candidate : order) {
         const Span<const double> point = candidates_.row(candidate);
         if (!keeps_distance(point, known.variables, apart_from_known * reach_)) continue;
         measure(running, point);
-        const auto is_near = [&](double squares) { return squares <= std::pow(apart_from_running * radius_, 2); };
-        if (std::none_of(distances_.begin(), distances_.end(), is_near)) return choice(candidate, true);
+        const auto is_near = [&](double squares) {
+            return squares <= std::pow(apart_from_running * radius_, 2);
+        };
+        if (std::none_of(distances_.begin(), distances_.end(), is_near))
+            return choice(candidate, true);
     }
     return choice(order[0], false);
 }
@@ -224,7 +232,8 @@ ModelChoice ModelSteps::choose_wide(const Population& known, MatrixView running,
     candidates_.resize(0);
     add_least();
     Matrix parents(candidates_);
-    for (std::size_t row = 0; row < window_.size() && static_cast<double>(row) < wide_parents; ++row) {
+    for (std::size_t row = 0; row < window_.size() && static_cast<double>(row) < wide_parents;
+         ++row) {
         parents.append(window_.variables.row(row));
     }
     const auto is_clear = [&](Index candidate) {
@@ -235,15 +244,18 @@ ModelChoice ModelSteps::choose_wide(const Population& known, MatrixView running,
     for (std::size_t round = 0; round < wide_rounds; ++round) {
         for (std::size_t k = 0; k < wide_candidates; ++k) {
             const double draw = random.uniform();
-            add_varied(parents.row(random.below(parents.rows())),
-                       threshold * (chosen.clear ? std::pow(0.2, draw) : std::pow(longest_wide_step / threshold, draw * draw)));
+            add_varied(
+                parents.row(random.below(parents.rows())),
+                threshold * (chosen.clear ? std::pow(0.2, draw)
+                                          : std::pow(longest_wide_step / threshold, draw * draw)));
             if (chosen.clear || !random.chance(anywhere_chance)) continue;
             for (double& value : candidates_.row(candidates_.rows() - 1)) value = random.uniform();
         }
         const Span<const Index> order = rank(wide_doubt);
         const Index* const first = std::find_if(order.begin(), order.end(), is_clear);
         // As in BNP, if none is clear a remote one will do, and a random one is remote enough.
-        chosen = first != order.end() ? choice(*first, true) : choice(order[random.below(order.size())], false);
+        chosen = first != order.end() ? choice(*first, true)
+                                      : choice(order[random.below(order.size())], false);
         candidates_.resize(0);
         if (!chosen.clear) continue;
         candidates_.append(chosen.point);

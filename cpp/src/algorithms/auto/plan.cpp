@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "evodiv/core/ordering.hpp"
+#include "model_turns.hpp"
 #include "turn.hpp"
 
 namespace evodiv {
@@ -42,13 +43,25 @@ double diversity_share(const Situation& now) {
 
 const std::vector<Turn>& plan_for_one() {
     using Part = Auto::Part;
+    using namespace model_turns;
     // clang-format off
     static const std::vector<Turn> plan{
-        Turn(Part::nothing, sample_stage).from_nothing().when(opening).unless(sampled),
+        Turn(Part::models, design_stage).from_nothing().when(opening).when(models_lead).unless(designed),
+        Turn(Part::nothing, sample_stage).from_nothing().when(opening).unless(sampled).unless(models_lead),
+        Turn(Part::noise, noise_probe_stage).when(opening).when(may_probe),
+
+        // A small budget, or noise, ends the plan here.
+        Turn(Part::models, model_stage).when(models_lead).share(before_the_estimate),
+        Turn(Part::noise, averaging_stage).when(noisy).unless(models_lead).when(can_average)
+            .share(before_the_estimate),
+        Turn(Part::noise, success_rate_stage).when(noisy).unless(can_average).share(before_the_estimate),
+        Turn(Part::noise, estimate_stage).when(noisy),
 
         // The opening solves easy problems at once. Its limits are what each method needs on a
         // smooth function, and its shares leave something for the next when the budget is tiny.
-        Turn(Part::covariance, wide_covariance_stage).when(opening).unless(many_variables)
+        Turn(Part::covariance, screened_covariance_stage).when(opening).when(models_screen)
+            .share(0.6).most_each(100),
+        Turn(Part::covariance, wide_covariance_stage).when(opening).unless(many_variables).unless(models_screen)
             .share(0.45).most_each(50),
         Turn(Part::local_search, descent_stage).when(opening).when(has_slopes).unless(many_variables)
             .share(0.8).most_each(120, 0.01),

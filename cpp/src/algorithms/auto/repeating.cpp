@@ -19,7 +19,9 @@ public:
         // A value that the user had in hand may have been rounded, so a difference from the first
         // value is only a suspicion, which two new values must confirm.
         if (probed_.size() == 0) probed_.assign(context_.best);
-        size_ = suspects_ ? 2 : 1 + static_cast<std::size_t>(std::clamp(std::log10(context_.budget / 30), 0.0, 3.0));
+        size_ = suspects_ ? 2
+                          : 1 + static_cast<std::size_t>(
+                                    std::clamp(std::log10(context_.budget / 30), 0.0, 3.0));
         batch.resize(size_);
         for (std::size_t row = 0; row < size_; ++row) batch.replace(row, probed_, 0);
     }
@@ -89,9 +91,11 @@ public:
         racing_ = field_.size() > 1 && race >= fewest_for_a_race && winner_.costs.empty();
         // The first evaluation alone shows whether the winner is feasible.
         each_ = static_cast<std::size_t>(
-            racing_ ? std::min(race, most_each) : (winner_.costs.empty() ? 1.0 : std::clamp(left, 1.0, most_each)));
+            racing_ ? std::min(race, most_each)
+                    : (winner_.costs.empty() ? 1.0 : std::clamp(left, 1.0, most_each)));
         batch.resize(batch_size());
-        for (std::size_t row = 0; row < batch.size(); ++row) batch.replace(row, field_, row / each_);
+        for (std::size_t row = 0; row < batch.size(); ++row)
+            batch.replace(row, field_, row / each_);
     }
     void propose_more(Population& extra, double /*progress*/) override {
         extra.resize(0);

@@ -34,8 +34,10 @@ public:
         predict(fitting_steps);
         expected_ = levels_;
         const double share = std::min(evaluated_per_error * error_, 1.0);
-        const auto wanted = static_cast<std::size_t>(std::round(share * static_cast<double>(offspring_.size())));
-        const std::size_t count = std::min(std::max({wanted, fewest_evaluated, context_.population}), offspring_.size());
+        const auto wanted =
+            static_cast<std::size_t>(std::round(share * static_cast<double>(offspring_.size())));
+        const std::size_t count =
+            std::min(std::max({wanted, fewest_evaluated, context_.population}), offspring_.size());
         const Span<const Index> order = sorter_.order(levels_);
         chosen_.assign(order.begin(), order.begin() + count);
         batch.assign(offspring_, chosen_);
@@ -81,7 +83,8 @@ public:
     }
 
 private:
-    /// Fits the model to those recent points that are nearest to the offspring, and leaves their `levels_`.
+    /// Fits the model to those recent points that are nearest to the offspring, and leaves their
+    /// `levels_`.
     void predict(std::size_t steps) {
         const UnitBox box(context_.task);
         const std::size_t n_var = context_.task.n_var();

@@ -1,0 +1,71 @@
+#pragma once
+
+// When the plan turns to the stages of model_stages.hpp, and what it gives them.
+
+#include <algorithm>
+#include <cmath>
+
+#include "model_stages.hpp"
+#include "turn.hpp"
+
+namespace evodiv::model_turns {
+
+/// A model holds at most 150 points, which say little about more variables than this.
+inline constexpr double most_variables = 50;
+/// Models choose every point up to so many evaluations for each variable, within these limits.
+/// They take about a millisecond for each, and gain less and less over CMA-ES.
+inline constexpr double leading_each = 100;
+inline constexpr double leading_each_if_noisy = 40;
+inline constexpr double leading_each_if_constrained = 40;
+inline constexpr double least_leading_limit = 300;
+inline constexpr double most_leading_limit = 1000;
+/// Up to this budget, they screen offspring.
+inline constexpr double screening_limit = 10'000;
+/// A smaller budget has no evaluation to spare for a test.
+inline constexpr double least_budget_for_a_probe = 20;
+/// Covariance adaptation takes time with the square of the variables.
+inline constexpr double most_variables_for_averaging = 300;
+
+inline bool noisy(const Situation& now) {
+    return now.context.noisy && now.context.uses(Auto::Part::noise);
+}
+inline bool may_probe(const Situation& now) {
+    return !now.context.noisy && now.context.budget >= least_budget_for_a_probe;
+}
+inline bool can_average(const Situation& now) {
+    return now.n_var() <= most_variables_for_averaging;
+}
+
+inline bool can_model(const Situation& now) {
+    return now.context.uses(Auto::Part::models) && now.n_var() <= most_variables;
+}
+inline bool models_lead(const Situation& now) {
+    const double each = noisy(now)               ? leading_each_if_noisy
+                        : now.task().constrained ? leading_each_if_constrained
+                                                 : leading_each;
+    const double limit = std::clamp(each * now.n_var(), least_leading_limit, most_leading_limit);
+    return can_model(now) && now.task().optima == 0 && now.context.budget <= limit;
+}
+inline bool models_screen(const Situation& now) {
+    return can_model(now) && now.context.uses(Auto::Part::screening) && !now.task().constrained &&
+           now.context.budget <= screening_limit;
+}
+/// Whether the points from outside are enough for a first model.
+inline bool designed(const Situation& now) {
+    return static_cast<double>(now.context.memory.added()) >= 4 + now.n_var();
+}
+
+/// Under noise, a search leaves some evaluations for the estimate. Its error falls with their
+/// root, so a few hundred are enough.
+inline double before_the_estimate(const Situation& now) {
+    if (!noisy(now)) return 1.0;
+    const double budget = now.context.budget;
+    const double kept = std::min(std::max(0.7 * std::sqrt(budget), 0.025 * budget), 600.0);
+    return std::max(1 - std::ceil(kept) / (now.left_each() * now.n_var()), 0.0);
+}
+
+inline std::unique_ptr<Stage> screened_covariance_stage(StageContext& context) {
+    return screened(context, wide_covariance_stage(context));
+}
+
+}  // namespace evodiv::model_turns
