@@ -33,7 +33,7 @@ def test_overwriting_the_argument_does_no_harm(case, vectorized):
         return met
 
     result = case.run(vandal, vectorized=vectorized, constraints=[check, check])
-    assert fingerprint(result) == fingerprint(case.run())
+    assert fingerprint(result) == fingerprint(case.run(constraints=[np.negative] * 2))
 
 
 @pytest.mark.parametrize("vectorized", [False, True])
