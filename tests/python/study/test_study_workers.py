@@ -1,6 +1,7 @@
 import json
 import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -90,3 +91,52 @@ def test_a_study_that_loses_a_dask_worker_gives_the_same_table(model, serial, st
     results = study.load("results")
     assert results.table.equals(serial.table)
     assert results.samples.equals(serial.samples)
+
+
+@pytest.fixture
+def cluster():
+    distributed = pytest.importorskip("distributed")
+    dask = pytest.importorskip("dask")
+    quiet = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    return distributed, dask, quiet
+
+
+def test_only_the_run_that_kills_its_dask_worker_fails(model, cluster):
+    distributed, dask, quiet = cluster
+    model.file.write_text(
+        "import os, pathlib, time\n"
+        "HERE = pathlib.Path(__file__).parent\n"
+        "def crash(x):\n"
+        "    while not (HERE / 'began').exists():\n"
+        "        time.sleep(0.01)\n"
+        "    os._exit(3)\n"
+        "def healthy(x):\n"
+        "    if not (HERE / 'began').exists():\n"
+        "        (HERE / 'began').touch()\n"
+        "        time.sleep(200)\n"
+        "    return x[0]\n"
+    )
+    problems = [{"name": ["model.py:crash", "model.py:healthy"], "bounds": [[0, 1]]}]
+    design = {"problems": problems, "algorithms": "de", "budget": 5, "seeds": 1}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.LocalCluster(n_workers=1, threads_per_worker=2, **quiet) as local,
+    ):
+        results = study.run(design, scheduler=local.scheduler_address)
+    assert list(results.table.problem) == ["model.py:healthy"]
+    assert "worker process died" in results.failures.message.item()
+
+
+def test_a_lost_scheduler_is_named_with_the_remedy(model, cluster, wait_until):
+    distributed, _, quiet = cluster
+    design = {"problems": "zdt1", "algorithms": "nsga-ii", "budget": 100, "seeds": 3}
+    with (
+        distributed.LocalCluster(n_workers=0, **quiet) as local,
+        ThreadPoolExecutor() as threads,
+    ):
+        running = threads.submit(study.run, design, scheduler=local.scheduler_address)
+        wait_until(lambda: local.scheduler.tasks)
+        local.close()
+        with pytest.raises(ConnectionError, match=r"lost the Dask scheduler.*repeat the command"):
+            running.result()
+    assert study.load("results").status.pending == 3

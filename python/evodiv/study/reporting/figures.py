@@ -79,8 +79,10 @@ def _render(sketch: _Sketch, name: str, algorithms: list[str]) -> Picture:
     with style, plot.one_column(labels=algorithms), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = sketch.draw()
+        # Laying out once for both formats halves the time.
+        figure.get_layout_engine().execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(svg, format="svg", dpi=_DPI, metadata={"Date": None, "Creator": None})
-        figure.set_layout_engine(None)  # the layout is done, and is half the work of saving
         figure.savefig(pdf, format="pdf", dpi=_DPI, metadata={"CreationDate": None})
     return Picture(name, sketch.caption, svg.getvalue(), pdf.getvalue())
 
