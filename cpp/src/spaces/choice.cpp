@@ -47,7 +47,10 @@ public:
         if (move.kind == exchange) value[move.third] = value[move.first];
         value[move.first] = move.second;
     }
-    void learn(const Move& move, double rise) override { model_.learn(Terms{this, move}, rise); }
+    void learn(const Move& move, double rise) override {
+ model_.learn(Terms{this, move}, rise);
+ picker_.learn(move, rise);
+ }
 
     [[nodiscard]] bool allows(const Move& move) const override {
         return move.first < chosen_.size() && move.third < chosen_.size();

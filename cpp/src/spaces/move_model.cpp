@@ -9,12 +9,16 @@ namespace {
 constexpr std::size_t most_weights = std::size_t{1} << 18;
 /// The errors of about the latest hundred moves set the scale of the uncertainties.
 constexpr float surprise_rate = 0.01F;
-constexpr float hoped_deviations = 1.0F;
+constexpr float hoped_deviations = 2.5F;
 /// A picked move rests for as many picks as this share of the neighbourhood has moves.
-constexpr double resting_share = 0.1;
-constexpr double longest_rest = 4096;
+constexpr double resting_share = 3.0;
+constexpr double rest_of_gain = 0.01;
+constexpr double rest_of_tie = 0.3;
+constexpr double least_rest = 0.2;
+constexpr double rest_slope = 0.5;
+constexpr double longest_rest = 32768;
 /// With this many slots for each resting move, few other moves rest along with one.
-constexpr std::size_t slots_per_resting_move = 8;
+constexpr std::size_t slots_per_resting_move = 4;
 
 /// Saves or restores two floats as one word.
 void serialize_pair(StateArchive& archive, float& first, float& second) {
@@ -57,11 +61,17 @@ void MoveModel::serialize(StateArchive& archive) {
 }
 
 MovePicker::MovePicker(double moves)
-    : rest_(static_cast<Index>(std::clamp(resting_share * moves, 1.0, longest_rest))),
-      clock_(rest_) {
+    : longest_rest_(static_cast<Index>(std::clamp(resting_share * moves, 1.0, longest_rest))) {
     std::size_t size = 1;
-    for (; size < slots_per_resting_move * rest_; size *= 2) --shift_;
-    picked_at_.resize(size);
+    for (; size < slots_per_resting_move * longest_rest_; size *= 2) --shift_;
+    wakes_at_.resize(size);
+}
+
+void MovePicker::learn(const Move& move, double rise) noexcept {
+    usual_rise_ += surprise_rate * (std::abs(rise) - usual_rise_);
+    double share = rise < 0.0 ? rest_of_gain : rest_of_tie;
+    if (rise > 0.0) share = std::clamp(rest_slope * rise / usual_rise_, least_rest, 1.0);
+    wakes_at_[move.memory & (wakes_at_.size() - 1)] = clock_ + static_cast<Index>(share * longest_rest_);
 }
 
 void MovePicker::serialize(StateArchive& archive) {
@@ -69,10 +79,10 @@ void MovePicker::serialize(StateArchive& archive) {
     std::size_t clock = clock_;
     archive.count(clock, 0, any_time);
     clock_ = static_cast<Index>(clock);
-    archive.count(slot_, 0, picked_at_.size() - 1);
-    const std::size_t size = picked_at_.size();
-    archive.indices(picked_at_, size, any_time + 1);
-    archive.require(picked_at_.size() == size);
+    archive.real(usual_rise_, 0.0, max_bound);
+    const std::size_t size = wakes_at_.size();
+    archive.indices(wakes_at_, size, any_time + 1);
+    archive.require(wakes_at_.size() == size);
 }
 
 }  // namespace evodiv::spaces

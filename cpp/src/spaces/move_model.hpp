@@ -72,7 +72,7 @@ private:
     /// The variance of what no feature explains, in the same units.
     static constexpr float model_noise = 0.1F;
     /// No weight is ever held certain, so that it can follow a slope that changes.
-    static constexpr float least_variance = 0.05F;
+    static constexpr float least_variance = 0.015F;
 
     void note_error(float square) noexcept;
 
@@ -84,8 +84,8 @@ private:
     float optimism_ = 0.0F;
 };
 
-/// Picks the most promising of some moves, except those that were picked lately. A move and its
-/// undoing have the same key, so this is also the memory of a tabu search (Glover, 1989).
+/// Picks the most promising of some moves, except those that *rest* because they were tried lately.
+/// A move and its undoing have the same key, so this is also a tabu list (Glover, 1989).
 class MovePicker {
 public:
     /// @param moves The size of the neighbourhood.
@@ -100,30 +100,32 @@ public:
     template <class Key>
     void offer(const Move& move, float hope, const Key& key) noexcept {
         if (!(hope < hope_)) return;
-        const auto slot = static_cast<std::size_t>((key() * 0x9E3779B97F4A7C15U) >> shift_);
-        if (clock_ - picked_at_[slot] < rest_) return;
+        const auto slot = static_cast<Index>((key() * 0x9E3779B97F4A7C15U) >> shift_);
+        if (wakes_at_[slot] - clock_ - 1 < longest_rest_) return;
         best_ = move;
+        best_.memory = slot;
         hope_ = hope;
-        slot_ = slot;
     }
     Move close() noexcept {
-        picked_at_[slot_] = ++clock_;
+        wakes_at_[best_.memory] = ++clock_ + longest_rest_;
         return best_;
     }
+    /// Sets a picked move's rest by its outcome: the worse it did, the longer.
+    void learn(const Move& move, double rise) noexcept;
 
     /// Lets every move be picked again.
-    void forget() noexcept { clock_ += rest_; }
+    void forget() noexcept { clock_ += longest_rest_; }
     void serialize(StateArchive& archive);
 
 private:
-    /// For how many picks a move rests.
-    Index rest_;
+    /// Rests are counted in picks, on a clock that may wrap round.
+    Index longest_rest_;
+    Index clock_ = 0;
+    std::vector<Index> wakes_at_;
     int shift_ = 64;
-    Index clock_;
-    std::vector<Index> picked_at_;
+    double usual_rise_ = 0.0;
     Move best_;
     float hope_ = 0.0F;
-    std::size_t slot_ = 0;
 };
 
 }  // namespace evodiv::spaces

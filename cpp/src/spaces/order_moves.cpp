@@ -77,6 +77,7 @@ public:
 
     void learn(const Move& move, double rise) override {
         model(move.kind).learn([&](const auto& visit) { terms(move.kind, move, visit); }, rise);
+        picker_.learn(move, rise);
     }
 
     [[nodiscard]] double distance(Index kind, Value first, Value second) const override {

@@ -202,12 +202,13 @@ double Permutation::count() const {
 }
 
 std::string Permutation::fault(Value value) const {
-    std::vector<bool> seen(items_);
+    thread_local std::vector<char> seen;
+    seen.assign(items_, 0);
     for (const double item : value) {
-        if (item != std::floor(item)) return format_number(item) + " is no item";
+        if (item != static_cast<Index>(item)) return format_number(item) + " is no item";
         if (seen[static_cast<Index>(item)])
             return "the item " + format_number(item) + " occurs twice";
-        seen[static_cast<Index>(item)] = true;
+        seen[static_cast<Index>(item)] = 1;
     }
     return {};
 }

@@ -277,6 +277,13 @@ bool Space::holds(Span<const double> coordinates) const {
     return true;
 }
 
+bool Space::holds_all(MatrixView coordinates) const {
+    for (std::size_t row = 0; row < coordinates.rows(); ++row) {
+        if (!holds(coordinates.row(row))) return false;
+    }
+    return true;
+}
+
 void Space::decode(Span<double> row) const {
     for (std::size_t variable = 0; variable < size(); ++variable) {
         entries_[variable].type->decode(part(row, variable));

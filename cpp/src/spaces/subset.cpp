@@ -97,7 +97,10 @@ public:
         }
     }
 
-    void learn(const Move& move, double rise) override { model_.learn(Terms{this, move}, rise); }
+    void learn(const Move& move, double rise) override {
+ model_.learn(Terms{this, move}, rise);
+ picker_.learn(move, rise);
+ }
     void serialize(StateArchive& archive) override {
         model_.serialize(archive);
         picker_.serialize(archive);
@@ -113,7 +116,8 @@ private:
         void operator()(const Visit& visit) const {
             visit(move.first, 1.0F);
             visit(move.second, -1.0F);
-            visit(moves->pair_of(move), move.first < move.second ? 1.0F : -1.0F);
+            visit(moves->pair_of(move), 1.0F);
+            visit(moves->none_ + 1, 1.0F);
         }
         const SubsetMoves* moves;
         const Move& move;

@@ -15,6 +15,7 @@ struct Move {
     Index second = 0;
     Index third = 0;
     double amount = 0.0;
+    Index memory = 0;
 };
 
 /// The moves on one variable, and what one run has learnt about them.

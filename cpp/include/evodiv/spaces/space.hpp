@@ -94,6 +94,7 @@ public:
                                   const Between& between) const;
     /// Whether a row, such as one from a checkpoint, holds valid coordinates.
     [[nodiscard]] bool holds(Span<const double> coordinates) const;
+    [[nodiscard]] bool holds_all(MatrixView coordinates) const;
 
     /// Turns coordinates into their point, in place. Each inactive variable gets one fixed, valid
     /// value, so that equal designs have equal rows.

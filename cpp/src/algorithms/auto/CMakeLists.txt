@@ -1,20 +1,27 @@
 evodiv_sources(
   auto.cpp
+  averaging.cpp
   context.cpp
   covariance.cpp
+  design.cpp
   differential.cpp
   front_population.cpp
   front_variation.cpp
   inside.cpp
   local.cpp
-  one.cpp
-  plan.cpp
-  sample.cpp
-  several.cpp
-  averaging.cpp
-  design.cpp
   model_search.cpp
   model_steps.cpp
+  one.cpp
+  plan.cpp
   repeating.cpp
+  sample.cpp
   screening.cpp
+  several.cpp
+  space_memetic.cpp
+  space_model.cpp
+  space_moves.cpp
+  space_numeric.cpp
+  space_plan.cpp
+  space_variation.cpp
+  space_walk.cpp
 )

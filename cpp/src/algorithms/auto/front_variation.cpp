@@ -1,6 +1,7 @@
 #include "front_variation.hpp"
 
 #include "evodiv/operators/operator_mix.hpp"
+#include "space_stages.hpp"
 
 namespace evodiv {
 namespace {
@@ -52,6 +53,7 @@ private:
 }  // namespace
 
 std::unique_ptr<FrontVariation> front_variation(const Task& task, Auto::Part without) {
+    if (task.space) return space_variation(task, without);
     return std::make_unique<BoxFrontVariation>(task, without);
 }
 

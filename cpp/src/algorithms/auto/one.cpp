@@ -6,6 +6,7 @@
 #include "evodiv/core/best.hpp"
 #include "evodiv/core/limits.hpp"
 #include "parts.hpp"
+#include "space_stages.hpp"
 #include "turn.hpp"
 
 namespace evodiv {
@@ -50,7 +51,7 @@ void serialize_findings(StateArchive& archive, Findings& findings, const Task& t
 class PlanSearch final : public Search {
 public:
     PlanSearch(const Auto& settings, const Task& task)
-        : context_(settings, task), forecast_(task), earlier_(task.empty_population()) {}
+        : plan_(task.space ? plan_for_spaces() : plan_for_one()), context_(settings, task), forecast_(task), earlier_(task.empty_population()) {}
 
     void propose(Population& batch, double progress) override {
         if (!stage_) forecast_.begin_at(progress);
@@ -185,7 +186,7 @@ private:
         }
     }
 
-    const std::vector<Turn>& plan_ = plan_for_one();
+    const std::vector<Turn>& plan_;
     StageContext context_;
     BudgetForecast forecast_;
     /// The latest population of an earlier stage, and what the earlier stages found.

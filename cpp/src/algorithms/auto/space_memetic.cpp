@@ -1,0 +1,258 @@
+// A memetic algorithm under BNP, after Segura et al. (2016) and the thesis's menu planner: every
+// child is improved by a walk, and survivors keep a distance that shrinks with the budget.
+
+#include <algorithm>
+#include <cmath>
+
+#include "evodiv/core/best.hpp"
+#include "evodiv/replacement/bnp.hpp"
+#include "space_stages.hpp"
+#include "space_walk.hpp"
+
+namespace evodiv {
+namespace {
+
+/// A child's walk has this many evaluations for each move of the neighbourhood.
+constexpr double walk_per_move = 0.3;
+constexpr double first_walk_factor = 2;
+/// With room for fewer walks than this, one long walk does better.
+constexpr double fewest_walks = 8;
+/// The population is this multiple of the root of the number of walks.
+constexpr double members_per_root = 0.7;
+constexpr double most_members = 40;
+/// The temperature at the start of a walk, in small rises, if it is the only one or one of many.
+constexpr double lone_heat = 0.02;
+constexpr double child_heat = 0.025;
+constexpr double cooling = 1.0;
+constexpr double heat_power = 0.0;
+/// The first threshold, as a share of the mean distance within the first generation.
+constexpr double first_threshold_share = 0.3;
+/// Survivors never coincide.
+constexpr double least_threshold = 1e-9;
+/// A walk takes one step a batch, so batches are small; but each costs a call into the user's
+/// language, so they grow with the budget, as far as the neighbourhood has room for them.
+constexpr double batch_per_root_of_budget = 1.0 / 30;
+constexpr double batch_per_root_of_moves = 0.46;
+constexpr double largest_batch = 32;
+/// How many moves the models judge for each that is evaluated. It falls with the budget, since
+/// a long run means a cheap objective, beside which the search's own time counts.
+constexpr double judged_in_a_run = 3e7;
+constexpr double fewest_judged = 24;
+constexpr double most_judged = 200;
+constexpr double judged_per_move = 0.15;
+/// A child that is a copy of a parent gets random moves, for this share of its columns.
+constexpr double kicked_share = 0.1;
+constexpr double least_kicks = 2;
+
+class MemeticStage final : public Stage {
+public:
+    explicit MemeticStage(StageContext& context)
+        : context_(&context),
+          space_(context.task.space.get()),
+          moves_(*space_),
+          walk_(context.task, moves_, context.uses(Auto::Part::adaptation)),
+          members_(context.task.empty_population()),
+          children_(members_),
+          pool_(members_),
+          visitor_(members_) {}
+
+    void propose(Population& batch, double progress) override {
+        if (!opened_) open();
+        if (!walking_ && !bred_ && children_.size() < members_.size()) {
+            begin_walk(members_, children_.size(), progress);
+        }
+        batch.resize(batch_size());
+        proposed_ = batch.size();
+        fill(batch, true);
+    }
+
+    void accept(const Population& batch, double progress) override {
+        if (walking_) {
+            walked_ += static_cast<double>(batch.size());
+            const double done = length_ == 0.0 ? progress : std::min(walked_ / length_, 1.0);
+            const double heat = length_ == 0.0 ? lone_heat * std::pow(context_->allowance / moves_.size(), heat_power) : child_heat;
+            walk_.accept(batch, heat * std::pow(1 - done, cooling), context_->random);
+            if (visitor_.size() != 0) walk_.consider(visitor_, 0);
+            visitor_.resize(0);
+            if (length_ != 0.0 && done >= 1.0) end_walk(progress);
+        } else if (space_->holds_all(batch.variables)) {
+            pool_.resize(0);
+            keep_best(pool_, batch);
+            begin_walk(pool_, 0, progress);
+        }
+    }
+
+    /// A new best point from outside takes over the walk once the open batch is back.
+    void observe(const Population& points, double /*progress*/) override {
+        pool_.resize(0);
+        keep_best(pool_, points);
+        const bool is_near = walking_ && moves_.distance(pool_.variables.row(0), walk_.best().variables.row(0)) < threshold_;
+        if (is_near || pool_.costs(0, 0) <= context_->best_cost()) keep_best(visitor_, pool_);
+    }
+
+    void propose_more(Population& extra, double /*progress*/) override {
+        extra.resize(1);
+        fill(extra, false);
+    }
+
+    [[nodiscard]] const Population& population() const override {
+        return bred_ ? members_ : Stage::population();
+    }
+    [[nodiscard]] double threshold() const override { return threshold_; }
+    [[nodiscard]] bool expects(std::size_t batch_size) const override {
+        return batch_size == proposed_ && (!walking_ || batch_size == walk_.proposed());
+    }
+
+    void serialize(StateArchive& archive) override {
+        moves_.serialize(archive);
+        walk_.serialize(archive);
+        for (Population* const points : {&members_, &children_, &visitor_}) {
+            points->serialize(archive, 0, max_population);
+            archive.require(space_->holds_all(points->variables));
+        }
+        for (bool* const flag : {&opened_, &bred_, &walking_}) archive.flag(*flag);
+        archive.require((!walking_ || walk_.best().size() != 0) && (!bred_ || members_.size() != 0));
+        archive.count(proposed_, 0, max_population);
+        for (double* const number : {&length_, &walked_, &spread_, &threshold_}) {
+            archive.real(*number, 0.0, max_bound);
+        }
+    }
+
+private:
+    [[nodiscard]] double walk_length() const { return walk_per_move * moves_.size(); }
+
+    [[nodiscard]] std::size_t planned_members() const {
+        if (context_->population != 0) return context_->population;
+        const double walks = context_->allowance / walk_length();
+        if (walks < fewest_walks) return 1;
+        return static_cast<std::size_t>(std::clamp(members_per_root * std::sqrt(walks), 2.0, most_members));
+    }
+
+    [[nodiscard]] std::size_t batch_size() const {
+        const double size = std::min(batch_per_root_of_budget * std::sqrt(context_->budget),
+                                     batch_per_root_of_moves * std::sqrt(moves_.size()));
+        return static_cast<std::size_t>(std::clamp(size, 2.0, largest_batch));
+    }
+
+    [[nodiscard]] std::size_t effort() const {
+        if (!context_->uses(Auto::Part::models)) return 1;
+        const double affordable = std::clamp(judged_in_a_run / context_->budget, fewest_judged, most_judged);
+        return static_cast<std::size_t>(std::clamp(judged_per_move * moves_.size(), 4.0, affordable));
+    }
+
+    /// The first walks start from distinct good points of those that are known already.
+    void open() {
+        opened_ = true;
+        pool_.assign(context_->memory.points());
+        select(first_threshold_share * mean_distance(pool_));
+    }
+
+    void fill(Population& batch, bool recorded) {
+        Random& random = context_->random;
+        if (walking_) {
+            walk_.propose(batch, effort(), recorded, random);
+            return;
+        }
+        const Index first = bred_ ? tournament() : 0;
+        Index second = first;
+        while (bred_ && second == first && members_.size() > 1) second = random.below(members_.size());
+        for (std::size_t row = 0; row < batch.size(); ++row) {
+            if (bred_) {
+                breed(members_.variables.row(first), members_.variables.row(second), batch.variables.row(row));
+            } else {
+                space_->sample(batch.variables.row(row), random);
+            }
+        }
+    }
+
+    Index tournament() {
+        const Index one = context_->random.below(members_.size());
+        const Index other = context_->random.below(members_.size());
+        return members_.costs(one, 0) <= members_.costs(other, 0) ? one : other;
+    }
+
+    void breed(Span<const double> first, Span<const double> second, Span<double> child) {
+        std::copy(first.begin(), first.end(), child.begin());
+        moves_.cross(child, second, context_->random);
+        const double novelty = std::min(moves_.distance(child, first), moves_.distance(child, second));
+        if (novelty >= kicked_share) return;
+        const double kicks = least_kicks + kicked_share * static_cast<double>(child.size());
+        for (auto left = static_cast<std::size_t>(std::min(kicks, 20.0)); left > 0; --left) {
+            moves_.stand_at(child);
+            moves_.weigh();
+            moves_.apply(moves_.draw(0, context_->random), child);
+        }
+    }
+
+    /// The length is cut so that whole walks fill the rest of the allowance.
+    void begin_walk(const Population& source, std::size_t row, double progress) {
+        walk_.begin(source, row);
+        walking_ = true;
+        walked_ = 0.0;
+        const double left = std::max((1 - progress) * context_->allowance, 1.0);
+        length_ = planned_members() == 1 ? 0.0 : left / std::max(std::round(left / walk_length() / (bred_ ? 1.0 : first_walk_factor)), 1.0);
+    }
+
+    void end_walk(double progress) {
+        walking_ = false;
+        children_.append(walk_.best());
+        if (children_.size() < planned_members()) return;
+        if (!bred_) spread_ = mean_distance(children_);
+        bred_ = true;
+        // Children come first and so win ties, which lets the population drift over plateaus.
+        pool_.assign(children_);
+        pool_.append(members_);
+        children_.resize(0);
+        select(first_threshold_share * spread_ * (1 - progress));
+    }
+
+    void select(double threshold) {
+        if (!context_->uses(Auto::Part::diversity)) threshold = 0.0;
+        threshold_ = threshold;
+        const Span<const Index> order = sorter_.order(pool_.costs.values());
+        Spacing& spacing = moves_.spacing(pool_.variables, std::max(threshold, least_threshold), order);
+        InOrderRule rule;
+        select_best_non_penalized(spacing, rule, std::min(planned_members(), pool_.size()));
+        members_.resize(0);
+        for (const Index survivor : spacing.survivors()) members_.append(pool_, order[survivor]);
+    }
+
+    /// Between each point and the next, which is enough for a scale.
+    [[nodiscard]] double mean_distance(const Population& points) const {
+        double sum = 0.0;
+        for (std::size_t row = 0; row < points.size(); ++row) {
+            sum += moves_.distance(points.variables.row(row), points.variables.row((row + 1) % points.size()));
+        }
+        return sum / std::max(static_cast<double>(points.size()), 1.0);
+    }
+
+    StageContext* context_;
+    const Space* space_;
+    SpaceMoves moves_;
+    SpaceWalk walk_;
+    /// Before the first generation is `bred_`, the members are the points that it starts from.
+    Population members_;
+    Population children_;
+    Population pool_;
+    Population visitor_;
+    Sorter sorter_;
+
+    bool opened_ = false;
+    bool bred_ = false;
+    /// If not, the batch holds the points from the best of which the next walk starts.
+    bool walking_ = false;
+    std::size_t proposed_ = 0;
+    /// The evaluations of this walk; a length of 0 stands for the whole allowance.
+    double length_ = 0.0;
+    double walked_ = 0.0;
+    double spread_ = 0.0;
+    double threshold_ = 0.0;
+};
+
+}  // namespace
+
+std::unique_ptr<Stage> memetic_stage(StageContext& context) {
+    return std::make_unique<MemeticStage>(context);
+}
+
+}  // namespace evodiv
