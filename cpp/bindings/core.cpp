@@ -61,10 +61,13 @@ bool read_floats(const py::object& returned, Span<double> values) {
 /// Calls `fun` on a fresh copy of each row, but stops once `seconds` have passed.
 /// `convert(returned, width, row)` handles unusual returns.
 /// @return The values and None, or those of the rows before an exception and that exception.
-py::tuple call_on_rows(const py::object& fun, const py::tuple& args, const Array& points,
+/// If `points` is a list, its entries are passed as they are.
+py::tuple call_on_rows(const py::object& fun, const py::tuple& args, const py::object& points,
                        std::optional<std::size_t> width, const py::object& convert,
                        double seconds) {
-    const MatrixView rows = as_matrix(points);
+    const bool is_listed = py::isinstance<py::list>(points);
+    const Array matrix = is_listed ? Array() : points.cast<Array>();
+    const MatrixView rows = is_listed ? MatrixView(nullptr, py::len(points), 0) : as_matrix(matrix);
     require_count("values for a point", width.value_or(0), 0, max_population_values);
     Matrix values(rows.rows(), width.value_or(0));
     std::vector<PyObject*> arguments{nullptr};
@@ -75,7 +78,9 @@ py::tuple call_on_rows(const py::object& fun, const py::tuple& args, const Array
     try {
         for (; row < rows.rows(); ++row) {
             if (is_timed && row != 0 && steady_seconds() > deadline) break;
-            const Array point = to_array(rows.row(row));
+            const py::object point =
+                is_listed ? py::reinterpret_borrow<py::list>(points)[row].cast<py::object>()
+                          : to_array(rows.row(row));
             arguments[0] = point.ptr();
             const auto returned = py::reinterpret_steal<py::object>(
                 PyObject_Vectorcall(fun.ptr(), arguments.data(), arguments.size(), nullptr));

@@ -8,6 +8,7 @@
 #include "evodiv/algorithms/registry.hpp"
 #include "evodiv/driver/checkpoint.hpp"
 #include "evodiv/driver/drive.hpp"
+#include "evodiv/spaces/space.hpp"
 #include "results.hpp"
 
 namespace evodiv::bindings {
@@ -106,10 +107,10 @@ private:
     bool busy_ = false;
 };
 
-Description describe(const std::vector<double>& lower, const std::vector<double>& upper,
-                     std::size_t n_obj, const std::string& name,
-                     const std::vector<bool>& integrality, const std::vector<bool>& maximize,
-                     bool constrained, double equality_tolerance) {
+Description describe_box(const std::vector<double>& lower, const std::vector<double>& upper,
+                         std::size_t n_obj, const std::string& name,
+                         const std::vector<bool>& integrality, const std::vector<bool>& maximize,
+                         bool constrained, double equality_tolerance) {
     Description description(Bounds(lower, upper), n_obj, name);
     description.integrality = integrality;
     description.maximize = maximize;
@@ -162,8 +163,14 @@ py::tuple id_and_point(const Trial& trial) { return py::make_tuple(trial.id, to_
 void register_settings(py::module_& module) {
     using py::arg;
     py::class_<Description>(module, "Description")
-        .def(py::init(&describe), arg("lower"), arg("upper"), arg("n_obj"), arg("name"),
+        .def(py::init(&describe_box), arg("lower"), arg("upper"), arg("n_obj"), arg("name"),
              arg("integrality"), arg("maximize"), arg("constrained"), arg("equality_tolerance"))
+        .def(
+            "set_space",
+            [](Description& self, const Space& space) {
+                self.space = std::make_shared<Space>(space);
+            },
+            arg("space"))
         .def(
             "set_linear",
             [](Description& self, const Array& coefficients, const std::vector<double>& lower,

@@ -7,6 +7,7 @@
 #include "conversion.hpp"
 #include "evodiv/core/messages.hpp"
 #include "evodiv/spaces/choice.hpp"
+#include "evodiv/spaces/distinct.hpp"
 #include "evodiv/spaces/integer.hpp"
 #include "evodiv/spaces/permutation.hpp"
 #include "evodiv/spaces/simplex.hpp"
@@ -130,6 +131,12 @@ void register_spaces(py::module_& parent) {
         .def("count", &Space::count)
         .def("describe", &Space::describe)
         .def("active", &active_in_space, py::arg("points"))
+        .def(
+            "mean_distance",
+            [](const Space& self, const Array& points) {
+                return mean_distance(self, rows_of_space(self, points));
+            },
+            py::arg("points"))
         .def("sample", &sample_of_space, py::arg("count"), py::arg("seed"))
         .def("distances", &distances_in_space, py::arg("points"))
         .def(

@@ -8,6 +8,7 @@
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/indicators/diversity.hpp"
 #include "evodiv/indicators/hypervolume.hpp"
+#include "evodiv/spaces/distinct.hpp"
 
 namespace evodiv {
 namespace {
@@ -64,7 +65,8 @@ double front_quality(History& history, const Result& now, const Encoding& encodi
 
 }  // namespace
 
-void record(History& history, const Result& now, const Encoding& encoding, const Bounds& bounds) {
+void record(History& history, const Result& now, const Encoding& encoding,
+            const Description& problem) {
     const Matrix& values = now.best.values;
     std::vector<double> best(values.row(0).begin(), values.row(0).end());
     for (std::size_t row = 1; row < values.rows(); ++row) {
@@ -79,7 +81,9 @@ void record(History& history, const Result& now, const Encoding& encoding, const
     history.evaluations.push_back(static_cast<double>(now.evaluations));
     history.seconds.push_back(now.seconds);
     history.violation.push_back(now.best.violations[0]);
-    history.diversity.push_back(mean_distance_to_all(now.population.points, bounds));
+    history.diversity.push_back(problem.space
+                                    ? mean_distance(*problem.space, now.population.points)
+                                    : mean_distance_to_all(now.population.points, problem.bounds));
     history.threshold.push_back(now.threshold);
 }
 

@@ -12,6 +12,7 @@
 #include "evodiv/core/messages.hpp"
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/driver/history.hpp"
+#include "evodiv/spaces/space.hpp"
 
 namespace evodiv {
 namespace {
@@ -27,7 +28,8 @@ constexpr std::uint64_t repeats_until_exhaustion = 20'000;
 /// The largest space that `auto` covers by itself; a cache of it takes some 60 MB.
 constexpr double most_covered_points = 1e6;
 
-RunSettings checked(RunSettings settings, const Description& description, bool is_auto) {
+RunSettings checked(RunSettings settings, const Description& description,
+                    const Algorithm& algorithm, bool is_auto) {
     if (!settings.budget && !settings.time_limit) settings.budget = default_budget;
     if (settings.budget) require_within("budget", static_cast<double>(*settings.budget), 1, 1e19);
     if (settings.time_limit && !(*settings.time_limit > 0 && std::isfinite(*settings.time_limit))) {
@@ -48,7 +50,18 @@ RunSettings checked(RunSettings settings, const Description& description, bool i
             "with several objectives only 'auto' looks for optima; see archive for others");
     }
     require_count("optima", settings.optima, 0, max_optima);
-    if (settings.cache && settings.noisy) {
+    if (const Space* const space = description.space.get()) {
+        if (!space->is_box() && !is_auto) {
+            throw std::invalid_argument(
+                algorithm.name() +
+                " searches only numbers: Real, Integer and Simplex variables without "
+                "conditions. Use 'auto' for choices, orders, subsets and conditions");
+        }
+        if (settings.x0.rows() == 0) settings.x0 = space->guess();
+        const bool repeats = !space->is_box() || space->continuous_columns() == 0;
+        settings.cache = settings.cache.value_or(repeats && !settings.noisy);
+    }
+    if (settings.cache.value_or(false) && settings.noisy) {
         throw std::invalid_argument("cache and noisy exclude each other: noise needs repeats");
     }
     if (settings.patience == std::uint64_t{0}) {
@@ -72,7 +85,7 @@ Ledger::Policy policy_of(const RunSettings& settings, const Description& descrip
     const double points = Encoding(description).distinct_points();
     const bool covers = is_auto && !settings.noisy && points <= most_covered_points &&
                         points <= static_cast<double>(settings.budget.value_or(default_budget));
-    return {settings.keep_trials, settings.cache || covers, settings.noisy,
+    return {settings.keep_trials, settings.cache.value_or(false) || covers, settings.noisy,
             settings.skip_infeasible};
 }
 
@@ -98,7 +111,7 @@ Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSet
     : description_(std::move(description)),
       algorithm_(checked(algorithm, description_.n_obj)),
       is_auto_(dynamic_cast<const Auto*>(&algorithm) != nullptr),
-      settings_(checked(std::move(settings), description_, is_auto_)),
+      settings_(checked(std::move(settings), description_, algorithm, is_auto_)),
       ledger_(description_, policy_of(settings_, description_, is_auto_)),
       seed_(settings_.seed ? *settings_.seed : std::random_device{}()),
       task_(task_of(description_, ledger_.encoding(), settings_)),
@@ -107,7 +120,8 @@ Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSet
       unseen_(~seed_),
       best_(offered_),
       archive_(std::make_unique<PassiveArchive>(task_, settings_.archive)),
-      optima_(description_.bounds, description_.n_obj == 1 ? settings_.optima : 0,
+      optima_(description_.space ? task_.bounds : description_.bounds,
+              description_.n_obj == 1 && !task_.space ? settings_.optima : 0,
               settings_.optima_distance),
       gains_(description_.n_obj),
       tolerances_(description_.equality_tolerance, description_.linear.size() != 0),
@@ -330,7 +344,7 @@ void Optimizer::observe_arrivals() {
 void Optimizer::witness(const Population& members, MatrixView points) {
     keep_best(best_, members);
     if (settings_.archive != 0) archive_->offer(members);
-    optima_.offer(points, members);
+    optima_.offer(description_.space ? members.variables.view() : points, members);
     if (settings_.patience) gains_.offer(members, evaluations());
     witnessed_ = evaluations();
     target_met_ |= meets_target(members);
@@ -342,7 +356,7 @@ void Optimizer::end_generation() {
     ++generations_;
     if (settings_.history && progress() >= recorded_progress_ + 0.999 * progress_between_entries) {
         recorded_progress_ = progress();
-        record(history_, snapshot(), ledger_.encoding(), description_.bounds);
+        record(history_, snapshot(), ledger_.encoding(), description_);
     }
 }
 
@@ -374,7 +388,7 @@ void Optimizer::update_stop() {
         const auto settled = static_cast<double>(ledger_.cache().settled());
         exhausted_ |= settled >= ledger_.encoding().distinct_points();
     }
-    if (exhausted_ && !settings_.cache) {
+    if (exhausted_ && !settings_.cache.value_or(false)) {
         // The user asked for no cache, so the rest of the budget is spent as it is promised to be.
         ledger_.stop_caching();
         repeats_at_latest_result_ = ledger_.repeats();

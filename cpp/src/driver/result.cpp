@@ -10,6 +10,7 @@
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/driver/history.hpp"
 #include "evodiv/driver/optimizer.hpp"
+#include "evodiv/spaces/distinct.hpp"
 
 namespace evodiv {
 namespace {
@@ -235,14 +236,22 @@ Result Optimizer::summarize(const Search& search, const Population& unfinished) 
         result.best = front_of(std::move(candidates), best, encoding);
     }
     ledger_.attach_extras(result.best);
-    if (settings_.optima != 0 && findings.optima) {
+    if (settings_.optima != 0 && task_.space && task_.n_obj == 1) {
+        // A later stage may have improved on the best of the optima that an earlier one found.
+        Population found = best;
+        if (findings.optima) found.append(*findings.optima);
+        found = distinct_best(*task_.space, found, settings_.optima, settings_.optima_distance);
+        result.optima = solutions_of(found, all_rows(found), encoding);
+    } else if (settings_.optima != 0 && findings.optima) {
         result.optima = solutions_of(*findings.optima, evaluated_rows(*findings.optima), encoding);
     } else if (settings_.optima != 0 && task_.n_obj == 1) {
         OptimaTracker tracker = optima_;
         Matrix points;
         encoding.decode(unfinished.variables, points);
-        tracker.offer(points, unfinished);
+        tracker.offer(description_.space ? unfinished.variables : points, unfinished);
         result.optima = tracker.optima();
+        if (description_.space)
+            encoding.decode(Matrix(result.optima->points), result.optima->points);
     } else if (settings_.optima != 0) {
         result.optima = result.best;
     }
@@ -284,7 +293,7 @@ Result Optimizer::result() const {
     History history = history_;
     const auto spent = static_cast<double>(evaluations());
     if (history.evaluations.empty() || history.evaluations.back() < spent) {
-        record(history, outcome, ledger_.encoding(), description_.bounds);
+        record(history, outcome, ledger_.encoding(), description_);
     }
     outcome.history = std::move(history);
     return outcome;

@@ -12,6 +12,7 @@
 #include "evodiv/core/limits.hpp"
 #include "evodiv/driver/history.hpp"
 #include "evodiv/driver/optimizer.hpp"
+#include "evodiv/spaces/space.hpp"
 #include "journal.hpp"
 
 namespace evodiv {
@@ -148,6 +149,9 @@ void Optimizer::serialize_identity(StateArchive& archive) {
     const Description& problem = description_;
     const std::size_t n_var = problem.bounds.size();
     match_text(archive, "problem", problem.name);
+    if (archive.format() != 1) {
+        match_text(archive, "space", problem.space ? problem.space->describe() : "plain bounds");
+    }
     match_text(archive, "problem", std::to_string(n_var) + " variables");
     match_text(archive, "problem", std::to_string(problem.n_obj) + " objectives");
     match_text(archive, "problem", problem.constrained ? "constrained" : "unconstrained");

@@ -48,9 +48,9 @@ public:
         value[move.first] = move.second;
     }
     void learn(const Move& move, double rise) override {
- model_.learn(Terms{this, move}, rise);
- picker_.learn(move, rise);
- }
+        model_.learn(Terms{this, move}, rise);
+        picker_.learn(move, rise);
+    }
 
     [[nodiscard]] bool allows(const Move& move) const override {
         return move.first < chosen_.size() && move.third < chosen_.size();

@@ -71,7 +71,8 @@ void MovePicker::learn(const Move& move, double rise) noexcept {
     usual_rise_ += surprise_rate * (std::abs(rise) - usual_rise_);
     double share = rise < 0.0 ? rest_of_gain : rest_of_tie;
     if (rise > 0.0) share = std::clamp(rest_slope * rise / usual_rise_, least_rest, 1.0);
-    wakes_at_[move.memory & (wakes_at_.size() - 1)] = clock_ + static_cast<Index>(share * longest_rest_);
+    wakes_at_[move.memory & (wakes_at_.size() - 1)] =
+        clock_ + static_cast<Index>(share * longest_rest_);
 }
 
 void MovePicker::serialize(StateArchive& archive) {

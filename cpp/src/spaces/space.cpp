@@ -167,6 +167,13 @@ bool Space::is_box() const noexcept {
                        [](const Entry& entry) { return entry.type->axis().has_value(); });
 }
 
+std::size_t Space::continuous_columns() const {
+    std::size_t columns = 0;
+    for (const Entry& entry : entries_)
+        columns += entry.type->is_continuous() ? entry.type->width() : 0;
+    return columns;
+}
+
 Bounds Space::bounds() const {
     return box_of(*this, [](const spaces::Variable& type) { return type.range(); });
 }

@@ -98,9 +98,9 @@ public:
     }
 
     void learn(const Move& move, double rise) override {
- model_.learn(Terms{this, move}, rise);
- picker_.learn(move, rise);
- }
+        model_.learn(Terms{this, move}, rise);
+        picker_.learn(move, rise);
+    }
     void serialize(StateArchive& archive) override {
         model_.serialize(archive);
         picker_.serialize(archive);

@@ -26,7 +26,7 @@ def total_violation(
 def call_on_rows(
     fun: Callable[..., Any],
     args: tuple[Any, ...],
-    points: FloatArray,
+    points: FloatArray | list[Any],
     width: int | None,
     convert: Callable[[Any, int | None, int], FloatArray],
     seconds: float,

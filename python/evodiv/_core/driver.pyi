@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from evodiv._core import Bound
+from evodiv._core.spaces import Space
 from evodiv._support.arrays import FloatArray, IntArray, OptionValue
 from evodiv._support.files import PathLike
 
@@ -22,6 +23,7 @@ class Description(metaclass=Bound):
         constrained: bool,
         equality_tolerance: float,
     ) -> None: ...
+    def set_space(self, space: Space) -> None: ...
     def set_linear(
         self, coefficients: FloatArray, lower: FloatArray, upper: FloatArray
     ) -> None: ...
@@ -33,7 +35,7 @@ class RunSettings(metaclass=Bound):
     target: list[float]
     patience: int | None
     noisy: bool
-    cache: bool
+    cache: bool | None
     skip_infeasible: bool
     history: bool
     keep_trials: bool

@@ -12,6 +12,7 @@ import numpy as np
 
 from evodiv import _core
 from evodiv._problem.outcome import Outcome, extras_as_text
+from evodiv._problem.spaces import Space
 from evodiv._support.arrays import FloatArray, as_floats
 from evodiv._support.warn import warn
 
@@ -45,6 +46,8 @@ class UserFunction:
     """From this value on, True and False say whether a constraint holds."""
     unmet: float = 1.0
     """What False then stands for; True is 0."""
+    space: Space | None = None
+    """If set, the function gets its values in place of rows."""
 
     def __call__(self, points: FloatArray) -> FloatArray:
         values, _, error = self.attempt(points)
@@ -60,13 +63,15 @@ class UserFunction:
                 return self._checked_batch(details, points), details, None
             except Exception as error:
                 return np.empty((0, self.width or 0)), None, error
+        given = points if self.space is None else self.space.to_values(points)
         values, raised = _core.call_on_rows(
-            self.fun, self.args, points, self.width, partial(self._checked_row, details), seconds
+            self.fun, self.args, given, self.width, partial(self._checked_row, details), seconds
         )
         return values, details, raised
 
     def _checked_batch(self, details: dict[int, Details], points: FloatArray) -> FloatArray:
-        returned, count = self.fun(points.copy(), *self.args), len(points)
+        given = points.copy() if self.space is None else self.space.to_columns(points)
+        returned, count = self.fun(given, *self.args), len(points)
         source = f"the vectorized {self.role}"
         if isinstance(returned, Outcome):
             details.update(enumerate(_details_of_rows(returned, count, source)))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evodiv._problem.calling import UserFunction
+from evodiv._problem.spaces import Space
 from evodiv._support.arrays import FloatArray, as_floats
 
 if TYPE_CHECKING:
@@ -78,15 +79,27 @@ def linear_part(
 
 
 def read_constraints(
-    inequalities: Any, equalities: Any, n_var: int, *, vectorized: bool, args: tuple[Any, ...]
+    inequalities: Any,
+    equalities: Any,
+    n_var: int,
+    *,
+    vectorized: bool,
+    args: tuple[Any, ...],
+    space: Space | None = None,
 ) -> list[Constraint]:
     """Return the constraints that the arguments `constraints` and `equalities` describe."""
-    read = partial(_as_constraints, n_var=n_var, vectorized=vectorized, args=args)
+    read = partial(_as_constraints, n_var=n_var, vectorized=vectorized, args=args, space=space)
     return read(inequalities) + read(equalities, equal=True)
 
 
 def _as_constraints(
-    given: Any, n_var: int, *, vectorized: bool, args: tuple[Any, ...], equal: bool = False
+    given: Any,
+    n_var: int,
+    *,
+    vectorized: bool,
+    args: tuple[Any, ...],
+    space: Space | None,
+    equal: bool = False,
 ) -> list[Constraint]:
     """Read one constraint or a sequence of them.
 
@@ -96,11 +109,20 @@ def _as_constraints(
     if given is None:
         return []
     if isinstance(given, list | tuple):
-        read = partial(_as_constraints, n_var=n_var, vectorized=vectorized, args=args, equal=equal)
+        read = partial(
+            _as_constraints, n_var=n_var, vectorized=vectorized, args=args, space=space, equal=equal
+        )
         return [constraint for each in given for constraint in read(each)]
     if hasattr(given, "lb") and hasattr(given, "ub"):
         if hasattr(given, "fun"):
-            return [_between(UserFunction(given.fun, "constraint"), given.lb, given.ub)]
+            return [
+                _between(UserFunction(given.fun, "constraint", space=space), given.lb, given.ub)
+            ]
+        if space is not None and not space.core.is_box:
+            raise ValueError(
+                "a linear constraint needs variables that are all numbers and always active; "
+                "on this space, write it as a function"
+            )
         return [_linear(given, n_var)]
     if isinstance(given, Mapping):
         if given.get("type") not in ("eq", "ineq") or not callable(given.get("fun")):
@@ -111,11 +133,12 @@ def _as_constraints(
             args=tuple(given.get("args", ())),
             conditions_from=0,
             unmet=-1.0,
+            space=space,
         )
         return [_between(function, 0.0, 0.0 if given["type"] == "eq" else np.inf)]
     if callable(given):
         function = UserFunction(
-            given, "constraint", vectorized=vectorized, args=args, conditions_from=0
+            given, "constraint", vectorized=vectorized, args=args, conditions_from=0, space=space
         )
         return [_between(function, 0.0 if equal else -np.inf, 0.0)]
     raise TypeError(

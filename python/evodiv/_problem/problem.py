@@ -15,6 +15,7 @@ from evodiv._problem.calling import Answers, UserFunction, attempt
 from evodiv._problem.constraints import linear_part, read_constraints
 from evodiv._problem.measuring import Attempt, measure, measure_where_feasible
 from evodiv._problem.native import NativeFunction, is_native
+from evodiv._problem.spaces import Space, as_space
 from evodiv._support.arrays import FloatArray, as_count, as_flags, as_floats, as_matrix
 from evodiv._support.naming import name_of
 
@@ -35,7 +36,9 @@ class Problem:
     fun : callable
         ``fun(x, *args)`` returns one number, or `n_obj` of them. It may be compiled, as in
         `minimize`.
-    bounds : sequence of (low, high), or scipy.optimize.Bounds
+    bounds : sequence of (low, high), scipy.optimize.Bounds, or typed variables
+        With typed variables, the attribute `space` is their `Space`, and `bounds` and `n_var`
+        describe its rows.
     n_obj, vectorized, constraints, equalities, equality_tolerance, integrality, maximize, args
         As in `minimize`.
     n_ineq, n_eq : int
@@ -54,6 +57,8 @@ class Problem:
     >>> problem([1, 2])
     5.0
     """
+
+    space: Space | None = None
 
     def __init__(
         self,
@@ -75,10 +80,13 @@ class Problem:
         optimum: float | None = None,
     ) -> None:
         arguments = tuple(args) if isinstance(args, tuple | list) else (args,)
-        self.bounds = as_bounds(bounds)
+        self.space = as_space(bounds)
+        self.bounds = as_bounds(bounds) if self.space is None else self.space.bounds
         self.n_var = len(self.bounds)
         self.n_obj = as_count(n_obj, "n_obj", lowest=1, highest=_core.max_objectives)
         self.integrality = tuple(as_flags(integrality, self.n_var, "integrality"))
+        if self.space is not None and any(self.integrality):
+            raise ValueError("integrality is for plain bounds; among typed variables, use Integer")
         self.maximize = tuple(as_flags(maximize, self.n_obj, "maximize"))
         self.name = name_of(fun, arguments) if name is None else str(name)
         self.optimum = None if optimum is None else float(optimum)
@@ -88,7 +96,12 @@ class Problem:
         self._n_ineq = as_count(n_ineq, "n_ineq", highest=10**6)
         self._width = self.n_obj + self._n_ineq + as_count(n_eq, "n_eq", highest=10**6)
         self._constraints = read_constraints(
-            constraints, equalities, self.n_var, vectorized=vectorized, args=arguments
+            constraints,
+            equalities,
+            self.n_var,
+            vectorized=vectorized,
+            args=arguments,
+            space=self.space,
         )
         self._front = None if pareto_front is None else as_matrix(pareto_front, "pareto_front")
         if self._front is not None and self._front.shape[1] != self.n_obj:
@@ -107,7 +120,13 @@ class Problem:
         elif callable(fun):
             conditions_from = self.n_obj if self._width > self.n_obj else None
             self._values = UserFunction(
-                fun, "objective", self._width, vectorized, arguments, conditions_from
+                fun,
+                "objective",
+                self._width,
+                vectorized,
+                arguments,
+                conditions_from,
+                space=self.space,
             )
         else:
             raise TypeError(f"the objective must be a function, got {fun!r:.80}")
@@ -149,10 +168,10 @@ class Problem:
         wanted = len(self._front) if points is None else as_count(points, "points", lowest=1)
         return self._front[:: max(1, len(self._front) // wanted)].copy()
 
-    def __call__(self, x: ArrayLike) -> float | FloatArray:
+    def __call__(self, x: Any) -> float | FloatArray:
         """Return the objective value or values of one point."""
-        point = as_floats(x, "x")
-        if point.ndim != 1:
+        point = as_floats(x, "x") if self.space is None else self.space.to_rows([x])
+        if self.space is None and point.ndim != 1:
             raise ValueError(f"x must be one point, got shape {point.shape}; use evaluate(X)")
         values: FloatArray = self.evaluate(point)[0]
         return float(values[0]) if self.n_obj == 1 else values
@@ -179,7 +198,12 @@ class Problem:
         # What a subclass adds is left behind, since it may not be fit for pickling.
         vars(amended).update({name: vars(self)[name] for name in _INHERITED})
         amended._front, amended.optimum, amended._values = None, None, _ValuesOf(self)
+        amended.space = self.space
         if bounds is not None:
+            if self.space is not None or as_space(bounds) is not None:
+                raise ValueError(
+                    f"{self.name} is a whole problem, whose variables cannot be retyped"
+                )
             amended.bounds = as_bounds(bounds)
             if len(amended.bounds) != self.n_var:
                 raise ValueError(
@@ -196,12 +220,16 @@ class Problem:
             amended._values = _ValuesOf(self, assessed=True)
             amended._n_ineq, amended._width = 1, self.n_obj + 1
         amended._constraints = self._constraints + read_constraints(
-            constraints, equalities, self.n_var, vectorized=vectorized, args=()
+            constraints, equalities, self.n_var, vectorized=vectorized, args=(), space=self.space
         )
         return amended
 
-    def _as_points(self, X: ArrayLike) -> FloatArray:
-        points = as_matrix(X, "X")
+    def _as_rows(self, points: Any, name: str) -> FloatArray:
+        """One point or several, as a user gives them, with a row each."""
+        return as_matrix(points, name) if self.space is None else self.space.to_rows(points, name)
+
+    def _as_points(self, X: Any) -> FloatArray:
+        points = self._as_rows(X, "X")
         if points.shape[1] != self.n_var:
             raise ValueError(
                 f"{self.name} takes points of {self.n_var} variables, got shape {np.shape(X)}"
@@ -230,6 +258,8 @@ class Problem:
             constrained=self.constrained,
             equality_tolerance=self.equality_tolerance,
         )
+        if self.space is not None:
+            description.set_space(self.space.core)
         description.set_linear(*linear_part(self._constraints, self.n_var))
         return description
 

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 import os
+import re
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
+
+import numpy as np
 
 from evodiv._problem.printed import last_numbers
-from evodiv._support.arrays import as_count, as_floats, as_seconds
+from evodiv._problem.spaces.choice import label_of
+from evodiv._support.arrays import as_count, as_seconds
 from evodiv._support.files import PathLike, as_absolute_path
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 _BYTES_READ = 1 << 20  # from the end of the output
 
@@ -25,6 +26,9 @@ class Program:
 
     The variables are appended to the command as arguments, with every digit. The program prints
     its values last, separated by spaces, commas, semicolons or line breaks.
+
+    A named variable is appended as ``name=value``, unless ``{name}`` in the command takes its
+    value. An array is joined by commas, and an inactive variable is left out.
 
     Parameters
     ----------
@@ -78,10 +82,13 @@ class Program:
     def __repr__(self) -> str:
         return f"Program({self.__name__!r}, values={self.values}, timeout={self.timeout})"
 
-    def __call__(self, x: ArrayLike, *args: object) -> list[float]:
+    def __call__(self, x: Any, *args: object) -> list[float]:
         """Return the values of one point; `args` follow the variables on the command line."""
-        variables = [repr(value).removesuffix(".0") for value in as_floats(x, "x").ravel().tolist()]
-        status, output, errors = self._run([*variables, *map(str, args)])
+        variables = _as_arguments(x)
+        command = [*self.command, *variables]
+        if isinstance(x, Mapping):
+            command = _with_places_filled(self.command, x)
+        status, output, errors = self._run([*command, *map(str, args)])
         found = last_numbers(output, self.values) if status == 0 else []
         if len(found) == self.values:
             return found
@@ -95,7 +102,7 @@ class Program:
             problem += f" and said {_last_line(errors)!r}" if errors.strip() else ""
         raise ChildProcessError(f"{self.__name__} {problem}, given {' '.join(variables):.200}")
 
-    def _run(self, arguments: list[str]) -> tuple[int | None, str, str]:
+    def _run(self, command: list[str]) -> tuple[int | None, str, str]:
         """Return the exit status, which is None after a time-out, and the ends of both outputs."""
         import subprocess
         import tempfile
@@ -110,7 +117,7 @@ class Program:
             _copy_of(self.template) as folder,
         ):
             process = subprocess.Popen(
-                [*self.command, *arguments],
+                command,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=errors,
@@ -135,6 +142,33 @@ class Program:
             finally:
                 timer.cancel()
             return None if timed_out.is_set() else status, _tail(output), _tail(errors)
+
+
+def _as_arguments(value: Any) -> list[str]:
+    if isinstance(value, Mapping):
+        return [f"{name}={_as_argument(each)}" for name, each in value.items()]
+    if isinstance(value, np.ndarray | np.generic):
+        value = np.ravel(value).tolist()
+    if isinstance(value, list | tuple):
+        return [word for entry in value for word in _as_arguments(entry)]
+    return [repr(value).removesuffix(".0") if isinstance(value, float) else label_of(value)]
+
+
+def _as_argument(value: Any) -> str:
+    return ",".join(_as_arguments(value))
+
+
+def _with_places_filled(command: list[str], point: Mapping[str, Any]) -> list[str]:
+    """Put values where the command has {name}, and append the other variables."""
+    placed = set()
+
+    def filled(place: re.Match[str]) -> str:
+        placed.add(place[1])
+        return _as_argument(point[place[1]]) if place[1] in point else place[0]
+
+    words = [re.sub(r"\{([^{}]+)\}", filled, word) for word in command[1:]]
+    rest = {name: value for name, value in point.items() if name not in placed}
+    return [command[0], *words, *_as_arguments(rest)]
 
 
 def _as_words(command: Any) -> list[str]:

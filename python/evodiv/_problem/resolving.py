@@ -9,6 +9,7 @@ import numpy as np
 from evodiv import _core
 from evodiv._problem.bounds import as_bounds
 from evodiv._problem.problem import Problem
+from evodiv._problem.spaces import as_space
 from evodiv._support.arrays import as_count, as_flags
 
 
@@ -38,7 +39,7 @@ def as_problem(fun: Any, bounds: Any = None, **details: Any) -> Problem:
         and tuple(as_flags(given["maximize"], fun.n_obj, "maximize")) == fun.maximize
     ):
         del given["maximize"]
-    if bounds is not None and not np.array_equal(as_bounds(bounds), fun.bounds):
+    if bounds is not None and not _are_those_of(fun, bounds):
         given["bounds"] = bounds
     if not given.keys() - {"vectorized"}:
         return fun
@@ -48,6 +49,13 @@ def as_problem(fun: Any, bounds: Any = None, **details: Any) -> Problem:
 def is_problem(candidate: object) -> bool:
     """Whether this is a whole problem, ours or of pymoo or pygmo, and not just a function."""
     return isinstance(candidate, Problem) or _library_of(candidate) is not None
+
+
+def _are_those_of(problem: Problem, bounds: Any) -> bool:
+    space = as_space(bounds)
+    if space is None and problem.space is None:
+        return np.array_equal(as_bounds(bounds), problem.bounds)
+    return space == problem.space
 
 
 def _library_of(fun: object) -> str | None:

@@ -27,6 +27,10 @@ class Transformed(Problem):
     def __init__(self, original: Problem, shift: int | None, rotate: int | None) -> None:
         if not isinstance(original, Problem):
             raise TypeError(f"expected an evodiv.Problem or a name, got {original!r:.80}")
+        if original.space is not None:
+            raise ValueError(
+                f"{original.name} has typed variables, which cannot be shifted or rotated"
+            )
         if shift is None and rotate is None:
             raise ValueError("give a seed for shift, rotate or both, as in shift=1")
         self.original = original

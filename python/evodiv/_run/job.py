@@ -41,7 +41,9 @@ class Job:
         """Name a point, or several, for a message."""
         if len(points) != 1:
             return f"one of {len(points)} points"
-        return f"x = {points[0].tolist()!s:.2000}"
+        space = self.problem.space
+        point = points[0].tolist() if space is None else space.to_values(points)[0]
+        return f"x = {point!r:.2000}"
 
     def failure(self, reason: str) -> Measured:
         """Return the row of a point that has no result."""

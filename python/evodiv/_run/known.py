@@ -13,7 +13,7 @@ from evodiv._problem.outcome import Measured, extras_as_text
 from evodiv._problem.problem import Problem
 from evodiv._run.result import Result
 from evodiv._run.trials import Trials
-from evodiv._support.arrays import FloatArray, as_floats, as_matrix
+from evodiv._support.arrays import FloatArray, IntArray, as_floats
 
 
 def read_known(known: Any, problem: Problem) -> tuple[FloatArray, Measured]:
@@ -36,12 +36,16 @@ def read_known(known: Any, problem: Problem) -> tuple[FloatArray, Measured]:
         split = known.constraints.shape[1] - known.n_eq
         extras = [extras_as_text(known.extras[row]) for row in rows]
         points, values, sides = (
-            known.X[rows],
+            _rows_in(problem, known, rows),
             known.F[rows],
             np.hsplit(known.constraints[rows], [split]),
         )
     elif isinstance(known, tuple | list) and 2 <= len(known) <= 4:
-        points, values, sides = as_matrix(known[0], "known's points"), known[1], list(known[2:])
+        points, values, sides = (
+            problem._as_rows(known[0], "known's points"),
+            known[1],
+            list(known[2:]),
+        )
     else:
         raise TypeError(
             "known must be (X, F), (X, F, constraints), a result with trials, or a file of trials; "
@@ -61,6 +65,14 @@ def read_known(known: Any, problem: Problem) -> tuple[FloatArray, Measured]:
         groups = _constraints_at(points, problem)
     values = as_rows(values, count, problem.n_obj, "known's values")
     return points, combined(values, groups, problem.equality_tolerance)._replace(extras=extras)
+
+
+def _rows_in(problem: Problem, trials: Trials, chosen: IntArray) -> FloatArray:
+    """Trials of another space go by their values, since an option may have another number there."""
+    rows: FloatArray = trials.X[chosen]
+    if trials.space is None or problem.space is None or trials.space == problem.space:
+        return rows
+    return problem.space.to_rows(trials.space.to_values(rows), "known")
 
 
 def _constraints_at(points: FloatArray, problem: Problem) -> list[tuple[FloatArray, FloatArray]]:

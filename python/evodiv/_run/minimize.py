@@ -47,7 +47,7 @@ def minimize(
     equality_tolerance: float | None = None,
     integrality: ArrayLike | None = None,
     maximize: ArrayLike | None = None,
-    x0: ArrayLike | None = None,
+    x0: Any = None,
     args: Any = (),
     target: ArrayLike | None = None,
     workers: int | object = 1,
@@ -69,7 +69,7 @@ def minimize(
     skip_infeasible: bool = False,
     trials: bool | PathLike = False,
 ) -> Result:
-    """Minimise one or several objectives within a box.
+    """Minimise one or several objectives within a box, or over typed variables.
 
     Parameters
     ----------
@@ -77,8 +77,10 @@ def minimize(
         ``fun(x, *args)`` returns a number, `n_obj` of them, or an `Outcome`. A problem, or a name
         such as ``"uf1"``, brings its own bounds and objectives; so does one of pymoo or pygmo. A
         numba cfunc, a ctypes function or a scipy LowLevelCallable is called without Python.
-    bounds : sequence of (low, high), or scipy.optimize.Bounds
-        Finite; a variable whose bounds are equal is fixed.
+    bounds : sequence of (low, high), scipy.optimize.Bounds, or typed variables
+        Finite; a variable whose bounds are equal is fixed. With a dict of `Real`, `Integer`,
+        `Choice`, `Permutation`, `Subset` and `Simplex`, every point is a dict of their values;
+        with one such variable alone, it is that value.
     n_obj : int, default 1
     budget : int, optional
         Evaluations, spent exactly unless another rule ends the run. It is 100,000 unless there is
@@ -90,6 +92,7 @@ def minimize(
         Fixes the run. The result reports the one that was used.
     vectorized : bool
         `fun` and plain constraint functions take (k, n_var) and return one row for each point.
+        With named variables they take a dict of columns.
     constraints : callable, LinearConstraint, scipy constraint, or a list of these
         A function's values must all be at most 0. Feasible points rank first, the others by
         their summed violation.
@@ -97,7 +100,7 @@ def minimize(
         Their values must be within `equality_tolerance` (1e-4 by default) of 0.
     integrality : bool, or one for each variable
     maximize : bool, or one for each objective
-    x0 : array_like of shape (n_var,) or (k, n_var)
+    x0 : array_like of shape (n_var,) or (k, n_var), or one or more values of typed variables
         Points to evaluate first.
     args : tuple
         Further arguments of `fun` and of plain constraint functions.
@@ -250,7 +253,7 @@ def _start_with_trial_file(
         )
         states = [STATES.index(state) for state in earlier.state]
         control.recover(earlier.id, states, earlier.X, measured, earlier.seconds)
-    control.on_trials(lambda table: file.append(trials_from_core(table), seed))
+    control.on_trials(lambda table: file.append(trials_from_core(table, problem.space), seed))
     return optimizer
 
 

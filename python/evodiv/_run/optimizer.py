@@ -19,7 +19,7 @@ from evodiv._problem.problem import Problem
 from evodiv._problem.resolving import as_problem, is_problem
 from evodiv._run.options import Run
 from evodiv._run.result import Result, result_from_core
-from evodiv._run.trials import Trial
+from evodiv._run.trials import Trial, value_of
 from evodiv._support.arrays import FloatArray, as_count, as_floats
 from evodiv._support.files import PathLike, as_absolute_path
 
@@ -90,7 +90,7 @@ class Optimizer:
         )
         # Only the description is kept, so that an optimizer pickles whatever its problem holds.
         self._outline: dict[str, Any] = {
-            "bounds": known.bounds,
+            "bounds": known.space or known.bounds,
             "n_obj": known.n_obj,
             "integrality": known.integrality,
             "maximize": known.maximize,
@@ -105,7 +105,8 @@ class Optimizer:
         self._problem = Problem(_evaluated_elsewhere, constraints=kept, **self._outline)
         self._core, self._linear = run.start(self._problem), linear
         # Copies, so that a pickle still fits its checkpoint after the caller has reused an array.
-        x0, target = copy.deepcopy(run.x0), copy.copy(run.target)
+        x0 = None if run.x0 is None else self._problem._as_rows(run.x0, "x0").copy()
+        target = copy.copy(run.target)
         self._run = replace(run, seed=None, known=None, x0=x0, target=target)
         self._lock = threading.Lock()
         self._handed_out: dict[int, float] = {}
@@ -130,9 +131,13 @@ class Optimizer:
         """The share of the budget spent."""
         return self._core.progress
 
-    def ask(self) -> FloatArray:
-        """Return the points to evaluate, a row each; the same ones until they are told."""
-        return self._core.ask()
+    def ask(self) -> Any:
+        """Return the points to evaluate, a row each; the same ones until they are told.
+
+        With named variables, it is a list of dicts.
+        """
+        rows, space = self._core.ask(), self._problem.space
+        return rows if space is None else space.to_batch(rows)
 
     def tell(
         self,
@@ -232,13 +237,14 @@ class Optimizer:
         equalities: ArrayLike | None = None,
     ) -> int:
         """Enter a point that was not suggested, and return its trial's id. It costs no budget."""
-        point = as_floats(x, "x").reshape(1, -1)
+        space = self._problem.space
+        point = as_floats(x, "x").reshape(1, -1) if space is None else space.to_rows([x])
         measured = self._one(value, constraints, equalities, extras, "add")
         with self._lock:
             return self._core.add(point, measured)
 
     def _trial(self, id: int, point: FloatArray) -> Trial:
-        return Trial(id, point)
+        return Trial(id, value_of(point, self._problem.space))
 
     def _settle(self, id: object, measured: Measured) -> None:
         number = as_count(id.id if isinstance(id, Trial) else id, "a trial's id")

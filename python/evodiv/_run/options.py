@@ -14,7 +14,6 @@ from evodiv._run.known import read_known
 from evodiv._support.arrays import (
     as_count,
     as_floats,
-    as_matrix,
     as_number,
     as_options,
     as_seconds,
@@ -36,7 +35,7 @@ class Run:
     seed: Seed = None
     target: ArrayLike | None = None
     patience: int | str | None = None
-    x0: ArrayLike | None = None
+    x0: Any = None
     known: Any = None
     noisy: bool = False
     cache: bool | None = None
@@ -67,11 +66,11 @@ class Run:
             settings.target = as_floats(self.target, "target").ravel().tolist()
         settings.patience = _as_patience(self.patience)
         if self.x0 is not None:
-            settings.start_at(as_matrix(self.x0, "x0"))
+            settings.start_at(problem._as_rows(self.x0, "x0"))
         if self.known is not None:
             settings.know(*read_known(self.known, problem))
         settings.noisy = as_switch(self.noisy, "noisy")
-        settings.cache = self.cache is not None and as_switch(self.cache, "cache")
+        settings.cache = None if self.cache is None else as_switch(self.cache, "cache")
         settings.skip_infeasible = as_switch(self.skip_infeasible, "skip_infeasible")
         settings.history = bool(self.history)
         settings.keep_trials = bool(self.trials)

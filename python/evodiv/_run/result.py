@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,17 @@ import numpy as np
 
 from evodiv import _core
 from evodiv._problem.outcome import extras_from_text
-from evodiv._run.trials import Trials, as_frame, point_columns, trials_from_core, with_extras
+from evodiv._problem.spaces import Space
+from evodiv._run.trials import (
+    Trials,
+    as_frame,
+    point_columns,
+    trials_from_core,
+    value_of,
+    values_of,
+    variable_columns,
+    with_extras,
+)
 from evodiv._support.arrays import FloatArray, as_floats
 from evodiv._support.warn import warn
 
@@ -64,18 +75,32 @@ class Optima:
 
     Attributes
     ----------
-    x : ndarray of shape (k, n_var)
+    x : ndarray of shape (k, n_var), or the values of typed variables
     fun : ndarray of shape (k,)
         With several objectives, of shape (k, n_obj).
+    rows : ndarray of shape (k, n_var) or None
+        With typed variables, the points as numbers.
     """
 
-    x: FloatArray
+    x: Any
     fun: FloatArray
+    rows: FloatArray | None = None
+
+    @staticmethod
+    def of(rows: FloatArray, fun: FloatArray, space: Space | None) -> Optima:
+        """Return the optima at these rows of a space, or of plain bounds."""
+        return Optima(values_of(rows, space), fun, None if space is None else rows)
+
+    @property
+    def X(self) -> FloatArray:
+        """The points as numbers, a row each."""
+        rows: FloatArray = self.x if self.rows is None else self.rows
+        return rows
 
     def __len__(self) -> int:
         return len(self.fun)
 
-    def __iter__(self) -> Iterator[tuple[FloatArray, float]]:
+    def __iter__(self) -> Iterator[tuple[Any, float]]:
         return zip(self.x, self.fun.tolist(), strict=True)
 
 
@@ -132,6 +157,8 @@ class Result:
         The values of the inequalities and of the equalities at `X`; see also `constraints`.
     point_extras : tuple of dict
         The extras of each of `X`'s points; see also `extras`.
+    space : Space or None
+        With typed variables, `X` and `population` hold its rows, and `x` the values.
     """
 
     X: FloatArray
@@ -162,6 +189,7 @@ class Result:
     G: FloatArray = field(default_factory=lambda: np.empty((0, 0)))
     H: FloatArray = field(default_factory=lambda: np.empty((0, 0)))
     point_extras: tuple[dict[str, Any], ...] = ()
+    space: Space | None = None
 
     def __post_init__(self) -> None:
         for name in ("G", "H"):
@@ -176,9 +204,9 @@ class Result:
         return int(self.F.shape[1])
 
     @property
-    def x(self) -> FloatArray:
-        """The best point; with several objectives, `X`."""
-        return self.X[0] if self.n_obj == 1 else self.X
+    def x(self) -> Any:
+        """The best point, as the function gets it; with several objectives, all those of `X`."""
+        return value_of(self.X[0], self.space) if self.n_obj == 1 else values_of(self.X, self.space)
 
     @property
     def fun(self) -> Any:
@@ -193,6 +221,8 @@ class Result:
     @property
     def diversity(self) -> float:
         """The mean distance between members of the population, scaled by the bounds."""
+        if self.space is not None:
+            return self.space.core.mean_distance(self.population)
         lower, upper = self.bounds.T.tolist()
         return _core.indicators.mean_distance_to_all(self.population, lower, upper)
 
@@ -238,12 +268,13 @@ class Result:
             np.lexsort((shortfalls.sum(axis=1), weighted.sum(axis=1), weighted.max(axis=1)))[0]
         )
         fun = self.fun if self.n_obj == 1 else self.F[row].copy()
-        x = self.x if self.n_obj == 1 else self.x[row]
+        x = value_of(self.X[row], self.space)
         return Pick(row, x, fun, np.concatenate([self.G[row], self.H[row]]), self.point_extras[row])
 
     def to_frame(self) -> pandas.DataFrame:
         """Return a row for each returned point, with the columns of `Trials.to_frame`."""
-        columns = point_columns(self.X, self.F, np.hstack([self.G, self.H]), self.H.shape[1])
+        variables = variable_columns(self.X, self.space)
+        columns = point_columns(variables, self.F, np.hstack([self.G, self.H]), self.H.shape[1])
         return as_frame(with_extras(columns, self.point_extras))
 
     def save(self, path: PathLike) -> None:
@@ -262,11 +293,16 @@ class Result:
     def __reduce__(self) -> tuple[Any, ...]:
         from evodiv._run.result_format import from_document, to_document
 
-        return from_document, (to_document(self),)
+        try:
+            # The document has only labels for options that are objects.
+            pickle.dumps(self.space)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return from_document, (to_document(self),)
+        return from_document, (to_document(self), self.space)
 
     def __repr__(self) -> str:
         if self.n_obj == 1:
-            point = np.array2string(self.x, precision=6, threshold=12, prefix=" " * 13)
+            point = _point_text(self.x)
             spread = "" if self.error is None else f" ± {self.error:.2g}"
             found = {"fun": f"{self.fun!r}{spread}", "x": point}
             if self.optima is not None:
@@ -285,6 +321,14 @@ class Result:
         return "\n".join([title, *(f"{name:>11}: {value}" for name, value in lines.items())])
 
 
+def _point_text(x: Any) -> str:
+    if isinstance(x, dict):
+        return ("\n" + " " * 13).join(f"{name} = {_point_text(each)}" for name, each in x.items())
+    if isinstance(x, np.ndarray):
+        return np.array2string(x, precision=6, threshold=12, prefix=" " * 13)
+    return f"{x:.6g}" if isinstance(x, float) else f"{x!r:.200}"
+
+
 def _shortfalls(costs: FloatArray) -> FloatArray:
     """Scale one objective from 0 at its best to 1 at its worst; 2 where it is not a number."""
     finite = costs[np.isfinite(costs)]
@@ -300,7 +344,9 @@ def result_from_core(fields: dict[str, Any], problem: Problem) -> Result:
     population, values, population_violation = fields.pop("population")
     history, optima, trials = fields.pop("history"), fields.pop("optima"), fields.pop("trials")
     if optima is not None:
-        optima = Optima(optima[0], optima[1][:, 0] if problem.n_obj == 1 else optima[1])
+        optima = Optima.of(
+            optima[0], optima[1][:, 0] if problem.n_obj == 1 else optima[1], problem.space
+        )
     for warning in fields.pop("warnings"):
         warn(warning)
     split = constraints.shape[1] - n_eq
@@ -316,7 +362,8 @@ def result_from_core(fields: dict[str, Any], problem: Problem) -> Result:
         population_violation=population_violation,
         history=None if history is None else History(**history),
         optima=optima,
-        trials=None if trials is None else trials_from_core(trials),
+        trials=None if trials is None else trials_from_core(trials, problem.space),
+        space=problem.space,
         problem=problem.name,
         bounds=problem.bounds,
         maximize=problem.maximize,

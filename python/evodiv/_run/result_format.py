@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from evodiv._problem.outcome import extras_as_text, extras_from_text
+from evodiv._problem.spaces import Space, space_from_record, space_record
 from evodiv._run.result import History, Optima, Result
 from evodiv._run.trials import Trials
 from evodiv._support.files import PathLike, atomic_write
@@ -20,7 +21,7 @@ VERSION = 2
 MAX_BYTES = 2 << 30
 
 _LATER_FIELDS: dict[str, Any] = {
-    **dict.fromkeys(("optima", "trials", "error")),
+    **dict.fromkeys(("optima", "trials", "error", "space")),
     **{name: [] for name in ("notes", "G", "H", "point_extras")},
     "failures": 0,
     "revision": 1,
@@ -35,7 +36,7 @@ def to_document(result: Result) -> dict[str, Any]:
     return {"format": FORMAT, "version": VERSION, **_encoded(result)}
 
 
-def from_document(document: Any) -> Result:
+def from_document(document: Any, space: Space | None = None) -> Result:
     """Rebuild a result. Pickles refer to this function by name, so it must stay here."""
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise ValueError("it is not an evodiv result")
@@ -45,10 +46,15 @@ def from_document(document: Any) -> Result:
         result = Result(**_decoded(Result, _LATER_FIELDS | document))
         if result.X.shape != (len(result.F), len(result.bounds)) or result.F.ndim != 2:
             raise ValueError("its points, values and bounds do not fit together")
+        space = space or result.space
+        if space is not None:
+            space.to_rows(result.X, "X")
+            trials = None if result.trials is None else replace(result.trials, space=space)
+            result = replace(result, space=space, trials=trials)
         if result.optima is not None:
             points = result.optima.x.reshape(len(result.optima), len(result.bounds))
-            result = replace(result, optima=replace(result.optima, x=points))
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
+            result = replace(result, optima=Optima.of(points, result.optima.fun, space))
+    except (KeyError, TypeError, ValueError, OverflowError, IndexError, AttributeError) as error:
         raise ValueError(f"it is damaged ({type(error).__name__}: {error})") from error
     return result
 
@@ -70,7 +76,13 @@ def read_result(path: PathLike) -> Result:
 
 
 def _encoded(value: Any) -> Any:
-    if isinstance(value, Result | History | Optima | Trials):
+    if isinstance(value, Space):
+        return space_record(value)
+    if isinstance(value, Optima):
+        return {"x": _encoded(value.X), "fun": _encoded(value.fun)}
+    if isinstance(value, Trials):
+        value = replace(value, space=None)  # It is the result's.
+    if isinstance(value, Result | History | Trials):
         return {field.name: _encoded(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, np.ndarray):
         return value.tolist() if np.isfinite(value).all() else _encoded(value.tolist())
@@ -101,6 +113,8 @@ def _as_declared(value: Any, declared: str) -> Any:
         return None if value is None else History(**_decoded(History, value))
     if declared == "Optima | None":
         return None if value is None else _as_optima(value)
+    if declared == "Space | None":
+        return None if value is None else space_from_record(value)
     if declared == "IntArray":
         return np.array(value, dtype=np.int64)
     if declared == "float | None":

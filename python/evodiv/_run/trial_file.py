@@ -67,7 +67,7 @@ class TrialFile:
 
     def append(self, trials: Trials, seed: int) -> None:
         """Write those of the trials that the file lacks."""
-        columns = trials.columns()
+        columns = trials.columns(plain=True)
         columns |= {
             "run": [f"{self._label}{seed}"] * len(trials),
             "format": [VERSION] * len(trials),
@@ -111,14 +111,19 @@ def _read(path: Path, problem: Problem) -> Table:
         contents, name=str(path), known_columns=["format"], comments=False, max_bytes=MAX_BYTES
     )
     names = table.header or ()
-    expected = [*numbered("x", problem.n_var), *numbered("f", problem.n_obj)]
-    found = [name for name in names if re.fullmatch(r"[xf]\d+", name)]
+    expected = [*_variable_names(problem), *numbered("f", problem.n_obj)]
+    last = max((at for at, name in enumerate(names) if re.fullmatch(r"f\d+", name)), default=0)
+    found = [name for name in names[: last + 1] if name != "id"]
     if not {"id", "state", "run", "format"} <= set(names) or found != expected:
         raise ValueError(
             f"{path} exists, but is not a file of trials with this problem's variables and "
             "objectives. It is unchanged; name another"
         )
     return replace(table, rows=tuple(_whole_rows(table)))
+
+
+def _variable_names(problem: Problem) -> list[str]:
+    return numbered("x", problem.n_var) if problem.space is None else problem.space.headers
 
 
 def _without_cut_line(contents: bytes) -> bytes:
@@ -156,7 +161,7 @@ def _as_trials(table: Table, rows: Sequence[Row], problem: Problem) -> Trials:
 
     header = table.header or ()
     below, level = ([name for name in header if re.fullmatch(rf"{each}\d+", name)] for each in "gh")
-    variables, values = numbered("x", problem.n_var), numbered("f", problem.n_obj)
+    variables, values = _variable_names(problem), numbered("f", problem.n_obj)
     states = tuple(state.lower() for state in texts("state", "done"))
     for row, state in zip(rows, states, strict=True):
         if state not in STATES:
@@ -165,7 +170,8 @@ def _as_trials(table: Table, rows: Sequence[Row], problem: Problem) -> Trials:
     extras = [(at, name) for at, name in enumerate(header) if name and name.lower() not in fixed]
     return Trials(
         id=optional("id", np.arange).astype(np.int64),
-        X=numbers(variables),
+        space=problem.space,
+        X=numbers(variables) if problem.space is None else problem.space.read_rows(table, rows),
         F=numbers(values),
         violation=np.nan_to_num(optional("violation", np.zeros), posinf=np.inf),
         constraints=numbers(below + level),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evodiv._problem.outcome import extras_from_text
+from evodiv._problem.spaces import Space
 from evodiv._support.arrays import FloatArray, IntArray
 from evodiv._support.extras import require
 
@@ -53,6 +54,8 @@ class Trials:
     seconds : ndarray of shape (k,)
         How long an evaluation took. Quick ones are timed in groups, and share the mean.
     extras : tuple of dict
+    space : Space or None
+        With typed variables, `X` holds its rows, and `x` the values.
     """
 
     id: IntArray
@@ -65,6 +68,12 @@ class Trials:
     reason: tuple[str, ...]
     seconds: FloatArray
     extras: tuple[dict[str, Any], ...]
+    space: Space | None = None
+
+    @property
+    def x(self) -> Any:
+        """The points as the function got them."""
+        return values_of(self.X, self.space)
 
     def __len__(self) -> int:
         return len(self.id)
@@ -73,9 +82,13 @@ class Trials:
         counts = [f"{self.state.count(state):,} {state}" for state in STATES if state in self.state]
         return f"Trials({', '.join(counts)})"
 
-    def columns(self) -> dict[str, Any]:
-        """Return the columns of `to_frame` by their names; this needs no pandas."""
-        columns = {"id": self.id, **point_columns(self.X, self.F, self.constraints, self.n_eq)}
+    def columns(self, *, plain: bool = False) -> dict[str, Any]:
+        """Return the columns of `to_frame` by their names; this needs no pandas.
+
+        With `plain`, the values of typed variables are numbers and texts, as in a file.
+        """
+        variables = variable_columns(self.X, self.space, plain=plain)
+        columns = {"id": self.id, **point_columns(variables, self.F, self.constraints, self.n_eq)}
         if self.constraints.shape[1] or np.any(self.violation > 0):
             columns["violation"] = self.violation
         columns |= {"state": self.state, "reason": self.reason, "seconds": self.seconds}
@@ -90,16 +103,34 @@ class Trials:
         return as_frame(self.columns())
 
 
-def trials_from_core(table: dict[str, Any]) -> Trials:
+def trials_from_core(table: dict[str, Any], space: Space | None) -> Trials:
     """Wrap a table of the compiled ledger."""
     return Trials(
         **table
         | {
+            "space": space,
             "state": tuple(STATES[number] for number in table["state"]),
             "reason": tuple(table["reason"]),
             "extras": tuple(extras_from_text(text) if text else {} for text in table["extras"]),
         }
     )
+
+
+def value_of(row: FloatArray, space: Space | None) -> Any:
+    """Return a point as the function gets it."""
+    return row if space is None else space.to_values(row[None])[0]
+
+
+def values_of(rows: FloatArray, space: Space | None) -> Any:
+    """Return several points so."""
+    return rows if space is None else space.to_batch(rows)
+
+
+def variable_columns(X: FloatArray, space: Space | None, *, plain: bool = False) -> dict[str, Any]:
+    """Return the variables of points as named columns."""
+    if space is None:
+        return dict(zip(numbered("x", X.shape[1]), X.T, strict=True))
+    return space.table(X, plain=plain)
 
 
 def numbered(letter: str, count: int) -> list[str]:
@@ -108,12 +139,12 @@ def numbered(letter: str, count: int) -> list[str]:
 
 
 def point_columns(
-    X: FloatArray, F: FloatArray, constraints: FloatArray, n_eq: int
+    variables: dict[str, Any], F: FloatArray, constraints: FloatArray, n_eq: int
 ) -> dict[str, Any]:
     """Return the variables, objectives and constraints of points as named columns."""
-    names = [*numbered("x", X.shape[1]), *numbered("f", F.shape[1])]
+    names = numbered("f", F.shape[1])
     names += [*numbered("g", constraints.shape[1] - n_eq), *numbered("h", n_eq)]
-    return dict(zip(names, [*X.T, *F.T, *constraints.T], strict=True))
+    return variables | dict(zip(names, [*F.T, *constraints.T], strict=True))
 
 
 def with_extras(columns: dict[str, Any], extras: tuple[dict[str, Any], ...]) -> dict[str, Any]:

@@ -31,6 +31,7 @@ class ProblemOptions:
     timeout: str | None
     ignore_failures: bool
     bounds: list[str]
+    space: str | None
     n_var: int | None
     n_obj: int | None
     n_ineq: int
@@ -46,6 +47,11 @@ class ProblemOptions:
 
     def problem(self) -> ed.Problem:
         """Return the problem, or raise an error that names the option at fault."""
+        space = None if self.space is None else ed.Space.load(self.space)
+        if space is not None and (self.bounds or self.n_var or self.integer):
+            raise ValueError(
+                "--space describes all variables: leave out --bounds, --n-var and --integer"
+            )
         source = self._source()
         if ed.interop.is_problem(source):
             if self.n_ineq or self.n_eq or self.args:
@@ -53,11 +59,13 @@ class ProblemOptions:
             base = ed.interop.as_problem(source, n_obj=self.n_obj)
             if self.n_var not in (None, base.n_var):
                 raise ValueError(f"{base.name} has {base.n_var} variables, not {self.n_var}")
-            box = _reading.bounds(self.bounds, base.n_var)
+            box = space or _reading.bounds(self.bounds, base.n_var)
             return ed.interop.as_problem(base, box, **self._details(base.n_var, base.n_obj))
-        box = _reading.bounds(self.bounds, self.n_var)
+        box = space or _reading.bounds(self.bounds, self.n_var)
         if box is None:
-            raise ValueError("a function needs --bounds, such as --bounds=-5:5 --n-var 10")
+            raise ValueError(
+                "a function needs --bounds, such as --bounds=-5:5 --n-var 10, or --space"
+            )
         return ed.Problem(
             source,
             box,

@@ -77,10 +77,12 @@ def flags(text: str | None, count: int, option: str) -> list[bool] | None:
     return [position in chosen for position in range(count)]
 
 
-def starting_points(given: list[str]) -> list[list[float]] | None:
+def starting_points(given: list[str], space: ed.Space | None) -> list[Any] | None:
     """Read points such as ``1,2,3``, files of points, and saved results."""
     from evodiv._support.tables import points_of, read_table
 
+    if space is not None:
+        return [point for text in given for point in _typed_points(text, space)] or None
     points: list[list[float]] = []
     for text in given:
         if not re.search(r"[a-df-z/\\]", text, re.IGNORECASE):
@@ -95,6 +97,26 @@ def starting_points(given: list[str]) -> list[list[float]] | None:
     if len({len(point) for point in points}) > 1:
         raise ValueError("the points of --x0 differ in their number of variables")
     return points or None
+
+
+def _typed_points(text: str, space: ed.Space) -> list[Any]:
+    """Read ``rate=0.1,model=net,route=2,0,1``, a table with the variables' columns, or a result."""
+    from evodiv._support.tables import read_table
+
+    if text.lower().endswith(".json"):
+        result = ed.Result.load(text)
+        return (result.space or space).to_values(result.X)
+    if "=" not in text or Path(text[:200]).is_file():
+        table = read_table(text, known_columns=space.headers)
+        return space.to_values(space.read_rows(table, table.rows))
+    pairs = (pair.partition("=") for pair in re.split(r",(?=[^,=]+=)", text))
+    cells = {name.strip(): cell.strip() for name, _, cell in pairs}
+    for name in [name for name in cells if name not in space.headers]:
+        if name not in space:
+            raise ValueError(f"--x0 names {name!r}, but the variables are {', '.join(space):.200}")
+        entries = cells.pop(name).split(",")
+        cells |= {f"{name}[{place}]": entry for place, entry in enumerate(entries)}
+    return [space.from_cells(cells)]
 
 
 def archive(text: str | None) -> bool | int:

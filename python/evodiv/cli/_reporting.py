@@ -68,8 +68,9 @@ class Report:
             ed.plot.save(ed.plot.result(result, problem), self.plot)
 
     def _summary(self, result: ed.Result, problem: ed.Problem) -> str:
+        count = len(problem.space or problem.bounds)
         facts = {
-            "problem": f"{result.problem}, {problem.n_var} variable{'s' * (problem.n_var > 1)}",
+            "problem": f"{result.problem}, {count} variable{'s' * (count > 1)}",
             "algorithm": f"{result.algorithm}, seed {result.seed}",
             "outcome": f"{result.message} ({result.elapsed:.3g} s)",
         }
@@ -111,16 +112,25 @@ def _names(letter: str, count: int) -> list[str]:
 
 
 def _point_text(point: Any) -> str:
-    return ", ".join(repr(value).removesuffix(".0") for value in point.tolist())
+    if isinstance(point, dict):
+        return "; ".join(f"{name} = {_point_text(value)}" for name, value in point.items())
+    if isinstance(point, np.ndarray):
+        return ", ".join(map(_point_text, point.tolist()))
+    return repr(point).removesuffix(".0") if isinstance(point, float) else str(point)
 
 
 def _points_text(result: ed.Result, problem: ed.Problem) -> str:
     from evodiv._support.tables import csv_text
 
     violation = [result.violation] if problem.constrained else []
-    rows: list[list[Any]] = [_names("f", result.n_obj) + _names("x", problem.n_var)]
+    space = problem.space
+    names = _names("x", problem.n_var) if space is None else space.headers
+    rows: list[list[Any]] = [_names("f", result.n_obj) + names]
     rows[0] += ["violation"] * len(violation)
-    F, X = (result.optima.fun[:, None], result.optima.x) if result.optima else (result.F, result.X)
+    F, X = (result.optima.fun[:, None], result.optima.X) if result.optima else (result.F, result.X)
+    if space is not None:
+        lines = zip(F.tolist(), *space.table(X, plain=True).values(), strict=True)
+        return csv_text([*rows, *([*values, *cells, *violation] for values, *cells in lines)])
     for values, point in zip(F.tolist(), X.tolist(), strict=True):
         typed = zip(point, problem.integrality, strict=True)
         rows.append([*values, *(int(x) if whole else x for x, whole in typed), *violation])
@@ -158,16 +168,24 @@ def _document(result: ed.Result, problem: ed.Problem) -> dict[str, Any]:
         **{name: getattr(result, name) for name in facts},
         "hypervolume_ratio": _hypervolume_ratio(result, problem),
         **{
-            name: _finite_or_null(np.asarray(getattr(result, name)).tolist())
+            name: _finite_or_null(getattr(result, name))
             for name in ("violation", "fun", "x", "F", "X")
         },
         "optima": None
         if result.optima is None
-        else [{"fun": _finite_or_null(value), "x": x.tolist()} for x, value in result.optima],
+        else [
+            {"fun": _finite_or_null(value), "x": _finite_or_null(x)} for x, value in result.optima
+        ],
     }
 
 
 def _finite_or_null(value: Any) -> Any:
-    if isinstance(value, list):
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(name): _finite_or_null(entry) for name, entry in value.items()}
+    if isinstance(value, list | tuple):
         return [_finite_or_null(entry) for entry in value]
-    return value if math.isfinite(value) else None
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if isinstance(value, int | str | None) else str(value)

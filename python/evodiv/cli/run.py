@@ -25,6 +25,7 @@ Examples:
   evodiv run uf1 --algorithm vsd-moea --budget 2.5e6 --seed 1 --out front.csv --plot front.png
   evodiv run wfg8 --n-obj 3 --option population=200 --option k=6 --json
   evodiv run model.py:objective --bounds=-5:5 --n-var 10 --budget 1e5
+  evodiv run model.py:objective --space space.toml --budget 300
   evodiv run model.py:problem --time-limit 2h --workers 8 --checkpoint run.ckpt
   evodiv run --program "./simulate --fast" --bounds 0:1,2:50 --integer 2 --timeout 60 --budget 500
 """
@@ -53,6 +54,9 @@ def run(
     ] = None,
     bounds: Annotated[
         Texts, Option(metavar="LOW:HIGH,...", help="One pair for all variables, or one for each.")
+    ] = None,
+    space: Annotated[
+        Text, Option(metavar="FILE", help="Named, typed variables in TOML, in place of --bounds.")
     ] = None,
     n_var: Annotated[int | None, Option(min=1, max=100_000, help="Variables.")] = None,
     n_obj: Annotated[int | None, Option(min=1, max=32, help="Objectives.")] = None,
@@ -149,6 +153,7 @@ def run(
         timeout=timeout,
         ignore_failures=ignore_failures,
         bounds=bounds or [],
+        space=space,
         n_var=n_var,
         n_obj=n_obj,
         n_ineq=n_ineq,
@@ -177,7 +182,7 @@ def run(
                 time_limit=_reading.seconds(time_limit, "--time-limit"),
                 target=None if target is None else _reading.numbers(target, "--target"),
                 seed=seed,
-                x0=_reading.starting_points(x0 or []),
+                x0=_reading.starting_points(x0 or [], task.space),
                 workers=workers if scheduler is None else stack.enter_context(_client(scheduler)),
                 callback=None if callback is None else ed.problems.load(callback),
                 progress=None if progress else False,

@@ -8,7 +8,8 @@
 namespace evodiv {
 
 /// Adds an entry for the moment that `now` describes.
-void record(History& history, const Result& now, const Encoding& encoding, const Bounds& bounds);
+void record(History& history, const Result& now, const Encoding& encoding,
+            const Description& problem);
 
 void serialize(History& history, StateArchive& archive);
 

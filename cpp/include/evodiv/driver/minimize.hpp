@@ -42,10 +42,9 @@ Result minimize(const Problem& problem, const Settings& settings = {},
 
 /// Minimises `function`, which takes a Point and returns a number, or a std::array of them.
 template <class Function>
-Result minimize(Function function, const Bounds& bounds, const Settings& settings = {},
-                const Algorithm& algorithm = Auto{}) {
+Result minimize_function(Function function, Description description, const Settings& settings,
+                         const Algorithm& algorithm) {
     using Value = std::decay_t<std::invoke_result_t<Function&, Point>>;
-    Description description(bounds);
     if constexpr (!std::is_arithmetic_v<Value>) description.n_obj = std::tuple_size_v<Value>;
     const auto objective = [&](Point point, Span<double> values) {
         const Value returned = function(point);
@@ -56,6 +55,20 @@ Result minimize(Function function, const Bounds& bounds, const Settings& setting
         }
     };
     return minimize(FunctionProblem(std::move(description), objective), settings, algorithm);
+}
+
+/// The same within bounds.
+template <class Function>
+Result minimize(Function function, const Bounds& bounds, const Settings& settings = {},
+                const Algorithm& algorithm = Auto{}) {
+    return minimize_function(std::move(function), Description(bounds), settings, algorithm);
+}
+
+/// The same on a space. Only a `Space` itself selects this, so braces still mean bounds.
+template <class Function, class Typed, class = std::enable_if_t<std::is_same_v<Typed, Space>>>
+Result minimize(Function function, const Typed& space, const Settings& settings = {},
+                const Algorithm& algorithm = Auto{}) {
+    return minimize_function(std::move(function), describe(space), settings, algorithm);
 }
 
 }  // namespace evodiv

@@ -47,7 +47,8 @@ struct RunSettings {
     /// Points whose values are in hand. They cost no budget.
     Solutions known = {};
     /// Whether no point is evaluated twice. The run then ends if every point has been.
-    bool cache = false;
+    /// By default it is on for a space with no continuous variable or that is no box, unless noisy.
+    std::optional<bool> cache;
     /// Whether one point can give several values, so that the result should be an estimate.
     bool noisy = false;
     /// Whether the problem returns NaN objectives where a constraint is missed, without evaluating

@@ -70,6 +70,8 @@ public:
 
     /// Whether all variables are numeric and always active, so that any search can take it.
     [[nodiscard]] bool is_box() const noexcept;
+    /// How many columns belong to continuous variables.
+    [[nodiscard]] std::size_t continuous_columns() const;
     /// The box that holds all points, and the one that holds all coordinates.
     [[nodiscard]] Bounds bounds() const;
     [[nodiscard]] Bounds coordinate_bounds() const;

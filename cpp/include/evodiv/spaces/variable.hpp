@@ -66,6 +66,11 @@ public:
     /// coordinates than its values, such as logarithms; `sample`, `mutate`, `cross` and `distance`
     /// then work on those coordinates.
     [[nodiscard]] virtual std::optional<Axis> axis() const { return std::nullopt; }
+    /// Whether it is numeric and has values as close together as one likes.
+    [[nodiscard]] bool is_continuous() const {
+        const std::optional<Axis> searched = axis();
+        return searched && !searched->whole && count() == infinity;
+    }
     /// Turns searched coordinates into the value, in place.
     virtual void decode(ValueRef /*coordinates*/) const {}
     /// The reverse, for a value without fault.

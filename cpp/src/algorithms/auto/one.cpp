@@ -51,7 +51,10 @@ void serialize_findings(StateArchive& archive, Findings& findings, const Task& t
 class PlanSearch final : public Search {
 public:
     PlanSearch(const Auto& settings, const Task& task)
-        : plan_(task.space ? plan_for_spaces() : plan_for_one()), context_(settings, task), forecast_(task), earlier_(task.empty_population()) {}
+        : plan_(task.space ? plan_for_spaces() : plan_for_one()),
+          context_(settings, task),
+          forecast_(task),
+          earlier_(task.empty_population()) {}
 
     void propose(Population& batch, double progress) override {
         if (!stage_) forecast_.begin_at(progress);

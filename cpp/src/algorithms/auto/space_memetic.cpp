@@ -6,6 +6,7 @@
 
 #include "evodiv/core/best.hpp"
 #include "evodiv/replacement/bnp.hpp"
+#include "evodiv/spaces/distinct.hpp"
 #include "space_stages.hpp"
 #include "space_walk.hpp"
 
@@ -14,6 +15,7 @@ namespace {
 
 /// A child's walk has this many evaluations for each move of the neighbourhood.
 constexpr double walk_per_move = 0.3;
+constexpr double shortest_walk = 30;
 constexpr double first_walk_factor = 2;
 /// With room for fewer walks than this, one long walk does better.
 constexpr double fewest_walks = 8;
@@ -54,7 +56,8 @@ public:
           members_(context.task.empty_population()),
           children_(members_),
           pool_(members_),
-          visitor_(members_) {}
+          visitor_(members_),
+          optima_(members_) {}
 
     void propose(Population& batch, double progress) override {
         if (!opened_) open();
@@ -70,7 +73,10 @@ public:
         if (walking_) {
             walked_ += static_cast<double>(batch.size());
             const double done = length_ == 0.0 ? progress : std::min(walked_ / length_, 1.0);
-            const double heat = length_ == 0.0 ? lone_heat * std::pow(context_->allowance / moves_.size(), heat_power) : child_heat;
+            const double heat =
+                length_ == 0.0
+                    ? lone_heat * std::pow(context_->allowance / moves_.size(), heat_power)
+                    : child_heat;
             walk_.accept(batch, heat * std::pow(1 - done, cooling), context_->random);
             if (visitor_.size() != 0) walk_.consider(visitor_, 0);
             visitor_.resize(0);
@@ -86,7 +92,9 @@ public:
     void observe(const Population& points, double /*progress*/) override {
         pool_.resize(0);
         keep_best(pool_, points);
-        const bool is_near = walking_ && moves_.distance(pool_.variables.row(0), walk_.best().variables.row(0)) < threshold_;
+        const bool is_near =
+            walking_ &&
+            moves_.distance(pool_.variables.row(0), walk_.best().variables.row(0)) < threshold_;
         if (is_near || pool_.costs(0, 0) <= context_->best_cost()) keep_best(visitor_, pool_);
     }
 
@@ -99,6 +107,11 @@ public:
         return bred_ ? members_ : Stage::population();
     }
     [[nodiscard]] double threshold() const override { return threshold_; }
+    [[nodiscard]] Findings findings() const override {
+        Findings found;
+        if (optima_.size() != 0) found.optima = optima_;
+        return found;
+    }
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
         return batch_size == proposed_ && (!walking_ || batch_size == walk_.proposed());
     }
@@ -106,12 +119,13 @@ public:
     void serialize(StateArchive& archive) override {
         moves_.serialize(archive);
         walk_.serialize(archive);
-        for (Population* const points : {&members_, &children_, &visitor_}) {
+        for (Population* const points : {&members_, &children_, &visitor_, &optima_}) {
             points->serialize(archive, 0, max_population);
             archive.require(space_->holds_all(points->variables));
         }
         for (bool* const flag : {&opened_, &bred_, &walking_}) archive.flag(*flag);
-        archive.require((!walking_ || walk_.best().size() != 0) && (!bred_ || members_.size() != 0));
+        archive.require((!walking_ || walk_.best().size() != 0) &&
+                        (!bred_ || members_.size() != 0));
         archive.count(proposed_, 0, max_population);
         for (double* const number : {&length_, &walked_, &spread_, &threshold_}) {
             archive.real(*number, 0.0, max_bound);
@@ -119,13 +133,18 @@ public:
     }
 
 private:
-    [[nodiscard]] double walk_length() const { return walk_per_move * moves_.size(); }
+    [[nodiscard]] double walk_length() const {
+        return std::max(walk_per_move * moves_.size(), shortest_walk);
+    }
 
     [[nodiscard]] std::size_t planned_members() const {
         if (context_->population != 0) return context_->population;
         const double walks = context_->allowance / walk_length();
-        if (walks < fewest_walks) return 1;
-        return static_cast<std::size_t>(std::clamp(members_per_root * std::sqrt(walks), 2.0, most_members));
+        const auto optima = static_cast<double>(context_->task.optima);
+        if (walks < fewest_walks && optima < 2) return 1;
+        return static_cast<std::size_t>(
+            std::max(std::clamp(members_per_root * std::sqrt(walks), 2.0, most_members),
+                     std::min(2 * optima, walks / 2)));
     }
 
     [[nodiscard]] std::size_t batch_size() const {
@@ -136,15 +155,17 @@ private:
 
     [[nodiscard]] std::size_t effort() const {
         if (!context_->uses(Auto::Part::models)) return 1;
-        const double affordable = std::clamp(judged_in_a_run / context_->budget, fewest_judged, most_judged);
-        return static_cast<std::size_t>(std::clamp(judged_per_move * moves_.size(), 4.0, affordable));
+        const double affordable =
+            std::clamp(judged_in_a_run / context_->budget, fewest_judged, most_judged);
+        return static_cast<std::size_t>(
+            std::clamp(judged_per_move * moves_.size(), 4.0, affordable));
     }
 
     /// The first walks start from distinct good points of those that are known already.
     void open() {
         opened_ = true;
         pool_.assign(context_->memory.points());
-        select(first_threshold_share * mean_distance(pool_));
+        select(first_threshold_share * spread_of(pool_));
     }
 
     void fill(Population& batch, bool recorded) {
@@ -155,10 +176,12 @@ private:
         }
         const Index first = bred_ ? tournament() : 0;
         Index second = first;
-        while (bred_ && second == first && members_.size() > 1) second = random.below(members_.size());
+        while (bred_ && second == first && members_.size() > 1)
+            second = random.below(members_.size());
         for (std::size_t row = 0; row < batch.size(); ++row) {
             if (bred_) {
-                breed(members_.variables.row(first), members_.variables.row(second), batch.variables.row(row));
+                breed(members_.variables.row(first), members_.variables.row(second),
+                      batch.variables.row(row));
             } else {
                 space_->sample(batch.variables.row(row), random);
             }
@@ -174,7 +197,8 @@ private:
     void breed(Span<const double> first, Span<const double> second, Span<double> child) {
         std::copy(first.begin(), first.end(), child.begin());
         moves_.cross(child, second, context_->random);
-        const double novelty = std::min(moves_.distance(child, first), moves_.distance(child, second));
+        const double novelty =
+            std::min(moves_.distance(child, first), moves_.distance(child, second));
         if (novelty >= kicked_share) return;
         const double kicks = least_kicks + kicked_share * static_cast<double>(child.size());
         for (auto left = static_cast<std::size_t>(std::min(kicks, 20.0)); left > 0; --left) {
@@ -190,14 +214,23 @@ private:
         walking_ = true;
         walked_ = 0.0;
         const double left = std::max((1 - progress) * context_->allowance, 1.0);
-        length_ = planned_members() == 1 ? 0.0 : left / std::max(std::round(left / walk_length() / (bred_ ? 1.0 : first_walk_factor)), 1.0);
+        length_ =
+            planned_members() == 1
+                ? 0.0
+                : left /
+                      std::max(std::round(left / walk_length() / (bred_ ? 1.0 : first_walk_factor)),
+                               1.0);
     }
 
     void end_walk(double progress) {
         walking_ = false;
         children_.append(walk_.best());
+        if (const Task& task = context_->task; task.optima != 0) {
+            optima_.append(walk_.best());
+            optima_ = distinct_best(*space_, optima_, task.optima, task.optima_distance);
+        }
         if (children_.size() < planned_members()) return;
-        if (!bred_) spread_ = mean_distance(children_);
+        if (!bred_) spread_ = spread_of(children_);
         bred_ = true;
         // Children come first and so win ties, which lets the population drift over plateaus.
         pool_.assign(children_);
@@ -208,20 +241,24 @@ private:
 
     void select(double threshold) {
         if (!context_->uses(Auto::Part::diversity)) threshold = 0.0;
+        if (context_->task.optima != 0)
+            threshold = std::max(threshold, context_->task.optima_distance);
         threshold_ = threshold;
         const Span<const Index> order = sorter_.order(pool_.costs.values());
-        Spacing& spacing = moves_.spacing(pool_.variables, std::max(threshold, least_threshold), order);
+        Spacing& spacing =
+            moves_.spacing(pool_.variables, std::max(threshold, least_threshold), order);
         InOrderRule rule;
         select_best_non_penalized(spacing, rule, std::min(planned_members(), pool_.size()));
         members_.resize(0);
         for (const Index survivor : spacing.survivors()) members_.append(pool_, order[survivor]);
     }
 
-    /// Between each point and the next, which is enough for a scale.
-    [[nodiscard]] double mean_distance(const Population& points) const {
+    /// The mean distance between each point and the next, which is enough for a scale.
+    [[nodiscard]] double spread_of(const Population& points) const {
         double sum = 0.0;
         for (std::size_t row = 0; row < points.size(); ++row) {
-            sum += moves_.distance(points.variables.row(row), points.variables.row((row + 1) % points.size()));
+            sum += moves_.distance(points.variables.row(row),
+                                   points.variables.row((row + 1) % points.size()));
         }
         return sum / std::max(static_cast<double>(points.size()), 1.0);
     }
@@ -235,6 +272,8 @@ private:
     Population children_;
     Population pool_;
     Population visitor_;
+    /// The distinct ends of walks, if the task asks for optima.
+    Population optima_;
     Sorter sorter_;
 
     bool opened_ = false;

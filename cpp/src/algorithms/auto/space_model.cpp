@@ -48,7 +48,8 @@ std::size_t features_of(const spaces::Variable& type) {
 /// each feature. The features of an inactive variable are constant.
 class SpaceFeatures {
 public:
-    explicit SpaceFeatures(const Space& space) : space_(&space), landmarks_(landmarks, space.width()) {
+    explicit SpaceFeatures(const Space& space)
+        : space_(&space), landmarks_(landmarks, space.width()) {
         Random random(0);
         for (std::size_t row = 0; row < landmarks; ++row) space.sample(landmarks_.row(row), random);
     }
@@ -60,7 +61,8 @@ public:
             std::size_t first = 0;
             for (std::size_t variable = 0; variable < space_->size(); ++variable) {
                 const std::size_t count = features_of(*(*space_)[variable].type);
-                write(variable, space_->part(rows.row(row), variable), features.row(row).subspan(first, count));
+                write(variable, space_->part(rows.row(row), variable),
+                      features.row(row).subspan(first, count));
                 first += count;
             }
         }
@@ -74,11 +76,13 @@ private:
         if (!active_[variable] || type.count() == 1.0) return;
         if (axis) {
             for (std::size_t column = 0; column < value.size(); ++column) {
-                features[column] = (value[column] - axis->range.low) / (axis->range.high - axis->range.low);
+                features[column] =
+                    (value[column] - axis->range.low) / (axis->range.high - axis->range.low);
             }
         } else if (const auto* const choice = dynamic_cast<const spaces::Choice*>(&type)) {
             for (std::size_t column = 0; column < value.size(); ++column) {
-                features[column * choice->options() + static_cast<std::size_t>(value[column])] = option_height;
+                features[column * choice->options() + static_cast<std::size_t>(value[column])] =
+                    option_height;
             }
         } else {
             for (std::size_t row = 0; row < landmarks; ++row) {
@@ -112,11 +116,13 @@ public:
 
     void propose(Population& batch, double progress) override {
         const auto known = static_cast<double>(context_->memory.added());
-        const double design = std::min(least_design + design_per_column * static_cast<double>(space_->width()),
-                                       std::max(greatest_design_share * context_->allowance, 2.0));
+        const double design =
+            std::min(least_design + design_per_column * static_cast<double>(space_->width()),
+                     std::max(greatest_design_share * context_->allowance, 2.0));
         running_.resize(0);
-        const double wanted = known < design ? std::ceil(design - known)
-                                             : 1 + std::min(known, space_model_window) / points_per_proposal;
+        const double wanted = known < design
+                                  ? std::ceil(design - known)
+                                  : 1 + std::min(known, space_model_window) / points_per_proposal;
         batch.resize(proposed_ = static_cast<std::size_t>(wanted));
         fill(batch, progress, known < design ? 0 : fitted_ ? later_fit_steps : first_fit_steps);
     }
@@ -130,7 +136,9 @@ public:
 
     [[nodiscard]] bool reads_memory() const override { return true; }
     [[nodiscard]] double threshold() const override { return threshold_; }
-    [[nodiscard]] bool expects(std::size_t batch_size) const override { return batch_size == proposed_; }
+    [[nodiscard]] bool expects(std::size_t batch_size) const override {
+        return batch_size == proposed_;
+    }
 
     void serialize(StateArchive& archive) override {
         model_.serialize(archive);
@@ -144,7 +152,9 @@ private:
     /// @param fit_steps With 0 the points are random.
     void fill(Population& batch, double progress, std::size_t fit_steps) {
         const bool modelled = fit_steps != 0 && fit(fit_steps);
-        threshold_ = context_->uses(Auto::Part::diversity) ? first_model_threshold * std::pow(1 - progress, 3) : 0.0;
+        threshold_ = context_->uses(Auto::Part::diversity)
+                         ? first_model_threshold * std::pow(1 - progress, 3)
+                         : 0.0;
         for (std::size_t row = 0; row < batch.size(); ++row) {
             space_->sample(batch.variables.row(row), context_->random);
             if (modelled) climb(batch.variables.row(row));
@@ -159,14 +169,16 @@ private:
         std::vector<Index> rows(order.begin(), order.end());
         const auto window = static_cast<std::size_t>(space_model_window);
         if (rows.size() > window) {
-            std::sort(rows.begin() + static_cast<std::ptrdiff_t>(2 * window / 3), rows.end(), std::greater<>());
+            std::sort(rows.begin() + static_cast<std::ptrdiff_t>(2 * window / 3), rows.end(),
+                      std::greater<>());
             rows.resize(window);
         }
         modelled_.assign(known, rows);
         if (rows.size() < 2 || !space_->holds_all(modelled_.variables)) return false;
         features_.write(modelled_.variables, inputs_);
         // Until a point is feasible, the violation is what must fall.
-        std::vector<double> values(modelled_.costs.values().begin(), modelled_.costs.values().end());
+        std::vector<double> values(modelled_.costs.values().begin(),
+                                   modelled_.costs.values().end());
         if (!is_feasible(values[0])) {
             for (std::size_t row = 0; row < values.size(); ++row) {
                 if (values[row] < invalid_cost) values[row] = modelled_.outputs(row, 1);
@@ -207,7 +219,8 @@ private:
         std::copy(parent.begin(), parent.end(), child.begin());
         const bool crosses = random.chance(climb_crossing);
         for (std::size_t variable = 0; crosses && variable < space_->size(); ++variable) {
-            (*space_)[variable].type->cross(space_->part(child, variable), space_->part(mate, variable), random);
+            (*space_)[variable].type->cross(space_->part(child, variable),
+                                            space_->part(mate, variable), random);
         }
         do {
             const Index column = random.below(child.size());

@@ -25,7 +25,8 @@ SpaceMoves::SpaceMoves(const Space& space) : space_(&space) {
         neighbourhoods_.push_back(type.neighbourhood());
         size_ += neighbourhoods_.back()->size();
         shares_.push_back(type.count() > 1.0 ? static_cast<double>(type.width()) : 0.0);
-        owners_.insert(owners_.end(), neighbourhoods_.back()->kinds(), static_cast<Index>(variable));
+        owners_.insert(owners_.end(), neighbourhoods_.back()->kinds(),
+                       static_cast<Index>(variable));
         first_arms_.push_back(static_cast<Index>(owners_.size()));
     }
     size_ = std::max(size_, 1.0);
@@ -47,7 +48,8 @@ void SpaceMoves::stand_at(Span<const double> row) {
 
 Index SpaceMoves::best_kind(std::size_t variable) const noexcept {
     const auto first = gains_.begin() + first_arms_[variable];
-    return static_cast<Index>(std::max_element(first, gains_.begin() + first_arms_[variable + 1]) - first);
+    return static_cast<Index>(std::max_element(first, gains_.begin() + first_arms_[variable + 1]) -
+                              first);
 }
 
 void SpaceMoves::weigh() {
@@ -64,8 +66,9 @@ void SpaceMoves::weigh() {
             within += least_kind_weight + std::pow(ratio, kind_power);
             cumulative_weights_[arm] = within;
         }
-        const double weight =
-            active_[variable] ? shares_[variable] * (least_variable_weight + best / best_of_all) : 0.0;
+        const double weight = active_[variable]
+                                  ? shares_[variable] * (least_variable_weight + best / best_of_all)
+                                  : 0.0;
         for (Index arm = first; arm < end; ++arm) {
             cumulative_weights_[arm] = total + weight * (cumulative_weights_[arm] / within);
         }
@@ -122,8 +125,9 @@ double SpaceMoves::distance(Span<const double> first, Span<const double> second)
 Spacing& SpaceMoves::spacing(MatrixView rows, double threshold, Span<const Index> order) {
     spacing_.reset(order.empty() ? rows.rows() : order.size(), threshold,
                    [this, rows, order](Index one, Index other) {
-                       return order.empty() ? distance(rows.row(one), rows.row(other))
-                                            : distance(rows.row(order[one]), rows.row(order[other]));
+                       return order.empty()
+                                  ? distance(rows.row(one), rows.row(other))
+                                  : distance(rows.row(order[one]), rows.row(order[other]));
                    });
     return spacing_;
 }
@@ -141,13 +145,15 @@ void SpaceMoves::serialize(StateArchive& archive, std::vector<Step>& steps) cons
     steps.resize(count);
     for (Step& step : steps) {
         spaces::Move& move = step.move;
-        for (Index* const field : {&step.arm, &move.kind, &move.first, &move.second, &move.third, &move.memory}) {
+        for (Index* const field :
+             {&step.arm, &move.kind, &move.first, &move.second, &move.third, &move.memory}) {
             std::size_t number = *field;
             archive.count(number, 0, std::numeric_limits<Index>::max());
             *field = static_cast<Index>(number);
         }
         archive.real(move.amount, -max_bound, max_bound);
-        archive.require(step.arm < owners_.size() && neighbourhoods_[owners_[step.arm]]->allows(move));
+        archive.require(step.arm < owners_.size() &&
+                        neighbourhoods_[owners_[step.arm]]->allows(move));
     }
 }
 

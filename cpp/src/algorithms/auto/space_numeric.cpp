@@ -71,7 +71,8 @@ public:
     void serialize(StateArchive& archive) override {
         const Space& space = *context_->task.space;
         archive.rows(anchor_, 1, 1);
-        archive.require(space.holds_all(anchor_) && !numeric_columns(space, anchor_.row(0)).empty());
+        archive.require(space.holds_all(anchor_) &&
+                        !numeric_columns(space, anchor_.row(0)).empty());
         archive.word(budget_);
         archive.word(seed_);
         if (archive.loading()) start();
@@ -172,8 +173,9 @@ std::vector<Index> numeric_columns(const Space& space, Span<const double> row) {
     bool continuous = false;
     for (std::size_t variable = 0; variable < space.size(); ++variable) {
         const spaces::Variable& type = *space[variable].type;
-        if (!type.axis() || !active[variable] || space.is_parent(variable) || type.count() == 1.0) continue;
-        continuous |= !type.axis()->whole && type.count() == infinity;
+        if (!type.axis() || !active[variable] || space.is_parent(variable) || type.count() == 1.0)
+            continue;
+        continuous |= type.is_continuous();
         for (std::size_t column = 0; column < type.width(); ++column) {
             columns.push_back(static_cast<Index>(space.offset(variable) + column));
         }

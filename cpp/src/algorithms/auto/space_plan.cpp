@@ -25,8 +25,9 @@ bool suits_a_model(const Situation& now) {
         const spaces::Variable& type = *space[variable].type;
         structured += type.axis() || type.width() == 1 ? 0 : type.width();
     }
-    return now.task().budget != 0 && now.context.budget <= longest_modelled_run &&
-           structured <= most_structured_columns && model_features(space) <= most_model_features;
+    return now.task().budget != 0 && now.task().optima == 0 &&
+           now.context.budget <= longest_modelled_run && structured <= most_structured_columns &&
+           model_features(space) <= most_model_features;
 }
 
 double space_model_share(const Situation& now) {
@@ -42,13 +43,7 @@ bool best_has_reals(const Situation& now) {
 }
 
 double memetic_share(const Situation& now) {
-    const Space& space = *now.task().space;
-    double continuous = 0.0;
-    for (std::size_t variable = 0; variable < space.size(); ++variable) {
-        const spaces::Variable& type = *space[variable].type;
-        const bool is_real = type.axis() && !type.axis()->whole && type.count() == infinity;
-        continuous += is_real ? static_cast<double>(type.width()) : 0.0;
-    }
+    const auto continuous = static_cast<double>(now.task().space->continuous_columns());
     if (!now.context.uses(Auto::Part::local_search)) return 1.0;
     return 1.0 - numeric_share * std::sqrt(continuous / now.n_var());
 }

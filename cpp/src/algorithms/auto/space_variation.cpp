@@ -32,7 +32,8 @@ public:
 
     void sample(Population& points, std::size_t count, Random& random) override {
         points.resize(count);
-        for (std::size_t row = 0; row < count; ++row) space_->sample(points.variables.row(row), random);
+        for (std::size_t row = 0; row < count; ++row)
+            space_->sample(points.variables.row(row), random);
     }
 
     void breed(const Brood& brood, MatrixRef children, Random& random) override {
@@ -44,7 +45,8 @@ public:
             // The front search restores its parents without knowing what a valid row is.
             if (!space_->holds(child)) space_->sample(child, random);
             if (random.chance(crossed_)) {
-                const Span<const double> mate = brood.parents.row(mate_of(brood, brood.targets[row], random));
+                const Span<const double> mate =
+                    brood.parents.row(mate_of(brood, brood.targets[row], random));
                 if (space_->holds(mate)) moves_.cross(child, mate, random);
             }
             const SpaceMoves::Step first = move(child, random);

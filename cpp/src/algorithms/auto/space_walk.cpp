@@ -43,7 +43,12 @@ void SpaceWalk::Typical::note(double change) noexcept {
 }
 
 SpaceWalk::SpaceWalk(const Task& task, SpaceMoves& moves, bool adapts)
-    : task_(&task), moves_(&moves), adapts_(adapts), current_(task.empty_population()), best_(current_), met_(remembered_points) {}
+    : task_(&task),
+      moves_(&moves),
+      adapts_(adapts),
+      current_(task.empty_population()),
+      best_(current_),
+      met_(remembered_points) {}
 
 void SpaceWalk::go_to(const Population& source, std::size_t row) {
     current_.resize(1);
@@ -83,7 +88,8 @@ double SpaceWalk::rise_to(const Population& batch, std::size_t row) {
     const double value = task_->minimized(0, batch.outputs(row, 0) - current_.outputs(0, 0));
     const double violation = batch.outputs(row, 1) - current_.outputs(0, 1);
     // Where constraints spare the objective, two infeasible points have only their violations.
-    const bool both_infeasible = !is_feasible(from) && !is_feasible(to) && std::max(from, to) < invalid_cost;
+    const bool both_infeasible =
+        !is_feasible(from) && !is_feasible(to) && std::max(from, to) < invalid_cost;
     if (!is_ordinary(violation) || !(is_ordinary(value) || both_infeasible)) {
         return to == from ? 0.0 : std::copysign(infinity, to - from);
     }
@@ -128,15 +134,19 @@ void SpaceWalk::accept(const Population& batch, double mobility, Random& random)
         // Metropolis's rule: a rise is acceptable if it is under an exponential random number.
         const double excess = rise + temperature_ * std::log1p(-random.uniform());
         const bool is_new = excess <= 0.0 && first_meeting(batch.variables.row(row));
-        temperature_ *= 1.0 + cooling_step * (mobility - (!is_new ? 0.0 : rise == 0.0 ? tie_weight : 1.0));
+        temperature_ *= 1.0 + cooling_step * (mobility - (!is_new       ? 0.0
+                                                          : rise == 0.0 ? tie_weight
+                                                                        : 1.0));
         temperature_ = std::clamp(temperature_, least_temperature * change_.size, change_.size);
         const bool is_best = batch.costs(row, 0) < best_.costs(0, 0);
         // A kind of move must not earn by undoing its own harm.
-        const double gain = !is_new ? 0.0 : std::clamp(-rise - climbed_, 0.0, outlier_ratio * change_.size);
+        const double gain =
+            !is_new ? 0.0 : std::clamp(-rise - climbed_, 0.0, outlier_ratio * change_.size);
         gain_.note(gain);
         if (adapts_) moves_->reward(steps_[row].arm, gain > 0.0 ? gain / gain_.size : 0.0);
         // A damaged checkpoint may hold a batch that is not the one that was proposed.
-        if ((is_best || excess <= least) && !task_->space->holds(batch.variables.row(row))) continue;
+        if ((is_best || excess <= least) && !task_->space->holds(batch.variables.row(row)))
+            continue;
         if (is_best) best_.replace(0, batch, row);
         if (!(excess <= least)) continue;
         least = excess;
@@ -153,7 +163,8 @@ void SpaceWalk::accept(const Population& batch, double mobility, Random& random)
 void SpaceWalk::serialize(StateArchive& archive) {
     current_.serialize(archive, 0, 1);
     best_.serialize(archive, current_.size(), current_.size());
-    archive.require(task_->space->holds_all(current_.variables) && task_->space->holds_all(best_.variables));
+    archive.require(task_->space->holds_all(current_.variables) &&
+                    task_->space->holds_all(best_.variables));
     moves_->serialize(archive, steps_);
     for (double* const size : {&change_.size, &gain_.size, &value_change_.size,
                                &violation_change_.size, &unit_, &temperature_, &climbed_}) {

@@ -5,7 +5,6 @@ from __future__ import annotations
 import inspect
 import math
 import os
-import tomllib
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,7 +16,6 @@ from evodiv._problem.spaces.simplex import Simplex
 from evodiv._problem.spaces.space import LONE_NAME, Space, _blamed
 from evodiv._problem.spaces.subset import Subset
 from evodiv._problem.spaces.variable import Variable
-from evodiv._support.tables.decoding import read_text
 
 MAX_BYTES = 16 * 2**20
 _TYPES: dict[str, type[Variable]] = {
@@ -30,6 +28,10 @@ _EXAMPLE = 'such as rate = {type = "real", low = 0, high = 1}'
 
 def read_space(path: str | os.PathLike[str]) -> Space:
     """Read a TOML file with a table for each variable: its `type`, and that type's arguments."""
+    import tomllib
+
+    from evodiv._support.tables.decoding import read_text
+
     text = read_text(path, max_bytes=MAX_BYTES)
     with _blamed(text.name):
         try:

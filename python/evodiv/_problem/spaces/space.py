@@ -5,10 +5,11 @@ from __future__ import annotations
 import html
 import numbers
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import accumulate, islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,8 +20,13 @@ from evodiv._problem.spaces.variable import MAX_VALUES, Column, Variable
 from evodiv._support.arrays import BoolArray, FloatArray, as_count
 from evodiv._support.seeds import draw_seed
 
+if TYPE_CHECKING:
+    from evodiv._support.tables import Row, Table
+
 LONE_NAME = "x"
 """What tables and messages call a variable that stands alone."""
+_RESERVED = re.compile(r"(?i)id|violation|state|reason|seconds|run|format|[fgh]\d+")
+"""The other columns of a table of trials. A variable of such a name is headed ``x.NAME``."""
 
 
 class Space(Mapping[str, Variable]):
@@ -95,6 +101,12 @@ class Space(Mapping[str, Variable]):
         columns = {name: self[name]._column(rows[:, part]) for name, part in self._slices.items()}
         return columns[LONE_NAME] if self.lone else columns
 
+    def to_batch(self, rows: FloatArray) -> Any:
+        """Return the values of the rows: a list, or one array if a lone variable's values are."""
+        if self.lone and self[LONE_NAME]._is_array:
+            return self.to_columns(rows)
+        return self.to_values(rows)
+
     def active(self, rows: FloatArray) -> BoolArray:
         """Return for each row and each variable whether it has an effect."""
         return self.core.active(rows)[:, self._first_parts]
@@ -108,15 +120,20 @@ class Space(Mapping[str, Variable]):
             return True
         if isinstance(variable, Choice):
             entries = values if variable._is_array else [values]
-            return all(variable._find(entry) is not None for entry in entries)
+            return all(variable._find(entry) is not None for entry in entries) and len(values) > 0
         return variable._is_array and all(isinstance(entry, numbers.Real) for entry in values)
 
     def to_rows(self, values: Any, name: str = "x") -> FloatArray:
-        """Return the checked rows of one value, a list of them, or a data frame.
+        """Return the checked rows of one value, a list of them, a data frame, or rows.
 
         Values of inactive variables may be absent, and are ignored if present. `name` stands for
         the argument in messages.
         """
+        if self._are_rows(values):
+            # The indices of a lone subset may come in any order, and are then read as values.
+            with suppress(ValueError) if self.lone else _blamed(name):
+                self.core.coordinates(values)
+                return np.array(values)
         is_frame = hasattr(values, "to_dict") and hasattr(values, "columns")
         if is_frame:
             points = [self.from_cells(record) for record in values.to_dict("records")]
@@ -167,6 +184,18 @@ class Space(Mapping[str, Variable]):
             point[name] = entries if variable._is_array and not variable.one_cell else entries[0]
         return point.get(LONE_NAME) if self.lone else point
 
+    def read_rows(self, table: Table, lines: Iterable[Row]) -> FloatArray:
+        """Return the checked rows of some lines of a file that has the `headers` as columns."""
+        names = list(table.header or ())
+        places = {h: names.index(h) if h in names else table.require(h) for h in self.headers}
+        rows = [np.empty((0, len(self.bounds)))]
+        for line in lines:
+            where = table.where(line)
+            with _blamed(where):
+                value = self.from_cells({header: line.cells[at] for header, at in places.items()})
+            rows.append(self.to_rows([value], where))
+        return np.vstack(rows)
+
     def __getitem__(self, name: str) -> Variable:
         return self._variables[name]
 
@@ -212,10 +241,22 @@ class Space(Mapping[str, Variable]):
             lines.append(line((f"and {len(self) - most_lines} more", "", "", "")))
         return f"<table>{''.join(lines)}</table>"
 
+    def _are_rows(self, values: Any) -> bool:
+        """Whether this is a matrix like a result's `X`. A lone array of options is read as such."""
+        is_matrix = isinstance(values, np.ndarray) and values.dtype == np.float64
+        if not is_matrix or values.shape[1:] != (len(self.bounds),):
+            return False
+        alone = self[LONE_NAME] if self.lone else None
+        if isinstance(alone, Choice):
+            return not alone._is_array or alone._array.dtype != np.float64
+        return True
+
     def _headers_of(self, name: str) -> list[str]:
         variable = self[name]
         if variable.one_cell or not variable._is_array:
-            return [name]
+            return [f"x.{name}" if _RESERVED.fullmatch(name) else name]
+        if self.lone:
+            return [f"{name}{entry + 1}" for entry in range(variable._width)]
         return [f"{name}[{entry}]" for entry in range(variable._width)]
 
     def _entries(self, name: str) -> list[tuple[str, Any, list[tuple[str, list[float]]]]]:
