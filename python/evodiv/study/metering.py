@@ -29,7 +29,8 @@ class MeteredProblem:
     box, and its integers are rounded, before it is evaluated. The objective and the constraints at
     one point count as one evaluation, in whatever order they are asked for; asking for the
     objective again is a new evaluation. Attributes such as `bounds`, `n_var` and `n_obj` are the
-    problem's, but its optimum and its front are hidden.
+    problem's, but its optimum and its front are hidden. With typed variables, points are the values
+    of its `space`, and must be valid.
 
     Attributes
     ----------
@@ -118,6 +119,8 @@ class MeteredProblem:
 
     def inside(self, X: ArrayLike) -> Array:
         """Return the points that are evaluated for the rows of `X`."""
+        if self._problem.space is not None:
+            return self._problem.space.to_rows(X)
         points = np.array(X, dtype=float, ndmin=2)
         if points.shape[1:] != self._low.shape:
             raise ValueError(f"expected points of {len(self._low)} variables, got {points.shape}")

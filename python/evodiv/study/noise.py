@@ -43,14 +43,16 @@ class Noisy(ed.Problem):
         # The second number keeps the noise apart from a solver's generator with the same seed.
         self._rng = np.random.default_rng([seed, 1])
         counts: dict[str, Any] = {}
+        space = original.space
         if original.constrained:
-            _, inequalities, equalities, _ = original.examine(original.bounds.mean(axis=1))
+            point = original.bounds.mean(axis=1) if space is None else space.sample(1, seed=0)
+            _, inequalities, equalities, _ = original.examine(point)
             counts = {"n_ineq": inequalities.shape[1], "n_eq": equalities.shape[1]}
         super().__init__(
-            self._observe,
-            original.bounds,
+            self._observe if space is None else self._observe_value,
+            space or original.bounds,
             n_obj=original.n_obj,
-            vectorized=True,
+            vectorized=space is None,
             equality_tolerance=original.equality_tolerance,
             integrality=original.integrality,
             maximize=original.maximize,
@@ -67,7 +69,10 @@ class Noisy(ed.Problem):
         """Return this problem with a fresh stream of noise."""
         return Noisy(self.original, self.noise, name=self.name, seed=seed)
 
-    def _observe(self, X: Array) -> Array:
+    def _observe_value(self, value: Any) -> Array:
+        return self._observe([value])
+
+    def _observe(self, X: Any) -> Array:
         values, inequalities, equalities, _ = self.original.examine(X)
         if callable(self.noise):
             values = self.noise(values, self._rng)

@@ -77,6 +77,8 @@ class Recipe:
         for key in ("constraints", "equalities"):
             if isinstance(options.get(key), str):
                 options[key] = UserCode.read(options[key], folder)
+        if isinstance(options.get("space"), str):
+            options["space"] = ed.Space.load(folder / options["space"])
         return cls(entry.name, subject, options)
 
     def members(self) -> list["Recipe"]:
@@ -104,6 +106,8 @@ class Recipe:
         options = {} if built_in or self.index is not None else self.options
         identity = {key: mark(value) for key, value in options.items()}
         identity |= {"n_var": problem.n_var, "n_obj": problem.n_obj}
+        if problem.space is not None:
+            identity["space"] = problem.space.core.describe()
         if version is not None:
             identity["version"] = version
         if built_in:
@@ -135,10 +139,12 @@ def _made(recipe: Recipe) -> ed.Problem | list[ed.Problem]:
         return subject
     if not callable(subject):
         raise ValueError(f"it must be a Problem or a function, not {type(subject).__name__}")
+    if "space" in options:
+        return ed.Problem(subject, options.pop("space"), **options)
     if "bounds" in options:
         bounds = _repeated(options.pop("bounds"), options.pop("n_var", None))
         return ed.Problem(subject, bounds, **options)
-    hint = "an objective function needs bounds; a function without them must return Problems"
+    hint = "an objective function needs bounds or a space; one without them must return Problems"
     try:
         made = subject(**options)
     except TypeError as error:
@@ -174,9 +180,10 @@ def _probe(problem: ed.Problem) -> list[str]:
     steps = np.arange(1, 2 * problem.n_var + 1).reshape(2, -1) * (5**0.5 - 1) / 2
     try:
         points = low + steps % 1 * (high - low)
-        values = np.column_stack(
-            problem.assess(np.where(problem.integrality, points.round(), points))
-        )
+        points = np.where(problem.integrality, points.round(), points)
+        if problem.space is not None:
+            points = problem.space.core.sample(2, 0)
+        values = np.column_stack(problem.assess(points))
     except Exception as error:
         return [type(error).__name__]
     return [f"{value:.9g}" for value in np.ravel(values)]

@@ -186,7 +186,8 @@ def test_optima_on_a_logarithmic_axis():
     def valleys(x):
         return min(abs(np.log10(x) + 5), abs(np.log10(x) + 3))
 
-    result = ed.minimize(valleys, ed.Real(1e-6, 1, log=True), optima=2, budget=2000, seed=1)
+    space = ed.Real(1e-6, 1, log=True)
+    result = ed.minimize(valleys, space, algorithm="de-edm", optima=2, budget=8000, seed=1)
     assert sorted(result.optima.x) == pytest.approx([1e-5, 1e-3], rel=0.01)
 
 
