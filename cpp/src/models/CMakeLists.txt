@@ -1,13 +1,19 @@
 evodiv_sources(
   dense.cpp
+  descent_steps.cpp
+  descent_trials.cpp
+  differences.cpp
   gaussian_process.cpp
   integer_repair.cpp
   kriging.cpp
   learnt_metric.cpp
+  linear_model.cpp
   polytope.cpp
   projection.cpp
   quadratic_program.cpp
+  step_planner.cpp
   violation_tolerance.cpp
+  walls.cpp
   warp.cpp
   estimate.cpp
   surrogate.cpp

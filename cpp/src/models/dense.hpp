@@ -65,4 +65,28 @@ inline void solve_transposed(MatrixView factor, Span<double> values) noexcept {
     }
 }
 
+/// A Givens rotation that turns (kept, cleared) into (length, 0).
+struct Rotation {
+    Rotation(double kept, double cleared) {
+        const double scale = std::abs(kept) + std::abs(cleared);
+        cosine = kept / scale;
+        sine = cleared / scale;
+        const double length = std::sqrt(cosine * cosine + sine * sine);
+        cosine /= length;
+        sine /= length;
+    }
+    void apply(double& first, double& second) const noexcept {
+        const double turned = cosine * first + sine * second;
+        second = cosine * second - sine * first;
+        first = turned;
+    }
+    void apply(Span<double> first, Span<double> second) const noexcept {
+        const Rotation copy = *this;
+        for (std::size_t i = 0; i < first.size(); ++i) copy.apply(first[i], second[i]);
+    }
+
+    double cosine;
+    double sine;
+};
+
 }  // namespace evodiv::dense

@@ -45,7 +45,11 @@ void Projection::assign(const LinearConstraints& rows, Span<const double> least,
     }
 }
 
-Projection::Outcome Projection::project(Span<double> point, double softness) {
+Projection::Outcome Projection::project(Span<double> point, double softness,
+                                        std::size_t soft_rows) {
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+        rows_[i].give = i < soft_rows ? softness * rows_[i].squared_length : 0.0;
+    }
     unclamped_.assign(point.begin(), point.end());
     multipliers_.assign(rows_.size(), 0.0);
     const std::size_t most_steps = 40 + 4 * std::min(rows_.size(), 2 * point.size());
@@ -54,20 +58,20 @@ Projection::Outcome Projection::project(Span<double> point, double softness) {
         for (std::size_t j = 0; j < point.size(); ++j) {
             point[j] = std::min(std::max(unclamped_[j], lower[j]), upper[j]);
         }
-        const double worst = measure(point, softness);
+        const double worst = measure(point);
         // Where the rows leave no room for their margins, the limits themselves must do.
         const bool is_near = worst <= 2.0;
         if (worst <= 0.5 || (is_near && was_near)) return Outcome::inside;
         was_near = is_near;
         if (softness == 0.0 && steps > 2 && proves_empty()) return Outcome::empty;
         choose_working_rows();
-        if (!find_direction(softness)) break;
-        step(softness);
+        if (!find_direction()) break;
+        step();
     }
     return Outcome::undecided;
 }
 
-double Projection::measure(Span<const double> point, double softness) {
+double Projection::measure(Span<const double> point) {
     double worst = 0.0;
     for (std::size_t i = 0; i < rows_.size(); ++i) {
         Row& row = rows_[i];
@@ -75,7 +79,7 @@ double Projection::measure(Span<const double> point, double softness) {
         const double value = matrix_.activity(i, point);
         const double limit = multiplier == 0.0 ? std::min(std::max(value, row.lower), row.upper)
                                                : (multiplier > 0.0 ? row.upper : row.lower);
-        const double yielded = softness * row.squared_length * multiplier;
+        const double yielded = row.give * multiplier;
         row.residual = value - limit - yielded;
         const double rounding = row.rounding + rounding_share * std::abs(yielded);
         worst = std::max(worst, std::abs(row.residual) / rounding);
@@ -100,7 +104,7 @@ void Projection::choose_working_rows() {
         working_.push_back(static_cast<std::size_t>(violated.second));
 }
 
-bool Projection::find_direction(double softness) {
+bool Projection::find_direction() {
     while (!working_.empty()) {
         const std::size_t count = working_.size();
         places_.assign(rows_.size(), count);
@@ -116,7 +120,7 @@ bool Projection::find_direction(double softness) {
         gram_.reshape(count, count);
         std::fill(gram_.values().begin(), gram_.values().end(), 0.0);
         for (std::size_t k = 0; k < count; ++k) {
-            gram_(k, k) = (softness + damping) * rows_[working_[k]].squared_length;
+            gram_(k, k) = rows_[working_[k]].give + damping * rows_[working_[k]].squared_length;
         }
         for (std::size_t j = 0; j < weights_.size(); ++j) {
             if (unclamped_[j] <= lower[j] || unclamped_[j] >= upper[j]) continue;
@@ -145,7 +149,7 @@ bool Projection::find_direction(double softness) {
     return false;
 }
 
-void Projection::step(double softness) {
+void Projection::step() {
     combined_.assign(weights_.size(), 0.0);
     double slope = 0.0;
     double bend = 0.0;
@@ -155,7 +159,7 @@ void Projection::step(double softness) {
         const std::size_t i = working_[k];
         for (const auto& [j, value] : matrix_.row(i)) combined_[j] += direction_[k] * value;
         slope += direction_[k] * rows_[i].residual;
-        bend += softness * rows_[i].squared_length * direction_[k] * direction_[k];
+        bend += rows_[i].give * direction_[k] * direction_[k];
         const double to_zero = -multipliers_[i] / direction_[k];
         if (rows_[i].lower != rows_[i].upper && to_zero > 0.0 && to_zero < longest) {
             longest = to_zero;

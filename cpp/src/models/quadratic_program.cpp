@@ -16,30 +16,6 @@ constexpr double implied_share = 1e-9;
 /// The sine of the angle under which a normal lies in the span of the active ones.
 constexpr double dependent_sine = 1e-11;
 
-/// A Givens rotation that turns (kept, cleared) into (length, 0).
-struct PlaneRotation {
-    PlaneRotation(double kept, double cleared) {
-        const double scale = std::abs(kept) + std::abs(cleared);
-        cosine = kept / scale;
-        sine = cleared / scale;
-        const double length = std::sqrt(cosine * cosine + sine * sine);
-        cosine /= length;
-        sine /= length;
-    }
-    void apply(double& first, double& second) const noexcept {
-        const double turned = cosine * first + sine * second;
-        second = cosine * second - sine * first;
-        first = turned;
-    }
-    void apply(Span<double> first, Span<double> second) const noexcept {
-        const PlaneRotation copy = *this;
-        for (std::size_t i = 0; i < first.size(); ++i) copy.apply(first[i], second[i]);
-    }
-
-    double cosine;
-    double sine;
-};
-
 }  // namespace
 
 QuadraticSolver::Status QuadraticSolver::solve(const QuadraticProgram& program) {
@@ -167,7 +143,7 @@ void QuadraticSolver::add(const Side& side) {
     const std::size_t held = active_.size();
     for (std::size_t i = held + 1; i < normal_.size(); ++i) {
         if (normal_[i] == 0.0) continue;
-        const PlaneRotation rotation(normal_[held], normal_[i]);
+        const dense::Rotation rotation(normal_[held], normal_[i]);
         rotation.apply(normal_[held], normal_[i]);
         rotation.apply(basis_.row(held), basis_.row(i));
     }
@@ -185,7 +161,7 @@ void QuadraticSolver::drop(std::size_t position) {
         std::copy_n(triangle_.row(k + 1).begin(), k + 2, triangle_.row(k).begin());
     }
     for (std::size_t k = position; k < held; ++k) {
-        const PlaneRotation rotation(triangle_(k, k), triangle_(k, k + 1));
+        const dense::Rotation rotation(triangle_(k, k), triangle_(k, k + 1));
         for (std::size_t i = k; i < held; ++i) rotation.apply(triangle_(i, k), triangle_(i, k + 1));
         rotation.apply(basis_.row(k), basis_.row(k + 1));
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <utility>
 #include <vector>
 
@@ -26,9 +27,9 @@ public:
     /// Moves `point` to the nearest one inside. It aims a few rounding errors inside each
     /// inequality, so that the order in which a user adds up the terms does not matter.
     ///
-    /// With a positive `softness` the rows may be missed: it minimises the squared distances to
-    /// them, plus `softness` times the squared distance moved.
-    Outcome project(Span<double> point, double softness = 0.0);
+    /// With a positive `softness` the first `soft_rows` may be missed: it minimises the squared
+    /// distances to them, plus `softness` times the squared distance moved.
+    Outcome project(Span<double> point, double softness = 0.0, std::size_t soft_rows = SIZE_MAX);
 
     /// After `project`, not 0 for the rows that hold the point, or that contradict each other.
     [[nodiscard]] const std::vector<double>& multipliers() const noexcept { return multipliers_; }
@@ -44,15 +45,17 @@ private:
         /// The most that rounding may change its value by.
         double rounding;
         double squared_length;
+        /// How far the row gives way under a multiplier of 1.
+        double give = 0.0;
         double residual = 0.0;
     };
 
     /// Fills the residuals, and returns the largest as a multiple of its rounding.
-    double measure(Span<const double> point, double softness);
+    double measure(Span<const double> point);
     /// Lists the rows that hold the point, and the most violated of the others.
     void choose_working_rows();
-    [[nodiscard]] bool find_direction(double softness);
-    void step(double softness);
+    [[nodiscard]] bool find_direction();
+    void step();
     [[nodiscard]] double best_length(double longest, double slope, double bend);
     [[nodiscard]] bool proves_empty();
 

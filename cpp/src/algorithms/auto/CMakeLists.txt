@@ -5,6 +5,7 @@ evodiv_sources(
   covariance.cpp
   design.cpp
   differential.cpp
+  exchange.cpp
   front_population.cpp
   front_variation.cpp
   inside.cpp
@@ -13,6 +14,7 @@ evodiv_sources(
   model_steps.cpp
   one.cpp
   plan.cpp
+  quadratic.cpp
   repeating.cpp
   sample.cpp
   screening.cpp
@@ -24,4 +26,5 @@ evodiv_sources(
   space_plan.cpp
   space_variation.cpp
   space_walk.cpp
+  tolerant.cpp
 )

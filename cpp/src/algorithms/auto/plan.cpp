@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "constrained.hpp"
 #include "evodiv/core/ordering.hpp"
 #include "model_turns.hpp"
 #include "turn.hpp"
@@ -25,6 +26,14 @@ bool many_variables(const Situation& now) { return now.n_var() > most_variables_
 bool has_slopes(const Situation& now) { return is_ordinary(now.context.best_cost()); }
 bool ample(const Situation& now) {
     return now.left_each() >= (now.task().constrained ? ample_each_if_constrained : ample_each);
+}
+
+bool constrained(const Situation& now) { return now.task().constrained && !now.context.noisy; }
+bool descends(const Situation& now) { return constrained(now) && can_descend(now.task()); }
+bool tied_integers(const Situation& now) { return ties_integers(now.task()) && !now.context.noisy; }
+bool has_reals(const Situation& now) {
+    const std::vector<bool>& integral = now.task().integral;
+    return integral.empty() || std::find(integral.begin(), integral.end(), false) != integral.end();
 }
 
 /// DE-EDM pays off only with very many evaluations, and needs more with the square of the
@@ -56,6 +65,14 @@ const std::vector<Turn>& plan_for_one() {
             .share(before_the_estimate),
         Turn(Part::noise, success_rate_stage).when(noisy).unless(can_average).share(before_the_estimate),
         Turn(Part::noise, estimate_stage).when(noisy),
+
+        // Under constraints. Quadratic steps keep the rest of the budget while they converge and
+        // find better optima. If they stop, the turns below take over.
+        Turn(Part::repair, exchange_stage).when(tied_integers).unless(has_reals),
+        Turn(Part::repair, exchange_stage).when(tied_integers).when(opening).share(0.7),
+        Turn(Part::quadratic_steps, quadratic_stage).when(descends).when(ample).share(0.3),
+        Turn(Part::success_rate, tolerant_stage).when(constrained).when(ample).share(0.75),
+        Turn(Part::quadratic_steps, quadratic_stage).when(descends),
 
         // The opening solves easy problems at once. Its limits are what each method needs on a
         // smooth function, and its shares leave something for the next when the budget is tiny.

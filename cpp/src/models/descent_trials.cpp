@@ -1,0 +1,250 @@
+// The inner loop of QuadraticDescent: the trials that one set of slopes serves.
+
+#include <algorithm>
+#include <cmath>
+
+#include "dense.hpp"
+#include "evodiv/core/limits.hpp"
+#include "evodiv/core/ordering.hpp"
+#include "evodiv/models/quadratic_descent.hpp"
+
+namespace evodiv {
+namespace {
+
+// A trial's agreement is its gain as a share of the predicted one.
+constexpr double least_agreement = 1e-3;
+constexpr double poor_agreement = 0.25;
+constexpr double good_agreement = 0.7;
+
+/// The radius after a good step, and after a failed one, as multiples of that step.
+constexpr double radius_growth = 2.0;
+constexpr double radius_shrinkage = 0.3;
+/// A shorter step is within the error of the slopes at each level of differences.
+constexpr double least_radius[Differences::levels] = {1e-9, 1e-11, 1e-7, 1e-5};
+
+/// A constraint's price exceeds its multiplier, so that a step that reaches it gains something.
+constexpr double price_margin = 1.5;
+/// Even a constraint that no step has met has a price: missing it by some distance costs this
+/// share of what the objective gains over that distance.
+constexpr double least_price = 0.1;
+
+constexpr std::size_t most_corrections = 4;
+/// Corrections go on while each leaves less than this share of the error.
+constexpr double converging_share = 0.6;
+/// Where infeasible points give no objective, a correction aims inside by this share of the error.
+constexpr double fenced_margin = 0.3;
+constexpr std::size_t most_fenced_corrections = 8;
+
+}  // namespace
+
+double QuadraticDescent::predicted(std::size_t function) const noexcept {
+    return model_.value(function) + dense::dot(model_.slopes.row(function), step_.move);
+}
+
+double QuadraticDescent::merit_of(const Population& point) const noexcept {
+    double sum = 0.0;
+    for (std::size_t i = 1; i < model_.functions(); ++i) {
+        const double missed = model_.missed(i, model_.value(i, point, 0));
+        if (missed == 0.0) continue;
+        if (!step_.restores()) {
+            sum += prices_[i] * missed;
+        } else if (model_.lengths[i] > 0.0 || std::isnan(missed)) {
+            sum += std::pow(missed / model_.lengths[i], 2);
+        }
+    }
+    if (step_.restores()) return point.costs(0, 0) < invalid_cost ? std::sqrt(sum) : not_measured;
+    return sum + (goal_ == Goal::feasibility ? 0.0 : model_.value(0, point, 0));
+}
+
+double QuadraticDescent::gain_of(const Population& point) const noexcept {
+    const double gain = merit() - merit_of(point);
+    return std::isnan(gain) ? -infinity : gain;
+}
+
+double QuadraticDescent::predicted_gain() const noexcept {
+    double gain = 0.0;
+    double squares = 0.0;
+    for (std::size_t i = 1; i < model_.functions(); ++i) {
+        if (!(model_.lengths[i] > 0.0)) continue;
+        const double missed = model_.missed(i, predicted(i));
+        gain += prices_[i] * (model_.missed(i, model_.value(i)) - missed);
+        squares += std::pow(missed / model_.lengths[i], 2);
+    }
+    if (step_.restores()) return merit() - std::sqrt(squares);
+    for (std::size_t j = 0; j < model_.n_var(); ++j) {
+        gain -=
+            step_.move[j] * (model_.slopes(0, j) + 0.5 * dense::dot(curvature_.row(j), step_.move));
+    }
+    return gain;
+}
+
+double QuadraticDescent::distance_outside(const Population& point) const noexcept {
+    double farthest = 0.0;
+    for (std::size_t i = 1; i < model_.functions(); ++i) {
+        const double missed = model_.missed(i, model_.value(i, point, 0));
+        if (missed == 0.0 || std::binary_search(model_.repeats.begin(), model_.repeats.end(), i)) {
+            continue;
+        }
+        farthest = std::max(farthest, std::isnan(missed) ? infinity : missed / model_.lengths[i]);
+    }
+    return farthest;
+}
+
+bool QuadraticDescent::moves_integers() const noexcept {
+    for (std::size_t j = 0; integer_tries_ > 0 && j < model_.n_var(); ++j) {
+        if (model_.is_integer(j) && step_.move[j] != 0.0) return true;
+    }
+    return false;
+}
+
+void QuadraticDescent::set_trial(Span<const double> from, Span<const double> move) {
+    const Bounds& bounds = model_.task->bounds;
+    for (std::size_t j = 0; j < trial_.size(); ++j) {
+        const double moved = from[j] + move[j] * bounds.width(j);
+        trial_[j] = bounds.clamp(j, model_.is_integer(j) ? std::round(moved) : moved);
+    }
+}
+
+// After Powell (1978): a price follows its multiplier up at once, and down by halves.
+void QuadraticDescent::update_prices() {
+    const double slope = goal_ == Goal::feasibility ? 0.0 : model_.lengths[0];
+    for (std::size_t i = 1; i < model_.functions(); ++i) {
+        const double floor =
+            model_.lengths[i] > 0.0 ? least_price * slope / model_.lengths[i] : 0.0;
+        const double needed = std::max(price_margin * std::abs(step_.multipliers[i]), floor);
+        const bool is_first = candidate_.size() == 0 && !shortened_;
+        prices_[i] = std::max(needed, is_first ? 0.5 * (prices_[i] + needed) : prices_[i]);
+    }
+}
+
+void QuadraticDescent::plan_trial() {
+    const Step before = step_;
+    const auto plan = [&](bool integers) {
+        planner_.plan(model_, curvature_, radius_, integers, step_);
+        if (!step_.restores()) update_prices();
+        expected_gain_ = predicted_gain();
+    };
+    plan(integer_tries_ > 0);
+    if (integer_tries_ > 0 && !(moves_integers() && expected_gain_ > 0.0)) {
+        // Slopes that leave the integers alone are hardly worth their probes.
+        if (candidate_.size() == 0 && !shortened_) --integer_tries_;
+        if (step_.restores() || !(expected_gain_ > 0.0)) plan(false);
+    }
+    if (step_.restores() && updates_ > 0 && distance_outside(model_.centre) == 0.0) {
+        // A step of 0 is feasible, so rounding errors have spoilt the curvature.
+        reset_curvature();
+        plan(false);
+    }
+    double rounding = step_.restores() ? 0.0 : model_.rounding(0);
+    for (std::size_t i = 1; i < model_.functions(); ++i) {
+        if (step_.multipliers[i] != 0.0) rounding += prices_[i] * model_.rounding(i);
+    }
+    const bool gains = expected_gain_ > rounding;
+    if (candidate_.size() != 0 && (!gains || step_.restores() != before.restores())) {
+        step_ = before;
+        return take_step();
+    }
+    if (!gains) {
+        if (step_.restores() && std::isnan(model_.value(0))) return conclude();
+        return finish(step_.restores() ? End::infeasible : End::converged);
+    }
+    set_trial(model_.point(), step_.move);
+    corrections_ = 0;
+    error_ = infinity;
+    phase_ = Phase::trying;
+}
+
+void QuadraticDescent::judge_trial(const Population& trial) {
+    const double gain = gain_of(trial);
+    const double agreement = gain / expected_gain_;
+    const bool is_best =
+        agreement > least_agreement && (candidate_.size() == 0 || gain > gain_of(candidate_));
+    if (is_best) {
+        candidate_.assign(trial);
+        agreement_ = agreement;
+    }
+    if (agreement < good_agreement && try_correction(trial)) return;
+    if (candidate_.size() == 0) return shorten_step();
+
+    const double length = dense::largest_magnitude(step_.move);
+    if (!is_best || agreement < poor_agreement) {
+        radius_ = std::min(radius_, 0.5 * length);
+    } else if (agreement >= good_agreement) {
+        const bool may_go_further = length > 0.9 * radius_ && radius_ < 1.0 && !shortened_;
+        radius_ = std::clamp(radius_growth * length, radius_, 1.0);
+        if (may_go_further) return plan_trial();
+    }
+    take_step();
+}
+
+// A second-order correction (Fletcher, 1982): the constraints that hold the step are taken back
+// to their predicted values, and the others to no worse than those.
+bool QuadraticDescent::try_correction(const Population& trial) {
+    const bool is_fenced_out = std::isnan(model_.value(0, trial, 0)) && !step_.restores();
+    if (corrections_ >= (is_fenced_out ? most_fenced_corrections : most_corrections)) return false;
+    least_.resize(model_.functions());
+    most_.resize(model_.functions());
+    double error = 0.0;
+    double hoped = model_.value(0) - model_.value(0, trial, 0);
+    for (std::size_t i = 1; i < model_.functions(); ++i) {
+        if (!(model_.lengths[i] > 0.0)) continue;
+        const double value = model_.value(i, trial, 0);
+        const double aim = predicted(i);
+        if (std::isnan(value)) return false;
+        const bool holds = step_.multipliers[i] != 0.0;
+        least_[i] = holds ? aim : std::min(model_.least(i), aim);
+        most_[i] = holds ? aim : std::max(model_.most(i), aim);
+        error = std::max(error, std::max(value - most_[i], least_[i] - value) / model_.lengths[i]);
+        hoped += prices_[i] * (model_.missed(i, model_.value(i)) - model_.missed(i, aim)) -
+                 step_.multipliers[i] * (value - aim);
+    }
+    const double length = dense::norm(step_.move);
+    if (is_fenced_out) {
+        if (error > length) return false;
+        const double growth = fenced_margin * std::pow(2.0, corrections_);
+        for (std::size_t i = 1; i < model_.functions(); ++i) {
+            const double margin =
+                std::min(growth * (error * model_.lengths[i] + model_.rounding(i)),
+                         0.5 * (model_.most(i) - model_.least(i)));
+            least_[i] = model_.least(i) + margin;
+            most_[i] = model_.most(i) - margin;
+        }
+    } else {
+        const double in_hand = std::max(gain_of(trial), 0.0);
+        const bool pays = step_.restores() || goal_ == Goal::feasibility ||
+                          hoped > in_hand + 0.1 * expected_gain_;
+        if (!pays || !(error > 0.0 && error < std::min(converging_share * error_, length))) {
+            return false;
+        }
+    }
+    error_ = error;
+    ++corrections_;
+    set_trial(trial.variables.row(0), planner_.correct(model_, trial, least_, most_));
+    return true;
+}
+
+void QuadraticDescent::shorten_step() {
+    shortened_ = true;
+    if (moves_integers()) {
+        // More curvature on the integers makes the next step move fewer of them, and less far.
+        double squares = 0.0;
+        for (std::size_t j = 0; j < model_.n_var(); ++j) {
+            if (model_.is_integer(j)) squares += step_.move[j] * step_.move[j];
+        }
+        for (std::size_t j = 0; !step_.restores() && j < model_.n_var(); ++j) {
+            if (model_.is_integer(j)) curvature_(j, j) += 2 * expected_gain_ / squares;
+        }
+        radius_ *= 0.5;
+        --integer_tries_;
+        return plan_trial();
+    }
+    radius_ = radius_shrinkage * std::min(radius_, dense::largest_magnitude(step_.move));
+    if (radius_ >= least_radius[level_]) return plan_trial();
+    if (step_.restores()) return finish(End::infeasible);
+    // What the slopes still promise tells an optimum, where they are all error, from a kink.
+    const bool is_flat = expected_gain_ < 1e-5 * model_.lengths[0] * dense::norm(step_.move) ||
+                         expected_gain_ < 1e3 * model_.rounding(0);
+    finish(is_flat ? End::converged : End::stalled);
+}
+
+}  // namespace evodiv
