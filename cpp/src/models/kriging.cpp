@@ -15,7 +15,7 @@ constexpr double least_log_weight = -29.0;
 /// The prior on the log of the correlation length is normal around 0, with this precision.
 constexpr double length_pull = 1.0;
 /// The pull towards less noise, in units of log-likelihood, if none is expected.
-constexpr double noise_pull = 0.7;
+constexpr double noise_pull = 1.0;
 /// A search samples around its best point, which makes that point look like the bottom of a bowl.
 /// Without this floor on the linear part, the model would soon be sure that there is no slope.
 constexpr double least_linear_log_weight = -1.0;

@@ -12,8 +12,8 @@ constexpr double greatest_shear = 1e6;
 /// How hard the priors pull the scales and the shear back, in units of log-likelihood, times their
 /// number of parameters for each point. The pull levels off, so that it does not fight data that
 /// show a badly conditioned function.
-constexpr double scale_pull = 9.0;
-constexpr double shear_pull = 4.0;
+constexpr double scale_pull = 14.0;
+constexpr double shear_pull = 5.0;
 constexpr double longest_scale_step = 0.3;
 constexpr double shear_rate = 0.5;
 constexpr double longest_shear_step = 0.3;

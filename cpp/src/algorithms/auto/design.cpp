@@ -13,7 +13,7 @@ namespace evodiv {
 namespace {
 
 /// A model chooses better points than a design does, so the design is small.
-constexpr double design_share = 0.15;
+constexpr double design_share = 0.17;
 constexpr double fewest_designed = 5;
 constexpr double most_designed_each = 3;
 /// With many variables the design keeps near the centre, since far points are nearly all poor.

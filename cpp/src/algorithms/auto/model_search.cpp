@@ -14,16 +14,16 @@ namespace evodiv {
 namespace {
 
 /// The distance that a wide step keeps from all other points falls from the first to the last.
-constexpr double first_wide_threshold = 0.15;
-constexpr double last_wide_threshold = 0.02;
+constexpr double first_wide_threshold = 0.1;
+constexpr double last_wide_threshold = 0.012;
 /// The share of wide steps is this multiple of their chance of success, within these limits.
-constexpr double wide_share_per_chance = 2;
+constexpr double wide_share_per_chance = 2.5;
 constexpr double least_wide_share = 0.1;
 constexpr double most_wide_share = 0.7;
 /// From this progress on, the best point gets all steps that it can use.
 constexpr double closing_progress = 0.75;
 /// Before that, a trust region this narrow has found its optimum, and another basin gets a turn.
-constexpr double settled_reach = 1e-4;
+constexpr double settled_reach = 5e-4;
 constexpr double exhausted_reach = 1e-13;
 /// A search in another basin ends when it trails the best point by so many expected gains.
 constexpr double hopeless_gains = 30;

@@ -10,32 +10,27 @@ namespace {
 
 /// The points of a local model. More would let far ones blur the detail near the centre.
 constexpr double near_window_base = 10;
-constexpr double near_window_each = 6;
+constexpr double near_window_each = 7;
 /// No model has more points, which bounds the time of a proposal.
 constexpr double largest_window = 150;
-/// The trust region reaches this multiple of the distance to the so-manyth nearest point for each
-/// variable. Failed steps thereby shrink it, and successful ones let it grow.
+/// The trust region holds so many known points for each variable. Failed steps thereby shrink it,
+/// and successful ones let it grow.
 constexpr double spanning_each = 1.5;
-constexpr double trusted_reach = 1.0;
 /// Under noise, only points that are so many deviations worse than the centre span the region.
 constexpr double clear_deviations = 1.0;
 /// The points of a wide model keep this share of the threshold from each other.
-constexpr double thinning = 0.5;
-/// Steps up the likelihood for each new point: more while the window is small and they are cheap.
-constexpr double small_window = 30;
+constexpr double thinning = 0.8;
+/// A fit takes one step up the likelihood for each new point, but no more than this.
 constexpr std::uint64_t most_fitting_steps = 4;
 
 /// Rivals of the model's least point, between these shares of the radius from it. They win when
 /// the model is unsure of a direction, and so keep the points well spread.
 constexpr std::size_t near_rivals = 31;
-constexpr double widest_scatter = 0.5;
+constexpr double widest_scatter = 0.4;
 constexpr double scatter_range = 0.1;
 /// A step keeps this share of the radius from running points, and of the reach from known ones.
 constexpr double apart_from_running = 0.2;
 constexpr double apart_from_known = 1e-3;
-/// A search that reckons with less doubt than its model has is greedier.
-constexpr double near_doubt = 1.0;
-constexpr double wide_doubt = 1.0;
 
 /// A wide step is the best of some rounds of candidates. The first round varies the model's least
 /// point and the best known ones, and each later round varies the leader.
@@ -86,9 +81,7 @@ void ModelSteps::fit() {
         static_cast<std::size_t>(1 + spanning_each * static_cast<double>(n_var()));
     const std::uint64_t fresh = context_.memory.added() - fitted_at_;
     fitted_at_ = context_.memory.added();
-    surrogate_.fit(window_,
-                   std::min(fresh * (static_cast<double>(window_.size()) < small_window ? 2 : 1),
-                            most_fitting_steps));
+    surrogate_.fit(window_, std::min(fresh, most_fitting_steps));
     bar_ = surrogate_.bar();
     measure(window_.variables, window_.variables.row(0));
     const Span<const Index> order = sorter_.order(distances_);
@@ -107,7 +100,7 @@ void ModelSteps::fit() {
     const Index edge = order[place];
     radius_ = distances_[edge] > 0.0 ? std::sqrt(distances_[edge]) : 0.1;
     reach_ = mean_difference(window_.variables.row(edge), window_.variables.row(0));
-    region_.place(surrogate_, window_.variables.row(0), radius_ * trusted_reach);
+    region_.place(surrogate_, window_.variables.row(0), radius_);
 }
 
 void ModelSteps::fit_near(const Population& known, const Population& centres, std::size_t centre) {
@@ -168,12 +161,11 @@ void ModelSteps::add_scattered(Span<const double> around, double share) {
     candidates_.append(point);
 }
 
-Span<const Index> ModelSteps::rank(double doubt) {
+Span<const Index> ModelSteps::rank() {
     box_.snap(candidates_);
     surrogate_.predict(candidates_, means_, deviations_);
     scores_.resize(means_.size());
     for (std::size_t k = 0; k < means_.size(); ++k) {
-        deviations_[k] *= doubt;
         const double gain = expected_improvement(means_[k], deviations_[k], bar_);
         // Where the gain underflows, the candidate that is least sure to fail comes first.
         const double lag = (means_[k] - bar_) / deviations_[k];
@@ -198,7 +190,7 @@ ModelChoice ModelSteps::choose_near(const Population& known, MatrixView running)
         add_scattered(candidates_.row(0),
                       widest_scatter * std::pow(scatter_range, context_.random.uniform()));
     }
-    const Span<const Index> order = rank(near_doubt);
+    const Span<const Index> order = rank();
     for (const Index candidate : order) {
         const Span<const double> point = candidates_.row(candidate);
         if (!keeps_distance(point, known.variables, apart_from_known * reach_)) continue;
@@ -251,7 +243,7 @@ ModelChoice ModelSteps::choose_wide(const Population& known, MatrixView running,
             if (chosen.clear || !random.chance(anywhere_chance)) continue;
             for (double& value : candidates_.row(candidates_.rows() - 1)) value = random.uniform();
         }
-        const Span<const Index> order = rank(wide_doubt);
+        const Span<const Index> order = rank();
         const Index* const first = std::find_if(order.begin(), order.end(), is_clear);
         // As in BNP, if none is clear a remote one will do, and a random one is remote enough.
         chosen = first != order.end() ? choice(*first, true)

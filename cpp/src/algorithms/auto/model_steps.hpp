@@ -63,7 +63,7 @@ private:
     void add_scattered(Span<const double> around, double share);
     void add_varied(Span<const double> parent, double step);
     /// Predicts the candidates, and orders them by their expected improvement.
-    Span<const Index> rank(double doubt);
+    Span<const Index> rank();
     [[nodiscard]] ModelChoice choice(Index candidate, bool clear);
 
     StageContext& context_;
