@@ -16,6 +16,7 @@ from evodiv.plot._fronts import front, parallel_coordinates  # noqa: E402
 from evodiv.plot._output import check_path, result, save  # noqa: E402
 from evodiv.plot._runtimes import runtimes  # noqa: E402
 from evodiv.plot._style import one_column  # noqa: E402
+from evodiv.plot._trials import importance, progress, slices, solution, trial_coordinates, variable_importance  # noqa: E402
 
 __all__ = [
     "Recorder",
@@ -27,10 +28,16 @@ __all__ = [
     "convergence",
     "diversity",
     "front",
+    "importance",
     "one_column",
     "parallel_coordinates",
+    "progress",
     "result",
     "runtimes",
     "save",
+    "slices",
+    "solution",
     "sweep",
+    "trial_coordinates",
+    "variable_importance",
 ]

@@ -62,7 +62,8 @@ def parallel_coordinates(
 ) -> Figure:
     """Plot each point as a line across one axis per objective; the arguments are as in `front`.
 
-    Each axis has its own scale, whose ends are written at its top and bottom.
+    Each axis has its own scale, whose ends are written at its top and bottom. For the variables of
+    a run's trials, see `trial_coordinates`.
     """
     sets, n_obj = _point_sets(points)
     axes = _style.axes_for(ax)
@@ -91,7 +92,7 @@ def _point_sets(points: Any) -> tuple[dict[Any, FloatArray], int]:
     if len(widths) > 1:
         raise ValueError(f"the fronts differ in their numbers of objectives: {sorted(widths)}")
     if (n_obj := widths.pop()) < 2:
-        raise ValueError("a front has at least two objectives; for one, plot its convergence")
+        raise ValueError("a front has at least two objectives; for one, plot its convergence or its trials")
     return sets, n_obj
 
 
@@ -179,6 +180,8 @@ def draw_parallel_axes(ax: Axes, names: Sequence[str], low: FloatArray, high: Fl
     ax.set_xticks(range(0, count, step), names[::step])
     ax.tick_params(axis="x", length=0)
     for position in range(0, count, step):
+        if np.isnan(low[position]):  # the caller names the options of a choice itself
+            continue
         ax.text(position, -0.015, f"{low[position]:.3g}", ha="center", va="top", size="small")
         ax.text(position, 1.01, f"{high[position]:.3g}", ha="center", va="bottom", size="small")
 

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,27 +10,63 @@ from matplotlib.animation import Animation, writers
 from matplotlib.figure import Figure
 
 from evodiv._support.files import PathLike, atomic_write, require_writable
-from evodiv.plot import _style
-from evodiv.plot._curves import convergence
+from evodiv.plot import _style, _trials
+from evodiv.plot._curves import convergence, diversity
 from evodiv.plot._fronts import front
 
 _IMAGE_FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
 _ANIMATION_FORMATS = ("gif", "html", "mp4")
+_KINDS: dict[str, Callable[..., Figure]] = {
+    "front": front,
+    "convergence": convergence,
+    "diversity": diversity,
+    "solution": _trials.solution,
+    "progress": _trials.progress,
+    "slices": _trials.slices,
+    "parallel": _trials.trial_coordinates,
+    "importance": _trials.importance,
+}
 
 
-def result(result: Any, problem: Any = None) -> Figure:
-    """Plot a result's front or, for one objective, its convergence, which needs ``history=True``.
+def result(result: Any, problem: Any = None, *, kind: str | None = None, **options: Any) -> Figure:
+    """Plot what a result holds.
 
-    `problem` adds its name, and its true front or optimum if that is known.
+    Parameters
+    ----------
+    result : Result
+    problem : Problem, optional
+        Adds its name, and its true front or optimum if that is known.
+    kind : str, optional
+        "front", "convergence", "diversity", "solution", "progress", "slices", "parallel" or
+        "importance". By default several objectives give the front. One gives the convergence if
+        the result has a history, the progress if it has trials and no optima, else the solution.
+    **options
+        Further arguments of the function that draws it.
     """
-    if result.F.shape[1] > 1:
-        figure = front({result.algorithm: result}, problem)
-    else:
-        figure = convergence({result.algorithm: result}, optimum=getattr(problem, "optimum", None))
+    kind = _natural_kind(result) if kind is None else kind
+    if kind not in _KINDS:
+        raise ValueError(f"unknown kind of plot {kind!r}; choose from: {', '.join(_KINDS)}")
+    if kind == "front":
+        options.setdefault("reference", problem)
+    elif kind == "convergence" and result.F.shape[1] == 1:
+        options.setdefault("optimum", getattr(problem, "optimum", None))
+    compares = kind in ("front", "convergence", "diversity")
+    figure = _KINDS[kind]({result.algorithm: result} if compares else result, **options)
+    if kind in ("slices", "importance"):
+        return figure
     name = "" if problem is None else f"{_style.literal(problem.name)}, "
     warning = "" if result.feasible else ", no feasible point"
-    figure.axes[0].set_title(f"{name}{result.nfev:,} evaluations{warning}", fontsize="medium")
+    axes = options.get("ax") or figure.axes[0]
+    axes.set_title(f"{name}{result.nfev:,} evaluations{warning}", fontsize="medium")
     return figure
+
+
+def _natural_kind(result: Any) -> str:
+    if result.F.shape[1] > 1:
+        return "front"
+    if result.history is not None:
+        return "convergence"
+    return "solution" if result.trials is None or result.optima is not None else "progress"
 
 
 def check_path(path: PathLike, *, animated: bool = False) -> str:

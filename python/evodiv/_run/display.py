@@ -1,0 +1,76 @@
+"""Results and trials as compact HTML tables, for notebooks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from evodiv._run.result import Result
+    from evodiv._run.trials import Trials
+
+_MOST_LINES, _MOST_ROWS, _MOST_COLUMNS = 12, 5, 12
+_LONGEST_CELL = 60
+
+
+def result_html(result: Result) -> str:
+    """Return the answer, or the range of a front and its balanced point, and how the run went."""
+    facts: dict[str, Any] = {}
+    if result.n_obj == 1:
+        spread = "" if result.error is None else f" \u00b1 {result.error:.2g}"
+        facts["fun"] = f"{result.fun:.10g}{spread}"
+    else:
+        facts["front"] = f"{len(result.F):,} points"
+        for number, column in enumerate(result.F.T[:_MOST_LINES], start=1):
+            facts[f"f{number}"] = f"{column.min():.6g} to {column.max():.6g}"
+    pick = result.pick()
+    if result.n_obj > 1:
+        facts["pick().fun"] = pick.fun
+    name = "x" if result.n_obj == 1 else "pick().x"
+    facts |= _entries(name, pick.x) if isinstance(pick.x, Mapping) else {name: pick.x}
+    facts |= {"constraints": pick.constraints} if pick.constraints.size else {}
+    facts |= {} if result.feasible else {"violation": result.violation}
+    facts |= _entries("extras", pick.extras)
+    facts |= {} if result.optima is None else {"optima": result.optima.fun}
+    failed = f", {result.failures:,} failed" if result.failures else ""
+    facts["evaluations"] = f"{result.nfev:,}{failed}, in {result.elapsed:.3g} s"
+    facts["seed"] = str(result.seed)
+    lines = [_line("th", [key]) + _line("td", [value]) for key, value in facts.items()]
+    title = escape(f"{result.algorithm} on {result.problem}")
+    outcome = "" if result.success else "<b>No success.</b> "
+    return f"<p><b>{title}</b></p>{_table(lines)}<p>{outcome}{escape(result.message)}</p>"
+
+
+def trials_html(trials: Trials, columns: Mapping[str, Any]) -> str:
+    """Return the counts of `trials`, and the last rows of their `columns`."""
+    names = [name for name in columns if name != "reason" or any(trials.reason)]
+    if len(names) > _MOST_COLUMNS:
+        names = [*names[: _MOST_COLUMNS // 2], "\u2026", *names[-_MOST_COLUMNS // 2 :]]
+    rows = range(len(trials))[-_MOST_ROWS:]
+    cells = [[columns[name][row] if name in columns else name for name in names] for row in rows]
+    lines = [_line("th", names), *(_line("td", row) for row in cells)]
+    return f"<p><b>{escape(repr(trials))}</b>, ending with</p>{_table(lines)}"
+
+
+def _entries(name: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    shown = {f"{name}[{key!r}]": value for key, value in list(values.items())[:_MOST_LINES]}
+    hidden = len(values) - len(shown)
+    return shown | ({name: f"and {hidden} more"} if hidden else {})
+
+
+def _table(lines: list[str]) -> str:
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+
+def _line(tag: str, cells: list[Any]) -> str:
+    return "".join(f'<{tag} style="text-align: left">{escape(_text(c))}</{tag}>' for c in cells)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return np.array2string(value, precision=6, threshold=_MOST_COLUMNS, separator=", ")
+    text = "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+    return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}\u2026"
