@@ -16,7 +16,14 @@ from evodiv.plot._fronts import front, parallel_coordinates  # noqa: E402
 from evodiv.plot._output import check_path, result, save  # noqa: E402
 from evodiv.plot._runtimes import runtimes  # noqa: E402
 from evodiv.plot._style import one_column  # noqa: E402
-from evodiv.plot._trials import importance, progress, slices, solution, trial_coordinates, variable_importance  # noqa: E402
+from evodiv.plot._trials import (  # noqa: E402
+    importance,
+    progress,
+    slices,
+    solution,
+    trial_coordinates,
+    variable_importance,
+)
 
 __all__ = [
     "Recorder",

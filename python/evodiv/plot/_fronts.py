@@ -92,7 +92,9 @@ def _point_sets(points: Any) -> tuple[dict[Any, FloatArray], int]:
     if len(widths) > 1:
         raise ValueError(f"the fronts differ in their numbers of objectives: {sorted(widths)}")
     if (n_obj := widths.pop()) < 2:
-        raise ValueError("a front has at least two objectives; for one, plot its convergence or its trials")
+        raise ValueError(
+            "a front has at least two objectives; for one, plot its convergence or its trials"
+        )
     return sets, n_obj
 
 

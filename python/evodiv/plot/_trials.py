@@ -79,7 +79,11 @@ def progress(
         shown = trials.thinned(_MOST_DOTS)
         feasible = np.isfinite(shown.costs)
         for label, rows, style in (
-            ("trial", feasible, {"marker": "o", "color": _style.colour(0), "alpha": 0.45, "mew": 0}),
+            (
+                "trial",
+                feasible,
+                {"marker": "o", "color": _style.colour(0), "alpha": 0.45, "mew": 0},
+            ),
             ("infeasible", ~feasible, {"marker": "x", "color": _PALE}),
         ):
             if rows.any():
@@ -173,7 +177,9 @@ def importance(result: Any, *, objective: int = 0, ax: Axes | None = None) -> Fi
     axes.bar_label(bars, fmt="%.2f", padding=2, fontsize="small")
     axes.set_yticks(range(len(shown)), [_style.literal(name) for name in shown])
     axes.set(xlabel="share of importance", xlim=(0, 1.08), ylim=(len(shown) - 0.4, -0.6))
-    axes.set_title(f"by a model that explains {100 * explained:.0f} % of the variance", size="medium")
+    axes.set_title(
+        f"by a model that explains {100 * explained:.0f} % of the variance", size="medium"
+    )
     axes.grid(False, axis="y")
     return _style.figure_of(axes)
 
@@ -239,7 +245,9 @@ def _parallel(ax: Axes, scales: list[Scale]) -> list[FloatArray]:
             for place, option in enumerate(scale.options):
                 height = (place - low[position]) / (high[position] - low[position])
                 box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
-                ax.text(position, height, _style.literal(option), ha="center", size="small", bbox=box)
+                ax.text(
+                    position, height, _style.literal(option), ha="center", size="small", bbox=box
+                )
     draw_parallel_axes(ax, [_style.literal(scale.title) for scale in scales], *written)
     if sum(len(scale.title) for scale in scales[:_MOST_PANELS]) > 40:
         for label in ax.get_xticklabels():

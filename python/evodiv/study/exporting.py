@@ -24,7 +24,8 @@ _SIZE_IN_LABEL = re.compile(r" ?\(n_var=\d+\)|n_var=\d+, |, n_var=\d+")
 def export_ioh(results: Results | PathLike, out: PathLike, indicator: str | None = None) -> Path:
     """Write the runs for IOHanalyzer, as a folder or, if `out` ends in ``.zip``, as an archive.
 
-    A run is exported as its best value so far at each sample and at its end.
+    A run is exported as its best value so far at each sample and at its end. The format needs a
+    value at the first evaluation too, which is given as the worst that any run had on the problem.
 
     Parameters
     ----------
@@ -56,6 +57,7 @@ def _files(results: Results, indicator: str | None) -> Iterator[tuple[str, bytes
     several_budgets = runs.groupby("problem")["budget"].nunique().max() > 1
     scaled = {(c.problem, c.budget): c.per_variable for c in results.catalogue.cells}
     folders: dict[str, str] = {}
+    worst: dict[str, float] = {}
     numbers: dict[str, int] = {}
     documents: dict[str, dict[str, Any]] = defaultdict(dict)
     for key, own in runs.fillna({"budget": 0}).groupby(cell, sort=False):
@@ -75,7 +77,10 @@ def _files(results: Results, indicator: str | None) -> Iterator[tuple[str, bytes
             results.indicators[column] == "higher",
         )
         data = f"data_{stem}/IOHprofiler_f{number}_DIM{problem.n_var}.dat"
-        lines, summaries = _trajectories(own, samples.iloc[sampled.get(key, [])], column, higher)
+        if label not in worst:
+            worst[label] = _worst(label, column, higher, [runs, samples])
+        rows = samples.iloc[sampled.get(key, [])]
+        lines, summaries = _trajectories(own, rows, column, higher, worst[label])
         yield f"{folders[algorithm]}/{data}", "".join(lines).encode()
         document = documents[f"{folders[algorithm]}/IOHprofiler_{stem}.json"]
         document |= {
@@ -93,8 +98,14 @@ def _files(results: Results, indicator: str | None) -> Iterator[tuple[str, bytes
         yield name, json.dumps(document).encode()
 
 
+def _worst(problem: str, column: str, higher: bool, tables: list[Any]) -> float:
+    values = np.concatenate([t[column][t["problem"] == problem].to_numpy(float) for t in tables])
+    finite = values[np.isfinite(values)].tolist() or [-_INFINITE if higher else _INFINITE]
+    return float(min(finite) if higher else max(finite))
+
+
 def _trajectories(
-    runs: Any, samples: Any, column: str, higher: bool
+    runs: Any, samples: Any, column: str, higher: bool, start: float
 ) -> tuple[list[str], list[dict[str, Any]]]:
     """Return the lines of a data file, and a summary of each run."""
     lines, summaries, sign = [], [], -1 if higher else 1
@@ -106,7 +117,8 @@ def _trajectories(
         best = np.minimum.accumulate(np.nan_to_num(costs, nan=_INFINITE)).clip(
             -_INFINITE, _INFINITE
         )
-        steps = dict(zip(nfev.tolist(), (sign * best).tolist(), strict=True))
+        steps = {1: sign * max(sign * start, float(best[0]))}
+        steps |= dict(zip(nfev.tolist(), (sign * best).tolist(), strict=True))
         lines += [
             "evaluations raw_y\n",
             *(f"{count} {value!r}\n" for count, value in steps.items()),

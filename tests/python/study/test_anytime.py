@@ -61,7 +61,8 @@ def test_the_export_has_the_layout_of_iohexperimenter(results, tmp_path, command
         data = archive.read(f"de/{large['path']}").decode()
     assert (meta["algorithm"]["name"], small["dimension"], large["dimension"]) == ("../de", 2, 3)
     second = np.loadtxt(data.split("evaluations raw_y\n")[2].splitlines())
-    assert second.tolist() == results.samples[["nfev", "error"]][-3:].to_numpy().tolist()
+    assert second[0].tolist() == [1, results.samples.error[6:].max()]
+    assert second[1:].tolist() == results.samples[["nfev", "error"]][-3:].to_numpy().tolist()
     assert large["runs"][1]["best"]["y"] == results.table.error.iloc[-1]
 
 
