@@ -92,6 +92,25 @@ public:
         return volume;
     }
 
+    /// Raises a member's floor by what others had covered before the latest newcomer did.
+    void raise_floor(Index slot) {
+        const auto is_own = [&](const FormerFloor& former) { return former.slot == slot; };
+        const auto former = std::find_if(former_floors_.begin(), former_floors_.end(), is_own);
+        if (!latest_ || former == former_floors_.end() || former->value <= floors_[slot]) return;
+        if (has_bit(known_, slot)) return;
+        for (std::size_t j = 0; j < corner_.size(); ++j) {
+            raised_[j] = std::max(scaled_(slot, j), scaled_(*latest_, j));
+            corner_[j] = -former_corners_(slot, j);
+        }
+        points_.hide(slot);
+        points_.hide(*latest_);
+        double covered = points_.tighten(raised_.data(), corner_.data()) ? 1.0 : 0.0;
+        points_.overwrite(slot, scaled_.row(slot).data());
+        points_.overwrite(*latest_, scaled_.row(*latest_).data());
+        for (std::size_t j = 0; j < corner_.size(); ++j) covered *= corner_[j] - raised_[j];
+        set_floor(slot, former->value - covered);
+    }
+
     /// Returns `slot`, with a floor and a ceiling that only rounding keeps apart.
     Index bounded(Index slot) {
         if (!has_bit(known_, slot)) measure(slot, corner_.size() == 3 && !region_);
@@ -175,14 +194,17 @@ private:
         }
     }
 
+    /// Takes a floor that holds for the box that a member had before the latest newcomer.
+    void set_floor(Index slot, double value) {
+        if (!has_bit(held_, slot) || value <= floors_[slot]) return;
+        floors_[slot] = value;
+        corners_.overwrite(slot, former_corners_.row(slot).data());
+        clear_bit(known_, slot);
+        ceilings_[slot] = infinity;
+    }
+
     void restore_floors() {
-        for (const auto& [slot, former] : former_floors_) {
-            if (!has_bit(held_, slot) || former <= floors_[slot]) continue;
-            floors_[slot] = former;
-            corners_.overwrite(slot, former_corners_.row(slot).data());
-            clear_bit(known_, slot);
-            ceilings_[slot] = infinity;
-        }
+        for (const auto& [slot, former] : former_floors_) set_floor(slot, former);
         former_floors_.clear();
         latest_.reset();
     }

@@ -47,6 +47,7 @@ private:
         std::iter_swap(suspects_.begin(),
                        std::min_element(suspects_.begin(), suspects_.end(), lower));
         for (const Index slot : suspects_) {
+            if (may_win(slot)) front_.raise_floor(slot);
             if (may_win(slot)) least = std::min(least, front_.ceiling(front_.bounded(slot)));
         }
         return keep_suspects(wanted, may_win);

@@ -31,8 +31,9 @@ SteadyReplacement::SteadyReplacement(const Bounds& bounds, std::size_t n_obj, st
       fronts_(slots),
       worst_(n_obj, 0),
       surveyed_(words_for(slots), 0),
-      unpenalized_(slots),
-      clear_(words_for(slots)),
+      counted_(words_for(slots)),
+      front_(counted_),
+      clear_(counted_),
       penalized_(clear_),
       candidates_(clear_),
       contenders_(clear_),
@@ -79,9 +80,9 @@ Index SteadyReplacement::loser_of(std::array<Index, 2> closest) {
     PoolSpacing& spacing = *spacing_;
     spacing.reset();
     for (const Index survivor : spacing.survivors()) clear_bit(clear_, survivor);
-    unpenalized_.assign(fronts_);
+    fill_bits(counted_, slots_);
     fill_bits(penalized_, 0);
-    rank_ = 0;
+    std::copy(fronts_.front(0).begin(), fronts_.front(0).end(), front_.begin());
     shadow_cast_ = false;
     while (true) {
         select_best_non_penalized(spacing, *this, spacing.survivors().size() + 1);
@@ -92,11 +93,14 @@ Index SteadyReplacement::loser_of(std::array<Index, 2> closest) {
 
 std::optional<Index> SteadyReplacement::best(Spacing& /*spacing*/) {
     if (!intersect(clear_, clear_)) return std::nullopt;
-    for_each_member(penalized_, [&](Index slot) { unpenalized_.erase(slot, dominance_); });
-    fill_bits(penalized_, 0);
-    for (; !intersect(unpenalized_.front(rank_), clear_); ++rank_) shadow_cast_ = false;
+    stop_counting(penalized_);
+    while (!intersect(front_, clear_)) {
+        std::copy(front_.begin(), front_.end(), penalized_.begin());
+        stop_counting(penalized_);
+        shadow_cast_ = false;
+    }
 
-    const Span<const Word> front = unpenalized_.front(rank_);
+    const Span<const Word> front = front_;
     for (std::size_t word = 0; word < clear_.size(); ++word) {
         candidates_[word] = front[word] & clear_[word];
     }
@@ -114,6 +118,26 @@ std::optional<Index> SteadyReplacement::best(Spacing& /*spacing*/) {
         }
     }
     return extreme(front, candidates_, 1.0);
+}
+
+void SteadyReplacement::stop_counting(Span<Word> gone) noexcept {
+    // Only those that a departing member of the front dominated can join it.
+    const Span<Word> freed = candidates_;
+    fill_bits(freed, 0);
+    for (std::size_t word = 0; word < gone.size(); ++word) {
+        for_each_bit(gone[word] & front_[word], word, [&](Index slot) {
+            const Span<const Word> dominated = dominance_.dominated(slot);
+            for (std::size_t each = 0; each < freed.size(); ++each) freed[each] |= dominated[each];
+        });
+        counted_[word] &= ~gone[word];
+        front_[word] &= ~std::exchange(gone[word], 0);
+    }
+    for (std::size_t word = 0; word < freed.size(); ++word) {
+        for_each_bit(freed[word] & counted_[word], word, [&](Index slot) {
+            const bool joins = !intersect(dominance_.dominators(slot), counted_);
+            front_[word] |= static_cast<Word>(joins) << (slot % word_bits);
+        });
+    }
 }
 
 void SteadyReplacement::admit(Index survivor) {

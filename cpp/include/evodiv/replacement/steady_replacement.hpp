@@ -44,6 +44,8 @@ private:
     /// The member of `wanted` with the greatest contribution times `sign`.
     Index extreme(Span<const Word> front, Span<const Word> wanted, double sign);
     void fit_scale();
+    /// Takes `gone` out of `counted_`, renews `front_`, and empties `gone`.
+    void stop_counting(Span<Word> gone) noexcept;
     [[nodiscard]] bool is_unopposed(Index candidate) const noexcept;
     void cast_shadow(Index member) noexcept;
 
@@ -65,8 +67,10 @@ private:
     MatrixView costs_;
     Index newcomer_ = 0;
     bool fitted_ = false;
-    PoolFronts unpenalized_;
-    std::size_t rank_ = 0;
+    /// Those that count as dominators: all but the penalised and the fronts that are finished.
+    std::vector<Word> counted_;
+    /// The members of `counted_` that none of it dominates.
+    std::vector<Word> front_;
     std::vector<Word> clear_;
     /// Those that the latest survivor has penalised.
     std::vector<Word> penalized_;
