@@ -51,6 +51,7 @@ def sbx(
     probability: float = 0.9,
     eta: float = 20.0,
     case: int = 1,
+    form: Literal["aligned", "jmetal", "per-variable"] = "aligned",
     progress: float = 0.0,
     seed: Seed = None,
 ) -> FloatArray:
@@ -66,10 +67,21 @@ def sbx(
         1 is the standard operator (Deb and Agrawal, 1995). In the dynamic ones (Chacón and Segura,
         2018), early in the run more variables are crossed (2), fewer are swapped (3), `eta` gives
         way to ``2 + 20 * progress`` (4), or both of the last (5).
+    form : {"aligned", "jmetal", "per-variable"}
+        In the first, each child stays on its own parent's side unless the two swap. In jMetal's,
+        the first child takes the lower side, variables that are not crossed always swap, and those
+        within 1e-14 are not crossed. In the last, from Wagner and Kretzschmar's SMS-EMOA program,
+        `probability` is the chance for each variable, any variable may swap, and children are
+        clipped to the bounds.
     progress : float
         The share of the budget spent.
     """
-    options = {"crossover_probability": probability, "crossover_eta": eta, "sbx_case": case}
+    options = {
+        "crossover_probability": probability,
+        "crossover_eta": eta,
+        "sbx_case": case,
+        "sbx_form": form,
+    }
     return _apply(_core.operators.sbx, X, bounds, progress, options, seed)
 
 

@@ -166,6 +166,7 @@ std::unique_ptr<Search> GedeaII::start(const Task& task) const {
 void GedeaII::bind(OptionBinder& binder) {
     binder.count("population", population, 2, max_pairwise_population);
     binder.real("simplex_divisor", simplex.divisor, 1.0, 100.0);
+    binder.choice("simplex_origin", simplex.origin, {"zero", "center"});
     bind_crossover(binder, sbx);
     binder.real("mutation_share", mutation.share, 0.0, 1.0);
 }

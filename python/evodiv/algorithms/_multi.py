@@ -5,7 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from evodiv.algorithms._settings import Algorithm, WithMutation, WithThreshold, WithVariation
+from evodiv.algorithms._settings import (
+    Algorithm,
+    SbxForm,
+    WithMutation,
+    WithThreshold,
+    WithVariation,
+)
 
 __all__ = ["CPDEA", "DEMO", "NSGAII", "NSGAIII", "SPEA2", "VSDMOEA", "GeDEA", "GeDEAII"]
 
@@ -157,7 +163,9 @@ class GeDEAII(Algorithm):
     simplex_divisor : float
         The published 2 pulls children toward the origin, which helps only if the optimum lies
         there. With 1 the crossover has no such bias.
-    crossover_probability, crossover_eta, sbx_case
+    simplex_origin : {"zero", "center"}
+        The point that it pulls toward: the origin of the coordinates, or the centre of the box.
+    crossover_probability, crossover_eta, sbx_case, sbx_form
         Settings of the SBX that makes every other child from half the budget on.
     mutation_share : float
         The share of the children that shrink mutation changes, each in one variable.
@@ -166,7 +174,9 @@ class GeDEAII(Algorithm):
     name = "gedea-ii"
     population: int = 100
     simplex_divisor: float = 2.0
+    simplex_origin: Literal["zero", "center"] = "zero"
     crossover_probability: float = 1.0
     crossover_eta: float = 15.0
     sbx_case: int = 1
+    sbx_form: SbxForm = "aligned"
     mutation_share: float = 0.4

@@ -9,6 +9,7 @@ from evodiv import _core
 from evodiv._support.arrays import as_options
 
 Schedule = Literal["linear", "geometric", "power", "exponential", "logarithmic"]
+SbxForm = Literal["aligned", "jmetal", "per-variable"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,8 +94,11 @@ class WithVariation(WithMutation):
         The distribution index: the larger, the nearer the children are to their parents.
     sbx_case : int
         1 for the standard operator, 2 to 5 for the cases of dynamic SBX.
+    sbx_form : {"aligned", "jmetal", "per-variable"}
+        Whose program the details follow; see `evodiv.operators.sbx`.
     """
 
     crossover_probability: float = 0.9
     crossover_eta: float = 20.0
     sbx_case: int = 1
+    sbx_form: SbxForm = "aligned"

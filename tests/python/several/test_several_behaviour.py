@@ -91,3 +91,14 @@ def test_the_published_simplex_crossover_favours_the_origin():
         return ed.minimize(problem, algorithm=algorithm, budget=2000, seed=1).X[:, 1:].mean()
 
     assert distance(2) < 0.1 * distance(1)
+
+
+def test_gedea_ii_solves_dtlz3_only_if_it_pulls_toward_the_centre():
+    def radius(origin):
+        algorithm = ed.algorithms.GeDEAII(simplex_origin=origin)
+        problem = ed.problems.get("dtlz3", n_var=22)
+        front = ed.minimize(problem, algorithm=algorithm, budget=8000, seed=1).F
+        return np.linalg.norm(front, axis=1).min()
+
+    assert radius("center") < 1.01
+    assert radius("zero") > 10

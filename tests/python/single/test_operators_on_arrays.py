@@ -27,6 +27,25 @@ def test_sbx_cases(case, crossed, kept, eta):
     assert kstest(abs(changed), spread_cdf).pvalue > 1e-3
 
 
+def test_sbx_in_the_form_of_jmetal():
+    options = {"probability": 1, "case": 3, "form": "jmetal", "seed": 1}
+    # At the start of case 3 nothing swaps, so the first child shows which side it was given.
+    first = sbx(-PAIRS, WIDE, **options)[::2]
+    assert (first < 0).all()
+    assert (first == -1).mean() == pytest.approx(0.5, abs=0.03)
+    assert set(np.abs(sbx(PAIRS * 1e-15, WIDE, **options)).ravel()) == {1e-15}
+
+
+def test_sbx_for_each_variable():
+    children = sbx(PAIRS, [(-1.01, 9)] * 4, probability=0.3, eta=2, form="per-variable", seed=1)
+    first = children[::2]
+    assert (abs(first) != 1).mean() == pytest.approx(0.3, abs=0.03)
+    assert (first == 1).mean() == pytest.approx(0.35, abs=0.03)
+    # Half of the spreads exceed 1, and nearly all of those take one child past the near bound.
+    assert (children == -1.01).mean() == pytest.approx(0.3 / 4, abs=0.015)
+    assert children.min() == -1.01
+
+
 def test_polynomial_mutation_steps():
     steps = polynomial_mutation(np.zeros((4000, 4)), WIDE, seed=1).ravel() / 2e6
     assert (steps != 0).mean() == pytest.approx(0.25, abs=0.02)

@@ -18,6 +18,18 @@ public:
                        Random& random) const = 0;
 };
 
+/// Widely used programs differ in details of SBX that their papers leave out, and that matter.
+enum class SbxForm {
+    /// Each child stays on its own parent's side, unless the two swap.
+    aligned,
+    /// jMetal's: the first child takes the lower side, unless the two swap. Variables that are not
+    /// crossed always swap, and those within 1e-14 of each other are not crossed.
+    jmetal,
+    /// That of Wagner and Kretzschmar's SMS-EMOA program: every pair is crossed, and `probability`
+    /// is the chance for each variable. Any variable may swap. It is unbounded, and then clipped.
+    per_variable,
+};
+
 /// Simulated binary crossover in Deb's bounded form (Deb and Agrawal, 1995), and its dynamic
 /// variants (Chacón and Segura, 2018), in which settings follow the progress r:
 ///
@@ -34,6 +46,7 @@ struct Sbx final : Crossover {
     /// The distribution index: the larger, the nearer the children are to their parents.
     double eta;
     std::size_t dynamic_case;
+    SbxForm form = SbxForm::aligned;
 
     explicit Sbx(double pair_probability = 0.9, double index = 20.0, std::size_t variant = 1)
         : probability(pair_probability), eta(index), dynamic_case(variant) {}

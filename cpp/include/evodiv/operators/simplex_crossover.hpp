@@ -10,7 +10,11 @@ namespace evodiv {
 /// With a divisor of 1 that reflects the worse parent in the better. The published divisor of 2
 /// also pulls children toward the origin, which helps only if the optimum lies there.
 struct SimplexCrossover final : Crossover {
+    /// The point that counts as the origin: that of the coordinates, or the centre of the box.
+    enum class Origin { zero, center };
+
     double divisor;
+    Origin origin = Origin::zero;
 
     explicit SimplexCrossover(double centroid_divisor = 2.0) : divisor(centroid_divisor) {}
 
