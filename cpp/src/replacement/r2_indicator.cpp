@@ -28,14 +28,9 @@ public:
           known_(held_),
           unranked_(words_for(blocks_.count()), 0),
           places_(slots),
-          winners_(blocks_.count() * scan_block, 0),
-          won_(slots, winners_.size()),
+          winners_(blocks_.count(), slots),
+          stale_(held_),
           losses_(slots) {
-        for (std::size_t block = 0; block < blocks_.count(); ++block) {
-            for (std::size_t lane = 0; lane < blocks_.size(block); ++lane) {
-                crown(block * scan_block + lane, 0);
-            }
-        }
         release_all();
     }
 
@@ -64,10 +59,7 @@ public:
         for_each_member(unranked_, [&](Index block) { rank(block); });
         fill_bits(unranked_, 0);
         all_unranked_ = false;
-        for (std::size_t word = 0; word < held_.size(); ++word) {
-            for_each_bit(wanted[word] & ~known_[word], word, [&](Index slot) { sum_loss(slot); });
-            known_[word] |= wanted[word];
-        }
+        sum_losses(wanted);
         return losses_;
     }
 
@@ -97,8 +89,9 @@ private:
         visit_weights_reached(slot, [&](Index block, Index lane, double value) {
             kernels::BestTwo& ranked = blocks_.ranked(block);
             ranked.second[lane] = std::max(value, ranked.best[lane]);
-            const std::size_t weight = block * scan_block + lane;
-            crown(weight, value < ranked.best[lane] ? slot : winners_[weight]);
+            clear_bit(known_, ranked.winner[lane]);
+            ranked.winner[lane] = value < ranked.best[lane] ? slot : ranked.winner[lane];
+            set_bit(winners_[block], ranked.winner[lane]);
             ranked.best[lane] = std::min(value, ranked.best[lane]);
         });
     }
@@ -126,39 +119,37 @@ private:
     }
 
     void rank(Index block) {
-        const kernels::BestTwo former = blocks_.ranked(block);
         blocks_.guess_corner(block);
-        const kernels::BestTwo& ranked = blocks_.rank(block, columns_);
-        const Index* const winners = winners_.data() + block * scan_block;
-        Word changed = 0;
-        for (std::size_t lane = blocks_.size(block); lane-- > 0;) {
-            changed =
-                2 * changed + (static_cast<Word>(slots_[ranked.winner[lane]] != winners[lane]) |
-                               static_cast<Word>(ranked.second[lane] > former.second[lane]) |
-                               static_cast<Word>(ranked.second[lane] < former.second[lane]));
+        blocks_.rank(block, columns_);
+        const Span<Word> winners = winners_[block];
+        for (std::size_t word = 0; word < winners.size(); ++word) {
+            known_[word] &= ~std::exchange(winners[word], 0);
         }
-        // If only the best value differs, the winner's slot was refilled and is unknown already.
-        for_each_bit(changed, 0, [&](Index lane) {
-            crown(block * scan_block + lane, slots_[ranked.winner[lane]]);
-        });
+        for (Index& winner : blocks_.ranked(block).winner) {
+            winner = slots_[winner];
+            set_bit(winners, winner);
+        }
+        for (std::size_t word = 0; word < winners.size(); ++word) known_[word] &= ~winners[word];
     }
 
-    /// Makes `slot` the winner of a weight whose best two have changed.
-    void crown(std::size_t weight, Index slot) noexcept {
-        const Index former = std::exchange(winners_[weight], slot);
-        clear_bit(won_[former], weight);
-        set_bit(won_[slot], weight);
-        clear_bit(known_, former);
-        clear_bit(known_, slot);
-    }
-
-    void sum_loss(Index slot) noexcept {
-        double loss = 0.0;
-        for_each_member(won_[slot], [&](Index weight) {
-            const kernels::BestTwo& ranked = blocks_.ranked(weight / scan_block);
-            loss += ranked.second[weight % scan_block] - ranked.best[weight % scan_block];
-        });
-        losses_[slot] = loss;
+    void sum_losses(Span<const Word> wanted) noexcept {
+        for (std::size_t word = 0; word < stale_.size(); ++word) {
+            stale_[word] = wanted[word] & ~known_[word];
+            known_[word] |= wanted[word];
+        }
+        if (!intersect(stale_, stale_)) return;
+        for_each_member(stale_, [&](Index slot) { losses_[slot] = 0.0; });
+        for (std::size_t block = 0; block < blocks_.count(); ++block) {
+            if (!intersect(winners_[block], stale_)) continue;
+            const kernels::BestTwo& ranked = blocks_.ranked(block);
+            Word lanes = 0;
+            for (std::size_t lane = 0; lane < scan_block; ++lane) {
+                lanes |= static_cast<Word>(has_bit(stale_, ranked.winner[lane])) << lane;
+            }
+            for_each_bit(lanes & low_bits(blocks_.size(block)), 0, [&](Index lane) {
+                losses_[ranked.winner[lane]] += ranked.second[lane] - ranked.best[lane];
+            });
+        }
     }
 
     std::vector<double> preferred_;
@@ -176,9 +167,9 @@ private:
     PointColumns columns_;
     std::vector<Index> slots_;
     std::vector<Index> places_;
-    /// The slot that wins each weight, and the weights that each slot wins.
-    std::vector<Index> winners_;
-    BitRows won_;
+    /// For each block, the slots that have won one of its weights since it was ranked.
+    BitRows winners_;
+    std::vector<Word> stale_;
     std::vector<double> losses_;
 };
 

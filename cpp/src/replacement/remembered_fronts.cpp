@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <utility>
 
 #include "evodiv/indicators/pool_fronts.hpp"
@@ -18,14 +19,18 @@ class RememberedFronts final : public FrontIndicator {
 public:
     RememberedFronts(std::size_t slots, std::size_t n_obj,
                      std::function<std::unique_ptr<FrontIndicator>()> make)
-        : words_(words_for(slots)), make_(std::move(make)), scaler_(n_obj, true) {}
+        : make_(std::move(make)),
+          scaler_(n_obj, true),
+          fronts_(most_remembered_fronts, slots),
+          forgotten_(fronts_) {}
 
     void forget(Index slot) override {
         ++step_;
-        for (Entry& entry : entries_) {
-            const Word held = entry.front[slot / word_bits] & Word{1} << (slot % word_bits);
-            entry.front[slot / word_bits] ^= held;
-            entry.forgotten[slot / word_bits] |= held;
+        const std::size_t word = slot / word_bits;
+        const Word bit = Word{1} << (slot % word_bits);
+        for (std::size_t entry = 0, count = entries_.size(); entry < count; ++entry) {
+            forgotten_[entry][word] |= fronts_[entry][word] & bit;
+            fronts_[entry][word] &= ~bit;
         }
     }
 
@@ -47,48 +52,53 @@ public:
 private:
     struct Entry {
         std::unique_ptr<FrontIndicator> indicator;
-        std::vector<Word> front;
-        /// The indicator hears of changed slots and scales only when it is next needed.
-        std::vector<Word> forgotten;
         bool scaled;
         std::uint64_t latest_step;
     };
 
     FrontIndicator& prepared_for(Span<const Word> front) {
-        Entry& entry = choose(front);
-        for_each_member(entry.forgotten, [&](Index slot) { entry.indicator->forget(slot); });
-        fill_bits(entry.forgotten, 0);
+        const std::size_t chosen = choose(front);
+        Entry& entry = entries_[chosen];
+        for_each_member(forgotten_[chosen], [&](Index slot) { entry.indicator->forget(slot); });
         if (!std::exchange(entry.scaled, true)) entry.indicator->rescale(scaler_);
-        std::copy(front.begin(), front.end(), entry.front.begin());
+        for (std::size_t word = 0; word < front.size(); ++word) {
+            forgotten_[chosen][word] = 0;
+            fronts_[chosen][word] = front[word];
+        }
         entry.latest_step = step_;
+        latest_ = chosen;
         return *entry.indicator;
     }
 
-    Entry& choose(Span<const Word> front) {
-        Entry* nearest = nullptr;
-        Entry* oldest = nullptr;
-        std::size_t fewest = 0;
-        for (Entry& entry : entries_) {
-            const std::size_t changes = count_differences(entry.front, front);
+    std::size_t choose(Span<const Word> front) {
+        std::size_t nearest = 0;
+        std::size_t oldest = 0;
+        std::size_t fewest = std::numeric_limits<std::size_t>::max();
+        // The entry just used, or the one after it, is the likeliest to fit.
+        for (std::size_t tried = 0, entry = latest_; tried < entries_.size(); ++tried) {
+            const std::size_t changes = count_differences(fronts_[entry], front);
             if (changes <= 1) return entry;
-            if (nearest == nullptr || changes < fewest) {
-                nearest = &entry;
-                fewest = changes;
-            }
-            if (oldest == nullptr || entry.latest_step < oldest->latest_step) oldest = &entry;
+            nearest = changes < fewest ? entry : nearest;
+            fewest = std::min(fewest, changes);
+            oldest = entries_[entry].latest_step < entries_[oldest].latest_step ? entry : oldest;
+            entry = entry + 1 == entries_.size() ? 0 : entry + 1;
         }
-        if (nearest != nullptr && fewest <= most_changed_members) return *nearest;
-        if (nearest != nullptr && entries_.size() == most_remembered_fronts) {
-            return oldest->latest_step == step_ ? *nearest : *oldest;
+        if (fewest <= most_changed_members) return nearest;
+        if (entries_.size() == most_remembered_fronts) {
+            return entries_[oldest].latest_step == step_ ? nearest : oldest;
         }
-        const std::vector<Word> none(words_, 0);
-        return entries_.emplace_back(Entry{make_(), none, none, false, step_});
+        entries_.push_back({make_(), false, step_});
+        return entries_.size() - 1;
     }
 
-    std::size_t words_;
     std::function<std::unique_ptr<FrontIndicator>()> make_;
     ObjectiveScaler scaler_;
     std::vector<Entry> entries_;
+    /// A row for each entry: its latest front, and the slots of that which have since changed. An
+    /// indicator hears of those, and of a new scale, only when it is next needed.
+    BitRows fronts_;
+    BitRows forgotten_;
+    std::size_t latest_ = 0;
     std::uint64_t step_ = 0;
 };
 

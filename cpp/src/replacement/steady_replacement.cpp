@@ -84,10 +84,23 @@ Index SteadyReplacement::loser_of(std::array<Index, 2> closest) {
     fill_bits(penalized_, 0);
     std::copy(fronts_.front(0).begin(), fronts_.front(0).end(), front_.begin());
     shadow_cast_ = false;
+    // Once a survivor is nearer to one of the pair than any third member is to the other, that
+    // one is penalised, and stays the nearer to the survivors.
+    std::array<float, 2> clearances{1.0F, 1.0F};
+    for (std::size_t side = 0; side < 2; ++side) {
+        for_each_member(spacing.rivals(closest[side]), [&](Index rival) {
+            const float apart =
+                rival == closest[1 - side] ? 1.0F : spacing.apartness(closest[side], rival);
+            clearances[side] = std::min(clearances[side], apart);
+        });
+    }
     while (true) {
         select_best_non_penalized(spacing, *this, spacing.survivors().size() + 1);
-        if (spacing.survivors().back() == closest[0]) return closest[1];
-        if (spacing.survivors().back() == closest[1]) return closest[0];
+        const Index survivor = spacing.survivors().back();
+        if (survivor == closest[0]) return closest[1];
+        if (survivor == closest[1]) return closest[0];
+        if (spacing.apartness(closest[0], survivor) < clearances[1]) return closest[0];
+        if (spacing.apartness(closest[1], survivor) < clearances[0]) return closest[1];
     }
 }
 

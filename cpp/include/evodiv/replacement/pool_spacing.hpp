@@ -24,6 +24,10 @@ public:
     void reset();
 
     [[nodiscard]] Span<const Word> rivals(Index slot) const noexcept { return rivals_[slot]; }
+    /// The measure by which BNP tells the farthest candidate. It is under 1 for rivals.
+    [[nodiscard]] float apartness(Index one, Index other) const noexcept {
+        return static_cast<float>(distances_.from(one)[other] / limit_);
+    }
 
 private:
     std::uint32_t approach(std::size_t block, Span<const Index> newcomers,
