@@ -7,7 +7,7 @@
 
 namespace evodiv {
 
-/// Best-non-penalised replacement (Segura et al., 2016; Chacón Castillo's thesis).
+/// Best-non-penalised replacement (Romero Ruiz and Segura, 2018; Chacón Castillo's thesis).
 ///
 /// Until `count` have survived: the best candidate that is not too near a survivor survives, or,
 /// if all are too near, the one farthest from its nearest survivor. `spacing` supplies the

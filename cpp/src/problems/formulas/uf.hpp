@@ -12,7 +12,7 @@ void subtract_powers(Pack* x, std::size_t n, double first, double step) {
     for (std::size_t i = 1; i < n; ++i, power *= factor) x[i] = x[i] - power;
 }
 
-/// Zhang, Zhou, Zhao, Suganthan, Liu and Tiwari (2009).
+/// Zhang, Zhou, Zhao, Suganthan, Liu and Tiwari (2008).
 ///
 /// For j = 1..n the table holds sin(j pi / n), then cos(j pi / n), then 20 / sqrt(j). With the
 /// first two, all the angles a + j pi / n of a point cost one sine and one cosine.
