@@ -14,20 +14,27 @@ import time
 
 CASES = [
     # algorithm, problem, population, variables, budget, threads
-    ("vsd-moea", "uf1", 100, 30, 200_000, 1),
-    ("vsd-moea", "uf1", 100, 30, 2_000_000, 1),
-    ("vsd-moea", "uf1", 100, 300, 200_000, 1),
-    ("vsd-moea", "uf1", 100, 1200, 50_000, 1),
-    ("vsd-moea", "uf1", 1000, 30, 200_000, 1),
-    ("vsd-moea", "uf1", 10_000, 30, 100_000, 1),
-    ("vsd-moea", "uf1", 10_000, 30, 100_000, 2),
-    ("de-edm", "rastrigin", 250, 30, 500_000, 1),
-    ("de-edm", "rastrigin", 250, 30, 5_000_000, 1),
-    ("de-edm", "rastrigin", 250, 300, 200_000, 1),
-    ("de-edm", "rastrigin", 250, 1200, 50_000, 1),
-    ("de-edm", "rastrigin", 2500, 30, 250_000, 1),
-    ("de-edm", "rastrigin", 10_000, 30, 150_000, 1),
-    ("de-edm", "rastrigin", 10_000, 30, 150_000, 2),
+    *[
+        case
+        for name, problem, size, n_var, budget in [
+            ("vsd-moea", "uf1", 100, 30, 100_000),
+            ("de-edm", "rastrigin", 250, 30, 100_000),
+            ("sms-emoa", "uf8", 100, 30, 20_000),
+            ("vsd-sms-emoa", "uf8", 100, 30, 20_000),
+            ("vsd-r2-emoa", "uf8", 100, 30, 20_000),
+            ("cpdea", "uf8", 100, 30, 20_000),
+        ]
+        for case in [
+            (name, problem, size, n_var, budget, 1),
+            (name, problem, size, 10 * n_var, budget, 1),
+            (name, problem, 10 * size, n_var, budget, 1),
+            (name, problem, size, n_var, 10 * budget, 1),
+        ]
+    ],
+    ("vsd-moea", "uf1", 10_000, 30, 30_000, 1),
+    ("vsd-moea", "uf1", 10_000, 30, 30_000, 2),
+    ("de-edm", "rastrigin", 10_000, 30, 50_000, 1),
+    ("de-edm", "rastrigin", 10_000, 30, 50_000, 2),
 ]
 
 
