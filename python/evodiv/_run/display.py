@@ -1,22 +1,17 @@
 """Results and trials as compact HTML tables, for notebooks."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
+from dataclasses import replace
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from evodiv._run.result import Result
-    from evodiv._run.trials import Trials
 
 _MOST_LINES, _MOST_ROWS, _MOST_COLUMNS = 12, 5, 12
 _LONGEST_CELL = 60
 
 
-def result_html(result: Result) -> str:
+def result_html(result: Any) -> str:
     """Return the answer, or the range of a front and its balanced point, and how the run went."""
     facts: dict[str, Any] = {}
     if result.n_obj == 1:
@@ -44,12 +39,15 @@ def result_html(result: Result) -> str:
     return f"<p><b>{title}</b></p>{_table(lines)}<p>{outcome}{escape(result.message)}</p>"
 
 
-def trials_html(trials: Trials, columns: Mapping[str, Any]) -> str:
-    """Return the counts of `trials`, and the last rows of their `columns`."""
-    names = [name for name in columns if name != "reason" or any(trials.reason)]
+def trials_html(trials: Any) -> str:
+    """Return the counts of `trials`, and their last rows."""
+    rowwise = {k: v for k, v in vars(trials).items() if isinstance(v, np.ndarray | tuple)}
+    last = replace(trials, **{name: rows[-_MOST_ROWS:] for name, rows in rowwise.items()})
+    columns = last.columns(plain=True)
+    names = [name for name in columns if name != "reason" or any(last.reason)]
     if len(names) > _MOST_COLUMNS:
         names = [*names[: _MOST_COLUMNS // 2], "\u2026", *names[-_MOST_COLUMNS // 2 :]]
-    rows = range(len(trials))[-_MOST_ROWS:]
+    rows = range(len(last))
     cells = [[columns[name][row] if name in columns else name for name in names] for row in rows]
     lines = [_line("th", names), *(_line("td", row) for row in cells)]
     return f"<p><b>{escape(repr(trials))}</b>, ending with</p>{_table(lines)}"

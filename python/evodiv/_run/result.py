@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ import numpy as np
 from evodiv import _core
 from evodiv._problem.outcome import extras_from_text
 from evodiv._problem.spaces import Space
+from evodiv._run.display import result_html
 from evodiv._run.trials import (
     Trials,
     as_frame,
@@ -27,6 +29,7 @@ from evodiv._support.warn import warn
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
 
     from evodiv._problem.problem import Problem
@@ -277,6 +280,12 @@ class Result:
         columns = point_columns(variables, self.F, np.hstack([self.G, self.H]), self.H.shape[1])
         return as_frame(with_extras(columns, self.point_extras))
 
+    def plot(self, kind: str | None = None, **options: Any) -> Figure:
+        """Draw the natural picture of this result, or another `kind`; see `evodiv.plot.result`."""
+        # Plots are a higher layer and need an extra, so they are found only when asked for.
+        figure: Figure = importlib.import_module("evodiv.plot").result(self, kind=kind, **options)
+        return figure
+
     def save(self, path: PathLike) -> None:
         """Write the result as a JSON file, whole or not at all."""
         from evodiv._run.result_format import write_result
@@ -319,6 +328,9 @@ class Result:
         }
         title = f"Result of {self.algorithm} on {self.problem}"
         return "\n".join([title, *(f"{name:>11}: {value}" for name, value in lines.items())])
+
+    def _repr_html_(self) -> str:
+        return result_html(self)
 
 
 def _point_text(x: Any) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from evodiv._problem.outcome import extras_from_text
 from evodiv._problem.spaces import Space
+from evodiv._run.display import trials_html
 from evodiv._support.arrays import FloatArray, IntArray
 from evodiv._support.extras import require
 
@@ -81,6 +82,9 @@ class Trials:
     def __repr__(self) -> str:
         counts = [f"{self.state.count(state):,} {state}" for state in STATES if state in self.state]
         return f"Trials({', '.join(counts)})"
+
+    def _repr_html_(self) -> str:
+        return trials_html(self)
 
     def columns(self, *, plain: bool = False) -> dict[str, Any]:
         """Return the columns of `to_frame` by their names; this needs no pandas.

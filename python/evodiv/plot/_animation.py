@@ -84,6 +84,9 @@ def animation(
 
     figure = _style.new_figure(9.0, 4.2)
     names = [f"x{column + 1}" for column in columns]
+    space = getattr(problem, "space", None)
+    if space is not None and len(space.headers) == points.shape[1]:
+        names = [_style.literal(space.headers[column]) for column in columns]
     move_points = _panel(figure, 1, "variables", box[:, columns], names, None)
     move_values = _panel(
         figure, 2, "objectives", values, _style.objective_names(None, n_obj), true_front

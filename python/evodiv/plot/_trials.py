@@ -194,7 +194,7 @@ def variable_importance(result: Any, *, objective: int = 0) -> dict[str, float]:
 
 def solution(result: Any, *, ax: Axes | None = None) -> Figure:
     """Plot where the answer lies: a line across the variables, before those of the population."""
-    optima = result.X[:0] if result.optima is None else getattr(result.optima, "X", result.optima.x)
+    optima = result.X[:0] if result.optima is None else result.optima.X
     groups = {
         "population": (result.population[:_MOST_LINES], {"color": _PALE, "linewidth": 0.5}),
         "optima": (optima, {"color": _style.colour(0), "linewidth": 1.0, "linestyle": "--"}),
@@ -202,7 +202,7 @@ def solution(result: Any, *, ax: Axes | None = None) -> Figure:
     }
     rows = [own for own, _ in groups.values()]
     # Plain variables are drawn between their bounds.
-    rows += [] if getattr(result, "space", None) is not None else [result.bounds.T]
+    rows += [] if result.space is not None else [result.bounds.T]
     axes = _style.axes_for(ax)
     lines = iter(_parallel(axes, scales_of(result, np.vstack(rows), result.X[0])))
     entries = []

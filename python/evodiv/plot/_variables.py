@@ -31,8 +31,7 @@ def scales_of(result: Any, rows: FloatArray, best: FloatArray) -> list[Scale]:
 
     An order or a subset has no axis of its own, so it is shown by how far it is from `best`.
     """
-    space = getattr(result, "space", None)
-    if space is None:
+    if (space := result.space) is None:
         return [Scale(f"x{i}", f"x{i}", column) for i, column in enumerate(rows.T, start=1)]
     both = np.vstack([rows, best])
     cells, labels, scales = space.table(both), space.table(rows, plain=True), []

@@ -56,7 +56,8 @@ class MeteredProblem:
         self._signs = np.where(problem.maximize, -1.0, 1.0)
         self._low, self._high = np.array(problem.bounds.T)
         self._integers = np.flatnonzero(problem.integrality)
-        self._constrained = problem.constrained
+        # Constraints that come in an Outcome show only at the first evaluation.
+        self.constrained = problem.constrained
         self._recent: dict[bytes, tuple[Array, ...]] = {}
         self._unasked: set[bytes] = set()
         self._seen: list[tuple[Array, Array, Array]] = []
@@ -139,7 +140,7 @@ class MeteredProblem:
 
     def _ask(self, X: ArrayLike, *, objectives: bool) -> tuple[Array, ...]:
         points = self.inside(X)
-        if not self._constrained:
+        if self.nfev and not self.constrained:
             return self._spend(points) if objectives else (np.empty((1, 0)),) * 3
         keys = [point.tobytes() for point in points]
         paid = self._unasked if objectives else self._recent
@@ -160,6 +161,7 @@ class MeteredProblem:
         if len(allowed):
             values, inequalities, equalities, violation = self._problem.examine(allowed)
             self.nfev += len(allowed)
+            self.constrained = self.constrained or inequalities.size + equalities.size > 0
             self._seen.append((allowed, values, violation.copy()))
             if self.nfev - self._sorted_at > max(_POINTS_BETWEEN_SORTS, len(self._seen[0][0])):
                 self.best()

@@ -42,12 +42,7 @@ class Noisy(ed.Problem):
         self.original, self.noise = original, noise
         # The second number keeps the noise apart from a solver's generator with the same seed.
         self._rng = np.random.default_rng([seed, 1])
-        counts: dict[str, Any] = {}
         space = original.space
-        if original.constrained:
-            point = original.bounds.mean(axis=1) if space is None else space.sample(1, seed=0)
-            _, inequalities, equalities, _ = original.examine(point)
-            counts = {"n_ineq": inequalities.shape[1], "n_eq": equalities.shape[1]}
         super().__init__(
             self._observe if space is None else self._observe_value,
             space or original.bounds,
@@ -58,8 +53,12 @@ class Noisy(ed.Problem):
             maximize=original.maximize,
             name=f"{original.name} with noise" if name is None else name,
             optimum=original.optimum,
-            **counts,
         )
+
+    @property
+    def constrained(self) -> bool:
+        """Whether some points may be infeasible."""
+        return self.original.constrained
 
     def pareto_front(self, points: int | None = None) -> Array:
         """Return the front of the original problem."""
@@ -69,13 +68,16 @@ class Noisy(ed.Problem):
         """Return this problem with a fresh stream of noise."""
         return Noisy(self.original, self.noise, name=self.name, seed=seed)
 
-    def _observe_value(self, value: Any) -> Array:
-        return self._observe([value])
+    def _observe_value(self, value: Any) -> ed.Outcome:
+        return ed.Outcome(*(part[0] for part in self._disturbed([value])))
 
-    def _observe(self, X: Any) -> Array:
+    def _observe(self, X: Array) -> ed.Outcome:
+        return ed.Outcome(*self._disturbed(X))
+
+    def _disturbed(self, X: Any) -> tuple[Array, Array, Array]:
         values, inequalities, equalities, _ = self.original.examine(X)
         if callable(self.noise):
             values = self.noise(values, self._rng)
         else:
             values = self._rng.normal(values, self.noise)
-        return np.hstack([values, inequalities, equalities])
+        return values, inequalities, equalities

@@ -138,6 +138,11 @@ def _measure(
 
 
 def _fits(measure: Measure, problem: ed.Problem) -> bool:
+    if measure.code is None and measures_variables(measure.name) and problem.space is not None:
+        raise ValueError(
+            f"{measure.label} measures distances in a box, which typed variables do not have; "
+            "limit it with problems = [...], and see the diversity of the samples"
+        )
     if measure.code is not None or measures_variables(measure.name):
         return True
     if measure.name == "error" and problem.optimum is None and "optimum" not in measure.facts:

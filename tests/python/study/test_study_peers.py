@@ -154,3 +154,35 @@ def test_infeasible_runs_lose_and_are_counted(tmp_path):
     results = run(tmp_path, [problem], [{"name": at, "sweep": {"x": [0, 2]}}], seeds=2)
     assert results.feasibility_rates().to_numpy().tolist() == [[1, 0.5, 1]]
     assert results.win_shares().to_numpy().tolist() == [[1, 0.375]]
+
+
+def test_typed_problems_with_outcomes_run_beside_a_solver_and_are_reported(tmp_path):
+    def design(x):
+        cost = x["size"] + (x["metal"] == "iron") + x["order"][0]
+        return ed.Outcome(cost, constraints=[2 - x["size"]])
+
+    def sampling(problem, budget, seed):
+        for point in problem.space.sample(budget, seed):
+            assert problem.inequalities(point).tolist() == [2 - point["size"]]
+            problem(point)
+
+    space = {
+        "size": ed.Integer(1, 3),
+        "metal": ed.Choice(["iron", "tin"]),
+        "order": ed.Permutation(2),
+    }
+    problem = ed.Problem(design, space, name="part")
+    problems = [problem, ed.study.Noisy(problem, 0.01)]
+    results = run(tmp_path, problems, ["auto", sampling], budget=200, samples=2)
+    assert list(results.table.best) == [2] * 4
+    (answer,) = problem.space.to_values(results.run("part", "sampling", 1).X)
+    assert (answer["size"], answer["metal"]) == (2, "tin")
+    assert "part with noise" in ed.study.report(results, figures=0).read_text(encoding="utf-8")
+    with pytest.raises(ValueError, match="typed variables do not have"):
+        run(tmp_path, [problem], ["auto"], indicators=["mean_distance_to_all"])
+
+
+def test_noise_leaves_constraints_as_they_are(tmp_path):
+    line = ed.Problem(lambda x: x[0], [(0, 2)], constraints=lambda x: 1 - x[0])
+    results = run(tmp_path, [ed.study.Noisy(line, 0.01)], ["de", "auto"], budget=1000)
+    assert results.table.best.between(1, 1.2).all()
