@@ -54,12 +54,21 @@ void Ledger::open_batch(std::size_t valued, Random* fresh) {
         next_id_ += waiting_rows_;
         return;
     }
+    find_keys();
     for (std::size_t row = valued; row < size; ++row) classify(row, fresh);
     count_rows();
 }
 
+void Ledger::find_keys() {
+    keys_.resize(batch_.size());
+    for (std::size_t row = 0; row < keys_.size(); ++row) {
+        keys_[row] = Fingerprint(batch_points().row(row));
+        cache_.foresee(keys_[row]);
+    }
+}
+
 void Ledger::classify(std::size_t row, Random* fresh) {
-    Fingerprint key(batch_points().row(row));
+    Fingerprint& key = keys_[row];
     bool repeated = cache_.contains(key);
     if (repeated && fresh != nullptr && draw_unseen(batch_.variables.row(row), *fresh)) {
         const Span<const double> point = scratch_.row(0);
@@ -274,9 +283,10 @@ void Ledger::serialize_open_trials(StateArchive& archive) {
     }
     encoding_.clamp(batch_.variables);
     encoding_.decode(batch_.variables, decoded_);
+    find_keys();
     for (std::size_t row = 0; row < rows_.size() && policy_.cache; ++row) {
         if (rows_[row] == Row::twin || rows_[row] == Row::valued) continue;
-        cache_.reserve(Fingerprint(decoded_.row(row)));
+        cache_.reserve(keys_[row]);
     }
     // Whether a twin still has a partner depends on the cache, which the run may now go without.
     for (std::size_t row = 0; row < rows_.size(); ++row) {

@@ -77,12 +77,12 @@ void Ledger::store(const Outcomes& outcomes, Population& members, std::size_t fi
     }
 }
 
-void Ledger::enter(TrialId id, TrialState state, Span<const double> point,
-                   const Outcomes& outcome) {
+void Ledger::enter(TrialId id, TrialState state, Span<const double> point, const Outcomes& outcome,
+                   const Fingerprint* key) {
     evaluations_ += state == TrialState::done || state == TrialState::failed ? 1 : 0;
     skipped_ += state == TrialState::infeasible ? 1 : 0;
     if (policy_.cache || (state == TrialState::known && !policy_.noisy)) {
-        cache_.settle(Fingerprint(point), outcome);
+        cache_.settle(key != nullptr ? *key : Fingerprint(point), outcome);
     }
     if (policy_.keep_trials) kept_.append(id, state, point, outcome);
     if (logging_) log_.append(id, state, point, outcome);
@@ -107,7 +107,7 @@ void Ledger::settle_rows(std::size_t first, const Outcomes& outcomes) {
     }
     for (std::size_t row = 0; row < count; ++row) {
         enter(ids_[first + row], state_of(outcomes, row), batch_points().row(first + row),
-              outcomes.slice(row, 1));
+              outcomes.slice(row, 1), policy_.cache ? &keys_[first + row] : nullptr);
     }
 }
 

@@ -37,6 +37,12 @@ std::size_t PointCache::slot_of(const Fingerprint& key) const noexcept {
     return slot;
 }
 
+void PointCache::foresee([[maybe_unused]] const Fingerprint& key) const noexcept {
+#ifdef __GNUC__
+    __builtin_prefetch(&slots_[static_cast<std::size_t>(key.low) & (slots_.size() - 1)]);
+#endif
+}
+
 bool PointCache::contains(const Fingerprint& key) const noexcept {
     return slots_[slot_of(key)] != 0;
 }

@@ -9,6 +9,8 @@ namespace {
 constexpr std::size_t most_weights = std::size_t{1} << 18;
 /// The errors of about the latest hundred moves set the scale of the uncertainties.
 constexpr float surprise_rate = 0.01F;
+/// How much of a similar feature's weight and certainty is inherited.
+constexpr float inherited_share = 0.8F;
 constexpr float hoped_deviations = 2.5F;
 /// A picked move rests for as many picks as this share of the neighbourhood has moves.
 constexpr double resting_share = 3.0;
@@ -44,6 +46,13 @@ void MoveModel::wake() {
     while (size < features_) size *= 2;
     weights_.resize(size, weights_[0]);
     mask_ = size - 1;
+}
+
+void MoveModel::inherit(std::size_t heir, std::size_t from) noexcept {
+    const Forecast& known = weights_[from & mask_];
+    const float variance = 1.0F - inherited_share * (1.0F - known.variance);
+    Forecast& weight = weights_[heir & mask_];
+    if (variance < weight.variance) weight = {inherited_share * known.mean, variance};
 }
 
 void MoveModel::note_error(float square) noexcept {

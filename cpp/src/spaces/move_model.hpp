@@ -64,6 +64,9 @@ public:
         note_error(error * error * precision);
     }
 
+    /// Lets one feature start from what is known of a similar one, unless more is known of itself.
+    void inherit(std::size_t heir, std::size_t from) noexcept;
+
     /// Makes room for the weights, which a model that never learns does without.
     void wake();
     void serialize(StateArchive& archive);

@@ -23,6 +23,10 @@ public:
         : Neighbourhood(variable), numeric_(&variable), steps_(variable.width(), first_step) {}
 
     [[nodiscard]] std::size_t kinds() const override { return 2; }
+    [[nodiscard]] double size() const override {
+        return std::min(steps_per_column * static_cast<double>(steps_.size()),
+                        numeric_->count() - 1.0);
+    }
     void restart() override { std::fill(steps_.begin(), steps_.end(), first_step); }
 
     [[nodiscard]] Move draw(Index kind, std::size_t effort, Random& random) override {
@@ -52,6 +56,8 @@ public:
 
 private:
     static constexpr Index jump = 1;
+    /// A column needs some ten steps to settle, and a walk tries only a share of its moves.
+    static constexpr double steps_per_column = 20;
     static constexpr double jump_deviation = 0.35;
     static constexpr double first_step = 0.15;
     /// These keep about a third of the steps successful.

@@ -187,8 +187,9 @@ private:
 
     /// The places of the item `from` moved to `to`, with the `length` - 1 items behind it.
     static Move shift(Index kind, Index from, Index to, Index length) noexcept {
-        return from < to ? Move{kind, from, from + length, to + length}
-                         : Move{kind, to, from, from + length};
+        // Arithmetic in place of a branch, which the processor could not predict.
+        const Index second = from + length * static_cast<Index>(from < to);
+        return {kind, std::min(from, to), second, std::max(from, to) + length};
     }
 
     [[nodiscard]] Move any_move(Index kind, Random& random) const noexcept {

@@ -101,6 +101,14 @@ public:
         model_.learn(Terms{this, move}, rise);
         picker_.learn(move, rise);
     }
+    /// The items that could replace the one that goes are likely to suit its successor too.
+    void take(const Move& move) override {
+        if (move.kind != exchange) return;
+        for (const Index item : outside_) {
+            model_.inherit(pair_of({exchange, item, move.first}),
+                           pair_of({exchange, item, move.second}));
+        }
+    }
     void serialize(StateArchive& archive) override {
         model_.serialize(archive);
         picker_.serialize(archive);

@@ -131,6 +131,7 @@ private:
         std::uint64_t serial = 0;
     };
 
+    void find_keys();
     void classify(std::size_t row, Random* fresh);
     void count_rows();
     void skip_to_waiting_row() noexcept;
@@ -141,7 +142,9 @@ private:
     void store(const Outcomes& outcomes, Population& members, std::size_t first);
     void arrive(Span<const double> searched, const Outcomes& outcome);
     [[nodiscard]] TrialState state_of(const Outcomes& outcomes, std::size_t row) const noexcept;
-    void enter(TrialId id, TrialState state, Span<const double> point, const Outcomes& outcome);
+    /// @param key The point's fingerprint, if that is at hand.
+    void enter(TrialId id, TrialState state, Span<const double> point, const Outcomes& outcome,
+               const Fingerprint* key = nullptr);
     void serialize_open_trials(StateArchive& archive);
     void serialize_attachments(StateArchive& archive);
 
@@ -161,6 +164,8 @@ private:
     std::vector<Row> rows_;
     /// Meaningful for the rows that wait or run.
     std::vector<TrialId> ids_;
+    /// The rows' fingerprints, if the cache is on.
+    std::vector<Fingerprint> keys_;
     /// No row before this one waits.
     std::size_t cursor_ = 0;
     std::size_t waiting_rows_ = 0;

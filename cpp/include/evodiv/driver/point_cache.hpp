@@ -36,6 +36,8 @@ public:
     /// How many of the points have values.
     [[nodiscard]] std::size_t settled() const noexcept { return settled_count_; }
 
+    /// Starts to fetch the memory that a look-up of `key` will need, so that several can overlap.
+    void foresee(const Fingerprint& key) const noexcept;
     [[nodiscard]] bool contains(const Fingerprint& key) const noexcept;
     /// The values of a point if it has some, valid until the cache changes.
     [[nodiscard]] std::optional<Outcomes> find(const Fingerprint& key) const noexcept;

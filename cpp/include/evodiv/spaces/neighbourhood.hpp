@@ -15,6 +15,7 @@ struct Move {
     Index second = 0;
     Index third = 0;
     double amount = 0.0;
+    /// Where the neighbourhood remembers that it drew this move.
     Index memory = 0;
 };
 
@@ -40,6 +41,8 @@ public:
     virtual void apply(const Move& move, ValueRef value) const;
     /// Hears by how much a move raised the cost, in units of a typical change.
     virtual void learn(const Move& /*move*/, double /*rise*/) {}
+    /// Hears that the walk makes this move.
+    virtual void take(const Move& /*move*/) {}
 
     /// The distance and the crossover that suit a problem on which moves of `kind` pay best.
     [[nodiscard]] virtual double distance(Index /*kind*/, Value first, Value second) const {

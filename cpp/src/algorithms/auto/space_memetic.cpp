@@ -16,6 +16,8 @@ namespace {
 /// A child's walk has this many evaluations for each move of the neighbourhood.
 constexpr double walk_per_move = 0.3;
 constexpr double shortest_walk = 30;
+constexpr double patience = 0.3;
+constexpr double longest_overtime = 4;
 constexpr double first_walk_factor = 2;
 /// With room for fewer walks than this, one long walk does better.
 constexpr double fewest_walks = 8;
@@ -25,21 +27,19 @@ constexpr double most_members = 40;
 /// The temperature at the start of a walk, in small rises, if it is the only one or one of many.
 constexpr double lone_heat = 0.02;
 constexpr double child_heat = 0.025;
-constexpr double cooling = 1.0;
-constexpr double heat_power = 0.0;
 /// The first threshold, as a share of the mean distance within the first generation.
 constexpr double first_threshold_share = 0.3;
 /// Survivors never coincide.
 constexpr double least_threshold = 1e-9;
 /// A walk takes one step a batch, so batches are small; but each costs a call into the user's
 /// language, so they grow with the budget, as far as the neighbourhood has room for them.
-constexpr double batch_per_root_of_budget = 1.0 / 30;
-constexpr double batch_per_root_of_moves = 0.46;
-constexpr double largest_batch = 32;
+constexpr double batch_per_root_of_budget = 1.0 / 25;
+constexpr double batch_per_root_of_moves = 0.57;
+constexpr double largest_batch = 64;
 /// How many moves the models judge for each that is evaluated. It falls with the budget, since
 /// a long run means a cheap objective, beside which the search's own time counts.
-constexpr double judged_in_a_run = 3e7;
-constexpr double fewest_judged = 24;
+constexpr double judged_in_a_run = 2e7;
+constexpr double fewest_judged = 20;
 constexpr double most_judged = 200;
 constexpr double judged_per_move = 0.15;
 /// A child that is a copy of a parent gets random moves, for this share of its columns.
@@ -71,16 +71,7 @@ public:
 
     void accept(const Population& batch, double progress) override {
         if (walking_) {
-            walked_ += static_cast<double>(batch.size());
-            const double done = length_ == 0.0 ? progress : std::min(walked_ / length_, 1.0);
-            const double heat =
-                length_ == 0.0
-                    ? lone_heat * std::pow(context_->allowance / moves_.size(), heat_power)
-                    : child_heat;
-            walk_.accept(batch, heat * std::pow(1 - done, cooling), context_->random);
-            if (visitor_.size() != 0) walk_.consider(visitor_, 0);
-            visitor_.resize(0);
-            if (length_ != 0.0 && done >= 1.0) end_walk(progress);
+            step(batch, progress);
         } else if (space_->holds_all(batch.variables)) {
             pool_.resize(0);
             keep_best(pool_, batch);
@@ -127,7 +118,8 @@ public:
         archive.require((!walking_ || walk_.best().size() != 0) &&
                         (!bred_ || members_.size() != 0));
         archive.count(proposed_, 0, max_population);
-        for (double* const number : {&length_, &walked_, &spread_, &threshold_}) {
+        for (double* const number :
+             {&length_, &walked_, &gained_at_, &first_length_, &spread_, &threshold_}) {
             archive.real(*number, 0.0, max_bound);
         }
     }
@@ -139,7 +131,8 @@ private:
 
     [[nodiscard]] std::size_t planned_members() const {
         if (context_->population != 0) return context_->population;
-        const double walks = context_->allowance / walk_length();
+        const double walks =
+            context_->allowance / std::max(walk_length(), first_length_ / first_walk_factor);
         const auto optima = static_cast<double>(context_->task.optima);
         if (walks < fewest_walks && optima < 2) return 1;
         return static_cast<std::size_t>(
@@ -212,7 +205,7 @@ private:
     void begin_walk(const Population& source, std::size_t row, double progress) {
         walk_.begin(source, row);
         walking_ = true;
-        walked_ = 0.0;
+        walked_ = gained_at_ = 0.0;
         const double left = std::max((1 - progress) * context_->allowance, 1.0);
         length_ =
             planned_members() == 1
@@ -222,12 +215,33 @@ private:
                                1.0);
     }
 
+    void step(const Population& batch, double progress) {
+        const bool is_lone = length_ == 0.0;
+        walked_ += static_cast<double>(batch.size());
+        const double done = is_lone ? progress : std::min(walked_ / length_, 1.0);
+        const double record = walk_.best().costs(0, 0);
+        walk_.accept(batch, (is_lone ? lone_heat : child_heat) * (1 - done), context_->random);
+        if (visitor_.size() != 0) walk_.consider(visitor_, 0);
+        visitor_.resize(0);
+        if (walk_.best().costs(0, 0) < record) gained_at_ = walked_;
+        // The best single value owes most to luck, so under noise the walk's own point is trusted.
+        if (context_->noisy && !bred_) context_->finalists.assign(walk_.current());
+        const bool stalled = walked_ - gained_at_ >= patience * walk_length() ||
+                             walked_ >= longest_overtime * length_;
+        if (!is_lone && done >= 1.0 && stalled) end_walk(progress);
+    }
+
     void end_walk(double progress) {
+        if (first_length_ == 0.0) first_length_ = walked_;
         walking_ = false;
         children_.append(walk_.best());
         if (const Task& task = context_->task; task.optima != 0) {
             optima_.append(walk_.best());
             optima_ = distinct_best(*space_, optima_, task.optima, task.optima_distance);
+        }
+        if (!bred_ && planned_members() == 1) {
+            begin_walk(children_, 0, progress);
+            return;
         }
         if (children_.size() < planned_members()) return;
         if (!bred_) spread_ = spread_of(children_);
@@ -251,6 +265,9 @@ private:
         select_best_non_penalized(spacing, rule, std::min(planned_members(), pool_.size()));
         members_.resize(0);
         for (const Index survivor : spacing.survivors()) members_.append(pool_, order[survivor]);
+        if (!context_->noisy || !bred_) return;
+        context_->finalists.assign(members_);
+        context_->finalists.resize(std::min(members_.size(), StageContext::most_finalists));
     }
 
     /// The mean distance between each point and the next, which is enough for a scale.
@@ -284,6 +301,9 @@ private:
     /// The evaluations of this walk; a length of 0 stands for the whole allowance.
     double length_ = 0.0;
     double walked_ = 0.0;
+    double gained_at_ = 0.0;
+    /// What the first walk took; 0 until it has ended.
+    double first_length_ = 0.0;
     double spread_ = 0.0;
     double threshold_ = 0.0;
 };

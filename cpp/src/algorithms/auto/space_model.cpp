@@ -187,7 +187,19 @@ private:
         model_.fit(inputs_, values, steps, inputs_.row(0));
         bar_ = model_.kriging().smoothed(0);
         fitted_ = true;
+        if (context_->noisy) recommend();
         return true;
+    }
+
+    /// Under noise, the best point is the one whose smoothed value is least.
+    void recommend() {
+        std::vector<double> levels(modelled_.size());
+        for (std::size_t row = 0; row < levels.size(); ++row)
+            levels[row] = model_.kriging().smoothed(row);
+        const Span<const Index> order = sorter_.order(levels);
+        bar_ = levels[order[0]];
+        context_->finalists.assign(
+            modelled_, order.subspan(0, std::min(order.size(), StageContext::most_finalists)));
     }
 
     /// Replaces `point` by the clear candidate with the greatest expected improvement, if any is.

@@ -9,13 +9,13 @@ namespace {
 constexpr double assumed_gains = 2;
 constexpr double remembered_gains = 30;
 constexpr double usual_gain_rate = 0.02;
-/// The weight of a useless kind of move, against 1 for the best kind on its variable.
+/// The weight of a useless kind of move, against 1 for the best kind on its variable. The
+/// weights between fall with the fourth power of the gain, since close kinds are few.
 constexpr double least_kind_weight = 0.01;
 /// The weight of a useless variable, against 1 for the most useful. It is far higher, since a
 /// variable that gave nothing may matter as soon as another has changed.
 constexpr double least_variable_weight = 0.3;
 constexpr double greatest_gain = 10;
-constexpr double kind_power = 4;
 
 }  // namespace
 
@@ -63,7 +63,7 @@ void SpaceMoves::weigh() {
         double within = 0.0;
         for (Index arm = first; arm < end; ++arm) {
             const double ratio = gains_[arm] / best;
-            within += least_kind_weight + std::pow(ratio, kind_power);
+            within += least_kind_weight + ratio * ratio * ratio * ratio;
             cumulative_weights_[arm] = within;
         }
         const double weight = active_[variable]
@@ -93,6 +93,8 @@ void SpaceMoves::apply(const Step& step, Span<double> row) const {
 void SpaceMoves::learn(const Step& step, double rise) {
     neighbourhoods_[owners_[step.arm]]->learn(step.move, rise);
 }
+
+void SpaceMoves::take(const Step& step) { neighbourhoods_[owners_[step.arm]]->take(step.move); }
 
 void SpaceMoves::reward(Index arm, double gain) noexcept {
     gain = gain < greatest_gain ? gain : greatest_gain;

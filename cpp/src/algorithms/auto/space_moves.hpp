@@ -33,6 +33,7 @@ public:
     /// @pre `row` equals that of `stand_at`.
     void apply(const Step& step, Span<double> row) const;
     void learn(const Step& step, double rise);
+    void take(const Step& step);
     /// @param gain Not negative, and about 1 for a usual success.
     void reward(Index arm, double gain) noexcept;
     /// Lets the rewards so far decide the next draws.

@@ -1,6 +1,7 @@
 // The plan of `auto` for one objective on a space that is no box. docs/spaces.md shows it too.
 
 #include "evodiv/spaces/space.hpp"
+#include "model_stages.hpp"
 #include "space_stages.hpp"
 
 namespace evodiv {
@@ -8,6 +9,8 @@ namespace {
 
 /// What the numeric stage gets if all columns are continuous. It gets less in proportion.
 constexpr double numeric_share = 0.4;
+/// Under noise, the rest goes to choosing a point and estimating its value.
+constexpr double share_before_estimate = 0.85;
 
 /// The model takes milliseconds for a proposal, so it serves only runs that are short enough for
 /// the objective to be costly, and only their first evaluations.
@@ -31,10 +34,13 @@ bool suits_a_model(const Situation& now) {
 }
 
 double space_model_share(const Situation& now) {
-    return std::min(modelled_share, most_modelled / now.context.budget);
+    return std::min(now.context.noisy ? share_before_estimate : modelled_share,
+                    most_modelled / now.context.budget);
 }
 
 bool first_round_on_space(const Situation& now) { return now.first_round; }
+
+bool noisy_on_space(const Situation& now) { return now.context.noisy; }
 
 bool best_has_reals(const Situation& now) {
     const Space& space = *now.task().space;
@@ -44,6 +50,8 @@ bool best_has_reals(const Situation& now) {
 
 double memetic_share(const Situation& now) {
     const auto continuous = static_cast<double>(now.task().space->continuous_columns());
+    if (now.context.noisy)
+        return 1.0 - (1.0 - share_before_estimate) / std::max(1.0 - now.context.progress, 1e-9);
     if (!now.context.uses(Auto::Part::local_search)) return 1.0;
     return 1.0 - numeric_share * std::sqrt(continuous / now.n_var());
 }
@@ -57,6 +65,7 @@ const std::vector<Turn>& plan_for_spaces() {
         Turn(Part::models, space_model_stage).from_nothing().when(first_round_on_space)
             .when(suits_a_model).share(space_model_share),
         Turn(Part::nothing, memetic_stage).from_nothing().when(first_round_on_space).share(memetic_share),
+        Turn(Part::noise, estimate_stage).when(noisy_on_space),
         Turn(Part::local_search, numeric_stage).when(best_has_reals),
         Turn(Part::nothing, memetic_stage).from_nothing(),
     };

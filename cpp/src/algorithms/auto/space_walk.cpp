@@ -19,8 +19,9 @@ constexpr double rise_of_failure = 3;
 /// Each acceptable move cools the walk by this share, and the others warm it so that the two
 /// balance at the wanted rate.
 constexpr double cooling_step = 0.1;
+/// In typical changes.
 constexpr double least_temperature = 0.002;
-constexpr double tie_weight = 1;
+/// So many moves are all but random, in case the models are blind to the good ones.
 constexpr double blind_share = 0.2;
 /// A walk that goes round in a circle of up to about so many points notices it.
 constexpr std::size_t remembered_points = 4096;
@@ -134,9 +135,7 @@ void SpaceWalk::accept(const Population& batch, double mobility, Random& random)
         // Metropolis's rule: a rise is acceptable if it is under an exponential random number.
         const double excess = rise + temperature_ * std::log1p(-random.uniform());
         const bool is_new = excess <= 0.0 && first_meeting(batch.variables.row(row));
-        temperature_ *= 1.0 + cooling_step * (mobility - (!is_new       ? 0.0
-                                                          : rise == 0.0 ? tie_weight
-                                                                        : 1.0));
+        temperature_ *= 1.0 + cooling_step * (mobility - (is_new ? 1.0 : 0.0));
         temperature_ = std::clamp(temperature_, least_temperature * change_.size, change_.size);
         const bool is_best = batch.costs(row, 0) < best_.costs(0, 0);
         // A kind of move must not earn by undoing its own harm.
@@ -154,7 +153,10 @@ void SpaceWalk::accept(const Population& batch, double mobility, Random& random)
         next = row;
     }
     climbed_ = std::clamp(climb_kept * climbed_ + taken, 0.0, exact_cost_limit);
-    if (next < batch.size()) go_to(batch, next);
+    if (next < batch.size()) {
+        moves_->take(steps_[next]);
+        go_to(batch, next);
+    }
     if (!task_->constrained) return;
     price_ *= current_.outputs(0, 1) > 0.0 ? price_factor : 1 / price_factor;
     price_ = std::clamp(price_, least_price, greatest_price);

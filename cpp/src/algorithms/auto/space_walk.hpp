@@ -29,6 +29,7 @@ public:
 
     /// The best point of this walk; empty before the first.
     [[nodiscard]] const Population& best() const noexcept { return best_; }
+    [[nodiscard]] const Population& current() const noexcept { return current_; }
     [[nodiscard]] std::size_t proposed() const noexcept { return steps_.size(); }
     void serialize(StateArchive& archive);
 
