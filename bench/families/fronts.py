@@ -22,6 +22,43 @@ def ctp():
     return [ed.problems.get(f"ctp{number}") for number in range(1, 9)]
 
 
+def two_bowls(name, n_var, limits, n_ineq=0, n_eq=0):
+    """The squared distances from two points, under `limits` of the rotated variables."""
+    random = np.random.default_rng(n_var)
+    centres = random.uniform(-1.5, 1.5, (2, n_var))
+    rotation = np.linalg.qr(random.normal(size=(n_var, n_var)))[0]
+
+    def values(X):
+        F = ((X[:, None] - centres) ** 2).sum(axis=2)
+        return np.column_stack([F, limits(X @ rotation, F)])
+
+    counts = {"n_obj": 2, "n_ineq": n_ineq, "n_eq": n_eq}
+    return ed.Problem(values, [(-3, 3)] * n_var, vectorized=True, name=name, **counts)
+
+
+def generated():
+    """For tuning: curved equalities, many active constraints in odd units, a sliver, and moats."""
+
+    def curved(Z, _):
+        return np.column_stack([(Z**2).sum(axis=1) - 4, np.sin(Z[:, 0]) + Z[:, 1] * Z[:, 2] - 0.5])
+
+    def active(Z, _):
+        return (Z[:, :8] + 0.1 * Z[:, 1:9] ** 2 + 0.6) * np.logspace(-4, 4, 8)
+
+    def sliver(Z, _):
+        return np.abs(Z[:, :3] - np.cos(2 * Z[:, 3:6])) - 0.02
+
+    def moats(_, F):
+        return 0.7 - np.cos(F.sum(axis=1) / 3)
+
+    return [
+        two_bowls("curved", 8, curved, n_eq=2),
+        two_bowls("active", 12, active, n_ineq=8),
+        two_bowls("sliver", 10, sliver, n_ineq=3),
+        two_bowls("moats", 15, moats, n_ineq=1),
+    ]
+
+
 def constrained_dtlz():
     """For validation: pymoo's C-DTLZ and DC-DTLZ, with three objectives."""
     return of_pymoo(CONSTRAINED_DTLZ)

@@ -11,6 +11,7 @@ evodiv_sources(
   nearest_values.cpp
   pool_fronts.cpp
   r2.cpp
+  ray_gain.cpp
   r2_reducer.cpp
   running_scaler.cpp
   scaling.cpp

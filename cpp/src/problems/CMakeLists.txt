@@ -5,6 +5,7 @@ evodiv_sources(
   cec_data.cpp
   cec_recipes.cpp
   classic.cpp
+  ctp.cpp
   designs.cpp
   evaluation.cpp
   fronts.cpp

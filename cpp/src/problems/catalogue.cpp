@@ -58,6 +58,7 @@ std::vector<CatalogueEntry> list_problems() {
     const std::size_t unconstrained = entries.size();
     add("g", 1, 24, 1, define_g);
     add("g0", 1, 9, 1, define_g, true);
+    add("ctp", 1, 8, 2, define_ctp);
     // In the order of `define_design`.
     int design = 0;
     for (const char* name : {"pressure-vessel", "welded-beam", "spring", "speed-reducer",

@@ -73,6 +73,7 @@ struct Definition {
 [[nodiscard]] Definition define_imb(Request& request);
 [[nodiscard]] Definition define_kursawe(Request& request);
 [[nodiscard]] Definition define_g(Request& request);
+[[nodiscard]] Definition define_ctp(Request& request);
 [[nodiscard]] Definition define_design(Request& request);
 
 /// `entry(j)` for j = 1..count.

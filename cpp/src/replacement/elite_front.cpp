@@ -19,6 +19,26 @@ void EliteFront::offer(const Population& batch, Measure measure) {
     if (members_.size() > capacity_) shed(measure);
 }
 
+void EliteFront::hold_nadir(bool holds) {
+    if (!holds) nadir_.clear();
+    if (!holds || !nadir_.empty() || members_.size() < capacity_) return;
+    nadir_.assign(reference_.size(), -exact_cost_limit);
+    for (std::size_t member = 0; member < members_.size(); ++member) {
+        for (std::size_t objective = 0; objective < nadir_.size(); ++objective) {
+            const double cost = members_.costs(member, objective);
+            if (is_ordinary(cost)) nadir_[objective] = std::max(nadir_[objective], cost);
+        }
+    }
+}
+
+void EliteFront::serialize(StateArchive& archive) {
+    members_.serialize(archive, 0, capacity_);
+    if (archive.format() == 1) return;
+    archive.list(nadir_, reference_.size());
+    archive.require((nadir_.empty() || nadir_.size() == reference_.size()) &&
+                    std::all_of(nadir_.begin(), nadir_.end(), is_ordinary));
+}
+
 void EliteFront::add_nondominated(const Population& batch) {
     columns_.reset(reference_.size(), members_.size() + batch.size());
     for (std::size_t member = 0; member < members_.size(); ++member) {
@@ -64,15 +84,29 @@ double EliteFront::loss_without(Index member, Measure measure) {
                     : calculator_.gain(point, columns_, reference_);
 }
 
+void EliteFront::scale_members() {
+    scaler_.fit(members_.costs, owners_);
+    for (std::size_t objective = 0; objective < nadir_.size(); ++objective) {
+        double ideal = nadir_[objective];
+        for (const Index member : owners_) {
+            const double cost = members_.costs(member, objective);
+            if (is_ordinary(cost)) ideal = std::min(ideal, cost);
+        }
+        if (ideal < nadir_[objective]) scaler_.fit(objective, ideal, nadir_[objective]);
+    }
+    scaler_.apply(members_.costs, scaled_);
+    // Infinite values count as lying just outside the others, and those far beyond a held nadir
+    // point as adding next to nothing.
+    const double farthest = nadir_.empty() ? 1.05 : 1.0999;
+    for (double& value : scaled_.values()) value = std::clamp(value, -0.05, farthest);
+}
+
 void EliteFront::shed(Measure measure) {
     const auto size = static_cast<Index>(members_.size());
     owners_.resize(size);
     std::iota(owners_.begin(), owners_.end(), Index{0});
     places_ = owners_;
-    scaler_.fit(members_.costs, owners_);
-    scaler_.apply(members_.costs, scaled_);
-    // Infinite values count as lying just outside the others.
-    for (double& value : scaled_.values()) value = std::clamp(value, -0.05, 1.05);
+    scale_members();
     columns_.assign(scaled_);
 
     losses_.clear();

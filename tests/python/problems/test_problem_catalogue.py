@@ -11,7 +11,7 @@ import evodiv as ed
 
 def test_names_by_number_of_objectives():
     counts = {n_obj: len(ed.problems.names(n_obj)) for n_obj in (None, 1, 2, 3, 8)}
-    assert counts == {None: 149, 1: 96, 2: 44, 3: 25, 8: 16}
+    assert counts == {None: 157, 1: 96, 2: 52, 3: 25, 8: 16}
     for name in ed.problems.names(n_obj=3):
         assert ed.problems.get(name, n_obj=3).n_obj == 3
 

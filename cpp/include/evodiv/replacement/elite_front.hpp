@@ -6,7 +6,7 @@
 
 #include "evodiv/core/search.hpp"
 #include "evodiv/indicators/hypervolume_contributions.hpp"
-#include "evodiv/indicators/sampled_gain.hpp"
+#include "evodiv/indicators/ray_gain.hpp"
 #include "evodiv/indicators/scaling.hpp"
 
 namespace evodiv {
@@ -32,7 +32,13 @@ public:
     void offer(const Population& batch, Measure measure);
     [[nodiscard]] const Population& members() const noexcept { return members_; }
 
-    void serialize(StateArchive& archive) { members_.serialize(archive, 0, capacity_); }
+    /// Keeps the present nadir point for scaling, or lets it follow the members again.
+    ///
+    /// With many objectives the extremes can add the least hypervolume. A nadir point that followed
+    /// the members would then move inwards with each one dropped, until the front had collapsed.
+    void hold_nadir(bool holds);
+
+    void serialize(StateArchive& archive);
 
 private:
     /// What was lost without a member when `size` of them remained.
@@ -43,6 +49,7 @@ private:
     };
 
     void add_nondominated(const Population& batch);
+    void scale_members();
     void shed(Measure measure);
     /// Takes a member out of `columns_` or puts it back, keeping `places_` and `owners_` in step.
     void withdraw(Index member) noexcept;
@@ -52,6 +59,8 @@ private:
 
     std::size_t capacity_;
     Population members_;
+    /// Empty unless it is held.
+    std::vector<double> nadir_;
     Population spare_;
     ObjectiveScaler scaler_;
     Matrix scaled_;
@@ -63,7 +72,7 @@ private:
     HypervolumeContributions contributions_;
     HypervolumeCalculator calculator_;
     /// Only where exact gains are too slow.
-    std::optional<SampledGain<512>> sampler_;
+    std::optional<RayGain> sampler_;
 };
 
 }  // namespace evodiv

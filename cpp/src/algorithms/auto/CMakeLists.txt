@@ -6,7 +6,14 @@ evodiv_sources(
   design.cpp
   differential.cpp
   exchange.cpp
+  front_designs.cpp
+  front_evolution.cpp
+  front_gain.cpp
+  front_models.cpp
   front_population.cpp
+  front_repair.cpp
+  front_repeats.cpp
+  front_surrogate.cpp
   front_variation.cpp
   inside.cpp
   local.cpp

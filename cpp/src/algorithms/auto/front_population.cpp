@@ -11,8 +11,6 @@
 namespace evodiv {
 namespace {
 
-/// Above this threshold the population is still exploring; see `Brood::explores`.
-constexpr double exploring_threshold = 0.07;
 /// The share of children whose parent is an extreme of the front, so that the front widens.
 constexpr double extreme_target_share = 0.1;
 /// What a surviving child earns even if it does not dominate its target.
@@ -27,7 +25,7 @@ FrontPopulation::FrontPopulation(const Task& task, Auto::Part without)
       pool_(members_),
       scaler_(task.n_obj, true) {}
 
-void FrontPopulation::breed(Population& children, std::size_t count, bool recorded,
+void FrontPopulation::breed(Population& children, std::size_t count, bool explores, bool recorded,
                             Random& random) {
     scale_members();
     rows_.resize(count);
@@ -37,45 +35,55 @@ void FrontPopulation::breed(Population& children, std::size_t count, bool record
         for (const Index target : rows_) target_costs_.append(members_.costs.row(target));
     }
     children.resize(count);
-    const bool explores = threshold_ > exploring_threshold;
     variation_->breed({members_.variables, scaled_, rows_, explores, recorded}, children.variables,
                       random);
 }
 
-void FrontPopulation::take(const Population& newcomers, std::size_t size, double threshold,
-                           Random& random) {
-    threshold_ = threshold;
+void FrontPopulation::take(const Population& newcomers, const Survival& survival, Random& random) {
     // Newcomers come first and so win ties, which lets the population drift over plateaus.
     pool_.assign(newcomers);
     pool_.append(members_);
+    if (survival.scales) survival.scales->relax(pool_, survival.tolerance);
     table_.build(pool_.costs);
     scaler_.fit(pool_.costs, table_.first_front());
-    Spacing& spacing = variation_->spacing(pool_.variables, threshold, {});
+    Spacing& spacing = variation_->spacing(pool_.variables, survival.threshold, {});
     rule_.reset(pool_.costs, table_, scaler_, random);
-    select_best_non_penalized(spacing, rule_, std::min(size, pool_.size()));
+    select_best_non_penalized(spacing, rule_, std::min(survival.size, pool_.size()));
     rows_ = spacing.survivors();
     members_.assign(pool_, rows_);
 }
 
-void FrontPopulation::take_children(const Population& children, std::size_t size, double threshold,
+void FrontPopulation::take_children(const Population& batch, const Survival& survival,
                                     Random& random) {
-    take(children, size, threshold, random);
-    rewards_.assign(children.size(), 0.0);
+    take(batch, survival, random);
+    rewards_.assign(target_costs_.rows(), 0.0);
     for (const Index survivor : rows_) {
-        if (survivor >= children.size()) continue;
-        rewards_[survivor] = reward(children.costs.row(survivor), target_costs_.row(survivor));
+        if (survivor >= rewards_.size()) continue;
+        rewards_[survivor] = reward(pool_.costs.row(survivor), target_costs_.row(survivor));
     }
     variation_->learn(rewards_);
 }
 
-bool FrontPopulation::awaits(std::size_t children) const {
-    return children == target_costs_.rows() && children == variation_->recorded_children();
+void FrontPopulation::take_guests(const Population& guests, const Survival& survival,
+                                  Random& random) {
+    pool_.assign(guests);
+    if (survival.scales) survival.scales->relax(pool_, survival.tolerance);
+    member_costs_.assign(members_.costs);
+    for (std::size_t row = 0; row < pool_.size(); ++row) {
+        if (member_costs_.at_most(pool_.costs.row(row).data()).empty()) members_.append(pool_, row);
+    }
+    if (members_.size() < 2 * survival.size) return;
+    take(Population(pool_.variables.columns(), pool_.costs.columns()), survival, random);
+}
+
+bool FrontPopulation::awaits(std::size_t batch_size) const {
+    const std::size_t children = target_costs_.rows();
+    return children <= batch_size && children == variation_->recorded_children();
 }
 
 void FrontPopulation::serialize(StateArchive& archive) {
     variation_->serialize(archive);
-    members_.serialize(archive, 0, max_population);
-    archive.real(threshold_, 0.0, 1.0);
+    members_.serialize(archive, 0, 2 * max_population);
     std::size_t awaited = target_costs_.rows();
     archive.count(awaited, 0, max_population);
     target_costs_.resize(awaited);

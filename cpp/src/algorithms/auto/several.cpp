@@ -1,138 +1,165 @@
-// `auto` for several objectives: a population under BNP, and a front of elites that is the result.
+// `auto` for several objectives. Models propose the first points of a small budget, populations
+// under BNP the rest, and a front of elites from all of them is the result.
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
+#include <utility>
 
 #include "evodiv/core/limits.hpp"
 #include "evodiv/replacement/elite_front.hpp"
-#include "evodiv/replacement/threshold.hpp"
-#include "front_population.hpp"
+#include "front_evolution.hpp"
+#include "front_models.hpp"
+#include "front_repeats.hpp"
 #include "parts.hpp"
 
 namespace evodiv {
 namespace {
 
 constexpr std::size_t returned_points = 100;
-/// Beyond three objectives hypervolume is costly, and judges the elites only from here on.
-constexpr double closing_progress = 0.94;
+/// Under noise, the rest of the budget from this progress on measures the front afresh.
+constexpr double repeating_progress = 0.8;
 /// Selection takes time with the square of its pool, so a long list of points comes in slices.
 constexpr std::size_t observed_at_once = 200;
 
 class AutoFrontSearch final : public Search {
 public:
     AutoFrontSearch(const Auto& settings, const Task& task)
-        : fixed_size_(settings.population),
-          without_(settings.without),
+        : settings_(settings),
           task_(task),
           random_(task.seed),
           forecast_(task),
-          population_(task, without_),
-          elites_(task, fixed_size_.value_or(returned_points)),
+          elites_(task, settings.population.value_or(returned_points)),
+          evolution_(settings, task_, random_),
+          models_(task_, random_),
+          repeats_(task_),
           slice_(task.empty_population()) {}
 
     void propose(Population& batch, double progress) override {
-        const std::size_t needed = started_ ? FrontPopulation::fewest_parents : planned_size();
-        if (!started_) first_progress_ = progress;
+        if (!started_) forecast_.begin_at(progress);
         started_ = true;
-        bred_ = population().size() >= needed;
-        open_size_ = planned_size();
-        if (bred_) {
-            population_.breed(batch, open_size_, true, random_);
+        const FrontOutlook now = outlook(progress);
+        open_size_ = evolution_.planned_size(now);
+        evolved_ = false;
+        if (is_repeating(now)) {
+            repeats_.propose(batch, open_size_);
+        } else if (is_modelling()) {
+            open_size_ = settings_.population.value_or(models_.batch_size(now.budget));
+            models_.propose(batch, open_size_, progress, now.budget);
         } else {
-            population_.variation().sample(batch, open_size_, random_);
+            evolved_ = true;
+            evolution_.propose(batch, open_size_, now);
         }
     }
 
-    void propose_more(Population& extra, double /*progress*/) override {
-        if (population().size() >= planned_size()) {
-            population_.breed(extra, 1, false, random_);
+    void propose_more(Population& extra, double progress) override {
+        const FrontOutlook now = outlook(progress);
+        if (is_repeating(now)) {
+            repeats_.propose(extra, 1);
+        } else if (is_modelling()) {
+            models_.propose(extra, models_.batch_size(now.budget), progress, now.budget);
         } else {
-            population_.variation().sample(extra, 1, random_);
+            evolution_.propose_more(extra, 1, now);
         }
     }
 
     void accept(const Population& batch, double progress) override {
+        // Only now has every result that `progress` counts arrived.
+        forecast_.record(batch.size() + std::exchange(observed_, 0), progress);
         record(batch, progress);
-        if (bred_) {
-            population_.take_children(batch, planned_size(), threshold_, random_);
+        if (evolved_) {
+            evolution_.accept(batch, outlook(progress));
         } else {
-            population_.take(batch, planned_size(), threshold_, random_);
+            evolution_.observe(batch, outlook(progress));
         }
     }
 
     [[nodiscard]] bool observes() const override { return true; }
 
     void observe(const Population& points, double progress) override {
+        if (started_) observed_ += points.size();
         for (std::size_t first = 0; first < points.size(); first += observed_at_once) {
             slice_.resize(0);
             const std::size_t end = std::min(first + observed_at_once, points.size());
             for (std::size_t row = first; row < end; ++row) slice_.append(points, row);
             record(slice_, progress);
-            population_.take(slice_, planned_size(), threshold_, random_);
+            evolution_.observe(slice_, outlook(progress));
         }
     }
 
-    [[nodiscard]] const Population& population() const override { return population_.members(); }
+    [[nodiscard]] const Population& population() const override { return evolution_.population(); }
     [[nodiscard]] const Population& solutions() const override {
-        return without_ == Auto::Part::elites ? population() : elites_.members();
+        if (repeats_.means().size() != 0) return repeats_.means();
+        return uses(Auto::Part::elites) ? elites_.members() : population();
     }
-    [[nodiscard]] double threshold() const override { return threshold_; }
+    [[nodiscard]] double threshold() const override { return evolution_.threshold(); }
+
+    [[nodiscard]] Findings findings() const override {
+        Findings found;
+        found.optima = evolution_.optima(elites_.members());
+        if (task_.noisy) found.notes.push_back(repeats_.note());
+        return found;
+    }
 
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
-        return batch_size == open_size_ && (!bred_ || population_.awaits(batch_size));
+        return batch_size == open_size_ && (!evolved_ || evolution_.awaits(batch_size));
     }
 
     void serialize(StateArchive& archive) override {
         random_.serialize(archive);
         forecast_.serialize(archive);
-        population_.serialize(archive);
         elites_.serialize(archive);
+        evolution_.serialize(archive);
+        models_.serialize(archive);
+        repeats_.serialize(archive);
+        archive.word(observed_);
         archive.flag(started_);
-        archive.flag(bred_);
+        archive.flag(evolved_);
         archive.count(open_size_, 0, max_population);
-        archive.real(first_progress_, 0.0, 1.0);
-        archive.real(threshold_, 0.0, 1.0);
     }
 
 private:
+    [[nodiscard]] bool uses(Auto::Part part) const noexcept { return settings_.without != part; }
+
+    [[nodiscard]] FrontOutlook outlook(double progress) const {
+        return {progress, forecast_.total(), elites_.members()};
+    }
+
+    [[nodiscard]] bool is_modelling() const {
+        return uses(Auto::Part::models) && models_.is_active(forecast_.total());
+    }
+
+    /// Begins the repeats when they are due, and drops them if the budget was raised since.
+    bool is_repeating(const FrontOutlook& now) {
+        const bool due = task_.noisy && uses(Auto::Part::noise) &&
+                         now.progress >= repeating_progress && now.elites.size() != 0 &&
+                         is_feasible(now.elites.costs(0, 0));
+        if (due && !repeats_.begun()) repeats_.begin(now.elites, (1 - now.progress) * now.budget);
+        if (!due && repeats_.begun()) repeats_.cancel();
+        return due;
+    }
+
     void record(const Population& points, double progress) {
-        if (started_ && progress > first_progress_) {
-            forecast_.record(points.size(), progress - first_progress_);
-        }
-        threshold_ = schedule().at(progress);
-        const bool by_volume =
-            task_.n_obj <= 3 || (progress >= closing_progress && without_ != Auto::Part::closing);
-        elites_.offer(points, by_volume ? EliteFront::Measure::hypervolume
-                                        : EliteFront::Measure::improvement);
+        if (is_modelling()) models_.record(points);
+        if (repeats_.begun()) repeats_.record(points);
+        const bool closing = evolution_.is_closing(progress);
+        elites_.hold_nadir(closing);
+        elites_.offer(points, task_.n_obj <= 3 || closing ? EliteFront::Measure::hypervolume
+                                                          : EliteFront::Measure::improvement);
     }
 
-    [[nodiscard]] std::size_t planned_size() const {
-        const double size = std::clamp(0.14 * std::sqrt(forecast_.total()), 12.0, 100.0);
-        return fixed_size_.value_or(static_cast<std::size_t>(size));
-    }
-
-    /// The threshold starts at 0 with 30 evaluations for each variable, and at 0.4 from 33,000 on.
-    [[nodiscard]] ThresholdSchedule schedule() const {
-        if (without_ == Auto::Part::diversity) return {0.0};
-        const double each = forecast_.total() / static_cast<double>(task_.n_var());
-        return {std::clamp(0.057 * std::log(each / 30), 0.0, 0.4), 0.6};
-    }
-
-    std::optional<std::size_t> fixed_size_;
-    Auto::Part without_;
+    Auto settings_;
     Task task_;
     Random random_;
     BudgetForecast forecast_;
-    FrontPopulation population_;
     EliteFront elites_;
+    FrontEvolution evolution_;
+    FrontModels models_;
+    FrontRepeats repeats_;
     bool started_ = false;
-    /// Whether the open batch holds children, and not a random sample.
-    bool bred_ = false;
+    /// Whether the open batch is the evolution's own.
+    bool evolved_ = false;
     std::size_t open_size_ = 0;
-    /// The progress at the first proposal, which known values and earlier runs do not count in.
-    double first_progress_ = 0.0;
-    double threshold_ = 0.0;
+    /// The results outside the batches since the latest `accept`.
+    std::uint64_t observed_ = 0;
     Population slice_;
 };
 

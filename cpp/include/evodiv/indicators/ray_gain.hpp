@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "evodiv/indicators/point_columns.hpp"
+
+namespace evodiv {
+
+/// Estimates hypervolume gains from the lengths of rays that leave the point and end where another
+/// point dominates (Shang, Ishibuchi and Ni, 2020).
+///
+/// Its relative error does not grow as a gain gets small. That of `SampledGain` does, and on flat
+/// or convex fronts of many objectives nearly all of its samples are covered.
+class RayGain {
+public:
+    RayGain(std::size_t n_obj, std::uint64_t seed);
+
+    /// As `HypervolumeCalculator::gain`. @pre `point` is under `reference` in every objective.
+    double gain(Span<const double> point, PointColumns& others, Span<const double> reference);
+
+private:
+    static constexpr std::size_t rays = 128;
+
+    /// Lists the points that are likeliest to end a ray.
+    void find_rivals(Span<const double> point, PointColumns& others);
+
+    /// For each objective, the reciprocal of each ray's component.
+    std::vector<float> inverses_;
+    /// The length of each ray within the unit box.
+    std::vector<float> whole_lengths_;
+    std::vector<double> upper_;
+    std::vector<double> stretch_;
+    /// The other points that reach into the tightened box, under their squared distance.
+    std::vector<std::pair<double, Index>> rivals_;
+};
+
+}  // namespace evodiv

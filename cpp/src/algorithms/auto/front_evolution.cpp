@@ -1,0 +1,244 @@
+#include "front_evolution.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "evodiv/core/limits.hpp"
+#include "evodiv/replacement/threshold.hpp"
+
+namespace evodiv {
+namespace {
+
+/// The population is this multiple of the root of a run's budget, within these limits.
+constexpr double members_per_root = 0.14;
+constexpr double fewest_members = 12.0;
+constexpr double most_members = 100.0;
+
+/// The first threshold is 0 with this many evaluations for each variable, and grows with the
+/// logarithm of their number.
+constexpr double evaluations_without_threshold = 30.0;
+constexpr double threshold_per_log = 0.057;
+constexpr double widest_threshold = 0.4;
+constexpr double threshold_end = 0.6;
+/// Above this threshold a run is still exploring; see `Brood::explores`.
+constexpr double exploring_threshold = 0.07;
+
+/// A sprint has at least this many evaluations for each variable, which lets it converge.
+constexpr double sprint_evaluations = 2000.0;
+/// The sprints' share of the budget grows with the root of the number that it could pay for, so
+/// there are none under 13,000 evaluations for each variable, where the long run needs them all.
+constexpr double sprint_share_per_root = 0.06;
+constexpr double most_sprint_share = 0.4;
+constexpr double most_sprints = 24.0;
+/// Any earlier, the sprints' results would crowd out the long run's before those had converged.
+constexpr double rejoining_progress = 0.85;
+
+/// Beyond three objectives hypervolume is costly, and judges the elites only from here on.
+constexpr double closing_progress = 0.94;
+
+/// The tolerant population ignores the constraints up to the first progress, and is given up at
+/// the second.
+constexpr double ignoring_end = 0.4;
+constexpr double tolerance_end = 0.7;
+/// The share of batches that it breeds meanwhile.
+constexpr double tolerant_share = 0.5;
+/// The most repairs in a batch, without and with equalities, which a child hardly ever meets.
+constexpr double repair_share = 0.25;
+constexpr double equality_repair_share = 0.6;
+/// The share of batches that the distinct designs breed, if the task asks for them.
+constexpr double design_share = 0.6;
+
+}  // namespace
+
+FrontEvolution::FrontEvolution(const Auto& settings, const Task& task, Random& random)
+    : settings_(settings),
+      task_(task),
+      random_(random),
+      strict_(task, settings.without),
+      tolerant_(task, settings.without),
+      scales_(task, tolerance_end - ignoring_end),
+      repair_(task),
+      designs_(task, settings.without),
+      repairs_(task.empty_population()) {}
+
+std::size_t FrontEvolution::planned_size(const FrontOutlook& outlook) const {
+    const double size = members_per_root * std::sqrt(run_budget(outlook));
+    return settings_.population.value_or(
+        static_cast<std::size_t>(std::clamp(size, fewest_members, most_members)));
+}
+
+bool FrontEvolution::is_closing(double progress) const noexcept {
+    return task_.n_obj > 3 && progress >= closing_progress && uses(Auto::Part::closing) &&
+           uses(Auto::Part::elites);
+}
+
+double FrontEvolution::run_budget(const FrontOutlook& outlook) const noexcept {
+    return outlook.budget * (run_end_ > 0.0 && is_sprint() ? run_end_ - run_begin_ : 1.0);
+}
+
+double FrontEvolution::run_progress(double progress) const noexcept {
+    if (run_end_ <= run_begin_) return progress;
+    return std::clamp((progress - run_begin_) / (run_end_ - run_begin_), 0.0, 1.0);
+}
+
+bool FrontEvolution::tolerates(double progress) const noexcept {
+    return task_.constrained && uses(Auto::Part::tolerance) &&
+           run_progress(progress) < tolerance_end;
+}
+
+double FrontEvolution::tolerance(double progress) const noexcept {
+    const double past = run_progress(progress) - ignoring_end;
+    return past < 0.0 ? exact_cost_limit : scales_.at(past);
+}
+
+double FrontEvolution::scheduled_threshold(const FrontOutlook& outlook) const {
+    if (!uses(Auto::Part::diversity)) return 0.0;
+    const double each = run_budget(outlook) / static_cast<double>(task_.n_var());
+    const double first = threshold_per_log * std::log(each / evaluations_without_threshold);
+    return ThresholdSchedule{std::clamp(first, 0.0, widest_threshold), threshold_end}.at(
+        run_progress(outlook.progress));
+}
+
+void FrontEvolution::begin_run(const FrontOutlook& outlook) {
+    restarts_ = run_end_ > 0.0;
+    const double shortest =
+        sprint_evaluations * static_cast<double>(task_.n_var()) / outlook.budget;
+    const double share = std::min(sprint_share_per_root / std::sqrt(shortest), most_sprint_share);
+    const double length = std::max(shortest, share / most_sprints);
+    const bool sprints = outlook.progress + length <= share;
+    run_begin_ = run_end_;
+    run_end_ = sprints ? outlook.progress + length : 1.0;
+}
+
+FrontEvolution::Source FrontEvolution::choose_source(const FrontOutlook& outlook) {
+    constexpr std::size_t fewest = FrontPopulation::fewest_parents;
+    if (population().size() < fewest) return chance;
+    if (uses(Auto::Part::niching) && designs_.size() >= fewest && random_.chance(design_share)) {
+        return designs;
+    }
+    const Population& others = tolerant_.members();
+    if (!tolerates(outlook.progress) || others.size() < fewest) return strict;
+    // While all its members are feasible, the tolerant population has nothing else to offer.
+    for (std::size_t member = 0; member < others.size(); ++member) {
+        if (others.outputs(member, task_.n_obj) > 0.0) {
+            return random_.chance(tolerant_share) ? tolerant : strict;
+        }
+    }
+    return strict;
+}
+
+void FrontEvolution::propose(Population& batch, std::size_t count, const FrontOutlook& outlook) {
+    // A few starting points are too few to breed from.
+    const bool lacks_sample = restarts_ || (run_end_ == 0.0 && population().size() < count);
+    source_ = lacks_sample ? chance : choose_source(outlook);
+    make(batch, count, source_, true, outlook);
+}
+
+void FrontEvolution::propose_more(Population& extra, std::size_t count,
+                                  const FrontOutlook& outlook) {
+    const bool lacks_sample = population().size() < planned_size(outlook);
+    make(extra, count, lacks_sample ? chance : choose_source(outlook), false, outlook);
+}
+
+void FrontEvolution::make(Population& points, std::size_t count, Source source, bool recorded,
+                          const FrontOutlook& outlook) {
+    if (source == chance) {
+        strict_.variation().sample(points, count, random_);
+        return;
+    }
+    if (source == designs) {
+        designs_.breed(points, count, random_);
+        return;
+    }
+    repairs_.resize(0);
+    if (source == strict && task_.constrained) {
+        const double share = population().equalities == 0 ? repair_share : equality_repair_share;
+        const double most = share * static_cast<double>(count) + random_.uniform();
+        repair_.propose(repairs_, static_cast<std::size_t>(most));
+    }
+    const bool explores = scheduled_threshold(outlook) > exploring_threshold;
+    FrontPopulation& parents = source == strict ? strict_ : tolerant_;
+    parents.breed(points, count - repairs_.size(), explores, recorded, random_);
+    points.append(repairs_);
+}
+
+void FrontEvolution::accept(const Population& batch, const FrontOutlook& outlook) {
+    if (std::exchange(restarts_, false)) {
+        strict_.clear();
+        tolerant_.clear();
+        elites_apart_ = true;
+    }
+    take(batch, source_, outlook);
+    if (is_sprint() && outlook.progress >= run_end_) begin_run(outlook);
+}
+
+void FrontEvolution::observe(const Population& points, const FrontOutlook& outlook) {
+    take(points, chance, outlook);
+}
+
+void FrontEvolution::take(const Population& points, Source source, const FrontOutlook& outlook) {
+    const std::size_t size = planned_size(outlook);
+    threshold_ = scheduled_threshold(outlook);
+    Survival survival{size, threshold_};
+    if (task_.constrained) {
+        if (!scales_known_) scales_.learn(points, 1.0);
+        scales_known_ = scales_known_ || points.size() >= FrontPopulation::fewest_parents;
+        survival.scales = &scales_;
+        if (uses(Auto::Part::repair) && !task_.space) repair_.record(points, outlook.elites);
+    }
+    const auto give = [&](FrontPopulation& takers, Source own) {
+        if (source == own) {
+            takers.take_children(points, survival, random_);
+        } else if (source == chance) {
+            takers.take(points, survival, random_);
+        } else {
+            takers.take_guests(points, survival, random_);
+        }
+    };
+    if (is_closing(outlook.progress) && outlook.elites.size() >= size) {
+        strict_.assign(outlook.elites);
+    } else {
+        give(strict_, strict);
+    }
+    if (elites_apart_ && !is_sprint() && run_progress(outlook.progress) >= rejoining_progress) {
+        strict_.take(outlook.elites, survival, random_);
+        elites_apart_ = false;
+    }
+    if (tolerates(outlook.progress)) {
+        survival.tolerance = tolerance(outlook.progress);
+        give(tolerant_, tolerant);
+    }
+    if (task_.optima != 0) designs_.take(points, outlook.elites, 2 * size, outlook.progress);
+}
+
+bool FrontEvolution::awaits(std::size_t batch_size) const {
+    return (source_ != strict || strict_.awaits(batch_size)) &&
+           (source_ != tolerant || tolerant_.awaits(batch_size));
+}
+
+std::optional<Population> FrontEvolution::optima(const Population& elites) const {
+    if (task_.optima == 0) return std::nullopt;
+    return designs_.optima(elites);
+}
+
+void FrontEvolution::serialize(StateArchive& archive) {
+    strict_.serialize(archive);
+    if (task_.constrained) {
+        tolerant_.serialize(archive);
+        scales_.serialize(archive);
+        repair_.serialize(archive);
+        archive.flag(scales_known_);
+    }
+    if (task_.optima != 0) designs_.serialize(archive);
+    archive.real(run_begin_, 0.0, 1.0);
+    archive.real(run_end_, run_begin_, 1.0);
+    archive.flag(restarts_);
+    archive.flag(elites_apart_);
+    std::size_t source = source_;
+    archive.count(source, chance, designs);
+    source_ = static_cast<Source>(source);
+    archive.real(threshold_, 0.0, 1.0);
+}
+
+}  // namespace evodiv

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "evodiv/core/search.hpp"
+#include "evodiv/indicators/point_columns.hpp"
+#include "evodiv/models/dense.hpp"
+
+namespace evodiv {
+
+/// Moves infeasible points that would improve the front onto the constraints that they miss.
+///
+/// The step is the shortest combination of the directions to recent neighbours that cancels the
+/// misses, were the constraints linear. It thus needs no evaluations for gradients, and a repair
+/// that falls short is itself the nearest neighbour for the next, as in the secant method.
+class FrontRepair {
+public:
+    explicit FrontRepair(const Task& task);
+
+    /// Remembers `points`, and queues those of them that are infeasible and undominated by `front`.
+    void record(const Population& points, const Population& front);
+    /// Appends repairs of the latest queued points to `repairs`, up to `most`, and ends the queue.
+    void propose(Population& repairs, std::size_t most);
+
+    void serialize(StateArchive& archive);
+
+private:
+    void find_neighbours(Index broken);
+    void find_misses(Index broken);
+    [[nodiscard]] bool mend(Index broken, Span<double> repaired);
+
+    const Task& task_;
+    /// A ring, in which `next_` is overwritten next.
+    Population recent_;
+    std::size_t next_ = 0;
+    std::vector<Index> queue_;
+
+    PointColumns front_costs_;
+    std::vector<double> values_;
+    /// Squared distances, and places in `recent_`.
+    std::vector<std::pair<double, Index>> neighbours_;
+    std::vector<Index> missed_;
+    /// For each missed constraint, its weighted change towards each neighbour.
+    Matrix changes_;
+    Matrix products_;
+    Cholesky cholesky_;
+};
+
+}  // namespace evodiv
