@@ -18,13 +18,25 @@ namespace {
 using MenuDishRow = std::tuple<std::vector<double>, double, std::vector<int>, bool, int>;
 using MenuMealRow = std::tuple<std::vector<int>, int, int>;
 using MenuLimitRow = std::tuple<double, double, double>;
+using MenuQuotaRow = std::tuple<std::vector<std::pair<int, double>>, std::vector<int>,
+                                std::vector<MenuLimitRow>, std::uint64_t>;
+using MenuPairingRow = std::tuple<std::vector<int>, std::vector<int>, bool>;
 using MenuModel = std::shared_ptr<menu::Model>;
 
+std::vector<menu::Limit> menu_limits(const std::vector<MenuLimitRow>& rows) {
+    std::vector<menu::Limit> limits;
+    limits.reserve(rows.size());
+    for (const auto& [low, high, scale] : rows) limits.push_back({low, high, scale});
+    return limits;
+}
+
+// A reference plan makes the number of changes the objective.
 MenuModel make_menu_model(int days, bool cost, const std::vector<MenuDishRow>& dishes,
                           const std::vector<MenuMealRow>& meals,
                           const std::vector<MenuLimitRow>& daily,
                           const std::vector<MenuLimitRow>& overall, menu::Plan pins, int min_gap,
-                          int max_same_day) {
+                          int max_same_day, const std::vector<MenuQuotaRow>& quotas,
+                          const std::vector<MenuPairingRow>& pairings, menu::Plan reference) {
     menu::Specification specification;
     specification.days = days;
     specification.objective = cost ? menu::Objective::cost : menu::Objective::repetition;
@@ -34,12 +46,16 @@ MenuModel make_menu_model(int days, bool cost, const std::vector<MenuDishRow>& d
     for (const auto& [choices, options, priority] : meals) {
         specification.meals.push_back({choices, options, priority});
     }
-    for (const auto& [low, high, scale] : daily) {
-        specification.daily_limits.push_back({low, high, scale});
+    specification.daily_limits = menu_limits(daily);
+    specification.overall_limits = menu_limits(overall);
+    for (const auto& [weights, period_of_day, periods, slots] : quotas) {
+        specification.quotas.push_back({weights, period_of_day, menu_limits(periods), slots});
     }
-    for (const auto& [low, high, scale] : overall) {
-        specification.overall_limits.push_back({low, high, scale});
+    for (const auto& [first, second, apart] : pairings) {
+        specification.pairings.push_back({first, second, apart});
     }
+    if (!reference.empty()) specification.objective = menu::Objective::changes;
+    specification.reference = std::move(reference);
     specification.pins = std::move(pins);
     specification.min_gap = min_gap;
     specification.max_same_day = max_same_day;
@@ -90,7 +106,8 @@ void register_menu_model(py::module_& module) {
     py::classh<menu::Model>(module, "Model")
         .def(py::init(&make_menu_model), py::arg("days"), py::arg("cost"), py::arg("dishes"),
              py::arg("meals"), py::arg("daily"), py::arg("overall"), py::arg("pins"),
-             py::arg("min_gap"), py::arg("max_same_day"))
+             py::arg("min_gap"), py::arg("max_same_day"), py::arg("quotas") = py::tuple(),
+             py::arg("pairings") = py::tuple(), py::arg("reference") = py::tuple())
         .def(
             "list_days",
             [](const menu::Model& model, std::size_t max_days, std::int64_t max_work) {

@@ -36,6 +36,12 @@ menu::Model kitchen_with_rules(menu::Objective objective) {
     kitchen.dishes[4].max_servings = 3;
     kitchen.pins.assign(90, menu::no_dish);
     kitchen.pins[7] = 5;
+    std::vector<int> week_of_day(30);
+    for (int day = 0; day < 30; ++day) week_of_day[day] = day < 28 ? day / 7 : -1;
+    kitchen.quotas.push_back(
+        {{{3, 1.0}, {6, 0.7}}, week_of_day, std::vector<menu::Limit>(4, {1.0, 3.0, 0.5}), 0b011});
+    kitchen.pairings = {{{0, 3}, {3, 7}, true}, {{1}, {4, 5}, false}};
+    kitchen.reference.assign(90, 3);
     return menu::Model(kitchen);
 }
 
@@ -49,7 +55,8 @@ bool same_menu_score(const menu::Score& first, const menu::Score& second) {
 }  // namespace
 
 TEST_CASE(menu_incremental_score_equals_full_evaluation) {
-    for (const auto objective : {menu::Objective::cost, menu::Objective::repetition}) {
+    for (const auto objective :
+         {menu::Objective::cost, menu::Objective::repetition, menu::Objective::changes}) {
         const menu::Model model = kitchen_with_rules(objective);
         evodiv::Random random(1);
         const menu::Plan start = menu::random_plan(model, random);

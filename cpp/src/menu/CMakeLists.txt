@@ -10,6 +10,7 @@ evodiv_sources(
   model.cpp
   plan_state.cpp
   repetition.cpp
+  rule_counter.cpp
   sequencer.cpp
   survivors.cpp
 )

@@ -14,6 +14,8 @@ constexpr int mending_attempts = 120;
 constexpr int longest_stretch = 6;
 constexpr std::int64_t work_per_dish = 10;
 constexpr std::int64_t work_between_adaptations = 5000;
+// Single changes get this many steps to mend a reference plan before whole days are replaced.
+constexpr std::int64_t steps_of_small_changes = 4;
 
 }  // namespace
 
@@ -24,10 +26,11 @@ Annealing::Annealing(const Model& model, std::vector<int> known_days, const Plan
       moves_(moves),
       known_days_(std::move(known_days)),
       listed_(!known_days_.empty()),
+      counts_changes_(model.specification().objective == Objective::changes),
       state_(model, start.empty() ? random_plan(model, random_) : start),
       best_{state_.plan(), state_.score()},
       scratch_(model),
-      next_to_repair_(moves == Moves::all ? 0 : model.days()),
+      next_to_repair_(moves == Moves::all && !counts_changes_ ? 0 : model.days()),
       cooling_steps_(8 + model.days()),
       daily_(best_.score.daily) {
     model.check_days(known_days_);
@@ -43,7 +46,10 @@ void Annealing::set_temperature_range() {
         largest = std::max(largest, counter.track().unit());
         smallest = std::min(smallest, counter.track().unit());
     }
-    if (state_.counters().empty()) {
+    if (counts_changes_) {
+        largest = 1.0;
+        smallest = 0.3;
+    } else if (state_.counters().empty()) {
         for (int slot = 0; slot < model_->slots(); ++slot) {
             const std::vector<int>& dishes = model_->choices(slot);
             for (std::size_t index = 1; index < dishes.size(); ++index) {
@@ -65,7 +71,8 @@ void Annealing::step(double progress) {
         repair_next_day();
     }
     if (work_ < work_per_step) {
-        if (moves_ == Moves::all) {
+        if (moves_ == Moves::all &&
+            (!counts_changes_ || steps_in_cooling_ >= steps_of_small_changes)) {
             explore();
         }
         cool(progress);
@@ -172,12 +179,13 @@ void Annealing::try_move() {
     forced_ = false;
     const double kind = random_.uniform();
     const double whole_days = listed_ ? 0.3 : 0.02;
-    const bool ordered = !state_.counters().empty() || model_->specification().min_gap > 1;
+    const bool ordered = !state_.counters().empty() || model_->specification().min_gap > 1 ||
+                         !model_->periods().empty();
     bool moved = false;
     if (moves_ == Moves::reorder || (ordered && kind > 1.0 - (0.5 * whole_days))) {
         moved = rearrange_days();
     } else if (kind < whole_days) {
-        moved = replace_day();
+        moved = counts_changes_ && random_.coin() ? restore_day() : replace_day();
     } else if (kind < (ordered ? 0.7 : 0.9)) {
         moved = replace_dish();
     } else {
@@ -210,8 +218,7 @@ void Annealing::record() {
 bool Annealing::replace_dish() {
     const int day = static_cast<int>(random_.below(model_->days()));
     const int slot = static_cast<int>(random_.below(model_->slots()));
-    const std::vector<int>& choices = model_->choices(slot);
-    const int dish = choices[random_.below(choices.size())];
+    const int dish = draw_replacement(day, slot);
     const Day& current = state_.day(day);
     const double before = current.violation();
     if (model_->pins(day)[slot] != no_dish || current.serves(dish)) {
@@ -261,8 +268,7 @@ bool Annealing::mend(int day, int kept_slot) {
     const Day& current = state_.day(day);
     for (int attempt = 0; attempt < mending_attempts && current.violation() > 0.0; ++attempt) {
         const int slot = static_cast<int>(random_.below(model_->slots()));
-        const std::vector<int>& choices = model_->choices(slot);
-        const int dish = choices[random_.below(choices.size())];
+        const int dish = draw_replacement(day, slot);
         ++work_;
         if (slot == kept_slot || model_->pins(day)[slot] != no_dish ||
             current.violation_if(slot, dish, current.violation()) >= current.violation() ||
@@ -303,6 +309,15 @@ bool Annealing::replace_day() {
     return state_.day(day).violation() <= before;
 }
 
+// Returns a day to the reference plan as far as pins and exclusions allow, and mends it.
+bool Annealing::restore_day() {
+    const int day = static_cast<int>(random_.below(model_->days()));
+    for (int slot = 0; slot < model_->slots(); ++slot) {
+        if (const int dish = original(day, slot); dish != no_dish) state_.set(day, slot, dish);
+    }
+    return state_.changes() > 0 && mend(day, -1);
+}
+
 // Exchanges two days, reverses a short stretch of days, or moves its first day to its end.
 bool Annealing::rearrange_days() {
     const int first = static_cast<int>(random_.below(model_->days()));
@@ -323,6 +338,24 @@ bool Annealing::rearrange_days() {
         }
     }
     return true;
+}
+
+// The reference plan's dish in a free slot, or `no_dish` if it may not be served there.
+int Annealing::original(int day, int slot) const noexcept {
+    const int dish = model_->specification().reference[model_->position(day, slot)];
+    const std::vector<int>& choices = model_->choices(slot);
+    const bool allowed = model_->pins(day)[slot] == no_dish &&
+                         (dish == state_.day(day)[slot] ||
+                          std::find(choices.begin(), choices.end(), dish) != choices.end());
+    return allowed ? dish : no_dish;
+}
+
+int Annealing::draw_replacement(int day, int slot) noexcept {
+    if (counts_changes_ && random_.chance(0.25)) {
+        if (const int dish = original(day, slot); dish != no_dish) return dish;
+    }
+    const std::vector<int>& choices = model_->choices(slot);
+    return choices[random_.below(choices.size())];
 }
 
 std::size_t Annealing::known_count() const noexcept { return known_days_.size() / model_->slots(); }

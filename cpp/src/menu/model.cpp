@@ -56,10 +56,18 @@ Range::Range(const Limit& limit, int days)
       scale_(days * limit.scale),
       // Portions such as thirds add up to a bound exactly, give or take the last digit.
       tolerance_(std::max(1e-9, 1e-13 * scale_)) {
-    demand(limit.low <= limit.high && limit.low <= largest_amount && limit.high >= -largest_amount,
-           "a limit runs from " + format_number(limit.low) + " to " + format_number(limit.high));
-    demand(limit.scale >= 1.0 / largest_amount && limit.scale <= largest_amount,
-           "a limit needs a scale from 1e-15 to 1e15, got " + format_number(limit.scale));
+    // A model may have thousands of ranges, so a message is only built for a bad one.
+    const bool ordered =
+        limit.low <= limit.high && limit.low <= largest_amount && limit.high >= -largest_amount;
+    if (!ordered) {
+        throw std::invalid_argument("a limit runs from " + format_number(limit.low) + " to " +
+                                    format_number(limit.high));
+    }
+    const bool scaled = limit.scale >= 1.0 / largest_amount && limit.scale <= largest_amount;
+    if (!scaled) {
+        throw std::invalid_argument("a limit needs a scale from 1e-15 to 1e15, got " +
+                                    format_number(limit.scale));
+    }
 }
 
 Model::Model(Specification specification) : specification_(std::move(specification)) {
@@ -83,6 +91,11 @@ Model::Model(Specification specification) : specification_(std::move(specificati
     }
     lay_out_slots();
     check_pins();
+    index_quotas();
+    index_pairings();
+    if (specification_.objective == Objective::changes) {
+        check(specification_.reference);
+    }
 }
 
 void Model::lay_out_slots() {
@@ -118,6 +131,51 @@ void Model::check_pins() {
                 pinned_[day] = 1;
             }
         }
+    }
+}
+
+int Model::known(int dish) const {
+    if (dish < 0 || dish >= dishes()) {
+        throw std::invalid_argument("a rule names unknown dish " + std::to_string(dish));
+    }
+    return dish;
+}
+
+void Model::index_quotas() {
+    shares_.resize(dishes());
+    for (std::size_t index = 0; index < specification_.quotas.size(); ++index) {
+        const Quota& quota = specification_.quotas[index];
+        const auto count = static_cast<int>(quota.periods.size());
+        demand(quota.period_of_day.size() == static_cast<std::size_t>(days()) &&
+                   std::all_of(quota.period_of_day.begin(), quota.period_of_day.end(),
+                               [count](int period) { return period < count; }),
+               "quota " + std::to_string(index) + " needs one of its periods, or -1, for each day");
+        demand(std::all_of(quota.weights.begin(), quota.weights.end(),
+                           [](const auto& entry) { return is_amount(entry.second); }),
+               "quota " + std::to_string(index) + " has a weight that is not below 1e15");
+        for (const auto& [dish, weight] : quota.weights) {
+            shares_[known(dish)].push_back({index, periods_.size(), weight});
+        }
+        for (const Limit& limit : quota.periods) {
+            periods_.emplace_back(limit, 1);
+        }
+        require_count("periods of all quotas", periods_.size(), 0, max_periods);
+    }
+}
+
+void Model::index_pairings() {
+    require_count("pairings", specification_.pairings.size(), 0, max_pairings);
+    roles_.resize(dishes());
+    for (std::size_t index = 0; index < specification_.pairings.size(); ++index) {
+        const auto role_of = [&](int dish) -> Role& {
+            std::vector<Role>& roles = roles_[known(dish)];
+            if (roles.empty() || roles.back().pairing != index) {
+                roles.push_back({index, false, false});
+            }
+            return roles.back();
+        };
+        for (const int dish : specification_.pairings[index].first) role_of(dish).first = true;
+        for (const int dish : specification_.pairings[index].second) role_of(dish).second = true;
     }
 }
 

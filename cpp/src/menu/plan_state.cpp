@@ -25,7 +25,8 @@ bool better(const Score& first, const Score& second) noexcept {
 PlanState::PlanState(const Model& model, const Plan& plan)
     : model_(&model),
       days_(model.days(), Day(model)),
-      totals_(model.configurations() * model.overall().size()) {
+      totals_(model.configurations() * model.overall().size()),
+      rules_(model) {
     const Specification& specification = model.specification();
     if (specification.objective == Objective::repetition) {
         for (Track& track : tracks_of(model)) {
@@ -75,10 +76,11 @@ void PlanState::load(const Plan& plan) {
 void PlanState::refresh() {
     std::fill(totals_.begin(), totals_.end(), 0.0);
     cost_ = 0.0;
+    rules_.clear();
     for (int day = 0; day < model_->days(); ++day) {
         days_[day].load(model_->day_of(plan_, day));
         for (int slot = 0; slot < model_->slots(); ++slot) {
-            add_amounts(slot, days_[day][slot], 1.0);
+            add_amounts(day, slot, days_[day][slot], 1);
         }
     }
 }
@@ -122,8 +124,8 @@ void PlanState::apply(int day, int slot, int dish) {
     count_day(day, 1);
     count_serving(day, old_dish, -1);
     count_serving(day, dish, 1);
-    add_amounts(slot, old_dish, -1.0);
-    add_amounts(slot, dish, 1.0);
+    add_amounts(day, slot, old_dish, -1);
+    add_amounts(day, slot, dish, 1);
     const std::size_t meals = model_->specification().meals.size();
     for (std::size_t track = model_->meal_of(slot); track < counters_.size(); track += meals) {
         counters_[track].replace(day, old_dish, dish);
@@ -131,8 +133,9 @@ void PlanState::apply(int day, int slot, int dish) {
     }
 }
 
-void PlanState::add_amounts(int slot, int dish, double sign) noexcept {
-    cost_ += sign * model_->price(dish);
+void PlanState::add_amounts(int day, int slot, int dish, int sign) noexcept {
+    cost_ += sign * model_->charge(day, slot, dish);
+    rules_.count(day, slot, dish, sign);
     const std::size_t limits = model_->overall().size();
     const double* amounts = model_->overall_amounts(dish);
     for (int configuration = 0; configuration < model_->configurations(); ++configuration) {
@@ -193,7 +196,7 @@ double PlanState::overall_miss() const noexcept {
 }
 
 Score PlanState::score_beyond_days() const noexcept {
-    Score score{0.0, broken_rules_, 0.0, objective()};
+    Score score{0.0, broken_rules(), 0.0, objective()};
     for (int configuration = 0; configuration < model_->configurations(); ++configuration) {
         for (std::size_t limit = 0; limit < model_->overall().size(); ++limit) {
             const double miss = model_->overall()[limit].miss(total(configuration, limit));

@@ -32,6 +32,16 @@ class Model(metaclass=Bound):
         pins: Sequence[int],
         min_gap: int,
         max_same_day: int,
+        quotas: Sequence[
+            tuple[
+                Sequence[tuple[int, float]],
+                Sequence[int],
+                Sequence[tuple[float, float, float]],
+                int,
+            ]
+        ] = (),
+        pairings: Sequence[tuple[Sequence[int], Sequence[int], bool]] = (),
+        reference: Sequence[int] = (),
     ) -> None: ...
     def list_days(self, max_days: int, max_work: int) -> tuple[list[int], bool]: ...
     def evaluate(self, plan: Sequence[int]) -> Score: ...

@@ -10,31 +10,45 @@ Examples
 True
 """
 
-from evodiv.menu._checking import check
-from evodiv.menu._data import Dish, Limit, Meal, Tables
+from evodiv.menu._checking import check, load
+from evodiv.menu._data import Dish, Ingredient, Limit, Meal, Substitution, Tables
 from evodiv.menu._menu import Menu, Run
-from evodiv.menu._planning import plan
-from evodiv.menu._text import check_language
+from evodiv.menu._planning import plan, replan, suggest_repeats, trade_off
+from evodiv.menu._text import check_language, say
+from evodiv.menu.output.shopping import Purchase
 from evodiv.menu.output.template import example, template
 from evodiv.menu.output.writing import check_destination
+from evodiv.menu.rules.exclusion import LeftOut
+from evodiv.menu.rules.rows import rules_for
+from evodiv.menu.rules.values import Group
 from evodiv.menu.rules.wishes import Rules
+from evodiv.menu.solving.alternatives import Alternative
+from evodiv.menu.solving.assessed import GroupMenu
 from evodiv.menu.solving.assessment import Miss, Repeats
 from evodiv.menu.solving.budget import Progress
 from evodiv.menu.solving.solvers import Memetic, replacements
-from evodiv.menu.tables.reading import is_table_name, read
+from evodiv.menu.tables.finding import is_table_name
+from evodiv.menu.tables.reading import read
 from evodiv.menu.tables.sheets import Upload
 
 __all__ = [
+    "Alternative",
     "Dish",
+    "Group",
+    "GroupMenu",
+    "Ingredient",
+    "LeftOut",
     "Limit",
     "Meal",
     "Memetic",
     "Menu",
     "Miss",
     "Progress",
+    "Purchase",
     "Repeats",
     "Rules",
     "Run",
+    "Substitution",
     "Tables",
     "Upload",
     "check",
@@ -42,8 +56,14 @@ __all__ = [
     "check_language",
     "example",
     "is_table_name",
+    "load",
     "plan",
     "read",
     "replacements",
+    "replan",
+    "rules_for",
+    "say",
+    "suggest_repeats",
     "template",
+    "trade_off",
 ]

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import difflib
 import math
-import unicodedata
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from enum import Enum, auto
 from functools import cached_property
+from typing import Any, NamedTuple
 
-from evodiv.menu._text import MenuError, Text
-
-
-def fold(name: str) -> str:
-    """Return `name` without case, accents and spare spaces, for comparing what people type."""
-    letters = unicodedata.normalize("NFKD", name.casefold().replace("_", " "))
-    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+from evodiv._support.tables import Row, Table
+from evodiv.menu._text import LANGUAGES, MenuError, Text, say, some
+from evodiv.menu._words import fold, suggestion
 
 
 def finite(bound: float) -> float | None:
@@ -23,21 +20,91 @@ def finite(bound: float) -> float | None:
     return bound if math.isfinite(bound) else None
 
 
-def suggestion(name: str, known: Iterable[str]) -> Text | str:
-    """Return a hint at the known name that is nearest to `name`, if one is near."""
-    spellings = {fold(candidate): candidate for candidate in known}
-    near = difflib.get_close_matches(fold(name)[:200], spellings, n=1, cutoff=0.7)
-    return Text("; did you mean '{name}'?", name=spellings[near[0]]) if near else ""
+def in_words(low: float, high: float) -> Text:
+    """Return two bounds, either of which may be infinite, in plain words."""
+    if math.isinf(high):
+        return Text("at least {low}", low=low)
+    if math.isinf(low):
+        return Text("at most {high}", high=high)
+    return Text("from {low} to {high}", low=low, high=high)
+
+
+class Role(Enum):
+    """What a column of the dishes holds."""
+
+    NAME = auto()
+    MEAL = auto()
+    CATEGORY = auto()
+    ALLERGENS = auto()
+    FREE_FROM = auto()  # allergens that the dish lacks
+    TAGS = auto()
+    INGREDIENTS = auto()
+    MARKS = auto()  # answers to the header, such as yes, no or "may contain"
+    NUMBERS = auto()
+    TEXT = auto()
+
+
+class Column(NamedTuple):
+    """A column of the dishes."""
+
+    position: int
+    title: str
+    role: Role
+
+
+class Cell(NamedTuple):
+    """Something that is written about a dish, and where."""
+
+    row: int | None
+    column: Column
+    text: str
+
+
+class ServedDays(NamedTuple):
+    """The names of the dishes of each day of some menu, and its dates if it has any."""
+
+    days: tuple[tuple[str, ...], ...]
+    dates: tuple[date, ...] | None = None
+    notes: tuple[Text, ...] = ()
+
+
+@dataclass(frozen=True)
+class Substitution:
+    """A dish in place of another, on a day from 1 and in a position of `Menu.slots`.
+
+    `group` is empty for a change to the main menu.
+    """
+
+    group: str
+    day: int
+    slot: int
+    instead_of: str
+    dish: str
+
+
+@dataclass(frozen=True)
+class Ingredient:
+    """What one serving takes of something, and what that much costs."""
+
+    name: str
+    quantity: float | None = None
+    unit: str = ""
+    cost: float | None = None
+    allergens: str = ""
 
 
 @dataclass(frozen=True)
 class Limit:
-    """Inclusive bounds on a nutrient, on every day or on average per day over the whole menu."""
+    """Inclusive bounds on a nutrient, on every day or on average per day over the whole menu.
+
+    With `weekly`, they hold in each week instead: for its ``"total"`` or its ``"average"`` per day.
+    """
 
     nutrient: str
     low: float
     high: float
     daily: bool
+    weekly: str | None = None
 
     @property
     def scale(self) -> float:
@@ -47,12 +114,15 @@ class Limit:
 
     def describe(self) -> Text:
         """Return the limit in plain words."""
-        if math.isinf(self.high):
-            bounds = Text("at least {low}", low=self.low)
-        elif math.isinf(self.low):
-            bounds = Text("at most {high}", high=self.high)
-        else:
-            bounds = Text("from {low} to {high}", low=self.low, high=self.high)
+        bounds = in_words(self.low, self.high)
+        if self.weekly == "total":
+            return Text("{nutrient} {bounds} a week", nutrient=self.nutrient, bounds=bounds)
+        if self.weekly:
+            return Text(
+                "{nutrient} {bounds} a day on average in each week",
+                nutrient=self.nutrient,
+                bounds=bounds,
+            )
         if self.daily:
             return Text("{nutrient} {bounds} each day", nutrient=self.nutrient, bounds=bounds)
         return Text("{nutrient} {bounds} a day on average", nutrient=self.nutrient, bounds=bounds)
@@ -69,6 +139,9 @@ class Dish:
     favourite: bool = False
     tags: frozenset[str] = frozenset()
     max_repeats: int | None = None
+    season: str = ""
+    ingredients: tuple[Ingredient, ...] = ()
+    rows: tuple[Row, ...] = field(default=(), compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -110,6 +183,12 @@ class Tables:
         Guesses made while reading, which the user should see.
     unusable : mapping
         For ``"price"`` or a tag, the mistake in its column. It matters only once that is used.
+    rules : tuple
+        The rows of the tables of rules and groups. They hold in every plan and check.
+    source : Table or None
+        The table of dishes as it was read, with its `columns`.
+    aside : tuple
+        The name of each dish that cannot be used, and the reason.
     """
 
     dishes: tuple[Dish, ...] = field(repr=False)
@@ -119,6 +198,48 @@ class Tables:
     tags: frozenset[str] = frozenset()
     notes: tuple[Text | str, ...] = ()
     unusable: Mapping[str, ValueError] = field(default_factory=dict, repr=False)
+    rules: tuple[tuple[str, str, str], ...] = field(default=(), compare=False, repr=False)
+    source: Table | None = field(default=None, compare=False, repr=False)
+    columns: tuple[Column, ...] = field(default=(), compare=False, repr=False)
+    aside: tuple[tuple[str, Text], ...] = field(default=(), compare=False, repr=False)
+
+    @cached_property
+    def cache(self) -> dict[object, Any]:
+        """What rules have looked up in these tables, which never change."""
+        return {}
+
+    @cached_property
+    def without_rules(self) -> Tables:
+        """The same tables, but for their rules and groups."""
+        return replace(self, rules=())
+
+    @cached_property
+    def set_aside(self) -> dict[str, Text]:
+        """The reasons of `aside` by folded name."""
+        return {fold(name): reason for name, reason in self.aside}
+
+    def cells(self, position: int) -> list[Cell]:
+        """Return all that is written about a dish, its ingredients included."""
+        dish = self.dishes[position]
+        cells = [
+            Cell(row.line, c, row.cells[c.position]) for row in dish.rows for c in self.columns
+        ]
+        written = [] if cells else [("Dish", Role.NAME, dish.name)]
+        if not cells:  # the dish was made in Python, or pickled before rows were kept
+            written += [("Tags", Role.TAGS, tag) for tag in sorted(dish.tags)]
+        for ingredient in dish.ingredients:
+            written.append(("Ingredient", Role.INGREDIENTS, ingredient.name))
+            written.append((ingredient.name, Role.ALLERGENS, ingredient.allergens))
+        return cells + [Cell(None, Column(-1, title, role), text) for title, role, text in written]
+
+    @cached_property
+    def dishes_by_label(self) -> dict[str, set[int]]:
+        """The dishes of each tag and category."""
+        found: dict[str, set[int]] = {tag: set() for tag in sorted(self.tags)}
+        for position, dish in enumerate(self.dishes):
+            for label in (*dish.tags, *dish.categories):
+                found.setdefault(label, set()).add(position)
+        return found
 
     @cached_property
     def slots(self) -> tuple[tuple[Meal, int], ...]:
@@ -147,8 +268,60 @@ class Tables:
         """Like `named`, but raise if there is no such dish."""
         if found := self.named(name):
             return found
+        if reason := self.set_aside.get(fold(name)):
+            raise MenuError(Text("'{name}' was set aside: {why}", name=name, why=reason))
         hint = suggestion(name, (dish.name for dish in self.dishes))
         raise MenuError(Text("there is no dish named '{name}'{hint}", name=name, hint=hint))
+
+    def position(self, meal: Meal, name: str) -> int:
+        """Return the position of the dish of `meal` that is called `name`."""
+        if not name:
+            raise MenuError(Text("the value is missing"))
+        dish = next((dish for dish in self.require_named(name) if dish in meal.dishes), None)
+        if dish is None:
+            raise MenuError(Text("'{name}' is not a dish for '{meal}'", name=name, meal=meal.label))
+        return dish
+
+    def positions(self, days: Iterable[Sequence[str]], source: Text | str) -> list[list[int]]:
+        """Return the position of the dish in each slot of `days`, which messages call `source`."""
+        found = []
+        for day, names in enumerate(days, start=1):
+            try:
+                is_list = hasattr(names, "__len__") and not isinstance(names, str | dict)
+                if not is_list or len(names) != len(self.slots):
+                    raise MenuError(Text("a list of {n} dishes is needed", n=len(self.slots)))
+                slots = zip(self.slots, names, strict=True)
+                found.append([self.position(meal, str(name)) for (meal, _), name in slots])
+            except MenuError as error:
+                place = Text("{file}, day {day}: {what}", file=source, day=day, what=error)
+                raise MenuError(place) from None
+        return found
+
+    def slot(self, meal: int | str) -> list[int]:
+        """Return the slots that a position, a slot's heading or a meal's name stands for."""
+        found = [
+            slot
+            for slot, label in enumerate(self.slot_labels)
+            if meal == slot
+            or fold(str(meal)) in (fold(say(label, language)) for language in LANGUAGES)
+        ] or [slot for slot, (own, _) in enumerate(self.slots) if own.is_called(str(meal))]
+        if not found:
+            known = some(self.slot_labels)
+            raise MenuError(
+                Text("'{name}' is not one of the meals: {meals}", name=meal, meals=known)
+            )
+        return found
+
+    def unknown(self, name: str) -> MenuError:
+        """Return the error for a name that is neither a dish nor a tag."""
+        return MenuError(
+            Text(
+                "no dish or tag is called '{name}' (tags: {tags}){hint}",
+                name=name,
+                tags=some(sorted(self.tags)) or Text("none"),
+                hint=suggestion(name, (*self.dishes_by_label, *(d.name for d in self.dishes))),
+            )
+        )
 
     @cached_property
     def _by_name(self) -> dict[str, list[int]]:

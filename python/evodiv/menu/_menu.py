@@ -2,20 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from copy import copy
+from datetime import date
 from typing import Any
 
 from evodiv._support.files import PathLike
-from evodiv.menu._text import check_language
-from evodiv.menu.output import summary as _summary
-from evodiv.menu.output import writing
+from evodiv.menu._data import Substitution
+from evodiv.menu._text import MenuError, Text, check_language, say
+from evodiv.menu.output import shopping, summary, writing
+from evodiv.menu.output.shopping import Purchase
+from evodiv.menu.solving.alternatives import Alternative, alternatives
 from evodiv.menu.solving.assessed import AssessedMenu, Run
+from evodiv.menu.solving.groups import Effort, serve_groups
+from evodiv.menu.solving.problem import Problem
+from evodiv.menu.solving.quotas import Days
 
 # Released pickles look for Run in this module.
 __all__ = ["Menu", "Run"]
 
+Day = int | date | str
+
 
 class Menu(AssessedMenu):
-    """The result of `plan` or `check`.
+    """The result of `plan`, `replan`, `check` or `load`.
+
+    Editing returns a new menu, so the old one is the way back. A day is given by its number from 1
+    or its date, and a meal by its name, its slot's heading or its position in `slots`.
 
     Attributes
     ----------
@@ -24,7 +37,10 @@ class Menu(AssessedMenu):
     slots : list of str
         The places in a day: each meal, once for each of its options.
     feasible : bool
-        Whether every limit and rule is met.
+        Whether every limit and rule is met, for every group too.
+    dates : list of date or None
+    rules : Rules
+        All that held, those of the tables and any automatic limits on repeats included.
     objective : {"cost", "variety"}
     score : float
         The cost, or for variety the published repetition score. Lower is better.
@@ -44,22 +60,117 @@ class Menu(AssessedMenu):
         One for each meal.
     most_same_days : int
         How often the commonest whole day is served.
+    left_out : tuple of LeftOut
+        The dishes that the exclusions ruled out, each with the cell that decided it.
+    allergens : list
+        For each dish of `days`, its allergens.
+    groups : tuple of GroupMenu
+        What each group eats.
+    locks : frozenset
+        The day and the position in `slots` of each dish that `replan` keeps.
+    changes : tuple of Substitution or None
+        What `replan` changed.
     notes : tuple
         Guesses and warnings that the user should see.
     run : Run or None
         None for a menu that was only checked.
     """
 
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        days: Days,
+        run: Run | None = None,
+        *,
+        locks: Iterable[tuple[int, int]] = (),
+        known: Iterable[Substitution] = (),
+        effort: Effort | None = None,
+    ) -> Menu:
+        """Assess `days`, and find what each group eats. This is for the planner's own use."""
+        menu = cls(problem, days, run)
+        menu.locks = frozenset(locks)
+        menu.groups = serve_groups(problem, days, known, effort or Effort())
+        menu.feasible &= all(own.feasible for own in menu.groups)
+        return menu
+
+    @property
+    def substitutions(self) -> list[Substitution]:
+        """Those of all groups."""
+        return [change for own in self.groups for change in own.substitutions]
+
+    def alternatives(self, day: Day, meal: int | str) -> list[Alternative]:
+        """Return the dishes that could take a place, each with its effects, the best first."""
+        problem = Problem(self.tables, len(self.days), self.objective, self.rules, self.previous)
+        number, slot = self._place(day, meal)
+        return alternatives(problem, problem.days_named(self.days), number - 1, slot)
+
+    def replace(self, day: Day, meal: int | str, dish: str) -> Menu:
+        """Return the menu with `dish` in one place, locked there so that `replan` keeps it."""
+        problem = Problem(self.tables, len(self.days), self.objective, self.rules, self.previous)
+        number, slot = self._place(day, meal)
+        days = problem.days_named(self.days)
+        days[number - 1, slot] = self.tables.position(self.tables.slots[slot][0], dish)
+        return Menu.of(problem, days, locks={*self.locks, (number, slot)}, known=self.substitutions)
+
+    def lock(self, day: Day, meal: int | str | None = None) -> Menu:
+        """Return the menu with a meal of a day locked, or the whole day."""
+        return self._with_locks(self.locks | self._places(day, meal))
+
+    def unlock(self, day: Day, meal: int | str | None = None) -> Menu:
+        """Return the menu with a meal of a day unlocked, or the whole day."""
+        return self._with_locks(self.locks - self._places(day, meal))
+
+    def _with_locks(self, locks: frozenset[tuple[int, int]]) -> Menu:
+        menu = copy(self)
+        menu.locks, menu.days = locks, [list(day) for day in self.days]
+        return menu
+
+    def _places(self, day: Day, meal: int | str | None) -> set[tuple[int, int]]:
+        number = self.rules.day_number(day, len(self.days), Text("the day"))
+        slots = range(len(self.slots)) if meal is None else self.tables.slot(meal)
+        return {(number, slot) for slot in slots}
+
+    def _place(self, day: Day, meal: int | str) -> tuple[int, int]:
+        places = sorted(self._places(day, meal))
+        if len(places) > 1:
+            labels = [self.tables.slot_labels[slot] for _, slot in places]
+            raise MenuError(
+                Text("'{meal}' has options; name one of: {slots}", meal=meal, slots=labels)
+            )
+        return places[0]
+
+    def shopping_list(self) -> list[Purchase]:
+        """Return what to buy each week for all heads and groups."""
+        return shopping.shopping_list(self)
+
+    def save_shopping_list(self, path: PathLike, language: str = "en") -> None:
+        """Write the shopping list as ``.xlsx`` or ``.csv``."""
+        writing.save_shopping_list(self, path, check_language(language))
+
     def summary(self, language: str = "en") -> str:
         """Return the verdict, any misses, and the cost and repeats, in plain words."""
-        return _summary.in_words(self, check_language(language))
+        return summary.in_words(self, check_language(language))
+
+    def headline(self, language: str = "en") -> str:
+        """Return the cost and the variety in one line, for choosing among menus."""
+        return summary.headline(self).say(check_language(language))
+
+    def cautions(self, language: str = "en") -> list[str]:
+        """Return the summary's lines on how the tables were read and what was left out."""
+        check_language(language)
+        return [say(line, language) for line in (*self.notes, *summary.exclusions(self))]
 
     def to_dict(self, language: str = "en") -> dict[str, Any]:
         """Return what a JSON file of the menu holds."""
         return writing.as_dict(self, check_language(language))
 
     def save(self, path: PathLike, language: str = "en") -> None:
-        """Write a workbook, CSV or JSON, according to the suffix of `path`."""
+        """Write the format that the suffix of `path` names.
+
+        ``.xlsx`` holds the tables, rules and locks too, for `load`. ``.html`` prints a week on a
+        page, and ``.ics`` is a calendar. The others are ``.csv`` and ``.json``.
+        """
         writing.save(self, path, check_language(language))
 
     def __repr__(self) -> str:

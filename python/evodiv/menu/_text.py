@@ -55,8 +55,32 @@ class MenuError(ValueError):
     """A mistake in the tables or the request, which can be told in either language."""
 
 
+class Bilingual(Text):
+    """A word that comes with its own translation, such as the name of a month."""
+
+    def __init__(self, english: str, spanish: str) -> None:
+        super().__init__(english)
+        self.spanish = spanish
+
+    def say(self, language: str) -> str:
+        """Return the word in `language`."""
+        return self.spanish if language == "es" else self.phrase
+
+
+class Lines(Text):
+    """Several phrases with a separator between them."""
+
+    def __init__(self, lines: Iterable[object], separator: str = "; ") -> None:
+        super().__init__(separator)
+        self.lines = list(lines)
+
+    def say(self, language: str) -> str:
+        """Return the phrases in `language`."""
+        return self.phrase.join(say(line, language) for line in self.lines)
+
+
 def say(value: object, language: str) -> str:
-    """Return a phrase, an error, a number, a list of them or a user's words as text."""
+    """Return a phrase or an error of the planner, a number, or a list of them, in `language`."""
     if isinstance(value, MenuError):
         value = value.args[0]
     if isinstance(value, Text):
@@ -68,7 +92,7 @@ def say(value: object, language: str) -> str:
     return str(value)
 
 
-def some(items: Iterable[object]) -> list[object]:
+def some(items: Iterable[object], most: int = _MOST_LISTED) -> list[object]:
     """Return the first few `items`, and an ellipsis if there are more."""
     listed = list(items)
-    return listed if len(listed) <= _MOST_LISTED else [*listed[:_MOST_LISTED], "…"]
+    return listed if len(listed) <= most else [*listed[:most], "…"]

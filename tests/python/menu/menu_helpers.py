@@ -5,6 +5,8 @@ import io
 import random
 from itertools import pairwise
 
+import openpyxl
+
 from evodiv import menu
 
 DISHES = """\
@@ -110,3 +112,15 @@ def plain_score(given, names):
             category_gaps, 4, 10 ** (power - 2) if power > 1 else 0, 10 ** (power - 1)
         )
     return daily, overall, sum(by_name[x].price for day in names for x in day), repetition
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    output = io.BytesIO()
+    book.save(output)
+    return upload("book.xlsx", output.getvalue())

@@ -5,6 +5,7 @@ import os
 import shutil
 import threading
 import zipfile
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -14,15 +15,25 @@ from menu_helpers import DISHES, LIMITS
 from evodiv import menu
 from evodiv.menu.app import Server
 
+TIMEOUT = 90_000
+
+
+@contextmanager
+def serving(port=0, **options):
+    with Server(port, **options) as running:
+        thread = threading.Thread(target=running.run)
+        thread.start()
+        try:
+            yield running
+        finally:
+            running.stop()
+            thread.join()
+
 
 @pytest.fixture(scope="module")
 def server():
-    with Server() as running:
-        thread = threading.Thread(target=running.run)
-        thread.start()
+    with serving() as running:
         yield running
-        running.stop()
-        thread.join()
 
 
 def send(server, method, path, body=None, **headers):
@@ -57,6 +68,7 @@ def test_only_this_computer_and_this_page_are_served(server):
     ):
         assert send(server, "POST", "/api/example", **headers)[0] == 403
         assert send(server, "GET", "/api/words", **headers)[0] == 403
+        assert send(server, "GET", "/api/kept", **headers)[0] == 403
 
 
 def test_uploads_are_limited_packed_and_unpacked(server):
@@ -96,7 +108,7 @@ def browser():
 @pytest.fixture
 def page(browser, server):
     context = browser.new_context(viewport={"width": 1280, "height": 800}, locale="en-GB")
-    context.set_default_timeout(90_000)
+    context.set_default_timeout(TIMEOUT)
     page = context.new_page()
     trouble = []
     page.on("pageerror", trouble.append)
@@ -141,7 +153,7 @@ def test_from_the_example_to_a_workbook(page, tmp_path):
     rules = menu.Rules(exclude="fish", pins={3: "Chicken paella"})
     saved = menu.check(tmp_path / "menu.xlsx", menu.example(), rules=rules)
     assert saved.feasible
-    shown = page.locator("#calendar tbody tr").first.locator("td").all_inner_texts()
+    shown = page.locator("#calendar tbody tr").first.locator(".dish > span").all_inner_texts()
     assert shown == [day[0] for day in saved.days[:5]]
 
 
@@ -170,3 +182,121 @@ def test_own_tables_in_spanish_from_a_mistake_to_an_infeasible_menu(page):
     photograph(page, "narrow")
     page.select_option("#language", "en")
     page.get_by_text("No feasible menu exists").wait_for()
+
+
+def test_columns_are_picked_on_the_page(page):
+    for field, text in (
+        ("limits", LIMITS),
+        ("dishes", DISHES.replace("Dish,", "Offer,").replace("Salt", "NaCl")),
+    ):
+        file = {"name": f"{field}.csv", "mimeType": "text/csv", "buffer": text.encode()}
+        page.set_input_files(f"#{field}", file)
+    page.locator("#tables-error li").nth(1).wait_for()
+    photograph(page, "picker")
+    page.select_option("[data-role=Dish]", "Offer")
+    page.select_option("[data-role=Salt]", "NaCl")
+    page.get_by_text("Loaded. Dishes: 7. Limits: 2.").wait_for()
+
+
+def dishes_on(page):
+    return page.locator(".dish > span").all_inner_texts()
+
+
+def test_a_month_on_a_tablet_survives_the_tab_and_the_server(browser, tmp_path):
+    def tablet(url):
+        context = browser.new_context(viewport={"width": 768, "height": 1024}, locale="en-GB")
+        context.set_default_timeout(TIMEOUT)
+        context.on("weberror", lambda error: trouble.append(error.error))
+        page = context.new_page()
+        page.goto(url)
+        return page
+
+    trouble = []
+    with serving(keep_in=tmp_path / "kept") as first:
+        page = tablet(first.url)
+        page.get_by_role("button", name="Try the example").click()
+        page.get_by_label("Days", exact=True).fill("9")
+        page.get_by_label("Minutes to search").fill("0.02")
+        for section in ("dates", "standards", "eaters"):
+            page.locator(f"#{section} summary").click()
+        page.get_by_label("Start date").fill("2027-01-11")
+        page.get_by_label("Holiday", exact=True).fill("2027-01-18")
+        page.locator("#rule-name").fill("fish")
+        page.locator("#rule-value").fill("1")
+        page.get_by_label("People who eat the main menu").fill("120")
+        page.get_by_label("Group", exact=True).fill("No egg")
+        page.get_by_label("Cannot eat").fill("egg")
+        page.get_by_role("button", name="Plan the menu").click()
+        page.get_by_text("This menu meets every limit.").wait_for()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 768
+        planned = dishes_on(page)
+
+        # By keyboard: Tuesday's main course gives way to the alternative that fits worst.
+        page.focus("#dish-1-1")
+        for key in ("ArrowRight", "ArrowDown", "Enter"):
+            page.keyboard.press(key)
+        worst = page.locator("#alternatives strong").last.inner_text()
+        photograph(page, "alternatives")
+        page.keyboard.type(worst)
+        for key in ("ArrowDown", "Enter"):
+            page.keyboard.press(key)
+        page.locator("#dish-2-2:focus", has_text=worst).wait_for()
+        assert "NOT feasible" in page.inner_text("#verdict")
+        page.keyboard.press("Control+z")
+        page.get_by_text("This menu meets every limit.").wait_for()
+        assert dishes_on(page) == planned
+        page.get_by_role("button", name="Redo").click()
+        page.locator("#dish-2-2", has_text=worst).wait_for()
+        page.get_by_role("button", name="Lock Monday 11 January").click()
+        page.get_by_role("button", name="Mend with the fewest changes").click()
+        page.locator("td.changed").first.wait_for()
+        assert (worst in page.inner_text("#dish-2-2"), dishes_on(page)[0]) == (True, planned[0])
+        mended = dishes_on(page)
+        photograph(page, "tablet")
+        printed = page.pdf(prefer_css_page_size=True)
+        assert printed.count(b"/Type /Page\n") == 2
+        if folder := os.environ.get("EVODIV_SCREENSHOTS"):
+            Path(folder, "page.pdf").write_bytes(printed)
+
+    # The same tab goes on with a new server, which has never seen the tables.
+    with serving(urlsplit(first.url).port, keep_in=tmp_path / "kept"):
+        page.reload()
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Download the workbook").click()
+        download.value.save_as(tmp_path / "menu.xlsx")
+        assert dishes_on(page) == mended
+    saved = menu.load(tmp_path / "menu.xlsx")
+    assert (len(saved.locks), saved.all_heads, str(saved.dates[5])) == (6, 121, "2027-01-19")
+    assert saved.rules.weekly == (("fish", 1, None),)
+
+    # Another browser on another port is offered the work, and can open the workbook as well.
+    with serving(keep_in=tmp_path / "kept") as third:
+        other = tablet(third.url)
+        other.get_by_role("button", name="Go on with it").click()
+        assert dishes_on(other) == mended
+        other.get_by_role("button", name="Start again").click()
+        other.locator("#result").wait_for(state="hidden")
+        other.wait_for_selector("#offer")
+        other.set_input_files("#dishes", tmp_path / "menu.xlsx")
+        other.locator("#lock-1[aria-pressed=true]").wait_for()
+        assert dishes_on(other) == mended
+    for own in (page, other):
+        own.context.close()
+    assert trouble == []
+
+
+def test_a_few_menus_to_choose_from(page):
+    for field, text in (("limits", LIMITS), ("dishes", DISHES)):
+        file = {"name": f"{field}.csv", "mimeType": "text/csv", "buffer": text.encode()}
+        page.set_input_files(f"#{field}", file)
+    page.get_by_label("Days", exact=True).fill("6")
+    page.get_by_label("Minutes to search").fill("0.02")
+    page.select_option("#objective", "compare")
+    page.get_by_role("button", name="Plan the menu").click()
+    page.locator("#choice-0").click()
+    page.locator("#choice-0[aria-pressed=true]").wait_for()
+    photograph(page, "choices")
+    cheapest = set(dishes_on(page))
+    page.locator("#choices button").last.click()
+    page.locator("#choices button:last-child[aria-pressed=true]").wait_for()
+    assert len(set(dishes_on(page))) > len(cheapest)

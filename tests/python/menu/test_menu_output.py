@@ -8,7 +8,6 @@ import pytest
 from menu_helpers import DISHES, LIMITS, tables, upload
 
 from evodiv import menu
-from evodiv.cli import main
 
 GOOD = [["Salad", "Pasta"], ["Ham", "Beans"], ["Soup", "Beans"], ["Salad", "Fish"]]
 BAD = [["Soup", "Fish"], ["Salad", "Pasta"]]
@@ -84,20 +83,6 @@ def test_menus_edited_by_hand():
     ]:
         with pytest.raises(ValueError, match=message):
             menu.check(upload(name, content), tables())
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    Path("dishes.csv").write_text(DISHES)
-    Path("limits.csv").write_text(LIMITS)
-
-    def run(line):
-        with pytest.raises(SystemExit) as stop:
-            main(["menu", *line.split()])
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_command_plans_and_checks(command):

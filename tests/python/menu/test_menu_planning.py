@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from menu_helpers import DISHES, plain_score, random_tables, tables
+from menu_helpers import plain_score, random_tables, tables
 
 from evodiv import menu
 from evodiv.menu.solving import highs
@@ -206,12 +206,6 @@ def test_a_short_cianna_run_beats_the_published_mean(shared_data):
     result = menu.plan(shared_data / "menu" / "cianna", days=60, iterations=120, seed=1)
     assert result.feasible
     assert result.score < 10265204
-
-
-def test_a_tag_that_merely_contains_an_excluded_one_is_pointed_out():
-    kitchen = tables(DISHES.replace("Ham,Starter,2.0,meat", "Ham,Starter,2.0,cured meat"))
-    result = menu.check([["Ham", "Beans"]], kitchen, rules=menu.Rules(exclude="meat"))
-    assert "The tag 'cured meat' is not the same as 'meat'" in result.summary()
 
 
 @pytest.mark.parametrize("seed", range(4))

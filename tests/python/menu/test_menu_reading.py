@@ -2,23 +2,10 @@ import csv
 import io
 import zipfile
 
-import openpyxl
 import pytest
-from menu_helpers import DISHES, LIMITS, tables, upload
+from menu_helpers import DISHES, LIMITS, tables, upload, workbook
 
 from evodiv import menu
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    output = io.BytesIO()
-    book.save(output)
-    return upload("book.xlsx", output.getvalue())
 
 
 def typed(text):
@@ -115,13 +102,11 @@ def test_limits_are_read_by_position_under_unknown_headers_or_none():
     assert tables(limits=rows) == tables(limits="a,b,c,d\n" + rows) == tables()
 
 
-def test_units_may_be_left_out_but_not_differ():
+def test_units_may_be_left_out_of_a_limit():
     dishes = (
         DISHES.replace("Salt", "Salt (g)").replace("Price", "Price (€)").replace("1.0,", "€1.0,")
     )
     assert tables(dishes).dishes == tables().dishes
-    with pytest.raises(ValueError, match=r"no column for the nutrient 'Salt \(mg\)'"):
-        tables(dishes, LIMITS.replace("Salt", "Salt (mg)"))
 
 
 def test_a_dish_of_several_meals_and_columns_of_flags():
@@ -151,10 +136,7 @@ def test_a_missing_price_matters_only_for_cost():
     ("old", "new", "message"),
     [
         ("250,2", "lots,2", "dishes.csv, row 4, column 'Energy': 'lots' is not a number"),
-        ("250,2", ",2", "dishes.csv, row 4, column 'Energy': the value is missing"),
-        ("250,2", "nan,2", "row 4, column 'Energy': the value is missing"),
         ("250,2", "-250,2", "row 4, column 'Energy': '-250' is negative"),
-        ("Ham,", "Soup,", "row 4, column 'Dish': 'Soup' is already in row 2"),
         ("Ham,Starter", "Ham,", "row 4, column 'Meal': the value is missing"),
         ("Dish,", "Thing,", "dishes.csv needs a column headed 'Dish'"),
         (
@@ -162,7 +144,7 @@ def test_a_missing_price_matters_only_for_cost():
             "average,Sallt",
             "limits.csv, row 3, column 'Nutrient': dishes.csv has no column .*'Salt'",
         ),
-        ("average,", "weekly,", "limits.csv, row 3, column 'Type': 'weekly' is neither"),
+        ("average,", "monthly,", "limits.csv, row 3, column 'Type': 'monthly' is neither"),
         ("500,700", "800,700", "limits.csv, row 2, column 'Min': the minimum 800 is above"),
         ("500,700", "500,#REF!", "limits.csv, row 2, column 'Max'"),
         ("500,700", "inf,700", "limits.csv, row 2, column 'Min'"),

@@ -22,7 +22,7 @@ def phrases():
     found.update(map(unescape, re.findall(r"data-words>([^<]+)<", page)))
     for script in static.glob("*.js"):
         found.update(re.findall(r'translate\("([^"]+)"', script.read_text(encoding="utf-8")))
-    return found
+    return (found - {""}) | {"Portion"}  # a column of the picker, which the page names in a list
 
 
 def spanish():

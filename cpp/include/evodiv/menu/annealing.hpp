@@ -44,9 +44,12 @@ private:
     bool replace_dish();
     bool exchange_dishes();
     bool replace_day();
+    bool restore_day();
     bool rearrange_days();
     bool mend(int day, int kept_slot);
 
+    [[nodiscard]] int original(int day, int slot) const noexcept;
+    [[nodiscard]] int draw_replacement(int day, int slot) noexcept;
     [[nodiscard]] std::size_t known_count() const noexcept;
     [[nodiscard]] Span<const int> draw_known_day() noexcept;
 
@@ -55,6 +58,7 @@ private:
     Moves moves_;
     std::vector<int> known_days_;
     bool listed_;
+    bool counts_changes_;
     PlanState state_;
     Solution best_;
     Day scratch_;

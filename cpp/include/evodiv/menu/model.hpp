@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "evodiv/core/span.hpp"
@@ -20,6 +21,7 @@ inline constexpr int no_dish = -1;
 enum class Objective : std::uint8_t {
     cost,        ///< The sum of the prices of all slots.
     repetition,  ///< How soon dishes and categories return; see repetition.hpp.
+    changes,     ///< The number of slots that differ from a reference plan.
 };
 
 struct Dish {
@@ -49,6 +51,25 @@ struct Limit {
     double scale = 1.0;
 };
 
+/// Bounds on a weighted count of servings in each of some periods, such as the fish of each week.
+struct Quota {
+    /// The dishes that count, each with what one serving adds.
+    std::vector<std::pair<int, double>> weights;
+    /// For each day, its position in `periods`, or -1 if the quota ignores the day.
+    std::vector<int> period_of_day;
+    /// Bounds on the sum of a period. A miss breaks one rule for each `scale` or part of one.
+    std::vector<Limit> periods;
+    /// Bit k says whether slot k counts.
+    std::uint64_t slots = ~std::uint64_t{0};
+};
+
+/// Two sets of dishes that are never served on one day, or of which the first needs the second.
+struct Pairing {
+    std::vector<int> first;
+    std::vector<int> second;
+    bool apart = true;
+};
+
 /// Everything that defines a problem. `Model` checks it.
 struct Specification {
     int days = 0;
@@ -63,6 +84,10 @@ struct Specification {
     int min_gap = 1;
     /// How often the same whole day may be served; negative for any number.
     int max_same_day = -1;
+    std::vector<Quota> quotas{};
+    std::vector<Pairing> pairings{};
+    /// The plan that `Objective::changes` compares with.
+    Plan reference{};
 };
 
 /// A limit made ready for sums that carry rounding errors.
@@ -93,6 +118,21 @@ class Model {
 public:
     static constexpr int max_days = 1000;
     static constexpr int max_slots = 64;
+    static constexpr std::size_t max_periods = 500'000;
+    static constexpr std::size_t max_pairings = 2000;
+
+    /// What a dish adds to a quota, whose periods begin at `first_period` of `periods()`.
+    struct Share {
+        std::size_t quota;
+        std::size_t first_period;
+        double weight;
+    };
+    /// The sides of a pairing that a dish belongs to.
+    struct Role {
+        std::size_t pairing;
+        bool first;
+        bool second;
+    };
 
     /// @throws std::invalid_argument if the specification contradicts itself.
     explicit Model(Specification specification);
@@ -123,6 +163,19 @@ public:
     }
     [[nodiscard]] double price(int dish) const noexcept { return prices_[dish]; }
 
+    /// The periods of all quotas, one quota after another.
+    [[nodiscard]] const std::vector<Range>& periods() const noexcept { return periods_; }
+    [[nodiscard]] const std::vector<Share>& shares(int dish) const noexcept {
+        return shares_[dish];
+    }
+    [[nodiscard]] const std::vector<Role>& roles(int dish) const noexcept { return roles_[dish]; }
+
+    /// What serving `dish` in a slot adds to the cost, or to the number of changes.
+    [[nodiscard]] double charge(int day, int slot, int dish) const noexcept {
+        if (specification_.objective != Objective::changes) return prices_[dish];
+        return dish == specification_.reference[position(day, slot)] ? 0.0 : 1.0;
+    }
+
     /// Where a slot of a day lies in a plan.
     [[nodiscard]] std::size_t position(int day, int slot = 0) const noexcept {
         return (static_cast<std::size_t>(day) * meal_of_.size()) + slot;
@@ -148,6 +201,9 @@ public:
 private:
     void lay_out_slots();
     void check_pins();
+    void index_quotas();
+    void index_pairings();
+    [[nodiscard]] int known(int dish) const;
 
     Specification specification_;
     int configurations_ = 1;
@@ -158,6 +214,9 @@ private:
     std::vector<double> amounts_;
     std::vector<double> prices_;
     std::vector<char> pinned_;
+    std::vector<Range> periods_;
+    std::vector<std::vector<Share>> shares_;
+    std::vector<std::vector<Role>> roles_;
 };
 
 /// Spreads a small number over 64 bits (the finaliser of Steele, Lea and Flood's SplitMix).

@@ -7,6 +7,7 @@
 #include "evodiv/menu/day.hpp"
 #include "evodiv/menu/model.hpp"
 #include "evodiv/menu/repetition.hpp"
+#include "evodiv/menu/rule_counter.hpp"
 
 namespace evodiv::menu {
 
@@ -14,11 +15,12 @@ namespace evodiv::menu {
 struct Score {
     /// A million times the squared misses of the daily limits.
     double daily = 0.0;
-    /// Dishes twice in a day, servings and days above their limit, and gaps below the minimum.
+    /// Dishes twice in a day, servings and days above their limit, gaps below the minimum, and
+    /// misses of quotas and pairings.
     int broken_rules = 0;
     /// The squared misses of the overall limits.
     double overall = 0.0;
-    /// The cost or the repetition.
+    /// The cost, the repetition or the number of changes.
     double objective = 0.0;
 
     [[nodiscard]] double infeasibility() const noexcept { return daily + broken_rules + overall; }
@@ -68,10 +70,10 @@ public:
     [[nodiscard]] double total(int configuration, std::size_t limit) const noexcept {
         return totals_[(configuration * model_->overall().size()) + limit];
     }
-    /// One counter per track; none for the cost objective.
+    /// One counter per track; none unless the objective is repetition.
     [[nodiscard]] const std::vector<GapCounter>& counters() const noexcept { return counters_; }
 
-    [[nodiscard]] int broken_rules() const noexcept { return broken_rules_; }
+    [[nodiscard]] int broken_rules() const noexcept { return broken_rules_ + rules_.broken(); }
     [[nodiscard]] double objective() const noexcept;
     /// The misses of the overall limits, summed as they are and not squared.
     [[nodiscard]] double overall_miss() const noexcept;
@@ -87,7 +89,7 @@ private:
     };
 
     void apply(int day, int slot, int dish);
-    void add_amounts(int slot, int dish, double sign) noexcept;
+    void add_amounts(int day, int slot, int dish, int sign) noexcept;
     void count_serving(int day, int dish, int sign);
     void count_day(int day, int sign);
 
@@ -101,7 +103,8 @@ private:
     bool counts_servings_;
     std::vector<Servings> servings_;
     std::unordered_map<std::uint64_t, int> same_days_;
-    int broken_rules_ = 0;
+    int broken_rules_ = 0;  // all but those that `rules_` counts
+    RuleCounter rules_;
     std::vector<Change> journal_;
 };
 

@@ -16,7 +16,7 @@ namespace evodiv::menu {
 /// A small population is kept apart by BNP. A child is its parent with a stretch of days, or all
 /// of them, planned anew by a beam search, whose settings are inherited and mutated with the
 /// plan. Annealing supplies the first plan, and gets most of the time whenever it is ahead, as
-/// happens under tight rules on repeats, which the beam does not see.
+/// happens under tight rules, which the beam does not see.
 class Sequencer final : public Solver {
 public:
     /// @param days Admissible days, laid out as in `DayList`.

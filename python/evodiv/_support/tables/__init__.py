@@ -1,6 +1,6 @@
 """Delimited text: reading it as people save it, and writing it so that text stays text."""
 
-from evodiv._support.tables.cells import column_key, is_missing, is_number
+from evodiv._support.tables.cells import column_key, is_lost, is_missing, is_number, readings
 from evodiv._support.tables.decoding import MAX_BYTES, read_text
 from evodiv._support.tables.fronts import points_of
 from evodiv._support.tables.splitting import Row
@@ -13,11 +13,13 @@ __all__ = [
     "Table",
     "column_key",
     "csv_text",
+    "is_lost",
     "is_missing",
     "is_number",
     "points_of",
     "read_table",
     "read_text",
+    "readings",
     "safe_cell",
     "table_from_rows",
 ]

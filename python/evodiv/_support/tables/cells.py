@@ -17,7 +17,9 @@ _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
 )
 _MISSING = frozenset({"", "-", "?", "na", "n/a", "nan", "none", "null"})
-SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+# As Excel writes them in English, Spanish and most other languages.
+SPREADSHEET_ERROR = re.compile(r"#(?:N/[AD]|NV\b|[¡¿]?[A-ZÁÉÍÓÚ]{3,}(?:/0)?[!?])")
+_LOST = re.compile(rf"{SPREADSHEET_ERROR.pattern}|^\{{?=|^#+$|^Err:\d+$|^#n/[ad]$")
 
 
 def column_key(name: str) -> str:
@@ -28,6 +30,11 @@ def column_key(name: str) -> str:
 def is_missing(cell: str) -> bool:
     """Tell whether `cell` is empty or one of the usual marks for a missing value."""
     return cell.lower() in _MISSING or SPREADSHEET_ERROR.fullmatch(cell) is not None
+
+
+def is_lost(cell: str) -> bool:
+    """Tell whether `cell` holds a spreadsheet's error, or a formula in place of its value."""
+    return _LOST.search(cell) is not None
 
 
 def is_number(cell: str) -> bool:

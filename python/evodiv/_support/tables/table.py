@@ -44,6 +44,8 @@ class Table:
     doubts_points : bool
         Whether there is reason to think that the writer uses decimal commas, so that ``1.500``
         is unclear unless another cell has a decimal point.
+    preamble : tuple of Row
+        The titles and other rows above the header.
     """
 
     name: str
@@ -53,6 +55,7 @@ class Table:
     notes: tuple[str, ...] = ()
     separator: str | None = None
     doubts_points: bool = False
+    preamble: tuple[Row, ...] = ()
 
     @property
     def width(self) -> int:
@@ -218,6 +221,9 @@ def _arrange(rows: list[Row], name: str, known: Collection[str], *, spaced: bool
     header, start = _find_header(rows[:_HEADER_WITHIN], known, spaced=spaced)
     body = [row for row in rows[start:] if row.cells != header]  # joined files repeat the header
     widths = Counter(len(row.cells) for row in body)
+    if header and body and not body[0].cells[0] and _is_words(body[0].cells):
+        # The second row of a header names the columns that the first one's last cell spans.
+        header += ("",) * (len(body[0].cells) - len(header))
     width = len(header) if header else max(widths)
     for row in body:
         if len(row.cells) > width:
@@ -234,7 +240,9 @@ def _arrange(rows: list[Row], name: str, known: Collection[str], *, spaced: bool
             row._replace(cells=(row.cells + ("",) * (width - len(row.cells)))[margin:])
             for row in body
         ]
-    return Table(name, header[margin:] if header else None, tuple(body))
+    above = rows[: start - 1 if header else start]
+    preamble = tuple(row._replace(cells=row.cells[margin:] or row.cells) for row in above)
+    return Table(name, header[margin:] if header else None, tuple(body), preamble=preamble)
 
 
 def _find_header(

@@ -5,10 +5,12 @@ from __future__ import annotations
 import secrets
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import Generic, TypeVar
 
 from evodiv.menu._data import Tables
 from evodiv.menu._menu import Menu
+from evodiv.menu.app._keeping import Keeper
 from evodiv.menu.solving.budget import Callback, Progress
 
 _MOST_KEPT = 12
@@ -20,9 +22,9 @@ Item = TypeVar("Item")
 class Job:
     """One search, in a thread of its own."""
 
-    def __init__(self, search: Callable[[Callback], Menu]) -> None:
+    def __init__(self, search: Callable[[Callback], list[Menu]]) -> None:
         self.progress: Progress | None = None
-        self.menu: Menu | None = None
+        self.menus: list[Menu] = []
         self.error: Exception | None = None
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._work, args=(search,), daemon=True)
@@ -31,16 +33,16 @@ class Job:
     @property
     def running(self) -> bool:
         """Whether there is neither a menu nor an error yet."""
-        return self.menu is None and self.error is None
+        return not self.menus and self.error is None
 
     def stop(self, wait: float = 0.0) -> None:
         """Ask the search to end with the best menu so far."""
         self._stop.set()
         self._thread.join(wait)
 
-    def _work(self, search: Callable[[Callback], Menu]) -> None:
+    def _work(self, search: Callable[[Callback], list[Menu]]) -> None:
         try:
-            self.menu = search(self._watch)
+            self.menus = search(self._watch)
         except Exception as error:  # shown on the page, which would otherwise wait for ever
             self.error = error
 
@@ -80,13 +82,14 @@ class Shelf(Generic[Item]):
 
 
 class Desk:
-    """Everything that the server remembers. Nothing is written to disk."""
+    """Everything that the server remembers."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: Path | None) -> None:
+        self.keeper = Keeper(folder)
         self.tables: Shelf[Tables] = Shelf()
         self.jobs: Shelf[Job] = Shelf(lambda job: not job.running)
 
-    def start(self, search: Callable[[Callback], Menu]) -> str:
+    def start(self, search: Callable[[Callback], list[Menu]]) -> str:
         """Start a search. Searches of pages that were closed give way, and keep their best menu."""
         running = [job for job in self.jobs.values() if job.running]
         for job in running[: max(0, len(running) + 1 - _MOST_RUNNING)]:

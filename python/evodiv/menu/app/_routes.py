@@ -1,88 +1,41 @@
-"""The page's requests, and the guards around them."""
+"""The page's requests."""
 
 from __future__ import annotations
 
 import io
-import mimetypes
-from functools import partial
+import json
+import time
 from typing import Any
 
-from flask import Blueprint, Flask, Response, abort, current_app, jsonify, request, send_file
-from werkzeug.exceptions import HTTPException
+from flask import Blueprint, Response, abort, current_app, request, send_file
 
-from evodiv.menu._planning import plan
-from evodiv.menu._text import LANGUAGES, MenuError, Text, catalogue, say
+from evodiv.menu._checking import as_previous, load
+from evodiv.menu._text import LANGUAGES, MenuError, Text, catalogue
+from evodiv.menu.app import _views
 from evodiv.menu.app._desk import Desk
-from evodiv.menu.app._views import job_view, tables_view
+from evodiv.menu.app._requests import Request, minutes_of
 from evodiv.menu.output.template import example, template_workbook
-from evodiv.menu.output.writing import render
-from evodiv.menu.rules.wishes import Rules
-from evodiv.menu.tables.reading import read
-from evodiv.menu.tables.sheets import MAX_FILE_BYTES, Upload
+from evodiv.menu.output.writing import render, render_shopping_list
+from evodiv.menu.solving import repeats
+from evodiv.menu.solving.groups import group_problem
+from evodiv.menu.tables.menus import is_saved_work
+from evodiv.menu.tables.reading import choices_of_columns, read
+from evodiv.menu.tables.sheets import MAX_FILE_BYTES, Book, Upload
 
 MAX_REQUEST_BYTES = MAX_FILE_BYTES + 2**20
-_MOST_MINUTES = 24 * 60
-_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
-    ),
-    "X-Content-Type-Options": "nosniff",
-    "Cross-Origin-Resource-Policy": "same-origin",
-    "Referrer-Policy": "same-origin",
-    "Cache-Control": "no-store",
+_SECONDS_FOR_REPEATS = 2.0
+_FURTHER_TABLES = ("meals", "rules", "groups", "ingredients", "allergens")
+_TYPES = {
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".ics": "text/calendar",
+    ".html": "text/html",
 }
 
 api = Blueprint("api", __name__, url_prefix="/api")
 
 
-def create_app(desk: Desk, port: int) -> Flask:
-    """Return the application for a server on `port` of the loopback address."""
-    # Windows may map these to other types, which a browser refuses to run or apply.
-    mimetypes.add_type("text/javascript", ".js")
-    mimetypes.add_type("text/css", ".css")
-    app = Flask(__name__)
-    app.config.update(MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES, DESK=desk)
-    suffixes = (f":{port}", "") if port == 80 else (f":{port}",)
-    hosts = {name + suffix for name in ("127.0.0.1", "localhost") for suffix in suffixes}
-    app.before_request(partial(_refuse_strangers, hosts))
-    app.after_request(_add_headers)
-    app.add_url_rule("/", "page", lambda: app.send_static_file("index.html"))
-    app.register_blueprint(api)
-    for kind in (HTTPException, KeyError, ValueError, TypeError):
-        app.register_error_handler(kind, _explain)
-    return app
-
-
-def _refuse_strangers(hosts: set[str]) -> None:
-    """Keep other sites out: a foreign Host is DNS rebinding, a foreign Origin a forged request."""
-    host = request.headers.get("Host", "").lower()
-    origin = request.headers.get("Origin")
-    site = request.headers.get("Sec-Fetch-Site", "none")
-    if host not in hosts or (origin is not None and origin.lower() != f"http://{host}"):
-        abort(403)
-    if request.path != "/" and site not in ("same-origin", "none"):
-        abort(403)
-
-
-def _add_headers(response: Response) -> Response:
-    response.headers.update(_HEADERS)
-    return response
-
-
-def _explain(error: Exception) -> tuple[Response, int]:
-    reason: object = error
-    status = 400
-    if isinstance(error, HTTPException):
-        reason, status = error.name, error.code or 500
-        if status == 413:
-            reason = Text("the files are larger than {size} MB", size=MAX_FILE_BYTES // 2**20)
-    elif isinstance(error, KeyError):
-        reason, status = Text("this is no longer in memory; load the tables again"), 404
-    return jsonify(error=say(reason, _language())), status
-
-
-def _language() -> str:
+def language() -> str:
+    """Return the language that the request asks for."""
     asked = request.args.get("language", "")
     return asked if asked in LANGUAGES else "en"
 
@@ -97,66 +50,125 @@ def _upload(field: str) -> Upload | None:
     return Upload((file.filename or field)[:200], file.read()) if file else None
 
 
-def _download(content: bytes, name: Text) -> Response:
-    file_name = f"{name.say(_language())}.xlsx"
-    return send_file(io.BytesIO(content), _WORKBOOK, as_attachment=True, download_name=file_name)
+def _dishes() -> Upload:
+    if (dishes := _upload("dishes")) is None:
+        raise MenuError(Text("choose the table of dishes first"))
+    return dishes
+
+
+def _asked() -> dict[str, Any]:
+    asked = request.get_json()
+    if not isinstance(asked, dict) or not isinstance(asked.get("rules", {}), dict):
+        abort(400)
+    return asked
+
+
+def _request() -> Request:
+    return Request(_asked(), _desk().tables.get(_asked().get("tables")))
+
+
+def _download(content: bytes, name: Text, suffix: str = ".xlsx") -> Response:
+    file_name = name.say(language()) + suffix
+    return send_file(
+        io.BytesIO(content), _TYPES[suffix], as_attachment=True, download_name=file_name
+    )
 
 
 @api.get("/words")
 def words() -> dict[str, str]:
-    return catalogue(_language())
+    return catalogue(language())
 
 
 @api.get("/template")
 def template() -> Response:
-    return _download(template_workbook(_language()), Text("menu-template"))
+    return _download(template_workbook(language()), Text("menu-template"))
 
 
 @api.post("/example")
 def load_example() -> dict[str, str]:
-    return {"id": _desk().tables.put(example(_language()))}
+    return {"id": _desk().tables.put(example(language()))}
 
 
 @api.post("/tables")
-def load_tables() -> dict[str, str]:
-    if (dishes := _upload("dishes")) is None:
-        raise MenuError(Text("choose the table of dishes first"))
+def load_tables() -> dict[str, Any]:
+    dishes, form = _dishes(), request.form
+    picks = json.loads(form.get("columns") or "{}")
+    if not isinstance(picks, dict):
+        abort(400)
+    further: dict[str, Any] = {name: _upload(name) for name in _FURTHER_TABLES}
     tables = read(
         dishes,
         _upload("limits"),
-        meals=_upload("meals"),
-        decimal=request.form.get("decimal") or None,
+        columns=picks,
+        portion=float(form["portion"]) if form.get("portion") else None,
+        decimal=form.get("decimal") or None,
+        **further,
     )
-    return {"id": _desk().tables.put(tables)}
+    answer: dict[str, Any] = {"id": _desk().tables.put(tables)}
+    if form.get("open") and is_saved_work(Book(dishes, None, None)):
+        answer["saved"] = _views.menu_view(load(dishes), language())
+    return answer
+
+
+@api.post("/columns")
+def list_columns() -> dict[str, list[str]]:
+    headers, nutrients = choices_of_columns(_dishes(), _upload("limits"), None)
+    return {"headers": headers, "nutrients": nutrients}
 
 
 @api.get("/tables/<name>")
 def show_tables(name: str) -> dict[str, Any]:
-    return tables_view(_desk().tables.get(name), _language())
+    return _views.tables_view(_desk().tables.get(name), language())
+
+
+@api.post("/tables/<name>/previous")
+def read_previous(name: str) -> dict[str, Any]:
+    if (previous := as_previous(_upload("previous"), _desk().tables.get(name))) is None:
+        abort(400)
+    return _views.previous_view(previous)
+
+
+@api.post("/rules")
+def check_rules() -> dict[str, str]:
+    problem = _request().problem(_asked().get("days"))
+    problem.require_choices()
+    for group in problem.rules.eaters:
+        group_problem(problem, group)
+    if problem.rules.auto_repeats:
+        problem = repeats.suited(problem, _SECONDS_FOR_REPEATS, time.monotonic)[0]
+    return {"repeats": repeats.described(problem.rules).say(language())}
+
+
+@api.post("/menus")
+def check_menu() -> dict[str, Any]:
+    return _views.menu_view(_request().menu(), language())
+
+
+@api.post("/alternatives")
+def list_alternatives() -> list[dict[str, Any]]:
+    found = _request().menu(with_groups=False).alternatives(_asked()["day"], _asked()["slot"])
+    return [own.to_dict(language()) for own in found]
+
+
+@api.post("/files/<kind>")
+def download(kind: str) -> Response:
+    if kind == "shopping":
+        content = render_shopping_list(_request().menu(), ".xlsx", language())
+        return _download(content, Text("shopping-list"))
+    if (suffix := f".{kind}") not in _TYPES:
+        abort(404)
+    return _download(render(_request().menu(), suffix, language()), Text("menu"), suffix)
 
 
 @api.post("/runs")
 def start_run() -> dict[str, str]:
-    asked = request.get_json()
-    if not isinstance(asked, dict) or not isinstance(asked.get("rules", {}), dict):
-        abort(400)
-    minutes = asked.get("minutes")
-    if not isinstance(minutes, int | float) or not 0 < minutes <= _MOST_MINUTES:
-        raise MenuError(Text("the minutes must be above 0 and at most {n}", n=_MOST_MINUTES))
-    search = partial(
-        plan,
-        _desk().tables.get(asked.get("tables")),
-        days=asked.get("days", 0),
-        objective=asked.get("objective"),
-        rules=Rules(**asked.get("rules", {})),
-        time_limit=60.0 * minutes,
-    )
-    return {"id": _desk().start(lambda callback: search(callback=callback))}
+    minutes_of(_asked())
+    return {"id": _desk().start(_request().search())}
 
 
 @api.get("/runs/<name>")
 def show_run(name: str) -> dict[str, Any]:
-    return job_view(_desk().jobs.get(name), _language())
+    return _views.job_view(_desk().jobs.get(name), language())
 
 
 @api.post("/runs/<name>/stop")
@@ -167,6 +179,24 @@ def stop_run(name: str) -> dict[str, str]:
 
 @api.get("/runs/<name>/workbook")
 def download_workbook(name: str) -> Response:
-    if (menu := _desk().jobs.get(name).menu) is None:
+    if not (menus := _desk().jobs.get(name).menus):
         abort(409)
-    return _download(render(menu, ".xlsx", _language()), Text("menu"))
+    return _download(render(menus[0], ".xlsx", language()), Text("menu"))
+
+
+@api.get("/kept")
+def latest_work() -> dict[str, str | None]:
+    return {"id": _desk().keeper.latest()}
+
+
+@api.get("/kept/<name>/<part>")
+def fetch_work(name: str, part: str) -> Response:
+    return Response(_desk().keeper.fetch(name, part), mimetype="application/json")
+
+
+@api.post("/kept/<name>/<part>")
+def keep_work(name: str, part: str) -> dict[str, str]:
+    request.max_content_length = MAX_REQUEST_BYTES * 3 // 2  # the files come in base 64
+    _asked()
+    _desk().keeper.store(name, part, request.get_data())
+    return {}

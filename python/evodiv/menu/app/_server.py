@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import logging
 import socket
+from pathlib import Path
 from typing import Self
 
 from evodiv._support.extras import require
+from evodiv._support.files import PathLike
 from evodiv.menu.app._desk import Desk
 
 _LOOPBACK = "127.0.0.1"
@@ -19,13 +21,16 @@ class Server:
     ----------
     port : int
         0 picks a free one.
+    keep_in : path, optional
+        A folder for copies of the page's work, which a later server offers to go on with.
     """
 
-    def __init__(self, port: int = 0) -> None:
+    def __init__(self, port: int = 0, *, keep_in: PathLike | None = None) -> None:
         waitress = require("waitress", "menu")
         require("flask", "menu")
         require("openpyxl", "menu")
-        from evodiv.menu.app._routes import MAX_REQUEST_BYTES, create_app
+        from evodiv.menu.app._guards import create_app
+        from evodiv.menu.app._routes import MAX_REQUEST_BYTES
 
         try:
             listener = socket.create_server((_LOOPBACK, port))
@@ -33,7 +38,7 @@ class Server:
             raise OSError(f"cannot listen on port {port} ({error.strerror}); try another") from None
         port = listener.getsockname()[1]
         self.url = f"http://{_LOOPBACK}:{port}/"
-        self._desk = Desk()
+        self._desk = Desk(None if keep_in is None else Path(keep_in))
         self._closing = False
         self._channels: dict[int, object] = {}
         # A browser asks for several files at once, which waitress would report as a queue.

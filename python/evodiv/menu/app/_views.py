@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Any
 
-from evodiv.menu._data import Tables, finite
+from evodiv.menu._data import ServedDays, Tables, finite
 from evodiv.menu._menu import Menu
 from evodiv.menu._text import say
 from evodiv.menu.app._desk import Job
-from evodiv.menu.output import summary as _summary
+from evodiv.menu.output import summary, wall
+from evodiv.menu.rules.rows import KINDS, rows_of, rules_for
+from evodiv.menu.rules.wishes import Rules
 
 
 def tables_view(tables: Tables, language: str) -> dict[str, Any]:
@@ -20,39 +23,83 @@ def tables_view(tables: Tables, language: str) -> dict[str, Any]:
         ],
         "limits": [say(limit.describe(), language) for limit in tables.limits],
         "tags": sorted({tag for dish in tables.dishes for tag in dish.tags}, key=str.casefold),
+        "categories": sorted({name for dish in tables.dishes for name in dish.categories}),
         # With a mistake in the prices, asking for the cheapest menu shows where it is.
         "priced": tables.priced or "price" in tables.unusable,
+        "rows": _rows(rules_for(tables, None)),
+        "kinds": [[str(kind.title), kind.name, kind.value] for kind in KINDS],
         "notes": [say(note, language) for note in tables.notes],
     }
 
 
 def job_view(job: Job, language: str) -> dict[str, Any]:
     """Return the progress of a search, and its menu or error once it has ended."""
-    progress, menu, error = job.progress, job.menu, job.error
+    progress, error = job.progress, job.error
+    menus = [menu_view(menu, language) for menu in job.menus]
     return {
         "progress": progress.progress if progress else 0.0,
         "elapsed": progress.elapsed if progress else 0.0,
         "feasible": bool(progress and progress.feasible),
         "score": progress.score if progress else None,
-        "menu": _menu_view(menu, language) if menu else None,
+        "menu": menus[0] if menus else None,
+        "others": menus[1:],
         "error": say(error, language) if error else None,
     }
 
 
-def _menu_view(menu: Menu, language: str) -> dict[str, Any]:
+def previous_view(previous: ServedDays) -> dict[str, Any]:
+    """Return an earlier menu as the page sends it back."""
+    return {"days": previous.days, "dates": [str(date) for date in previous.dates or ()]}
+
+
+def _rows(rules: Rules) -> list[list[str]]:
+    return [[str(kind.title), name, value] for kind, name, value in rows_of(rules, "en")]
+
+
+def _week_view(week: wall.WallWeek, language: str) -> dict[str, Any]:
+    def serving_view(serving: wall.Serving) -> dict[str, str]:
+        return {**vars(serving), "allergens": say(list(serving.allergens), language)}
+
+    days = [
+        {
+            "heading": day.heading.say(language),
+            "number": day.number,
+            "slots": [list(map(serving_view, servings)) for servings in day.slots],
+        }
+        for day in week.days
+    ]
+    return {"title": week.title.say(language), "size": wall.type_size(week), "days": days}
+
+
+def menu_view(menu: Menu, language: str) -> dict[str, Any]:
+    """Return all that the page shows of a menu, and all that it needs to send it back."""
     return {
         "feasible": menu.feasible,
-        "verdict": say(_summary.verdict(menu), language),
-        "faults": [say(line, language) for line in _summary.faults(menu)],
-        "facts": [say(line, language) for line in _summary.facts(menu)],
+        "verdict": say(summary.verdict(menu), language),
+        "faults": [say(line, language) for line in summary.faults(menu)],
+        "facts": [say(line, language) for line in summary.facts(menu)],
         "slots": [say(label, language) for label in menu.tables.slot_labels],
         "days": menu.days,
+        "headline": menu.headline(language),
+        "exclusions": [say(line, language) for line in summary.exclusions(menu)],
+        "repeatsBadly": summary.repeats_badly(menu),
+        "weeks": [_week_view(week, language) for week in wall.weeks_of(menu)],
+        "footnote": wall.footnote(menu).say(language),
+        "troubled": sorted(menu.troubled_days),
+        "changed": [[change.day, change.slot] for change in menu.changes or ()],
+        "locks": sorted(menu.locks),
+        "substitutions": list(map(asdict, menu.substitutions)),
+        "objective": menu.objective,
+        "rows": _rows(menu.rules),
+        "previous": menu.previous and previous_view(menu.previous),
         "costs": None if menu.day_costs is None else menu.day_costs.tolist(),
         "limits": [
             {
                 "nutrient": limit.nutrient,
                 "description": say(limit.describe(), language),
                 "daily": limit.daily,
+                "weekly": limit.weekly,
+                "fullWeek": menu.timetable.full_week,
                 "low": finite(limit.low),
                 "high": finite(limit.high),
                 "intakes": menu.intakes[:, :, index].T.tolist(),

@@ -4,22 +4,39 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from evodiv.menu._text import Text, say, some
+from evodiv.menu._data import Role, Substitution
+from evodiv.menu._text import Lines, Text, say, some
+from evodiv.menu.rules.calendar import WEEKDAYS
 from evodiv.menu.solving.assessed import AssessedMenu
 from evodiv.menu.solving.assessment import Miss, Repeats
 
 _MOST_RULES_TOLD = 12
+_MOST_DISHES_TOLD = 100
+# A menu repeats badly if one whole day fills more than the first share of it, or if one dish fills
+# more than the second share of a meal that has at least so many dishes to choose from.
+_SAME_DAY_SHARE, _SAME_DISH_SHARE, _ENOUGH_DISHES = 0.25, 0.5, 4
+_SHORTEST_MENU_JUDGED = 5
 
 
 def in_words(menu: AssessedMenu, language: str) -> str:
     """Return the verdict, the faults and the facts, a line each."""
-    return "\n".join(say(line, language) for line in (verdict(menu), *faults(menu), *facts(menu)))
+    lines = [verdict(menu), *faults(menu), *facts(menu), *exclusions(menu)]
+    if repeats_badly(menu):
+        lines.append(
+            Text(
+                "This menu repeats a lot. --auto-repeats sets limits that suit the dishes; "
+                "--max-same-day, --max-repeats and --min-gap set your own."
+            )
+        )
+    return "\n".join(say(line, language) for line in lines)
 
 
 def verdict(menu: AssessedMenu) -> Text:
     """Return the sentence that says whether the menu can be used."""
     if menu.feasible:
         return Text("This menu meets every limit.")
+    if not menu.misses and not menu.broken_rules:
+        return Text("This menu is NOT feasible for every group.")
     if menu.run is None:
         return Text("This menu is NOT feasible: it does not meet every limit.")
     if menu.run.conflicts:
@@ -32,18 +49,43 @@ def verdict(menu: AssessedMenu) -> Text:
     )
 
 
+def headline(menu: AssessedMenu) -> Text:
+    """Return the cost and the variety in one line."""
+    return Text(
+        "Cost {cost}. Different dishes: {n}. Most servings of one dish: {most}.",
+        cost="?" if menu.cost is None else f"{menu.cost:.2f}",
+        n=menu.different_dishes,
+        most=max(own.servings for own in menu.repeats),
+    )
+
+
 def faults(menu: AssessedMenu) -> Iterator[Text]:
     """Yield what conflicts, which limits are missed and by how much, and which rules are broken."""
-    if menu.run and (conflicts := menu.run.conflicts):
-        if len(conflicts) == 1:
-            yield Text("These dishes and rules cannot give: {wish}.", wish=conflicts[0])
-        else:
-            yield Text("These cannot all be met together: {wishes}.", wishes=list(conflicts))
+    yield from _own_faults(menu, menu.run.conflicts if menu.run else ())
+    for own in menu.groups:
+        for fault in _own_faults(own, own.impossible):
+            yield Text("Group '{name}': {what}", name=own.group.name, what=fault)
+
+
+def _own_faults(menu: AssessedMenu, conflicts: tuple[Text, ...]) -> Iterator[Text]:
+    if len(conflicts) == 1:
+        yield Text("These dishes and rules cannot give: {wish}.", wish=conflicts[0])
+    elif conflicts:
+        yield Text("These cannot all be met together: {wishes}.", wishes=Lines(conflicts))
+    when = menu.timetable
     for limit in dict.fromkeys(miss.limit for miss in menu.misses):
         own = [miss for miss in menu.misses if miss.limit == limit]
         worst = _describe_miss(max(own, key=lambda miss: abs(miss.amount)), menu)
-        days = list(dict.fromkeys(miss.day for miss in own))
-        if not limit.daily:
+        days = [when.day_label(day - 1) for day in dict.fromkeys(m.day for m in own if m.day)]
+        if limit.weekly:
+            weeks = dict.fromkeys(miss.week - 1 for miss in own if miss.week)
+            yield Text(
+                "Missed: {limit}, in week {weeks}. The worst has {miss}.",
+                limit=limit.describe(),
+                weeks=some(map(when.week_label, weeks)),
+                miss=worst,
+            )
+        elif not limit.daily:
             yield Text(
                 "Missed: {limit}. The average is {miss}.", limit=limit.describe(), miss=worst
             )
@@ -75,18 +117,114 @@ def facts(menu: AssessedMenu) -> Iterator[Text | str]:
             total=f"{menu.cost:.2f}",
             daily=f"{menu.cost / len(menu.days):.2f}",
         )
+    if menu.cost is not None and (menu.rules.heads is not None or menu.groups):
+        prices = [dish.price or 0.0 for dish in menu.tables.dishes]
+        total = sum(prices[dish] * count for (_, dish), count in menu.servings_by_week().items())
+        yield Text("For all {n} heads it costs {total}.", n=menu.all_heads, total=f"{total:.2f}")
     if menu.proved:
         yield Text("It is proved that no menu within the limits is cheaper.")
     elif run and run.bound is not None and menu.feasible:
         yield Text(
             "No menu within the limits can cost less than {bound}.", bound=f"{run.bound:.2f}"
         )
+    yield from _changes(menu)
     yield from map(_describe_repeats, menu.repeats)
     if menu.most_same_days > 1:
         yield Text("The same whole day is served up to {n} times.", n=menu.most_same_days)
+    yield from _weeks(menu)
     if run and run.stopped:
         yield Text("The search was stopped early.")
     yield from menu.notes
+
+
+def _changes(menu: AssessedMenu) -> Iterator[Text]:
+    when = menu.timetable
+
+    def listed(changes: tuple[Substitution, ...]) -> Lines:
+        return Lines(
+            some(
+                Text(
+                    "day {day}, '{dish}' for '{old}'",
+                    day=when.day_label(change.day - 1),
+                    dish=change.dish,
+                    old=change.instead_of,
+                )
+                for change in changes
+            )
+        )
+
+    if menu.changes:
+        yield Text(
+            "Dishes changed ({n}): {changes}.", n=len(menu.changes), changes=listed(menu.changes)
+        )
+        if menu.fewest_proved:
+            yield Text("It is proved that fewer changes will not do.")
+    elif menu.changes is not None:
+        yield Text("No dish was changed.")
+    for own in menu.groups:
+        yield Text(
+            "Group '{name}' (heads: {heads}) {verdict}. Substitutions ({n}): {changes}.",
+            name=own.group.name,
+            heads=own.group.heads,
+            verdict=Text("meets every limit")
+            if own.feasible
+            else Text("does NOT meet every limit"),
+            n=len(own.substitutions),
+            changes=listed(own.substitutions) if own.substitutions else Text("none"),
+        )
+
+
+def _weeks(menu: AssessedMenu) -> Iterator[Text]:
+    """Yield how weeks were understood, if a limit or a rule depends on it."""
+    rules, when = menu.rules, menu.timetable
+    totals = any(limit.weekly == "total" for limit in menu.tables.limits)
+    weekly = any(limit.weekly for limit in menu.tables.limits) or rules.max_week_cost is not None
+    if (weekly or rules.weekly or rules.on or rules.never_on or rules.only_on) and not rules.start:
+        first = WEEKDAYS[when.calendar.weekdays[0]]
+        yield Text(
+            "With no start date, day 1 is a {weekday} and a week has {n} days; "
+            "--weekdays changes that.",
+            weekday=first,
+            n=when.full_week,
+        )
+    if totals and (when.week_lengths < when.full_week).any():
+        yield Text(
+            "A week of fewer than {n} days is held to its share of a weekly limit.",
+            n=when.full_week,
+        )
+
+
+def exclusions(menu: AssessedMenu) -> Iterator[Text]:
+    """Yield the dishes that each exclusion left out, and the cells that were read for it."""
+    for prefix, own in (("", menu), *((f"{g.group.name}: ", g) for g in menu.groups)):
+        for name in (n for n in own.rules.exclude if own is menu or n not in menu.rules.exclude):
+            found = [why.describe() for why in own.left_out if why.excluded == name]
+            yield Text(
+                "{group}Left out for '{name}' ({n}): {dishes}.",
+                group=prefix,
+                name=name,
+                n=len(found),
+                dishes=Lines(some(found, _MOST_DISHES_TOLD)) if found else Text("none"),
+            )
+    if any(own.rules.exclude for own in (menu, *menu.groups)):
+        titles = [f"'{c.title}'" for c in menu.tables.columns if c.role is not Role.NUMBERS]
+        if any(dish.ingredients for dish in menu.tables.dishes):
+            titles.append("'Ingredient'")
+        yield Text(
+            "Columns read for the exclusions: {titles}.", titles=titles or ["'Dish'", "'Tags'"]
+        )
+
+
+def repeats_badly(menu: AssessedMenu) -> bool:
+    """Tell whether a menu that was planned for cost serves the same over and over."""
+    days = len(menu.days)
+    if menu.run is None or menu.objective != "cost" or days < _SHORTEST_MENU_JUDGED:
+        return False
+    return menu.most_same_days > max(2, _SAME_DAY_SHARE * days) or any(
+        own.servings > _SAME_DISH_SHARE * days + 0.5
+        and len(own.meal.dishes) >= _ENOUGH_DISHES * own.meal.options
+        for own in menu.repeats
+    )
 
 
 def _describe_miss(miss: Miss, menu: AssessedMenu) -> Text:

@@ -8,9 +8,12 @@ from pathlib import Path
 
 from evodiv._support.files import PathLike, atomic_write, require_writable
 from evodiv._support.tables import csv_text, is_number
-from evodiv.menu._data import Tables, fold
+from evodiv.menu._data import Tables
 from evodiv.menu._text import Text, catalogue
+from evodiv.menu._words import fold
+from evodiv.menu.output.sources import GROUP_HEADER, INGREDIENT_HEADER, RULE_HEADER
 from evodiv.menu.output.worksheets import Workbook
+from evodiv.menu.rules.rows import KINDS
 from evodiv.menu.tables.reading import read
 from evodiv.menu.tables.sheets import Upload
 
@@ -31,11 +34,26 @@ _GUIDE = (
     ),
     Text(
         "Meals: the meals of a day, in order. Options is the number of dishes offered side by "
-        "side. Priority, from 1 to 4, says how much a repeat in that meal matters."
+        "side. Priority, from 1 to 4, says how much a repeat in that meal matters. Max "
+        "repeats is the most servings of one dish; 'auto' sets limits on repeats that suit your "
+        "dishes."
     ),
     Text(
         "Tags, separated by commas, let you exclude dishes (such as those with fish) or keep only "
         "some (such as the vegetarian ones). Dishes of one category are kept apart where possible."
+    ),
+    Text(
+        "Rules (optional): one row for each, such as 'at least a week | fish | 1', 'always on | "
+        "fish | Friday' or 'start | | 2027-01-11'. The kinds of rule are: {kinds}.",
+        kinds=[kind.title for kind in KINDS if kind.field != "groups"],
+    ),
+    Text(
+        "Groups (optional): one row for each group of people with exclusions of their own, such "
+        "as 'Coeliacs | 12 | gluten'. Each gets the fewest substitutions."
+    ),
+    Text(
+        "Ingredients (optional): one row for each ingredient of one serving, with what that "
+        "quantity costs. They make the shopping list."
     ),
 )
 
@@ -43,7 +61,8 @@ _GUIDE = (
 def example(language: str = "en") -> Tables:
     """Return the tables of a made-up school kitchen. The values are illustrative, not advice."""
     dishes, limits, meals = (Upload(f"{name}.csv", _as_csv(name, language)) for name in _SHEETS)
-    return read(dishes, limits, meals=meals)
+    # The template's limits on repeats are left to the caller.
+    return read(dishes, limits, meals=meals).without_rules
 
 
 def template(path: PathLike, language: str = "en", *, overwrite: bool = False) -> list[Path]:
@@ -92,6 +111,9 @@ def template_workbook(language: str) -> bytes:
         sheet.add_header(header)
         for row in rows:
             sheet.add_row(map(_as_value, row))
+    workbook.add_table(Text("Rules"), RULE_HEADER, [])
+    workbook.add_table(Text("Groups"), GROUP_HEADER, [])
+    workbook.add_table(Text("Ingredients"), INGREDIENT_HEADER, [])
     guide = workbook.add_sheet(Text("How to fill in"), [110])
     for line in (_NOTICE, *_GUIDE):
         guide.add_line(line)

@@ -2,42 +2,118 @@
 
 from __future__ import annotations
 
-from evodiv.menu._data import finite
-from evodiv.menu._text import Text
-from evodiv.menu.output import summary as _summary
+from evodiv.menu._data import Limit, finite
+from evodiv.menu._text import Text, say
+from evodiv.menu.output import summary, wall
+from evodiv.menu.output.shopping import add_shopping_list
+from evodiv.menu.output.sources import add_sources
 from evodiv.menu.output.worksheets import Workbook
 from evodiv.menu.solving.assessed import AssessedMenu
+from evodiv.menu.tables.menus import WORKBOOK_VERSION
 
 
-def menu_workbook(menu: AssessedMenu, language: str, version: int) -> bytes:
-    """Return a workbook with the menu by day, a summary, and the nutrients against the limits."""
+def menu_workbook(menu: AssessedMenu, language: str) -> bytes:
+    """Return a workbook with the menu, its assessment, and all that it opens again from."""
     workbook = Workbook(language)
-    workbook.book.properties.version = str(version)
-    for add in (_add_menu, _add_summary, _add_nutrients, _add_days):
+    workbook.book.properties.version = str(WORKBOOK_VERSION)
+    adding = [_add_menu, _add_summary, _add_nutrients, _add_days, _add_wall]
+    if menu.groups:
+        adding.append(_add_substitutions)
+    if any(own.left_out for own in (menu, *menu.groups)):
+        adding.append(_add_left_out)
+    if menu.rules.heads is not None or any(dish.ingredients for dish in menu.tables.dishes):
+        adding.append(add_shopping_list)
+    for add in (*adding, add_sources):
         add(workbook, menu)
     return workbook.to_bytes()
 
 
 def _add_menu(workbook: Workbook, menu: AssessedMenu) -> None:
     costs = [] if menu.day_costs is None else menu.day_costs.tolist()
-    widths = [6, *(max(24, 100 // len(menu.slots)) for _ in menu.slots), *([10] if costs else [])]
-    sheet = workbook.add_sheet(Text("Menu"), widths)
+    dates = [str(date) for date in menu.dates or ()]
+    dishes = [max(24, 100 // len(menu.slots))] * len(menu.slots)
+    sheet = workbook.add_sheet(Text("Menu"), [6, *[12] * bool(dates), *dishes, *[10] * bool(costs)])
     sheet.add_line(Text("Menu"), "title")
-    sheet.add_line(_summary.verdict(menu), "note" if menu.feasible else "alarm")
+    sheet.add_line(summary.verdict(menu), "note" if menu.feasible else "alarm")
     if not menu.feasible:
         sheet.add_line(Text("The sheet 'Summary' says what is missed, and by how much."), "alarm")
-    sheet.add_header([Text("Day"), *menu.tables.slot_labels, *([Text("Cost")] if costs else [])])
-    missed = {miss.day for miss in menu.misses}
-    for day, dishes in enumerate(menu.days, start=1):
-        sheet.add_row([day, *dishes, *costs[day - 1 : day]], missed=[0] if day in missed else [])
+    labels = menu.tables.slot_labels
+    sheet.add_header(
+        [Text("Day"), *[Text("Date")] * bool(dates), *labels, *[Text("Cost")] * bool(costs)]
+    )
+    for day, names in enumerate(menu.days):
+        row = [day + 1, *dates[day : day + 1], *names, *costs[day : day + 1]]
+        sheet.add_row(row, missed=[0] if day + 1 in menu.troubled_days else [])
+
+
+def _add_wall(workbook: Workbook, menu: AssessedMenu) -> None:
+    def written(serving: wall.Serving) -> str:
+        allergens = say(list(serving.allergens), workbook.language)
+        name = f"{serving.group}: {serving.dish}" if serving.group else serving.dish
+        return f"{name}\n({allergens})" if allergens else name
+
+    weeks = wall.weeks_of(menu)
+    # A page is as wide as its sheet, so wider columns make a crowded week print smaller.
+    size = min(map(wall.type_size, weeks))
+    width = 125 / size / len(weeks[0].days)
+    sheet = workbook.add_sheet(Text("Wall"), [16, *[width] * len(weeks[0].days)])
+    footnote = wall.footnote(menu)
+    for week in weeks:
+        if week is not weeks[0]:
+            sheet.break_page()
+        sheet.add_line(week.title, "title")
+        if not menu.feasible:
+            sheet.add_line(summary.verdict(menu), "alarm")
+        sheet.add_row([None, *(day.heading for day in week.days)], "header")
+        for slot, label in enumerate(menu.tables.slot_labels):
+            servings = [day.slots[slot] if day.slots else () for day in week.days]
+            sheet.add_row([label, *("\n".join(map(written, own)) for own in servings)])
+            sheet.set_height(0.6 + max(wall.lines_needed(own, width) for own in servings))
+        sheet.add_line(footnote)
+
+
+def _add_substitutions(workbook: Workbook, menu: AssessedMenu) -> None:
+    dates, labels = menu.dates, menu.tables.slot_labels
+    header = [Text("Group"), Text("Day"), Text("Meal"), Text("Instead of"), Text("Serve")]
+    rows = [
+        (
+            c.group,
+            c.day,
+            labels[c.slot],
+            c.instead_of,
+            c.dish,
+            str(dates[c.day - 1]) if dates else "",
+        )
+        for own in menu.groups
+        for c in own.substitutions
+    ]
+    workbook.add_table(Text("Substitutions"), [*header, Text("Date")], rows)
+
+
+def _add_left_out(workbook: Workbook, menu: AssessedMenu) -> None:
+    header = [
+        Text("Group"),
+        Text("Exclude"),
+        Text("Left out"),
+        Text("Row"),
+        Text("Column"),
+        Text("Cell"),
+    ]
+    rows = [
+        (group, why.excluded, why.dish, why.row, why.column, why.cell)
+        for group, own in (("", menu), *((own.group.name, own) for own in menu.groups))
+        for why in own.left_out
+        if own is menu or why not in menu.left_out
+    ]
+    workbook.add_table(Text("Left out"), header, rows)
 
 
 def _add_summary(workbook: Workbook, menu: AssessedMenu) -> None:
     sheet = workbook.add_sheet(Text("Summary"), [120])
     sheet.add_line(Text("Summary"), "title")
-    for line in (_summary.verdict(menu), *_summary.faults(menu)):
+    for line in (summary.verdict(menu), *summary.faults(menu)):
         sheet.add_line(line, "note" if menu.feasible else "alarm")
-    for fact in _summary.facts(menu):
+    for fact in (*summary.facts(menu), *summary.exclusions(menu)):
         sheet.add_line(fact)
 
 
@@ -64,7 +140,7 @@ def _add_nutrients(workbook: Workbook, menu: AssessedMenu) -> None:
             met = (limit, option) not in missed
             row = [
                 limit.nutrient,
-                Text("each day") if limit.daily else Text("on average"),
+                _period(limit),
                 *([option] if options > 1 else []),
                 finite(limit.low),
                 finite(limit.high),
@@ -72,6 +148,12 @@ def _add_nutrients(workbook: Workbook, menu: AssessedMenu) -> None:
                 Text("met") if met else Text("MISSED"),
             ]
             sheet.add_row(row, "cell" if met else "miss")
+
+
+def _period(limit: Limit) -> Text:
+    if limit.weekly:
+        return Text("weekly") if limit.weekly == "total" else Text("weekly average")
+    return Text("each day") if limit.daily else Text("on average")
 
 
 def _add_days(workbook: Workbook, menu: AssessedMenu) -> None:

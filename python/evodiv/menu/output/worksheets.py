@@ -12,6 +12,7 @@ from evodiv.menu._text import Text, say
 
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _POINTS_PER_LINE = 15
+_ROWS_MEASURED = 100
 
 
 class Workbook:
@@ -31,6 +32,7 @@ class Workbook:
             "alarm": ({"bold": True, "color": "9C1C12"}, "FDE3E0", None),
             "header": ({"bold": True, "color": "FFFFFF"}, "2F6B4F", grid),
             "cell": ({}, None, grid),
+            "total": ({"bold": True}, "E3F1E7", grid),
             "miss": ({"bold": True, "color": "9C1C12"}, "FDE3E0", grid),
         }
         for name, (font, colour, border) in looks.items():
@@ -44,9 +46,23 @@ class Workbook:
                 )
             )
 
-    def add_sheet(self, title: Text, widths: Sequence[float]) -> Sheet:
+    def add_sheet(self, title: Text, widths: Sequence[float], *, upright: bool = False) -> Sheet:
         """Return a new sheet whose columns have `widths`, in characters."""
-        return Sheet(self.book.create_sheet(title.say(self.language)), widths, self.language)
+        sheet = self.book.create_sheet(title.say(self.language))
+        sheet.page_setup.orientation = "portrait" if upright else "landscape"
+        return Sheet(sheet, widths, self.language)
+
+    def add_table(
+        self, title: Text, header: Sequence[object], rows: Sequence[Sequence[object]]
+    ) -> None:
+        """Add a sheet of data. Its cells have no style, which would be slow for many dishes."""
+        columns = zip(header, *rows[:_ROWS_MEASURED], strict=True)
+        lengths = (max(len(say(c or "", self.language)) for c in cells) for cells in columns)
+        sheet = self.add_sheet(title, [min(max(length + 2, 12), 50) for length in lengths])
+        sheet.show_grid()
+        sheet.add_header(header)
+        for row in rows:
+            sheet.add_row(row, None)
 
     def to_bytes(self) -> bytes:
         """Return the xlsx file."""
@@ -67,10 +83,23 @@ class Sheet:
         for column, width in enumerate(widths, start=1):
             sheet.column_dimensions[letter(column)].width = width
         sheet.sheet_view.showGridLines = False
-        sheet.page_setup.orientation = "landscape"
         sheet.page_setup.fitToHeight = 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.oddFooter.center.text = "&A  &P / &N"
+
+    def show_grid(self) -> None:
+        """Show the spreadsheet's own lines between cells."""
+        self._sheet.sheet_view.showGridLines = True
+
+    def break_page(self) -> None:
+        """Print the next row on a new page."""
+        self._sheet.row_breaks.append(
+            require("openpyxl.worksheet.pagebreak", "menu").Break(self._row)
+        )
+
+    def set_height(self, lines: float) -> None:
+        """Make the last row so many lines of text high."""
+        self._sheet.row_dimensions[self._row].height = _POINTS_PER_LINE * lines
 
     def add_line(self, text: Text | str, style: str = "note") -> None:
         """Add a sentence across all columns."""
@@ -81,8 +110,7 @@ class Sheet:
             )
         # Spreadsheets do not fit the height of merged cells by themselves.
         lines = 1 + int(1.1 * len(say(text, self._language)) / sum(self._widths))
-        extra = 10 if style == "title" else 3
-        self._sheet.row_dimensions[self._row].height = _POINTS_PER_LINE * lines + extra
+        self.set_height(lines + (0.7 if style == "title" else 0.2))
 
     def add_header(self, titles: Iterable[object]) -> None:
         """Add the row that stays in view and heads every printed page."""
@@ -92,14 +120,17 @@ class Sheet:
             self._sheet.freeze_panes = f"A{self._row + 1}"
 
     def add_row(
-        self, values: Iterable[object], style: str = "cell", missed: Iterable[int] = ()
+        self, values: Iterable[object], style: str | None = "cell", missed: Iterable[int] = ()
     ) -> None:
         """Add a row, marking the columns in `missed`, which count from 0."""
         self._row += 1
         marked = set(missed)
         for column, value in enumerate(values):
             cell = self._sheet.cell(self._row, column + 1)
-            cell.style = "Menu miss" if column in marked else f"Menu {style}"
+            if style:
+                cell.style = "Menu miss" if column in marked else f"Menu {style}"
+            if isinstance(value, str | Text) and not say(value, self._language):
+                continue
             if isinstance(value, str | Text):
                 cell.value = _UNWRITABLE.sub(" ", say(value, self._language))
                 cell.data_type = "s"
@@ -107,5 +138,5 @@ class Sheet:
                     cell.quotePrefix = True  # keeps it text when the cell is edited, too
             else:
                 cell.value = value
-                if isinstance(value, float):
+                if style and isinstance(value, float):
                     cell.number_format = "0.00" if abs(value) < 100 else "0.0"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +11,30 @@ from evodiv._support.extras import require
 from evodiv._support.files import PathLike, atomic_write, require_writable
 from evodiv._support.tables import csv_text
 from evodiv.menu._data import finite
-from evodiv.menu._text import Text, say
-from evodiv.menu.output import summary as _summary
+from evodiv.menu._text import MenuError, Text, say
+from evodiv.menu.output import summary
+from evodiv.menu.output.icalendar import calendar_file
+from evodiv.menu.output.shopping import add_shopping_list, shopping_csv
+from evodiv.menu.output.wall import wall_page
 from evodiv.menu.output.workbook import menu_workbook
+from evodiv.menu.output.worksheets import Workbook
 from evodiv.menu.solving.assessed import AssessedMenu
+from evodiv.menu.tables.menus import JSON_VERSION
 
-FORMAT_VERSION = 1
 
-
-def check_destination(path: PathLike) -> str:
-    """Return the suffix of `path`, raising now if a menu could not be saved there later."""
+def check_destination(path: PathLike, *, shopping: bool = False) -> str:
+    """Return the suffix of `path`, raising now if a menu or its `shopping` list cannot go there."""
     suffix = Path(path).suffix.lower()
-    if suffix not in (".xlsx", ".csv", ".json"):
-        raise ValueError(f"cannot write {path}: the name must end in .xlsx, .csv or .json")
+    if shopping and suffix not in (".xlsx", ".csv"):
+        raise MenuError(Text("cannot write {path}: the name must end in .xlsx or .csv", path=path))
+    if suffix not in (".xlsx", ".csv", ".json", ".html", ".ics"):
+        raise MenuError(
+            Text(
+                "cannot write {path}: the name must end in .xlsx, .csv or .json, in .html for the "
+                "wall, or in .ics for a calendar",
+                path=path,
+            )
+        )
     if suffix == ".xlsx":
         require("openpyxl", "menu")
     require_writable(path)
@@ -31,21 +43,41 @@ def check_destination(path: PathLike) -> str:
 
 def save(menu: AssessedMenu, path: PathLike, language: str) -> None:
     """Write `menu` in the format that the suffix of `path` names."""
-    content = render(menu, check_destination(path), language)
+    _write(path, render(menu, check_destination(path), language))
+
+
+def save_shopping_list(menu: AssessedMenu, path: PathLike, language: str) -> None:
+    """Write the shopping list in the format that the suffix of `path` names."""
+    _write(path, render_shopping_list(menu, check_destination(path, shopping=True), language))
+
+
+def _write(path: PathLike, content: bytes) -> None:
     with atomic_write(path) as file:
         file.write(content)
 
 
+def render_shopping_list(menu: AssessedMenu, suffix: str, language: str) -> bytes:
+    """Return the bytes of a shopping list with that suffix."""
+    if suffix == ".csv":
+        return shopping_csv(menu, language)
+    workbook = Workbook(language)
+    add_shopping_list(workbook, menu)
+    return workbook.to_bytes()
+
+
 def render(menu: AssessedMenu, suffix: str, language: str) -> bytes:
     """Return the bytes of a file with that suffix."""
-    if suffix == ".xlsx":
-        return menu_workbook(menu, language, FORMAT_VERSION)
+    writers = {".xlsx": menu_workbook, ".html": wall_page, ".ics": calendar_file}
+    if suffix in writers:
+        return writers[suffix](menu, language)
     if suffix == ".json":
         return (json.dumps(as_dict(menu, language), ensure_ascii=False, indent=1) + "\n").encode()
-    warning = [] if menu.feasible else [_summary.verdict(menu), *_summary.faults(menu)]
+    warning = [] if menu.feasible else [summary.verdict(menu), *summary.faults(menu)]
+    dates = [str(date) for date in menu.dates or ()]
+    header = (Text("Day"), *[Text("Date")] * bool(dates), *menu.tables.slot_labels)
     rows: list[list[object]] = [[say(line, language)] for line in warning]
-    rows.append([say(title, language) for title in (Text("Day"), *menu.tables.slot_labels)])
-    rows.extend([day, *dishes] for day, dishes in enumerate(menu.days, start=1))
+    rows.append([say(title, language) for title in header])
+    rows.extend([day + 1, *dates[day : day + 1], *dishes] for day, dishes in enumerate(menu.days))
     # Without the byte-order mark, Excel takes the file for a legacy code page.
     return csv_text(rows).encode("utf-8-sig")
 
@@ -57,6 +89,7 @@ def as_dict(menu: AssessedMenu, language: str) -> dict[str, Any]:
         "feasible": menu.feasible,
         "score": menu.score,
         "days": menu.days,
+        **({"dates": list(map(str, dates))} if (dates := menu.dates) else {}),
         "slots": [say(label, language) for label in menu.tables.slot_labels],
         "objective": menu.objective,
         "cost": menu.cost,
@@ -66,21 +99,43 @@ def as_dict(menu: AssessedMenu, language: str) -> dict[str, Any]:
         "overall_violation": menu.overall_violation,
         "fitness": menu.fitness,
         "conflicts": [say(wish, language) for wish in run.conflicts] if run else [],
-        "misses": [
-            {
-                "nutrient": miss.limit.nutrient,
-                "minimum": finite(miss.limit.low),
-                "maximum": finite(miss.limit.high),
-                "day": miss.day,
-                "option": miss.option,
-                "intake": miss.intake,
-                "amount": miss.amount,
-            }
-            for miss in menu.misses
-        ],
+        "misses": _misses(menu),
         "broken_rules": [say(rule, language) for rule in menu.broken_rules],
-        "summary": _summary.in_words(menu, language).split("\n"),
+        "summary": summary.in_words(menu, language).split("\n"),
         "method": run.method if run else None,
         "seed": run.seed if run else None,
-        "version": FORMAT_VERSION,
+        "allergens": [[[say(a, language) for a in own] for own in day] for day in menu.allergens],
+        "left_out": list(map(asdict, menu.left_out)),
+        "set_aside": [{"dish": name, "why": say(why, language)} for name, why in menu.tables.aside],
+        "groups": [
+            {
+                "name": own.group.name,
+                "heads": own.group.heads,
+                "feasible": own.feasible,
+                "days": own.days,
+                "substitutions": list(map(asdict, own.substitutions)),
+                "misses": _misses(own),
+                "left_out": list(map(asdict, own.left_out)),
+            }
+            for own in menu.groups
+        ],
+        "locks": sorted(map(list, menu.locks)),
+        **({} if menu.changes is None else {"changes": list(map(asdict, menu.changes))}),
+        "version": JSON_VERSION,
     }
+
+
+def _misses(menu: AssessedMenu) -> list[dict[str, Any]]:
+    return [
+        {
+            "nutrient": miss.limit.nutrient,
+            "minimum": finite(miss.limit.low),
+            "maximum": finite(miss.limit.high),
+            "day": miss.day,
+            "week": miss.week,
+            "option": miss.option,
+            "intake": miss.intake,
+            "amount": miss.amount,
+        }
+        for miss in menu.misses
+    ]

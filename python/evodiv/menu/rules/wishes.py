@@ -1,57 +1,70 @@
-"""What a user asks of a menu beyond its nutrients: exclusions, pins and limits on repeats."""
+"""What a user asks of a menu beyond its nutrients."""
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from dataclasses import dataclass, field, fields
+from datetime import date
+from typing import Any, TypeAlias
 
-from evodiv.menu._data import Tables, fold, suggestion
-from evodiv.menu._text import MenuError, Text, some
+from evodiv.menu._data import Tables
+from evodiv.menu._text import MenuError, Text
+from evodiv.menu.rules import calendar, exclusion, tags, values
+from evodiv.menu.rules.calendar import EVERY_DAY, Calendar, DateLike, Weekdays
+from evodiv.menu.rules.values import Counts, Group, Pairs, whole
 
 FREE = -1
-_HUGE = 10**9
+_MOST_GROUPS = 50
 
-Pins: TypeAlias = Mapping[int, str | Iterable[str]] | Iterable[tuple[int, str]]
-
-
-def whole(value: object, name: Text | str, low: int, high: int = _HUGE) -> int:
-    """Return `value` if it is a whole number in range."""
-    number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if number and low <= value <= high and value % 1 == 0:  # type: ignore[operator]
-        return int(value)  # type: ignore[call-overload,no-any-return]
-    raise MenuError(
-        Text(
-            "{name} must be a whole number from {low} to {high}, got {value}",
-            name=name,
-            low=low,
-            high=high,
-            value=repr(value),
-        )
-    )
+Pins: TypeAlias = Mapping[Any, str | Iterable[str]] | Iterable[tuple[int | DateLike, str]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    """Wishes that a menu must respect. Names match whatever their case and accents.
+    """Wishes that a menu must respect, its calendar, and who eats it.
+
+    Names match whatever their case and accents. In a rule, a name is a dish, a tag or a category,
+    and ``"Dinner: fish"`` narrows it to one meal.
 
     Attributes
     ----------
     exclude : str or iterable of str
-        Dishes, and tags whose dishes, are never served.
+        Never served: any dish whose row may name one of these. ``"dish: Apple"`` is just that dish.
     only : str or iterable of str
         Tags that every dish must have, such as ``"vegetarian"``.
     pins : mapping or iterable of pairs
-        Dishes to serve on given days, counted from 1: ``{3: "Paella"}``. For a dish of several
-        meals, ``"Dinner: Omelette"`` says which.
+        Dishes to serve on given days, counted from 1, or on dates: ``{3: "Paella"}``.
     max_repeats : int or mapping, optional
         How often any one dish may be served; or that number by the name of a meal or a dish,
         with ``"*"`` for all the others.
     max_same_day : int, optional
         How often the same whole day may be served.
     min_gap : int
-        The fewest days from one serving of a dish to the next; 2 forbids consecutive days.
+        The fewest served days from one serving of a dish to the next; 2 forbids consecutive days.
+    auto_repeats : bool, optional
+        Whether `plan` fills in those of the last three that are not given; see `suggest_repeats`.
+    weekly, daily : str, iterable of str, or mapping
+        Servings in each week or day: ``["fish>=1", "fried<=2", "pulses=2"]``, or
+        ``{"fish": (1, None)}``.
+    on, never_on, only_on : mapping or iterable of pairs
+        Names with weekdays: ``{"fish": "fri"}``.
+    together, needs, apart : mapping or iterable of pairs
+        Two names that a day serves both or neither of; of which the first needs the second; or
+        that are never served on one day.
+    seasons : mapping or iterable of pairs
+        Names with the months in which they may be served: ``{"Watermelon": "jun-sep"}``.
+    max_day_cost, max_week_cost : float, optional
+        The most that one serving of everything on a day, or in a week, may cost.
+    start : date or str, optional
+        The first day, or the day from which the first served one is sought.
+    weekdays : str or iterable, optional
+        The days served, such as ``"mon-fri"``; all seven by default. Monday is 0.
+    holidays : date, str or iterable
+        Dates that are skipped, and ranges such as ``"2027-03-22..2027-03-26"``.
+    heads : int, optional
+        How many people eat the main menu, not counting the groups.
+    groups : iterable of Group
+        People with exclusions of their own.
     """
 
     exclude: str | Iterable[str] = ()
@@ -60,37 +73,120 @@ class Rules:
     max_repeats: int | Mapping[str, int] | None = None
     max_same_day: int | None = None
     min_gap: int = 1
+    auto_repeats: bool | None = None
+    weekly: Counts = ()
+    daily: Counts = ()
+    on: Pairs = ()
+    never_on: Pairs = ()
+    only_on: Pairs = ()
+    together: Pairs = ()
+    needs: Pairs = ()
+    apart: Pairs = ()
+    seasons: Pairs = ()
+    max_day_cost: float | None = None
+    max_week_cost: float | None = None
+    start: DateLike | None = None
+    weekdays: Weekdays | None = None
+    holidays: DateLike | Iterable[DateLike] = ()
+    heads: int | None = None
+    groups: Iterable[Group | str] = ()
 
     def __post_init__(self) -> None:
-        # Held as tuples, so that iterators can be read more than once.
-        object.__setattr__(self, "exclude", _names(self.exclude))
-        object.__setattr__(self, "only", _names(self.only))
-        object.__setattr__(self, "pins", _pairs(self.pins))
-        object.__setattr__(self, "min_gap", whole(self.min_gap, "min_gap", 1))
-        if self.max_same_day is not None:
-            object.__setattr__(self, "max_same_day", whole(self.max_same_day, "max_same_day", 1))
+        # Each field is checked once and held in one form, so iterators can be read again.
+        checked: dict[str, object] = {
+            "exclude": values.names(self.exclude),
+            "only": values.names(self.only),
+            "pins": values.pins(self.pins),
+            "min_gap": whole(self.min_gap, "min_gap", 1),
+            "seasons": values.seasons(self.seasons),
+            "holidays": calendar.parse_holidays(self.holidays),
+            "groups": values.groups(self.groups),
+        }
+        for name in ("weekly", "daily"):
+            checked[name] = values.counts(getattr(self, name))
+        for name in ("on", "never_on", "only_on"):
+            checked[name] = values.weekday_pairs(getattr(self, name))
+        for name in ("together", "needs", "apart"):
+            checked[name] = values.name_pairs(getattr(self, name))
+        optional: dict[str, Any] = {
+            "max_same_day": lambda value: whole(value, "max_same_day", 1),
+            "max_day_cost": values.amount,
+            "max_week_cost": values.amount,
+            "start": calendar.parse_date,
+            "weekdays": calendar.parse_weekdays,
+            "heads": lambda value: whole(value, Text("the head count"), 0),
+        }
+        for name, check in optional.items():
+            if (value := getattr(self, name)) is not None:
+                checked[name] = check(value)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        whole(len(self.eaters), Text("the number of groups"), 0, _MOST_GROUPS)
+
+    def __or__(self, other: Rules) -> Rules:
+        """Return the wishes of both. Where only one can hold, that of `other` does if it is set."""
+        merged: dict[str, Any] = {}
+        for name in (own.name for own in fields(self)):
+            mine, theirs = getattr(self, name), getattr(other, name)
+            if name == "max_repeats" and mine is not None and theirs is not None:
+                merged[name] = self.repeats_by_name | other.repeats_by_name
+            elif name == "groups":
+                merged[name] = {group.name: group for group in (*mine, *theirs)}.values()
+            elif name != "weekdays" and isinstance(mine, tuple):
+                merged[name] = dict.fromkeys((*mine, *theirs)).keys()
+            else:
+                merged[name] = (
+                    mine if theirs is None or (name, theirs) == ("min_gap", 1) else theirs
+                )
+        return Rules(**merged)
+
+    @property
+    def calendar(self) -> Calendar:
+        """The start, the weekdays and the holidays."""
+        if self.start is None and self.holidays:
+            raise MenuError(Text("holidays need a start date"))
+        return Calendar(
+            None if self.start is None else calendar.parse_date(self.start),
+            calendar.parse_weekdays(self.weekdays or EVERY_DAY),
+            calendar.parse_holidays(self.holidays),
+        )
+
+    def require_start(self) -> None:
+        """Raise unless the days have dates, as a calendar file needs."""
+        if self.start is None:
+            raise MenuError(Text("a calendar file needs a start date"))
+
+    @property
+    def eaters(self) -> tuple[Group, ...]:
+        """The groups."""
+        return values.groups(self.groups)
+
+    @property
+    def repeats_by_name(self) -> dict[str, int]:
+        """`max_repeats` as a mapping."""
+        given = self.max_repeats
+        return dict(given) if isinstance(given, Mapping) else {} if given is None else {"*": given}
 
     def excluded(self, tables: Tables) -> set[int]:
         """Return the dishes that may not be served."""
-        banned: set[int] = set()
-        for name in self.exclude:
-            dishes = tables.named(name)
-            banned.update(dishes, _tagged(tables, name, optional=bool(dishes)))
+        banned = {dish for name in self.exclude for dish in exclusion.left_out_by(tables, name)}
         for name in self.only:
-            banned.update(set(range(len(tables.dishes))) - _tagged(tables, name, optional=False))
+            banned.update(set(range(len(tables.dishes))) - tags.tagged(tables, name))
         return banned
 
     def near_misses(self, tables: Tables) -> list[Text]:
-        """Return a warning for each tag, such as ``tree nuts``, that contains an excluded one."""
+        """Return a warning for each tag, such as ``oily fish``, that contains one in a rule."""
+        counted = [
+            count.name for count in (*values.counts(self.weekly), *values.counts(self.daily))
+        ]
+        for pairs in (self.on, self.never_on, self.only_on):
+            counted += [name for name, _ in values.weekday_pairs(pairs)]
         return [
             Text(
-                "The tag '{tag}' is not the same as '{name}', so it is not excluded.",
-                tag=tag,
-                name=name,
+                "The tag '{tag}' is not the same as '{name}', so it is not counted.", tag=t, name=n
             )
-            for name in self.exclude
-            for tag in sorted(tables.tags)
-            if f" {fold(name)} " in f" {fold(tag)} " and fold(tag) not in map(fold, self.exclude)
+            for n in dict.fromkeys(counted)
+            for t in tags.select(tables, n).near
         ]
 
     def servings(self, tables: Tables) -> list[int]:
@@ -99,10 +195,8 @@ class Rules:
         A number for a dish overrides one for its meal, which overrides the general one. The
         table's own column holds in any case.
         """
-        given = self.max_repeats
-        by_name = given if isinstance(given, Mapping) else {} if given is None else {"*": given}
         chosen: dict[int, tuple[int, int]] = {}
-        for name, value in by_name.items():
+        for name, value in self.repeats_by_name.items():
             meal = next((meal for meal in tables.meals if meal.is_called(str(name))), None)
             if name == "*":
                 rank, dishes = 2, list(range(len(tables.dishes)))
@@ -122,55 +216,28 @@ class Rules:
     def pinned(self, tables: Tables, days: int) -> list[tuple[int, int, list[int]]]:
         """Return for each pin its day, from 0, its dish, and the slots that may hold it."""
         found: list[tuple[int, int, list[int]]] = []
-        for day, name in _pairs(self.pins):
-            slots = list(enumerate(tables.slots))
-            prefix, _, rest = name.partition(":")
-            if not tables.named(name) and any(meal.is_called(prefix) for meal in tables.meals):
-                slots = [slot for slot in slots if slot[1][0].is_called(prefix)]
-                name = rest.strip()
+        for day, given in values.pins(self.pins):
+            only_in, name = tags.split_meal(tables, given)
             places = [
                 (dish, position)
                 for dish in tables.require_named(name)
-                for position, (meal, _) in slots
-                if dish in meal.dishes
+                for position, (meal, _) in enumerate(tables.slots)
+                if dish in meal.dishes and only_in in (None, meal)
             ]
             if not places:
+                prefix = given.partition(":")[0]
                 raise MenuError(Text("'{name}' is not a dish for '{meal}'", name=name, meal=prefix))
             dish = places[0][0]
-            number = whole(day, Text("the day of '{name}'", name=name), 1, days)
+            number = self.day_number(day, days, Text("the day of '{name}'", name=name))
             pin = (number - 1, dish, [position for other, position in places if other == dish])
             if pin[:2] not in (earlier[:2] for earlier in found):
                 found.append(pin)
         return found
 
-
-def _names(given: str | Iterable[str]) -> tuple[str, ...]:
-    single = isinstance(given, str | int)  # published dishes are known by their numbers
-    return (str(given),) if single else tuple(map(str, given))
-
-
-def _pairs(pins: Pins) -> tuple[tuple[int, str], ...]:
-    try:
-        items = pins.items() if isinstance(pins, Mapping) else pins
-        return tuple((day, name) for day, names in items for name in _names(names))
-    except (TypeError, ValueError):
-        raise TypeError(
-            f"pins must map days to dishes, as in {{3: 'Paella'}}, got {pins!r}"
-        ) from None
-
-
-def _tagged(tables: Tables, name: str, *, optional: bool) -> set[int]:
-    tag = next((tag for tag in tables.tags if fold(tag) == fold(name)), None)
-    if not optional and fold(name) in tables.unusable:
-        raise tables.unusable[fold(name)]
-    if tag is None and not optional:
-        # Passing over a misspelt allergen would serve it.
-        raise MenuError(
-            Text(
-                "no dish or tag is called '{name}' (tags: {tags}){hint}",
-                name=name,
-                tags=some(sorted(tables.tags)) or Text("none"),
-                hint=suggestion(name, (*tables.tags, *(dish.name for dish in tables.dishes))),
-            )
-        )
-    return {position for position, dish in enumerate(tables.dishes) if tag in dish.tags}
+    def day_number(self, day: object, days: int, what: Text) -> int:
+        """Return the number, from 1, of a day that is given by its number or its date."""
+        if isinstance(day := values.day(day), date):
+            if self.start is None or day not in (dates := self.calendar.dates(days)):
+                raise MenuError(Text("{date} is not one of the menu's dates", date=day))
+            return dates.index(day) + 1
+        return whole(day, what, 1, days)

@@ -2,11 +2,23 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
+from datetime import date
 
+import numpy as np
+
+from evodiv.menu._data import ServedDays, Substitution
 from evodiv.menu._text import Text
+from evodiv.menu.rules.exclusion import LeftOut, left_out_by
+from evodiv.menu.rules.tags import allergens_of
+from evodiv.menu.rules.values import Group
+from evodiv.menu.rules.wishes import Rules
 from evodiv.menu.solving import assessment
-from evodiv.menu.solving.problem import Days, Problem
+from evodiv.menu.solving.problem import Problem
+from evodiv.menu.solving.quotas import Days
+from evodiv.menu.solving.solvers import Findings
+from evodiv.menu.solving.timetable import Timetable
 
 
 @dataclass(frozen=True)
@@ -34,15 +46,39 @@ class Run:
     notes: tuple[Text, ...]
 
 
+def differences(
+    problem: Problem, old: Days, new: Days, group: str = ""
+) -> tuple[Substitution, ...]:
+    """Return the slots in which two menus differ."""
+    dishes = problem.tables.dishes
+    return tuple(
+        Substitution(group, day + 1, slot, dishes[old[day, slot]].name, dishes[new[day, slot]].name)
+        for day, slot in np.argwhere(old != new).tolist()
+    )
+
+
 class AssessedMenu:
     """The dishes of each day and how they fare. `Menu` describes the attributes."""
+
+    # Released pickles lack these.
+    rules = Rules()
+    previous: ServedDays | None = None
+    left_out: tuple[LeftOut, ...] = ()
+    troubled_days: frozenset[int] = frozenset()
+    groups: tuple[GroupMenu, ...] = ()
+    locks: frozenset[tuple[int, int]] = frozenset()
+    changes: tuple[Substitution, ...] | None = None
+    fewest_proved = False
 
     def __init__(self, problem: Problem, days: Days, run: Run | None) -> None:
         self.tables = tables = problem.tables
         self.objective = problem.objective
         self.run = run
+        self.rules = problem.rules
+        self.previous = problem.previous
         self.notes = (
             *(run.notes if run else ()),
+            *problem.demands.notes,
             *problem.rules.near_misses(tables),
             *tables.notes,
         )
@@ -59,12 +95,59 @@ class AssessedMenu:
         self.fitness = model.fitness(score)
 
         self.intakes = problem.intakes(days)
-        self.misses = assessment.find_misses(tables.limits, self.intakes)
+        self.misses = assessment.find_misses(problem, days, self.intakes)
         self.broken_rules = assessment.find_broken_rules(problem, days)
         self.repeats = assessment.find_repeats(problem, days)
         kinds = problem.kinds(days).tolist()
         self.most_same_days: int = max(map(kinds.count, set(kinds)))
         self.feasible = not self.misses and not self.broken_rules
+        troubled = np.flatnonzero(assessment.troubled_days(problem, days)) + 1
+        self.troubled_days = frozenset(troubled.tolist())
+        reasons = (why for name in self.rules.exclude for why in left_out_by(tables, name).values())
+        self.left_out = tuple(dict.fromkeys(reasons))
+
+    @property
+    def timetable(self) -> Timetable:
+        """The weekday and the week of each day."""
+        return Timetable(self.rules.calendar, len(self.days))
+
+    @property
+    def dates(self) -> list[date] | None:
+        """The date of each day, if the rules have a start."""
+        return self.timetable.dates
+
+    @property
+    def different_dishes(self) -> int:
+        """How many different dishes are served."""
+        return len({name for day in self.days for name in day})
+
+    @property
+    def allergens(self) -> list[list[tuple[Text | str, ...]]]:
+        """The allergens of each dish of `days`; `str` gives each in English."""
+        return [[allergens_of(self.tables, dish) for dish in day] for day in self.positions()]
+
+    @property
+    def all_heads(self) -> int:
+        """How many people eat, the groups included. Without a head count the main menu has one."""
+        return sum(heads for _, heads in self._eaters())
+
+    def servings_by_week(self) -> dict[tuple[int, int], float]:
+        """Return the servings by week, from 0, and dish. Eaters share a meal's options evenly."""
+        weeks = self.timetable.weeks.tolist()
+        servings: dict[tuple[int, int], float] = defaultdict(float)
+        for eaten, heads in self._eaters():
+            for week, day in zip(weeks, eaten.positions() if heads else (), strict=False):
+                for dish, (meal, _) in zip(day, self.tables.slots, strict=True):
+                    servings[week, dish] += heads / meal.options
+        return servings
+
+    def _eaters(self) -> list[tuple[AssessedMenu, int]]:
+        heads = 1 if self.rules.heads is None else self.rules.heads
+        return [(self, heads), *((own, own.group.heads) for own in self.groups)]
+
+    def positions(self) -> list[list[int]]:
+        """Return `days` as positions in ``tables.dishes``."""
+        return self.tables.positions(self.days, Text("the menu"))
 
     @property
     def proved(self) -> bool:
@@ -75,3 +158,27 @@ class AssessedMenu:
     def conflicts(self) -> list[str]:
         """Wishes that are proved impossible together."""
         return [str(wish) for wish in self.run.conflicts] if self.run else []
+
+
+class GroupMenu(AssessedMenu):
+    """What a group eats, judged like a `Menu` and with its attributes.
+
+    Attributes
+    ----------
+    group : Group
+    substitutions : tuple of Substitution
+        Where it differs from the main menu.
+    fewest_proved : bool
+        Whether it is proved that fewer will not do.
+    impossible : tuple
+        Wishes that are proved impossible together for this group.
+    """
+
+    def __init__(
+        self, problem: Problem, days: Days, group: Group, main: Days, findings: Findings
+    ) -> None:
+        super().__init__(problem, days, None)
+        self.group = group
+        self.substitutions = differences(problem, main, days, group.name)
+        self.fewest_proved = findings.proved
+        self.impossible = () if self.feasible else tuple(findings.conflicts)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evodiv.menu._data import Limit, Meal
-from evodiv.menu._text import Text
+from evodiv.menu._text import Text, some
 from evodiv.menu.rules.wishes import FREE
-from evodiv.menu.solving.problem import Days, Problem
+from evodiv.menu.solving.problem import Problem
+from evodiv.menu.solving.quotas import Days
 
 
 @dataclass(frozen=True)
@@ -22,13 +24,15 @@ class Miss:
     Attributes
     ----------
     day : int or None
-        From 1; None for a limit on the average.
+        From 1; None unless the limit is daily.
     option : int
         From 1: whoever takes this option of each meal that has several.
     intake : float
-        On that day, or per day on average.
+        On that day, in that week, or per day on average.
     amount : float
         The distance to the limit: negative below its minimum, positive above its maximum.
+    week : int or None
+        From 1, for a weekly limit. A short week is held to its share of a total.
     """
 
     limit: Limit
@@ -36,6 +40,7 @@ class Miss:
     option: int
     intake: float
     amount: float
+    week: int | None = None
 
 
 @dataclass(frozen=True)
@@ -57,15 +62,25 @@ def outside(limit: Limit, intakes: NDArray[np.float64], days: int = 1) -> NDArra
     return np.where(np.abs(amounts) > max(1e-9 / days, 1e-13 * limit.scale), amounts, 0.0)
 
 
-def find_misses(limits: tuple[Limit, ...], intakes: NDArray[np.float64]) -> tuple[Miss, ...]:
+def find_misses(problem: Problem, days: Days, intakes: NDArray[np.float64]) -> tuple[Miss, ...]:
     """Return every miss, given the intake by day, option and limit."""
     misses = []
-    for index, limit in enumerate(limits):
+    for index, limit in enumerate(problem.tables.limits):
+        if limit.weekly:
+            continue
         own = intakes[:, :, index] if limit.daily else intakes[:, :, index].mean(axis=0)[np.newaxis]
         amounts = outside(limit, own, 1 if limit.daily else len(intakes))
         for day, option in np.argwhere(amounts).tolist():
             values = float(own[day, option]), float(amounts[day, option])
             misses.append(Miss(limit, day + 1 if limit.daily else None, option + 1, *values))
+    for quota in problem.quotas:
+        if quota.limit is not None:
+            sums = quota.sums(days)
+            amounts = quota.outside(sums)
+            for week in np.flatnonzero(amounts).tolist():
+                per = int(problem.when.week_lengths[week]) if quota.limit.weekly == "average" else 1
+                values = float(sums[week]) / per, float(amounts[week]) / per
+                misses.append(Miss(quota.limit, None, quota.option, *values, week + 1))
     return tuple(misses)
 
 
@@ -131,7 +146,40 @@ def find_broken_rules(problem: Problem, days: Days) -> tuple[Text, ...]:
                     most=most,
                 )
             )
-    return tuple(broken)
+    return (*broken, *_broken_demands(problem, days))
+
+
+def _broken_demands(problem: Problem, days: Days) -> Iterator[Text]:
+    when = problem.when
+    for quota in problem.demands.quotas:
+        sums = quota.sums(days)
+        for period in np.flatnonzero(quota.outside(sums)).tolist():
+            own = np.flatnonzero(quota.periods == period)
+            found: object = float(sums[period])
+            if quota.counts_servings:
+                served = days[own][:, quota.slots].ravel().tolist()
+                names = [f"'{problem.tables.dishes[d].name}'" for d in served if quota.weights[d]]
+                found = some(names) or Text("none")
+            place = Text("Day {n}", n=when.day_label(int(own[0])))
+            if quota.periods is when.weeks:
+                place = Text("Week {n}", n=when.week_label(period))
+            yield Text(
+                "Broken: {rule}. {place} has {found}.", rule=quota.wish, place=place, found=found
+            )
+    for pairing in problem.demands.pairings:
+        for day in np.flatnonzero(pairing.broken(days)).tolist():
+            yield Text("Broken: {rule}, on day {day}.", rule=pairing.wish, day=when.day_label(day))
+
+
+def troubled_days(problem: Problem, days: Days) -> NDArray[np.bool_]:
+    """Tell for each day whether it misses a limit or breaks a rule that holds day by day."""
+    troubled = np.zeros(len(days), dtype=bool)
+    for quota in (*problem.limit_quotas, *problem.demands.quotas):
+        if quota.is_by_day:
+            troubled |= np.append(quota.outside(quota.sums(days)) != 0, False)[quota.periods]
+    for pairing in problem.demands.pairings:
+        troubled |= pairing.broken(days)
+    return troubled
 
 
 def _dates_by_dish(days: Days) -> dict[int, list[int]]:

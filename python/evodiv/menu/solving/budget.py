@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from evodiv import _core
 from evodiv.menu._text import MenuError, Text
-from evodiv.menu.rules.wishes import whole
+from evodiv.menu.rules.values import whole
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,11 @@ class Budget:
             )
         self.max_iterations = None if iterations is None else whole(iterations, "iterations", 1)
         self.seconds = float(time_limit or (60.0 if iterations is None else math.inf))
-        self._clock = clock
+        self.clock = clock
         self._began = clock()
         self._callback = callback
         self.iterations = 0
+        self.steps_since_gain = 0
         self.stopped = False
         self.plan: list[int] = []
         self.score: _core.menu.Score | None = None
@@ -57,7 +58,7 @@ class Budget:
     @property
     def elapsed(self) -> float:
         """Seconds since the budget was made."""
-        return self._clock() - self._began
+        return self.clock() - self._began
 
     @property
     def progress(self) -> float:
@@ -77,6 +78,10 @@ class Budget:
         """Whether the best plan is feasible."""
         return self.score is not None and self.score.feasible
 
+    def deadline(self, share: float) -> float:
+        """Return the time by which `share` of the remaining seconds is gone."""
+        return (1 - share) * self.elapsed + share * self.seconds
+
     def run(
         self,
         search: _core.menu.Search,
@@ -95,8 +100,10 @@ class Budget:
             score = search.step(max(self.progress, done / steps))
             done += 1
             self.iterations += 1
+            self.steps_since_gain += 1
             if keep and (self.score is None or score.better_than(self.score)):
                 self.plan, self.score = search.best(), score
+                self.steps_since_gain = 0
             self.report()
 
     def offer(self, plan: list[int], score: _core.menu.Score) -> None:

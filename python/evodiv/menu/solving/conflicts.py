@@ -9,11 +9,16 @@ import numpy as np
 from evodiv.menu._text import Text
 from evodiv.menu.rules.wishes import FREE
 from evodiv.menu.solving.budget import Budget
-from evodiv.menu.solving.problem import Days, Problem, fit
+from evodiv.menu.solving.highs import available
+from evodiv.menu.solving.problem import Problem, fit
 from evodiv.menu.solving.program import Program
+from evodiv.menu.solving.quotas import Days
+from evodiv.menu.solving.slot_program import SlotProgram
 
 _WORK_PER_TRIAL = 2_000_000
 _MOST_DAYS_PER_TRIAL = 20_000
+_PLACES_TRIED = 2
+_MOST_COLUMNS = 30_000
 
 
 def among_wishes(program: Program, budget: Budget, until: float) -> list[Text]:
@@ -21,7 +26,28 @@ def among_wishes(program: Program, budget: Budget, until: float) -> list[Text]:
     needed = _smallest(
         range(len(program.wishes)), lambda some: program.solve(budget, until, some).impossible
     )
-    return [program.wishes[wish][0] for wish in needed]
+    return [program.wishes[wish][0] for wish in needed] or [Text("no dish twice in a day")]
+
+
+def within_a_week(problem: Problem, budget: Budget, until: float) -> list[Text]:
+    """Return wishes that conflict within a day or a week where the best plan fails, if any do."""
+    days, weeks = problem.as_days(budget.plan), problem.when.weeks
+    trouble = np.zeros(problem.days)
+    for quota in (*problem.limit_quotas, *problem.demands.quotas):
+        missed = np.append(quota.outside(quota.sums(days)) != 0, False)
+        trouble += missed[quota.periods] * (2 if quota.is_by_day else 1)
+    for pairing in problem.demands.pairings:
+        trouble += 2 * pairing.broken(days)
+    worst_days = np.argsort(-trouble, kind="stable")[:_PLACES_TRIED]
+    worst_weeks = np.argsort(-np.bincount(weeks, trouble), kind="stable")[:_PLACES_TRIED]
+    places = [*worst_days[:, np.newaxis], *(np.flatnonzero(weeks == w) for w in worst_weeks)]
+    for left, place in zip(range(len(places), 0, -1), places, strict=True):
+        if available() and SlotProgram.size(problem, len(place)) <= _MOST_COLUMNS:
+            program = SlotProgram(problem, place)
+            share = budget.elapsed + (until - budget.elapsed) / left
+            if program.solve(budget, share, range(len(program.wishes))).impossible:
+                return among_wishes(program, budget, until)
+    return []
 
 
 def within_a_day(problem: Problem, listed: Days | None, budget: Budget, until: float) -> list[Text]:

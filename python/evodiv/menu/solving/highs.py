@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -33,6 +34,11 @@ class Outcome:
     counts: NDArray[np.float64] | None = None
     bound: float | None = None
     impossible: bool = False
+
+
+def available() -> bool:
+    """Tell whether HiGHS is installed."""
+    return importlib.util.find_spec("highspy") is not None
 
 
 def meets(cost: float, bound: float | None) -> bool:
@@ -85,7 +91,7 @@ class _Matrix:
     """The entries of a program, row after row, from which any of its columns can be loaded."""
 
     def __init__(self, costs: NDArray[np.float64], rows: Sequence[Constraint]) -> None:
-        columns = [np.asarray(row.columns) for row in rows]
+        columns = [np.asarray(row.columns, dtype=np.intp) for row in rows]
         weights = [np.full(len(own), row.weights) for row, own in zip(rows, columns, strict=True)]
         self._costs = costs
         self._columns = np.concatenate(columns)

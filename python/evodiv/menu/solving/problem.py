@@ -2,38 +2,60 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evodiv import _core
-from evodiv.menu._data import Tables
-from evodiv.menu._text import MenuError, Text
-from evodiv.menu.rules.wishes import FREE, Rules, whole
-
-Days = NDArray[np.int64]  # the dish of each slot, one row a day
+from evodiv.menu._data import ServedDays, Tables
+from evodiv.menu._text import MenuError, Text, some
+from evodiv.menu.rules.values import whole
+from evodiv.menu.rules.wishes import FREE, Rules
+from evodiv.menu.solving.demands import Demands, limit_quota
+from evodiv.menu.solving.quotas import Days, Quota
+from evodiv.menu.solving.timetable import Timetable
 
 _OBJECTIVES = {"cost": "cost", "variety": "variety", "repetition": "variety"}
 
 
 class Problem:
-    """A checked request for a menu."""
+    """A checked request for a menu.
+
+    `rules` already include those of the tables. `locked` holds dishes that must stay in their
+    slots, and `FREE` elsewhere. While `reference` is set, searches minimise the changes to it.
+    """
 
     def __init__(
-        self, tables: Tables, days: int, objective: str | None, rules: Rules | None
+        self,
+        tables: Tables,
+        days: int,
+        objective: str | None,
+        rules: Rules,
+        previous: ServedDays | None = None,
+        locked: Days | None = None,
     ) -> None:
-        if rules is not None and not isinstance(rules, Rules):
-            raise TypeError(f"rules must be a menu.Rules, got {type(rules).__name__}")
         self.tables = tables
         self.days = whole(days, Text("the number of days"), 1, _core.menu.max_days)
-        self.rules = rules or Rules()
+        self.rules = rules
         self.objective = _objective(tables, objective)
         self.servings = self.rules.servings(tables)
         self.excluded = self.rules.excluded(tables)
         self.excluded.update(dish for dish, count in enumerate(self.servings) if count == 0)
         self.pins = self.rules.pinned(tables, self.days)
+        self.previous = previous
+        self.locked = locked
+        self.reference: Days | None = None
+        self.when = Timetable(rules.calendar, self.days)
+        self.earlier = self.when.earlier_days(previous, tables)
+        self.demands = Demands(tables, rules, self.when, self.earlier)
+        if previous:
+            names = dict.fromkeys(name for day in previous.days for name in day)
+            if unknown := some(name for name in names if not tables.named(name)):
+                note = Text("The previous menu has unknown dishes: {names}.", names=unknown)
+                self.demands.notes.append(note)
+            self.demands.notes += previous.notes
         self.amounts = np.array([dish.amounts for dish in tables.dishes], dtype=float)
         self.prices = np.array([dish.price or 0.0 for dish in tables.dishes])
         configurations = range(max(meal.options for meal in tables.meals))
@@ -41,9 +63,38 @@ class Problem:
             [[k % meal.options == option for meal, option in tables.slots] for k in configurations]
         )
 
+    def under(self, rules: Rules) -> Problem:
+        """Return the same request with other rules."""
+        return Problem(self.tables, self.days, self.objective, rules, self.previous, self.locked)
+
+    @cached_property
+    def limit_quotas(self) -> list[Quota]:
+        """Every limit for every way to eat a day."""
+        return [
+            limit_quota(limit, self.amounts[:, index], eaten, option, self.when)
+            for index, limit in enumerate(self.tables.limits)
+            for option, eaten in enumerate(self.eaten, start=1)
+        ]
+
+    @cached_property
+    def quotas(self) -> list[Quota]:
+        """The weekly limits and the rules, which the compiled model has no other terms for."""
+        weekly = (quota for quota in self.limit_quotas if quota.limit and quota.limit.weekly)
+        return [*weekly, *self.demands.quotas]
+
+    @cached_property
+    def slot_choices(self) -> list[list[int]]:
+        """The dishes left for each slot."""
+        meals = zip(self.tables.meals, self.choices, strict=True)
+        return [own for meal, own in meals for _ in range(meal.options)]
+
     @cached_property
     def choices(self) -> list[list[int]]:
-        """The dishes left for each meal; raises if the exclusions leave too few."""
+        """The dishes left for each meal."""
+        return self.require_choices()
+
+    def require_choices(self) -> list[list[int]]:
+        """Return the dishes left for each meal; raises if the exclusions leave too few."""
         choices = []
         for meal in self.tables.meals:
             choices.append([dish for dish in meal.dishes if dish not in self.excluded])
@@ -61,9 +112,16 @@ class Problem:
 
     @cached_property
     def frame(self) -> Days:
-        """The pinned dishes in their slots, and `FREE` elsewhere; raises if pins clash."""
+        """The pinned and locked dishes in their slots, and `FREE` elsewhere; raises on a clash."""
         frame = np.full((self.days, len(self.tables.slots)), FREE, dtype=np.int64)
-        for day, dish, slots in sorted(self.pins, key=lambda pin: len(pin[2])):
+        locked = frame if self.locked is None else self.locked
+        places = np.argwhere(locked != FREE).tolist()
+        locks = [(day, int(locked[day, slot]), [slot]) for day, slot in places]
+        for day, dish, slots in (*locks, *sorted(self.pins, key=lambda pin: len(pin[2]))):
+            if dish in frame[day, slots]:
+                continue
+            if self.reference is not None:  # a pinned dish stays in the option that it has
+                slots = sorted(slots, key=(self.reference[day] != dish).__getitem__)
             name = self.tables.dishes[dish].name
             if dish in self.excluded:
                 raise MenuError(Text("'{name}' is both pinned and excluded", name=name))
@@ -96,7 +154,7 @@ class Problem:
         for slot, (meal, _) in enumerate(self.tables.slots):
             if pins is not None and pins[slot] != FREE and meal.options == 1:
                 choices[self.tables.meals.index(meal)] = [int(pins[slot])]
-        return self._compile("cost", limits, choices, None)
+        return self._compile("cost", limits, choices, None, with_rules=False)
 
     def _compile(
         self,
@@ -104,10 +162,12 @@ class Problem:
         limits: Sequence[int],
         choices: Sequence[Sequence[int]],
         pins: Days | None,
+        *,
+        with_rules: bool = True,
     ) -> _core.menu.Model:
         tables = self.tables
         daily = [index for index in limits if tables.limits[index].daily]
-        overall = [index for index in limits if not tables.limits[index].daily]
+        overall = [i for i in limits if not (tables.limits[i].daily or tables.limits[i].weekly)]
         bounds = [(limit.low, limit.high, limit.scale) for limit in tables.limits]
         names = sorted({name for dish in tables.dishes for name in dish.categories})
         numbers = {name: number for number, name in enumerate(names)}
@@ -133,11 +193,18 @@ class Problem:
             [] if pins is None else pins.ravel().tolist(),
             self.rules.min_gap,
             self.rules.max_same_day or FREE,
+            [quota.compiled() for quota in self.quotas if with_rules],
+            [pairing.compiled() for pairing in self.demands.pairings if with_rules],
+            [] if pins is None or self.reference is None else self.reference.ravel().tolist(),
         )
 
     def as_days(self, dishes: Sequence[int]) -> Days:
         """Return a flat list of dishes with one row a day."""
         return np.array(dishes, dtype=np.int64).reshape(-1, len(self.tables.slots))
+
+    def days_named(self, names: Iterable[Sequence[str]]) -> Days:
+        """Return the days whose dishes have `names`."""
+        return np.array(self.tables.positions(names, Text("the menu")), dtype=np.int64)
 
     def intakes(self, days: Days) -> NDArray[np.float64]:
         """Return the intake by day, configuration and limit."""

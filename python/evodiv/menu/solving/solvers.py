@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-import importlib.util
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from evodiv import _core
 from evodiv.menu._text import Text
-from evodiv.menu.rules.wishes import whole
-from evodiv.menu.solving import conflicts as _conflicts
+from evodiv.menu.rules.values import whole
+from evodiv.menu.solving import conflicts
 from evodiv.menu.solving.budget import Budget
-from evodiv.menu.solving.highs import meets
+from evodiv.menu.solving.highs import available, meets
 from evodiv.menu.solving.problem import Problem
 from evodiv.menu.solving.program import DayProgram, Program, dish_program
+from evodiv.menu.solving.quotas import Days
+from evodiv.menu.solving.slot_program import SlotProgram
 
 _MOST_LISTED_DAYS = {"cost": 250_000, "variety": 30_000}
 _LISTING_WORK = 5_000_000
 _MOST_COLUMNS = 500_000
+# With more columns than these, annealing finds a feasible or a cheap menu sooner than HiGHS does.
+_MOST_SLOT_COLUMNS = {"feasible": 30_000, "cheapest": 3000}
 _ABBREVIATIONS = {"rts": "restricted-tournament", "gen-elit": "generational"}
 _CROSSOVERS = {"similarity": False, "sx": False, "uniform": True, "ux": True}
 
@@ -29,6 +34,7 @@ class Findings:
     bound: float | None = None
     conflicts: list[Text] = field(default_factory=list)
     notes: list[Text] = field(default_factory=list)
+    proved: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +90,18 @@ def replacements() -> list[str]:
     return list(_core.menu.replacement_names)
 
 
+def _within_rules(problem: Problem, listed: Days) -> list[int]:
+    """Return the listed days that break no rule which holds on every day, or all if none does."""
+    kept = np.ones(len(listed), dtype=bool)
+    for quota in problem.quotas:
+        if quota.is_by_day and len(quota.lows) == problem.days > 1:
+            kept &= quota.outside(quota.of_days(listed), 0) == 0
+    for pairing in problem.demands.pairings:
+        kept &= ~pairing.broken(listed)
+    flat: list[int] = (listed[kept] if kept.any() else listed).ravel().tolist()
+    return flat
+
+
 class AutomaticSolver:
     """Searches over whole days where they can be listed, and slot by slot where they cannot."""
 
@@ -96,7 +114,7 @@ class AutomaticSolver:
             _MOST_LISTED_DAYS[problem.objective], _LISTING_WORK
         )
         self._listed = problem.as_days(dishes) if complete else None
-        self._known = dishes
+        self._known = dishes if self._listed is None else _within_rules(problem, self._listed)
         self._findings = Findings("annealing")
 
     def solve(self) -> Findings:
@@ -109,11 +127,17 @@ class AutomaticSolver:
             until=lambda: budget.feasible or budget.progress > 0.2,
         )
         if not budget.feasible and not budget.stopped:
-            findings.conflicts = _conflicts.within_a_day(
-                self._problem, self._listed, budget, self._deadline(0.5)
+            findings.conflicts = conflicts.within_a_day(
+                self._problem, self._listed, budget, budget.deadline(0.5)
             )
         if (by_cost or not budget.feasible) and not findings.conflicts and not budget.stopped:
             self._solve_program()
+        if (
+            self._problem.quotas
+            or self._problem.demands.pairings
+            or self._problem.rules.min_gap > 1
+        ):
+            self._solve_slots()
 
         if findings.conflicts:
             # Nothing can succeed, so the closest menu gets only a moment.
@@ -131,17 +155,13 @@ class AutomaticSolver:
         seed = (self._seed + self._budget.iterations) % 2**64
         return _core.menu.annealing(self._model, self._known, self._budget.plan, seed)
 
-    def _deadline(self, share: float) -> float:
-        """Return the time by which `share` of the remaining seconds is gone."""
-        return (1 - share) * self._budget.elapsed + share * self._budget.seconds
-
     def _proved(self) -> bool:
         score = self._budget.score
         return score is not None and score.feasible and meets(score.objective, self._findings.bound)
 
     def _solve_program(self) -> None:
         budget, findings, problem = self._budget, self._findings, self._problem
-        if importlib.util.find_spec("highspy") is None:
+        if not available():
             findings.notes.append(
                 Text("Proofs need highspy, which comes with evodiv's [menu] extra.")
             )
@@ -152,13 +172,43 @@ class AutomaticSolver:
         else:
             program = dish_program(problem)
         wishes = None if problem.objective == "cost" else range(len(program.wishes))
-        outcome = program.solve(budget, self._deadline(0.8 if wishes is None else 0.4), wishes)
+        outcome = program.solve(budget, budget.deadline(0.8 if wishes is None else 0.4), wishes)
         findings.bound = outcome.bound
         if outcome.impossible and not budget.feasible:
-            findings.conflicts = _conflicts.among_wishes(program, budget, self._deadline(0.7))
-            findings.conflicts = findings.conflicts or [Text("no dish twice in a day")]
+            findings.conflicts = conflicts.among_wishes(program, budget, budget.deadline(0.7))
         elif isinstance(program, DayProgram) and outcome.counts is not None:
             findings.method = "integer programming"
+            self._spread(program.plan(outcome.counts))
+
+    def _solve_slots(self) -> None:
+        """Use the exact program where rules bind days together, which the others leave out."""
+        budget, findings, problem = self._budget, self._findings, self._problem
+        if findings.conflicts or budget.stopped or self._proved() or not available():
+            return
+        if not budget.feasible:
+            findings.conflicts = conflicts.within_a_week(problem, budget, budget.deadline(0.25))
+        if not budget.feasible and not findings.conflicts:
+            budget.run(
+                self._annealing(),
+                steps=100 + 2 * problem.days,
+                until=lambda: budget.feasible or budget.progress > 0.5,
+            )
+        size = SlotProgram.size(problem, problem.days)
+        cheapest = problem.objective == "cost" and size <= _MOST_SLOT_COLUMNS["cheapest"]
+        if findings.conflicts or not (
+            cheapest or (not budget.feasible and size <= _MOST_SLOT_COLUMNS["feasible"])
+        ):
+            return
+        program = SlotProgram(problem, np.arange(problem.days))
+        outcome = program.solve(
+            budget, budget.deadline(0.4), None if cheapest else range(len(program.wishes))
+        )
+        if outcome.bound is not None:
+            findings.bound = max(outcome.bound, findings.bound or outcome.bound)
+        if outcome.impossible and not budget.feasible:
+            findings.conflicts = conflicts.among_wishes(program, budget, budget.deadline(0.7))
+        elif outcome.counts is not None:
+            findings.method = "integer programming" if cheapest else findings.method
             self._spread(program.plan(outcome.counts))
 
     def _finish_by_cost(self) -> None:

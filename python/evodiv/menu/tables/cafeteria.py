@@ -5,7 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 
 from evodiv._support.tables import Row, Table, read_text
-from evodiv.menu._data import Limit
 from evodiv.menu._text import MenuError, Text
 from evodiv.menu.tables.sheets import MAX_FILE_BYTES
 
@@ -39,28 +38,30 @@ _DAILY_LEEWAY = {"Energy (kcal)": 0.15, "Fat (g)": 0.25, "Protein (g)": 0.25}
 _FIRST_NUTRIENT = 15
 
 
-def limits() -> list[Limit]:
+def limit_table() -> Table:
     """Return the published limits for a school lunch."""
-    found = []
-    for daily in (True, False):
+    rows: list[Row] = []
+    for kind in ("daily", "average"):
         for nutrient, amount in _RECOMMENDED.items():
             overall = 0.1 if nutrient in _DAILY_LEEWAY else 0.3
-            leeway = _DAILY_LEEWAY.get(nutrient) if daily else overall
+            leeway = _DAILY_LEEWAY.get(nutrient) if kind == "daily" else overall
             if amount and leeway:
-                found.append(Limit(nutrient, (1 - leeway) * amount, (1 + leeway) * amount, daily))
-    return found
+                bounds = (repr((1 + side * leeway) * amount) for side in (-1, 1))
+                rows.append(Row(len(rows) + 2, (kind, nutrient, *bounds)))
+    return Table("cafeteria", ("Type", "Nutrient", "Minimum", "Maximum"), tuple(rows), ".")
 
 
-def dish_tables(folder: Path, encoding: str | None) -> list[Table]:
-    """Return the three files of the original instance as tables of dishes.
+def dish_table(folder: Path, encoding: str | None) -> Table:
+    """Return the three files of the original instance as one table of dishes.
 
     Their allergen and diet flags are left out, because some are wrong.
     """
     end = _FIRST_NUTRIENT + len(_RECOMMENDED)
-    tables = []
+    rows = []
+    notes: list[str] = []
     for file, meal in FILES.items():
         text = read_text(folder / file, encoding=encoding, max_bytes=MAX_FILE_BYTES)
-        rows = []
+        notes += text.notes
         for number, line in enumerate(text.content.split("\n"), start=1):
             cells = [cell.strip() for cell in line.strip().strip(",").split(",")]
             if len(cells) >= end:
@@ -75,6 +76,5 @@ def dish_tables(folder: Path, encoding: str | None) -> list[Table]:
                         needed=end,
                     )
                 )
-        header = ("Dish", "Meal", "Price", *_RECOMMENDED)
-        tables.append(Table(text.name, header, tuple(rows), ".", text.notes))
-    return tables
+    header = ("Dish", "Meal", "Price", *_RECOMMENDED)
+    return Table(str(folder), header, tuple(rows), ".", tuple(notes))

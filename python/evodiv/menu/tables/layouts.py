@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from evodiv._support.tables import Table, column_key
 from evodiv.menu._data import Meal
-from evodiv.menu._text import MenuError, Text
-from evodiv.menu.tables import columns as _columns
-from evodiv.menu.tables import sheets
+from evodiv.menu._text import Lines, MenuError, Text
+from evodiv.menu.tables import cells, columns
+from evodiv.menu.tables.cells import Mistakes
 
 _MOST_OPTIONS = 8
 
@@ -46,6 +46,10 @@ _FAMILIAR: dict[str, tuple[Text, int, tuple[str, ...]]] = {
     "dinner": (Text("Dinner"), 2, ("supper", "cena")),
 }
 _KEYS = {name: key for key, (_, _, names) in _FAMILIAR.items() for name in (key, *names)}
+_OTHER_COURSES = (
+    *("snack", "side", "sidedish", "maindish", "entree", "appetizer", "pudding", "drink", "brunch"),
+    *("colacion", "guarnicion", "bebida", "aperitivo"),
+)
 _BOTH_SNACKS = ("colacionambas", "bothsnacks")
 
 LAYOUTS = {
@@ -65,6 +69,12 @@ def meal_keys(name: str) -> tuple[str, ...]:
     """Return the meals that `name` stands for, in a spelling that all their names share."""
     key = column_key(name) or name
     return ("morningsnack", "eveningsnack") if key in _BOTH_SNACKS else (_KEYS.get(key, key),)
+
+
+def is_familiar_meal(name: str) -> bool:
+    """Tell whether `name` is a usual word for a meal or a course."""
+    key = column_key(name)
+    return any(word in _KEYS or word in _OTHER_COURSES for word in (key, key.removesuffix("s")))
 
 
 def layout_meals(layout: str) -> dict[str, Meal]:
@@ -92,43 +102,54 @@ def meals_named(names: Sequence[str]) -> dict[str, Meal]:
     return meals
 
 
-def read_meals(table: Table) -> dict[str, Meal]:
+def read_meals(table: Table, mistakes: Mistakes) -> dict[str, Meal]:
     """Return the meals that a table lists, in its order."""
-    name_column = _columns.require(table, _columns.MEAL, Text("Meal"))
-    options = _columns.find(table, _columns.OPTIONS)
-    priority = _columns.find(table, _columns.PRIORITY)
+    name_column = columns.require(table, columns.MEAL, Text("Meal"))
+    options = columns.find(table, columns.OPTIONS)
+    priority = columns.find(table, columns.PRIORITY)
     meals: dict[str, Meal] = {}
     for row in table.rows:
-        name = sheets.text(row, name_column)
-        key = meal_keys(name)[0]
-        if not name or key in meals:
-            what = Text("'{name}' is listed twice", name=name)
-            raise sheets.mistake(
-                table, row, name_column, what if name else Text("the value is missing")
+        with mistakes.noted():
+            name = cells.name(table, row, name_column)
+            if (key := meal_keys(name)[0]) in meals:
+                what = Text("'{name}' is listed twice", name=name)
+                raise cells.mistake(table, row, name_column, what)
+            meals[key] = Meal(name, ())  # so that a mistake below is not blamed on its dishes too
+            meals[key] = Meal(
+                name,
+                (),
+                cells.whole_number(table, row, options, 1, _MOST_OPTIONS) or 1,
+                cells.whole_number(table, row, priority, 1, 4) or _priority(key),
             )
-        meals[key] = Meal(
-            name,
-            (),
-            sheets.whole_number(table, row, options, 1, _MOST_OPTIONS) or 1,
-            sheets.whole_number(table, row, priority, 1, 4) or _priority(key),
-        )
-    if not meals:
+    if not table.rows:
         raise MenuError(Text("{file} has no rows below its header", file=table.name))
     return meals
 
 
-def with_dishes(meal: Meal, dishes: Sequence[int], file: str) -> Meal:
+def repeat_rules(table: Table, mistakes: Mistakes) -> list[tuple[str, str, str]]:
+    """Return the rules in the column "Max repeats" of a table of meals."""
+    name, column = columns.find(table, columns.MEAL), columns.find(table, columns.MAX_REPEATS)
+    rows = []
+    for row in table.rows:
+        with mistakes.noted():
+            if cells.text(row, column).lower().startswith("auto"):
+                rows.append(("auto repeats", "", "yes"))
+            elif most := cells.whole_number(table, row, column, 1, 10**6):
+                rows.append(("max repeats", cells.text(row, name), str(most)))
+    return list(dict.fromkeys(rows))
+
+
+def with_dishes(meal: Meal, dishes: Sequence[int], file: str, aside: Sequence[Text]) -> Meal:
     """Return `meal` with its dishes, of which it needs one for each option."""
     if len(dishes) < meal.options:
-        raise MenuError(
-            Text(
-                "{file} has too few dishes for '{meal}': {found} for {needed} a day",
-                file=file,
-                meal=meal.label,
-                found=len(dishes),
-                needed=meal.options,
-            )
+        too_few = Text(
+            "{file} has too few dishes for '{meal}': {found} for {needed} a day",
+            file=file,
+            meal=meal.label,
+            found=len(dishes),
+            needed=meal.options,
         )
+        raise MenuError(Lines([too_few, *aside], ". "))
     return replace(meal, dishes=tuple(dishes))
 
 

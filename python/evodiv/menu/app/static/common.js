@@ -19,10 +19,11 @@ export async function setLanguage(chosen) {
   }
 }
 
-export const address = (path) => `/api/${path}?language=${language}`;
+export const currentLanguage = () => language;
+export const address = (path, own = language) => `/api/${path}?language=${own}`;
 
 // With a body, which may be empty, the request is a POST.
-export async function ask(path, body) {
+export async function send(url, body) {
   let options = {};
   if (body instanceof FormData) {
     options = { method: "POST", body };
@@ -32,14 +33,16 @@ export async function ask(path, body) {
   }
   let response;
   try {
-    response = await fetch(address(path), options);
+    response = await fetch(url, options);
   } catch {
     throw new Error(translate("The planner does not answer. Start it again with: evodiv menu app"));
   }
+  if (response.ok) return response;
   const answer = await response.json().catch(() => ({ error: response.statusText }));
-  if (!response.ok) throw new Error(answer.error);
-  return answer;
+  throw Object.assign(new Error(answer.error), { status: response.status, problems: answer.problems });
 }
+
+export const ask = async (path, body) => (await send(address(path), body)).json();
 
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -55,11 +58,20 @@ export const drawing = (tag, attributes = {}, ...children) =>
 
 export const listItems = (lines) => lines.map((line) => element("li", {}, line));
 
+export const options = (names) => names.map((name) => element("option", { value: name }, name));
+
 export function showError(id, error) {
   byId(id).hidden = !error;
-  byId(id).textContent = error ? translate("Problem: {what}", { what: error.message }) : "";
+  if (error?.problems?.length) byId(id).replaceChildren(element("ul", {}, listItems(error.problems)));
+  else byId(id).textContent = error ? translate("Problem: {what}", { what: error.message }) : "";
 }
 
-// What a reload of the page must not lose.
-export const remembered = (key) => JSON.parse(sessionStorage.getItem(key));
-export const remember = (key, value) => sessionStorage.setItem(key, JSON.stringify(value));
+// Wraps an action so that its failure shows in the element `id`, and its success clears that.
+export const reporting = (id, action) => async (...values) => {
+  try {
+    await action(...values);
+    showError(id, null);
+  } catch (error) {
+    showError(id, error);
+  }
+};

@@ -1,123 +1,98 @@
-// The three steps of the page: load tables, search, show the menu.
+// Joins the three steps of the page, runs the searches, and brings kept work back.
 
-import {
-  address, ask, byId, element, listItems, remember, remembered, setLanguage, showError, translate,
-} from "./common.js";
-import { showCalendar, showMenu } from "./result.js";
-import { offerRules, readRules } from "./rules.js";
+import { address, ask, byId, reporting, setLanguage, showError, translate } from "./common.js";
+import { recheck, replaceMenu, requestAbout, showMenu, withRepeats } from "./menu.js";
+import { addTyped, adoptRules, hasNamedRules, offerRules, showRules, whenChanged } from "./rules.js";
+import { loadExample, showTables, whenLoaded, withTables } from "./tables.js";
+import { adopt, forgetInBrowser, keep, keptInBrowser, newerOnDisk, work } from "./work.js";
 
-const FILE_FIELDS = ["dishes", "limits", "meals"];
-const FORM_FIELDS = ["days", "minutes", "objective", "only", "max-repeats", "max-same-day", "min-gap"];
-const MOST_MEGABYTES = 20;
+const POLLING_MILLISECONDS = 300;
 
-const files = {};
-let tables = remembered("tables"); // { id, isExample }
-let run = remembered("run"); // { id, objective }
-let menu = null;
 let searching = false;
-let latestLoad = 0;
 let latestWatch = 0;
+let latestRules = 0;
+let judged = ""; // the rules under which the menu on the screen was last checked
+
+const present = () => JSON.stringify([work.rows.map((row) => row.slice(0, 3)), work.previous]);
 
 function showControls() {
-  byId("needs").disabled = !tables || searching;
+  byId("needs").disabled = !work.tables || searching;
   byId("running").hidden = !searching;
-  byId("loaded").hidden = !tables;
-  byId("clear").hidden = !tables && !Object.keys(files).length;
-  const hints = {
-    dishes: translate("Excel or CSV"),
-    limits: translate("unless the same workbook has them"),
-    meals: translate("optional"),
-  };
-  for (const field of FILE_FIELDS) byId(`${field}-name`).textContent = files[field]?.name ?? hints[field];
+  byId("result").inert = searching;
+  for (const id of ["mend", "afresh"]) byId(id).disabled = !work.tables;
 }
 
-async function showTables() {
-  const view = await ask(`tables/${tables.id}`);
-  const counts = { dishes: view.dishes.length, limits: view.limits.length };
-  byId("loaded-summary").textContent = translate("Loaded. Dishes: {dishes}. Limits: {limits}.", counts);
-  byId("example-notice").hidden = !tables.isExample;
-  byId("loaded-notes").replaceChildren(...view.notes.map((note) => element("p", { class: "caution" }, note)));
-  byId("loaded-meals").textContent = view.meals.map((meal) => `${meal.name} (${meal.dishes})`).join(" · ");
-  byId("loaded-limits").replaceChildren(...listItems(view.limits));
-  byId("objective").querySelector("[value=cost]").disabled = !view.priced;
-  if (!view.priced) byId("objective").value = "variety";
-  offerRules(view);
+function newRequest() {
+  const { days, objective } = work.form;
+  return { rows: work.rows, previous: work.previous, days: Number(days), objective };
 }
 
-async function loadTables(request, isExample) {
-  const load = ++latestLoad;
-  tables = null;
-  showError("tables-error", null);
-  showControls();
+// Shows a mistake in the rules at once, and the limits on repeats that a search would get.
+async function checkRules() {
+  const mine = ++latestRules;
   try {
-    const { id } = await request();
-    if (load !== latestLoad) return;
-    tables = { id, isExample };
-    await showTables();
+    const { repeats } = await withTables((tables) => ask("rules", { ...newRequest(), tables }));
+    if (mine !== latestRules) return;
+    byId("repeats").textContent = repeats;
+    showError("run-error", null);
   } catch (error) {
-    if (load !== latestLoad) return;
-    tables = null;
-    showError("tables-error", error);
-    if (error.message.includes("decimal")) byId("decimal-choice").hidden = false;
+    if (mine === latestRules) showError("run-error", error);
   }
-  remember("tables", tables);
-  showControls();
-}
-
-function upload() {
-  const form = new FormData();
-  const size = Object.values(files).reduce((sum, file) => sum + file.size, 0);
-  if (size > MOST_MEGABYTES * 2 ** 20) {
-    throw new Error(translate("the files are larger than {size} MB", { size: MOST_MEGABYTES }));
-  }
-  for (const [field, file] of Object.entries(files)) form.append(field, file);
-  form.append("decimal", byId("decimal").value);
-  return ask("tables", form);
 }
 
 function describe(state, improvements) {
   const time = translate("Searching for {n} s.", { n: Math.round(state.elapsed) });
   if (!state.feasible) return `${time} ${translate("No menu within the limits yet.")}`;
-  const best = run.objective === "cost"
-    ? translate("Lowest cost so far: {cost}.", { cost: state.score.toFixed(2) })
-    : translate("Improvements in variety: {n}.", { n: improvements });
-  return `${time} ${translate("A menu within the limits is ready.")} ${best}`;
+  const best = {
+    cost: translate("Lowest cost so far: {cost}.", { cost: state.score.toFixed(2) }),
+    variety: translate("Improvements in variety: {n}.", { n: improvements }),
+  };
+  return `${time} ${translate("A menu within the limits is ready.")} ${best[work.run.aim] ?? ""}`;
+}
+
+function accept(state) {
+  const menus = [state.menu, ...state.others].map(withRepeats);
+  const shown = Math.floor(menus.length / 2);
+  if (work.run.aim !== "changes") work.choices = menus.length > 1 ? menus : [];
+  judged = present();
+  showError("menu-error", null);
+  replaceMenu({ ...menus[shown], run: menus.length > 1 ? null : work.run.id });
 }
 
 async function watch() {
   const mine = ++latestWatch;
   const scores = new Set();
+  let arrived = false;
   try {
-    for (;;) {
-      const state = await ask(`runs/${run.id}`);
+    while (!arrived) {
+      const state = await ask(`runs/${work.run.id}`);
       if (mine !== latestWatch) return;
       if (state.error) throw new Error(state.error);
-      if (state.menu) {
-        menu = state.menu;
-        byId("download").href = address(`runs/${run.id}/workbook`);
-        showMenu(menu);
-        if (searching) byId("result").scrollIntoView({ behavior: "smooth" });
-        break;
+      arrived = Boolean(state.menu);
+      if (arrived) {
+        accept(state);
+      } else {
+        if (state.feasible) scores.add(state.score);
+        searching = true;
+        showControls();
+        byId("progress").value = state.progress;
+        byId("status").textContent = describe(state, scores.size - 1);
+        await new Promise((resolve) => setTimeout(resolve, POLLING_MILLISECONDS));
       }
-      if (state.feasible) scores.add(state.score);
-      searching = true;
-      showControls();
-      byId("progress").value = state.progress;
-      byId("status").textContent = describe(state, scores.size - 1);
-      await new Promise((resolve) => setTimeout(resolve, 300));
     }
   } catch (error) {
-    showError("run-error", error);
+    showError(work.menu ? "menu-error" : "run-error", error);
   }
+  const { aim } = work.run;
+  work.run = null;
+  keep();
   searching = false;
   showControls();
+  if (arrived) byId(aim === "changes" ? "mend" : "result").focus({ preventScroll: aim === "changes" });
 }
 
-async function startRun(event) {
-  event.preventDefault();
-  const objective = byId("objective").value;
-  const [days, minutes] = ["days", "minutes"].map((id) => Number(byId(id).value));
-  const request = { tables: tables.id, days, minutes, objective, rules: readRules() };
+async function search(request, aim, errorId) {
+  latestRules += 1;
   showError("run-error", null);
   searching = true;
   byId("progress").value = 0;
@@ -125,19 +100,28 @@ async function startRun(event) {
   byId("stop").disabled = true;
   showControls();
   try {
-    run = { id: (await ask("runs", request)).id, objective };
+    const minutes = Number(work.form.minutes);
+    work.run = { id: (await withTables((tables) => ask("runs", { ...request, tables, minutes }))).id, aim };
   } catch (error) {
-    showError("run-error", error);
+    showError(errorId, error);
     searching = false;
     showControls();
     return;
   }
-  remember("run", run);
+  keep();
   byId("stop").disabled = false;
-  // The earlier menu answers another request, and must not be mistaken for this one's.
-  byId("result").hidden = true;
-  byId("week").value = days % 7 === 0 && days % 5 !== 0 ? "7" : byId("week").value;
+  byId("stop").focus();
   await watch();
+}
+
+// A menu from a search is fetched again for as long as the server has it, since a mere check
+// would lose what the search proved.
+async function translateMenu() {
+  const { menu } = work;
+  const state = menu?.run && (await ask(`runs/${menu.run}`).catch(() => null));
+  if (!state) return recheck();
+  work.menu = { ...state.menu, locks: menu.locks, repeats: menu.repeats, run: menu.run };
+  return showMenu();
 }
 
 async function speak(language) {
@@ -145,45 +129,81 @@ async function speak(language) {
   localStorage.setItem("language", language);
   await setLanguage(language);
   byId("template").href = address("template");
-  showControls();
-  if (tables) {
-    const { id, isExample } = tables;
-    // The example's own dishes have names in each language, but rules refer to them by name.
-    const renew = isExample && !byId("chips").children.length && !byId("only").value;
-    await loadTables(renew && byId("names").children.length ? () => ask("example", {}) : () => ({ id }), isExample);
-  }
-  if (run) watch();
 }
 
-for (const field of FILE_FIELDS) {
-  byId(field).onchange = async () => {
-    const [file] = byId(field).files;
-    if (!file) return;
-    // A copy, because a browser refuses to send a file that changed on disk after it was chosen.
-    const small = file.size <= MOST_MEGABYTES * 2 ** 20;
-    files[field] = small ? new File([await file.arrayBuffer()], file.name) : file;
-    byId(field).value = ""; // so that choosing the same file again, once corrected, reloads it
-    if (files.dishes) loadTables(upload, false);
-    else showControls();
+async function showWork() {
+  judged = present();
+  showRules();
+  showMenu();
+  showControls();
+  await showTables();
+  if (work.run) watch();
+}
+
+whenLoaded((tables, fresh, saved) => {
+  showControls();
+  if (!tables) return;
+  if (saved) {
+    Object.assign(work, { rows: saved.rows, previous: saved.previous, choices: [] });
+    Object.assign(work.form, { days: String(saved.days.length), objective: saved.objective });
+    replaceMenu({ ...saved, repeats: [] });
+  } else if (fresh) {
+    adoptRules(tables.rows);
+    recheck();
+  }
+  judged = present();
+  offerRules(tables);
+  if (!work.run) checkRules();
+});
+whenChanged(() => {
+  keep();
+  checkRules();
+  if (judged !== present()) recheck();
+  judged = present();
+});
+
+byId("settings").onsubmit = (event) => {
+  event.preventDefault();
+  addTyped();
+  if (judged !== present()) recheck();
+  search(newRequest(), work.form.objective, "run-error");
+};
+for (const id of ["mend", "afresh"]) {
+  byId(id).onclick = () => {
+    addTyped();
+    const afresh = id === "afresh";
+    search({ ...requestAbout(work.menu), afresh }, afresh ? work.menu.objective : "changes", "menu-error");
   };
 }
-byId("decimal").onchange = () => loadTables(upload, false);
-byId("example").onclick = () => {
-  for (const field of FILE_FIELDS) delete files[field];
-  loadTables(() => ask("example", {}), true);
-};
+byId("stop").onclick = reporting("run-error", () => ask(`runs/${work.run.id}/stop`, {}));
 byId("clear").onclick = async () => {
-  if (searching && run) await ask(`runs/${run.id}/stop`, {}).catch(() => {});
-  sessionStorage.clear();
+  if (work.run) await ask(`runs/${work.run.id}/stop`, {}).catch(() => {});
+  latestWatch += 1;
+  await forgetInBrowser();
   byId("settings").reset();
   location.reload();
 };
-byId("settings").onsubmit = startRun;
-byId("settings").onchange = () => remember("form", Object.fromEntries(FORM_FIELDS.map((id) => [id, byId(id).value])));
-byId("stop").onclick = () => ask(`runs/${run.id}/stop`, {}).catch((error) => showError("run-error", error));
-byId("week").onchange = () => showCalendar(menu);
-byId("print").onclick = () => print();
-byId("language").onchange = () => speak(byId("language").value).catch((error) => showError("tables-error", error));
+byId("language").onchange = reporting("keep-error", async () => {
+  await speak(byId("language").value);
+  // The example's dishes have names in each language, but rules and menus refer to them by name.
+  if (work.example && !work.menu && !work.run && !hasNamedRules()) return loadExample();
+  showRules();
+  await showTables();
+  return translateMenu();
+});
 
-for (const [id, value] of Object.entries(remembered("form") ?? {})) byId(id).value = value;
-speak(localStorage.getItem("language") ?? (navigator.language.startsWith("es") ? "es" : "en"));
+adopt(await keptInBrowser());
+await speak(localStorage.getItem("language") ?? (navigator.language.startsWith("es") ? "es" : "en"));
+await showWork();
+const kept = await newerOnDisk().catch(() => null);
+if (kept) {
+  const when = new Date(kept.work.changed).toLocaleString(document.documentElement.lang);
+  byId("offer-text").textContent = translate("Your work of {when} was kept.", { when });
+  byId("offer").hidden = false;
+  byId("resume").onclick = () => {
+    byId("offer").hidden = true;
+    adopt(kept);
+    keep("files");
+    showWork();
+  };
+}

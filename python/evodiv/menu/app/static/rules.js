@@ -1,64 +1,171 @@
-// The optional rules of the form: exclusions, pins and limits on repeats.
+// The second step. Every rule is a row of [kind, name, value], as in a workbook's table of rules.
+// A row that came from the tables has a fourth cell, so that new tables can replace it.
 
-import { byId, element, remember, remembered, translate } from "./common.js";
+import { ask, byId, element, options, reporting, translate } from "./common.js";
+import { withTables } from "./tables.js";
+import { work } from "./work.js";
 
-const chosen = remembered("rules") ?? { exclude: [], pins: [] };
+// Rules that have one value and a field of their own.
+const FIELDS = {
+  start: "start", heads: "heads", "max-repeats": "max repeats", "max-same-day": "max same day", "min-gap": "min gap",
+};
+const SINGLE = [...Object.values(FIELDS), "weekdays", "auto repeats", "most cost a day", "most cost a week"];
+const WITH_OWN_INPUTS = [...Object.values(FIELDS), "weekdays", "auto repeats", "exclude", "only", "pin", "holiday", "group"];
 
-function chip(text, list, position) {
-  const remove = element("button", { type: "button", "aria-label": translate("Remove") }, "×");
-  remove.onclick = () => {
-    list.splice(position, 1);
-    showChips();
+let kinds = [];
+let onChanged = () => {};
+
+const weekdayBoxes = () => [...document.getElementsByName("weekday")];
+const valueOf = (kind) => work.rows.find((row) => row[0] === kind && !row[1])?.[2] ?? "";
+const hasField = ([kind, name]) => !name && WITH_OWN_INPUTS.includes(kind) && SINGLE.includes(kind);
+
+export const limitsRepeats = () => valueOf("auto repeats") === "yes";
+export const hasNamedRules = () => work.rows.some(([, name]) => name);
+
+function put(row) {
+  const [kind, name, value] = row;
+  const replaces = kind === "group" || SINGLE.includes(kind);
+  work.rows = work.rows.filter((old) => old[0] !== kind || old[1] !== name || (!replaces && old[2] !== value));
+  if (name || value) work.rows.push(row);
+}
+
+function describe([kind, name, value]) {
+  if (kind === "exclude") return translate("Without {name}", { name });
+  if (kind === "pin") return translate("'{name}' on day {day}", { name, day: value });
+  const weekdays = weekdayBoxes().map((box) => box.value);
+  const shown = value.split(", ").map((word) => (weekdays.includes(word) ? translate(word) : word)).join(", ");
+  if (kind === "group" || kind === "only") return `${translate(kind)}: ${name}${shown && ` (${shown})`}`;
+  return `${name && `${name} · `}${translate(kind)}: ${shown}`;
+}
+
+function chip(text, remove) {
+  const button = element("button", { type: "button", "aria-label": `${translate("Remove")}: ${text}` }, "×");
+  button.onclick = () => {
+    remove();
+    changed();
+    byId("plan").focus();
   };
-  return element("li", {}, text, remove);
+  return element("li", {}, text, button);
 }
 
-function showChips() {
-  remember("rules", chosen);
-  byId("chips").replaceChildren(
-    ...chosen.exclude.map((name, i) => chip(translate("Without {name}", { name }), chosen.exclude, i)),
-    ...chosen.pins.map(([day, name], i) => chip(translate("'{name}' on day {day}", { name, day }), chosen.pins, i)));
+export function showRules() {
+  for (const [id, kind] of Object.entries(FIELDS)) byId(id).value = valueOf(kind);
+  for (const [id, value] of Object.entries(work.form)) byId(id).value = value;
+  for (const box of weekdayBoxes()) box.checked = (valueOf("weekdays") || box.value).includes(box.value);
+  byId("auto-repeats").checked = limitsRepeats();
+  const chips = work.rows.filter((row) => !hasField(row)).map((row) =>
+    chip(describe(row), () => { work.rows = work.rows.filter((other) => other !== row); }));
+  if (work.previous) {
+    chips.push(chip(`${translate("Previous menu")}: ${work.previous.name ?? work.previous.days.length}`,
+      () => { work.previous = null; }));
+  }
+  byId("chips").replaceChildren(...chips);
 }
 
-// A name that is typed but not yet added counts too: it may be an allergen.
-function addTyped() {
-  const [excluded, pinned] = ["exclude", "pin-dish"].map((id) => byId(id).value.trim());
-  if (excluded && !chosen.exclude.includes(excluded)) chosen.exclude.push(excluded);
-  if (pinned) chosen.pins.push([Number(byId("pin-day").value), pinned]);
-  byId("exclude").value = byId("pin-dish").value = "";
-  showChips();
+function changed() {
+  showRules();
+  onChanged();
+}
+
+function take(...ids) {
+  return ids.map((id) => {
+    const value = byId(id).value.trim();
+    byId(id).value = byId(id).defaultValue;
+    return value;
+  });
+}
+
+// What is typed but not yet added counts too: it may be an allergen.
+export function addTyped() {
+  const typed = (id) => byId(id).value.trim();
+  if (typed("exclude")) put(["exclude", ...take("exclude"), ""]);
+  if (typed("pin-dish")) put(["pin", ...take("pin-dish", "pin-day")]);
+  if (typed("holiday")) put(["holiday", "", take("holiday", "holiday-end").filter(Boolean).join("..")]);
+  if (typed("rule-name") || typed("rule-value")) put([byId("rule-kind").value, ...take("rule-name", "rule-value")]);
+  if (typed("group-name") || typed("group-exclude") || typed("group-only")) {
+    const [name, heads, exclude, only] = take("group-name", "group-heads", "group-exclude", "group-only");
+    const wishes = [exclude, ...only.split(",").map((tag) => tag.trim() && `${translate("only")} ${tag.trim()}`)];
+    put(["group", name || exclude || only, `${heads || 1}: ${wishes.filter(Boolean).join(", ")}`]);
+  }
+  showRules();
+}
+
+function showKind() {
+  const [, name, value] = kinds.find(([kind]) => kind === byId("rule-kind").value);
+  const examples = { weekdays: translate("Friday"), months: "jun-sep", amount: "4.50", name: "" };
+  byId("rule-name-label").hidden = !name;
+  if (!name) byId("rule-name").value = "";
+  byId("rule-value").placeholder = examples[value] ?? "2";
+  byId("rule-value").setAttribute("list", value === "name" ? "names" : "");
 }
 
 export function offerRules(tables) {
-  const options = (names) => names.map((name) => element("option", { value: name }, name));
-  const only = remembered("form")?.only ?? "";
-  byId("names").replaceChildren(...options([...tables.tags, ...tables.dishes]));
+  kinds = tables.kinds.filter(([kind]) => !WITH_OWN_INPUTS.includes(kind));
+  byId("rule-kind").replaceChildren(...kinds.map(([kind]) => element("option", { value: kind }, translate(kind))));
+  showKind();
+  byId("names").replaceChildren(...options([...new Set([...tables.tags, ...tables.categories, ...tables.dishes])]));
+  byId("tag-names").replaceChildren(...options(tables.tags));
   byId("dish-names").replaceChildren(...options(tables.dishes));
-  // A chosen tag that new tables lack stays chosen, so that it is reported and not dropped.
-  const tags = [...new Set([...tables.tags, only].filter(Boolean))];
-  byId("only").replaceChildren(element("option", { value: "" }, translate("(any dish)")), ...options(tags));
-  byId("only").value = only;
-  byId("only-row").hidden = !tags.length;
-  showChips();
+  byId("only").replaceChildren(element("option", { value: "" }, translate("(any dish)")), ...options(tables.tags));
+  byId("only-row").hidden = !tables.tags.length;
+  for (const aim of ["cost", "compare"]) byId("objective").querySelector(`[value=${aim}]`).disabled = !tables.priced;
+  if (!tables.priced) work.form.objective = "variety";
+  showRules();
 }
 
-export function readRules() {
-  addTyped();
-  const count = (id) => (byId(id).value ? Number(byId(id).value) : null);
-  return {
-    ...chosen,
-    only: byId("only").value ? [byId("only").value] : [],
-    max_repeats: count("max-repeats"),
-    max_same_day: count("max-same-day"),
-    min_gap: count("min-gap") ?? 1,
+export function adoptRules(rows) {
+  work.rows = work.rows.filter((row) => !row[3] || hasField(row));
+  for (const row of rows) put([...row, "tables"]);
+}
+
+export function whenChanged(listener) {
+  onChanged = listener;
+}
+
+for (const [id, kind] of Object.entries(FIELDS)) {
+  byId(id).oninput = () => put([kind, "", byId(id).value]);
+  byId(id).onchange = () => onChanged();
+}
+for (const id of Object.keys(work.form)) {
+  byId(id).oninput = () => { work.form[id] = byId(id).value; };
+  byId(id).onchange = () => onChanged();
+}
+for (const box of weekdayBoxes()) {
+  box.onchange = () => {
+    const served = weekdayBoxes().filter((own) => own.checked).map((own) => own.value);
+    if (served.length) put(["weekdays", "", served.join(", ")]);
+    changed();
   };
 }
-
-byId("add-exclude").onclick = byId("add-pin").onclick = addTyped;
-for (const id of ["exclude", "pin-dish", "pin-day"]) {
-  byId(id).onkeydown = (event) => {
-    if (event.key !== "Enter") return;
-    event.preventDefault();
+byId("auto-repeats").onchange = () => {
+  put(["auto repeats", "", byId("auto-repeats").checked ? "yes" : ""]);
+  changed();
+};
+byId("only").onchange = () => {
+  put(["only", byId("only").value, ""]);
+  byId("only").value = "";
+  changed();
+};
+byId("previous").onchange = reporting("run-error", async () => {
+  const [file] = byId("previous").files;
+  if (!file) return;
+  const data = new FormData();
+  data.append("previous", new File([await file.arrayBuffer()], file.name));
+  byId("previous").value = "";
+  work.previous = { ...(await withTables((id) => ask(`tables/${id}/previous`, data))), name: file.name };
+  changed();
+});
+byId("rule-kind").onchange = showKind;
+for (const button of document.querySelectorAll("[id^=add-]")) {
+  button.onclick = () => {
     addTyped();
+    onChanged();
   };
+  for (const input of button.parentElement.querySelectorAll("input")) {
+    input.onkeydown = (event) => {
+      if (event.key !== "Enter") return;
+      event.preventDefault();
+      button.click();
+    };
+  }
 }

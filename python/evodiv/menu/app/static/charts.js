@@ -1,47 +1,15 @@
-// A finished menu: its verdict, its calendar and a chart for each limit.
+// A chart of each limit's intake, day by day.
 
-import { byId, drawing, element, listItems, translate } from "./common.js";
+import { drawing, element, translate } from "./common.js";
 
 const CHART = { width: 270, height: 130, left: 44, right: 262, top: 8, bottom: 110 };
 
 const rounded = (value) => String(Number(value.toPrecision(4)));
 
-export function showMenu(menu) {
-  byId("verdict").className = menu.feasible ? "good" : "alarm";
-  byId("verdict").replaceChildren(element("strong", {}, menu.verdict));
-  if (menu.faults.length) byId("verdict").append(element("ul", {}, listItems(menu.faults)));
-  byId("facts").replaceChildren(...listItems(menu.facts));
-  showCalendar(menu);
-  byId("charts").replaceChildren(...menu.limits.map(chart));
-  byId("result").hidden = false;
-}
-
-export function showCalendar(menu) {
-  const length = Number(byId("week").value);
-  const missed = new Set(menu.limits.flatMap((limit) => limit.misses.map(([day]) => day)));
-  const weeks = [];
-  for (let first = 0; first < menu.days.length; first += length) {
-    const days = Array.from({ length }, (_, offset) => first + offset);
-    const row = (title, scope, cell) =>
-      element("tr", {}, element("th", { scope }, title),
-        days.map((day) => (day < menu.days.length ? cell(day) : element("td", { class: "unused" }))));
-    const heading = row(translate("Week {n}", { n: weeks.length + 1 }), "col", (day) => {
-      const title = translate("Day {n}", { n: day + 1 });
-      return missed.has(day + 1)
-        ? element("th", { scope: "col", class: "missed" }, `${title} · ${translate("MISSED")}`)
-        : element("th", { scope: "col" }, title);
-    });
-    const rows = menu.slots.map((slot, position) =>
-      row(slot, "row", (day) => element("td", {}, menu.days[day][position])));
-    if (menu.costs) {
-      rows.push(row(translate("Cost"), "row", (day) => element("td", {}, menu.costs[day].toFixed(2))));
-    }
-    weeks.push(element("table", {}, element("thead", {}, heading), element("tbody", {}, rows)));
-  }
-  byId("calendar").replaceChildren(...weeks);
-}
-
-function chart(limit) {
+export function chart(given) {
+  // A limit on a week's total is drawn as its share of one day.
+  const perDay = (bound) => (bound === null || given.weekly !== "total" ? bound : bound / given.fullWeek);
+  const limit = { ...given, low: perDay(given.low), high: perDay(given.high) };
   const { width, height, left, right, top, bottom } = CHART;
   const days = limit.intakes[0].length;
   const bounds = [limit.low, limit.high].filter((bound) => bound !== null);
@@ -72,7 +40,7 @@ function chart(limit) {
       picture.append(drawing("circle", { class: kind, cx: x(day), cy: y(intake), r: days > 80 ? 1.2 : 2.6 },
         drawing("title", {}, `${translate("Day {n}", { n: day + 1 })}: ${rounded(intake)}`)));
     });
-    if (!limit.daily) {
+    if (!limit.daily && !limit.weekly) {
       const mean = y(intakes.reduce((sum, intake) => sum + intake) / days);
       picture.append(drawing("line", { class: `mean${mark(null, option)}`, x1: left, x2: right, y1: mean, y2: mean }));
     }

@@ -1,0 +1,97 @@
+"""Limits on repeats that suit the dishes at hand."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from evodiv import _core
+from evodiv.menu._text import Lines, Text
+from evodiv.menu.rules.wishes import Rules
+from evodiv.menu.solving.budget import Budget
+from evodiv.menu.solving.problem import Problem
+
+# Shares of a meal's usable dishes that a menu must serve, from the strictest. More than the first
+# leaves the search too little choice to meet the limits.
+STRICTNESS = (0.6, 0.4, 0.25, 0.15)
+_LONGEST_GAP = 5  # a school week
+_MOST_LISTED_DAYS = 30_000
+_LISTING_WORK = 2_000_000
+_TRIAL_STEPS = 25
+
+
+def limited(problem: Problem, strictness: float) -> Rules:
+    """Return the problem's rules with limits on repeats in place of those that it lacks."""
+    rules, meals = problem.rules, problem.tables.meals
+    dishes, complete = problem.model().list_days(_MOST_LISTED_DAYS, _LISTING_WORK)
+    usable = [len(own) for own in problem.choices]
+    kinds = math.prod(usable)
+    if complete and dishes:
+        listed = problem.as_days(dishes)
+        edges = np.cumsum([meal.options for meal in meals])[:-1]
+        usable = [len(np.unique(part)) for part in np.split(listed, edges, axis=1)]
+        kinds = int(problem.kinds(listed).max()) + 1
+    # After so many days, a meal has served its share of its dishes.
+    turns = [
+        max(strictness * count / m.options, 1.0) for m, count in zip(meals, usable, strict=True)
+    ]
+    most = {
+        meal.name: math.ceil(problem.days / turn)
+        for meal, turn in zip(meals, turns, strict=True)
+        if math.ceil(problem.days / turn) < problem.days
+        and not any(map(meal.is_called, map(str, rules.repeats_by_name)))
+    }
+    same = max(math.ceil(problem.days / (strictness * min(kinds, 10**9))), int(0.5 / strictness))
+    gap = min(round(min(turns)), _LONGEST_GAP)
+    return replace(
+        rules,
+        max_repeats=(
+            rules.max_repeats
+            if "*" in rules.repeats_by_name
+            else most | rules.repeats_by_name or None
+        ),
+        max_same_day=rules.max_same_day or (same if same < problem.days else None),
+        min_gap=rules.min_gap if rules.min_gap > 1 else gap,
+        auto_repeats=False,
+    )
+
+
+def suited(
+    problem: Problem, seconds: float, clock: Callable[[], float]
+) -> tuple[Problem, list[int]]:
+    """Return the problem under the strictest limits that a short search meets, and its plan.
+
+    If it meets none, the repeats stay free and the plan is empty.
+    """
+    start: list[int] = []
+    began = clock()
+    for left, strictness in zip(range(len(STRICTNESS), 0, -1), STRICTNESS, strict=True):
+        trial = problem.under(limited(problem, strictness))
+        share = max((seconds - (clock() - began)) / left, 1e-3)
+        steps = _TRIAL_STEPS + problem.days // 2
+        budget = Budget(share if math.isfinite(share) else None, steps, clock, None)
+        # The seed is fixed, so that the same request gets the same limits.
+        search = _core.menu.annealing(trial.model(), [], start, 0)
+        budget.run(search, until=lambda budget=budget: budget.feasible)  # type: ignore[misc]
+        if budget.feasible:
+            return trial, budget.plan
+        start = budget.plan
+    return problem.under(replace(problem.rules, auto_repeats=False)), []
+
+
+def described(rules: Rules) -> Text:
+    """Return the limits on repeats in plain words."""
+    parts = [
+        Text("a dish at most {n} times", n=most)
+        if name == "*"
+        else Text("a dish of '{name}' at most {n} times", name=name, n=most)
+        for name, most in rules.repeats_by_name.items()
+    ]
+    if rules.max_same_day:
+        parts.append(Text("the same whole day at most {n} times", n=rules.max_same_day))
+    if rules.min_gap > 1:
+        parts.append(Text("at least {n} days between servings of a dish", n=rules.min_gap))
+    return Text("Limits on repeats: {limits}.", limits=Lines(parts) if parts else Text("none"))

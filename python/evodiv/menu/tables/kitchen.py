@@ -1,0 +1,223 @@
+"""The optional tables of a kitchen: its rules, its groups and the ingredients of its dishes."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from evodiv._support.tables import Row, Table, is_missing
+from evodiv.menu._data import Dish, Ingredient, Tables
+from evodiv.menu._text import MenuError, Text, some
+from evodiv.menu._words import fold, items, plain
+from evodiv.menu.rules.rows import rule_of_row
+from evodiv.menu.tables import cells, columns, units
+from evodiv.menu.tables.cells import Mistakes
+from evodiv.menu.tables.columns import names
+from evodiv.menu.tables.roles import ALLERGEN_TITLE
+
+RuleRow = tuple[str, str, str]
+
+_RULE = names("rule, regla")
+_SUBJECT = names(
+    "dish or tag, platillo o etiqueta, what, tag, etiqueta, name, nombre, dish, platillo, plato, "
+    "food, alimento"
+)
+_VALUE = names("value, valor")
+_GROUP = names("group, grupo, name, nombre")
+_HEADS = names("heads, head count, people, count, pupils, comensales, personas, alumnos")
+_EXCLUDE = names("exclude, excludes, exclusions, without, allergens, excluir, sin, alergenos")
+_ONLY = names("only, solo")
+_INGREDIENT = names("ingredient, ingredients, ingrediente, ingredientes")
+_QUANTITY = names("quantity, amount, qty, weight, cantidad, peso")
+_SERVINGS = names("servings, serves, portions, yield, raciones, porciones")
+_UNIT_PRICE = names("unit price, price per unit, unit cost, precio unitario, precio por unidad")
+
+RULE_HEADERS = (*_RULE, *_SUBJECT, *_VALUE, *columns.LOW, *columns.HIGH)
+GROUP_HEADERS = (*_GROUP, *_HEADS, *_EXCLUDE, *_ONLY)
+INGREDIENT_HEADERS = (*columns.DISH, *_INGREDIENT, *_QUANTITY, *columns.UNIT)
+_MOST_RULES = 2000
+_MOST_INGREDIENT_ROWS = 200_000
+
+
+def _at_most(table: Table, rows: int) -> None:
+    if len(table.rows) > rows:
+        raise MenuError(Text("{file} has more than {n} rows", file=table.name, n=rows))
+
+
+def read_rules(table: Table, mistakes: Mistakes) -> list[RuleRow]:
+    """Return the rows of a table of rules, or of one with a tag, a minimum and a maximum."""
+    _at_most(table, _MOST_RULES)
+    rule, subject = columns.find(table, _RULE), columns.find(table, _SUBJECT)
+    counts = rule is None and subject is not None and bool(_bounds(table))
+    if not counts:
+        rule = columns.require(table, _RULE, Text("Rule"))
+        subject = columns.require(table, _SUBJECT, Text("Dish or tag"))
+        value = columns.require(table, _VALUE, Text("Value"))
+    found = []
+    for row in table.rows:
+        with mistakes.noted(), cells.blaming(table, row, (subject if counts else rule) or 0):
+            if counts:
+                own = _counts(table, row, cells.text(row, subject))
+            else:
+                own = [(cells.text(row, rule), cells.text(row, subject), _value(table, row, value))]
+            for cells_of_rule in own:
+                rule_of_row(*cells_of_rule)
+            found += own
+    return found
+
+
+def _value(table: Table, row: Row, column: int) -> str:
+    try:
+        number = table.number(row, column)
+    except ValueError:
+        return cells.text(row, column)
+    # The table settles what 1,500 means; a fourth decimal keeps the result from looking alike.
+    return (
+        str(int(number)) if number.is_integer() else re.sub(r"(\.\d{3})$", r"\g<1>0", str(number))
+    )
+
+
+def _bounds(table: Table) -> list[tuple[int, str]]:
+    """Return the columns of minimums and maximums, each with the start of its kind of rule."""
+    return [
+        (column, kind)
+        for column, title in enumerate(table.header or ())
+        for known, kind in ((columns.LOW, "at least"), (columns.HIGH, "at most"))
+        if any(f"{plain(title)} ".startswith(f"{name} ") for name in known)
+    ]
+
+
+def _counts(table: Table, row: Row, name: str) -> list[RuleRow]:
+    stated = cells.text(row, columns.find(table, (*columns.PERIOD, *columns.SCOPE)))
+    found = []
+    for column, kind in _bounds(table):
+        if not cells.is_left_open(row.cells[column]):
+            words = plain(f"{stated} {(table.header or ())[column]}")
+            daily, weekly = re.search(r"da(?:y|ily)|\bdia", words), re.search("week|seman", words)
+            if bool(daily) == bool(weekly):
+                raise MenuError(Text("a column 'Per' must say 'day' or 'week'"))
+            found.append(
+                (f"{kind} a {'day' if daily else 'week'}", name, _value(table, row, column))
+            )
+    if not found:
+        raise MenuError(Text("a minimum or a maximum is needed"))
+    return found
+
+
+def read_groups(table: Table, mistakes: Mistakes) -> list[RuleRow]:
+    """Return a table of groups as rows of rules."""
+    _at_most(table, _MOST_RULES)
+    name = columns.require(table, _GROUP, Text("Group"))
+    heads = columns.require(table, _HEADS, Text("Heads"))
+    only = columns.find(table, _ONLY)
+    excluding = {column for title in _EXCLUDE for column in columns.matching(table, title)}
+    # A column under an unknown header might hold someone's allergies.
+    if not excluding and (only is None or table.width > 3):
+        raise columns.lacking(table, Text("Exclude"))
+    found = []
+    for row in table.rows:
+        with mistakes.noted():
+            count = cells.whole_number(table, row, heads, 0, 10**6)
+            if count is None:
+                raise cells.mistake(table, row, heads, Text("the value is missing"))
+            listed = [row.cells[column] for column in sorted(excluding)]
+            wishes = [
+                item for cell in listed if not cells.is_left_open(cell) for item in items(cell)
+            ]
+            if only is not None and not cells.is_left_open(row.cells[only]):
+                wishes += [f"only {item}" for item in items(row.cells[only])]
+            found.append(("group", cells.name(table, row, name), f"{count}: {', '.join(wishes)}"))
+    return found
+
+
+def with_ingredients(tables: Tables, table: Table, mistakes: Mistakes) -> Tables:
+    """Return `tables` with the ingredients of one serving of each dish."""
+    _at_most(table, _MOST_INGREDIENT_ROWS)
+    reader = _IngredientReader(table)
+    by_dish: dict[int, list[Ingredient]] = {}
+    name = ""
+    for row in table.rows:
+        # Recipes name the dish on their first row only.
+        name = cells.text(row, reader.dish) or name
+        if sum(map(bool, row.cells)) == 1 and row.cells[reader.dish]:
+            continue
+        if fold(name) in tables.set_aside or plain(row.cells[reader.dish]) in ("total", "totals"):
+            continue
+        with mistakes.noted():
+            ingredient = reader.read(row)
+            # A misspelt dish would lose its ingredients, and with them an allergen.
+            with cells.blaming(table, row, reader.dish):
+                for dish in tables.require_named(name):
+                    by_dish.setdefault(dish, []).append(ingredient)
+    dishes: list[Dish] = [
+        replace(dish, ingredients=tuple(by_dish.get(position, ())))
+        for position, dish in enumerate(tables.dishes)
+    ]
+    notes = list(tables.notes)
+    if reader.unknown:
+        notes.append(
+            Text(
+                "{file} gives no quantity in rows {rows}.",
+                file=table.name,
+                rows=some(reader.unknown),
+            )
+        )
+    return replace(tables, dishes=tuple(dishes), notes=tuple(notes))
+
+
+class _IngredientReader:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self.dish = columns.require(table, columns.DISH, Text("Dish"))
+        self._name = columns.require(table, _INGREDIENT, Text("Ingredient"))
+        self._quantity = columns.require(table, _QUANTITY, Text("Quantity"))
+        self._unit = columns.find(table, columns.UNIT)
+        self._servings = columns.find(table, _SERVINGS)
+        self._unit_price = columns.find(table, _UNIT_PRICE)
+        self._price = columns.find(table, (*_UNIT_PRICE, *columns.PRICE))
+        self._per = columns.find(table, names("per, price per, price unit, por, precio por"))
+        header = table.header or ()
+        self._allergens = [
+            c for c, title in enumerate(header) if ALLERGEN_TITLE.search(plain(title))
+        ]
+        self.unknown: list[int] = []
+
+    def read(self, row: Row) -> Ingredient:
+        table = self._table
+        name = cells.name(table, row, self._name)
+        allergens = ", ".join(filter(None, (row.cells[column] for column in self._allergens)))
+        if (found := cells.quantity(table, row, self._quantity)) is None:
+            self.unknown.append(row.line)
+            return Ingredient(name, allergens=allergens)
+        written = cells.text(row, self._unit)
+        in_header = units.heading((table.header or ())[self._quantity]).unit
+        unit = found.unit or units.unit_called(written) or written or in_header or ""
+        servings = cells.whole_number(table, row, self._servings, 1, 10**6) or 1
+        cost = self._cost(row, found.high, unit)
+        return Ingredient(
+            name, found.high / servings, unit, None if cost is None else cost / servings, allergens
+        )
+
+    def _cost(self, row: Row, quantity: float, unit: str) -> float | None:
+        """Return what `quantity` costs, from a price per kilogram, per unit or for the row."""
+        table, column = self._table, self._price
+        if column is None or is_missing(row.cells[column]):
+            return None
+        written, _, per = units.without_currency(row.cells[column]).partition("/")
+        price = cells.number(table, row, column, written.strip())
+        per = per or cells.text(row, self._per)
+        basis = (
+            units.basis_in(f"per {per}")
+            if per
+            else units.heading((table.header or ())[column]).basis
+        )
+        if basis is None and (per or column == self._unit_price):
+            basis = units.Amount(1.0, unit if plain(per) in ("", "unit", "each", "unidad") else per)
+        if basis is None:
+            return price
+        if (scale := units.factor(unit, basis.unit)) is None:
+            what = Text(
+                "a price per {basis} does not fit a quantity in '{unit}'", basis=basis, unit=unit
+            )
+            raise cells.mistake(table, row, column, what)
+        return units.scaled(price, quantity * scale / basis.size)

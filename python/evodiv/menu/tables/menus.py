@@ -1,0 +1,185 @@
+"""Menus in files: their days and dates, and what else a saved workbook holds."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import pairwise
+
+from evodiv._support.tables import Row, Table, column_key, read_text
+from evodiv.menu._data import ServedDays, Substitution, Tables
+from evodiv.menu._text import LANGUAGES, MenuError, Text, say
+from evodiv.menu._words import plain
+from evodiv.menu.rules.calendar import parse_date
+from evodiv.menu.tables import cells, columns
+from evodiv.menu.tables.cells import Mistakes
+from evodiv.menu.tables.layouts import meal_keys
+from evodiv.menu.tables.sheets import Book, Upload
+
+# JSON and CSV files have only gained fields since version 1. Version 2 of the workbook holds the
+# tables, rules and locks beside the menu.
+JSON_VERSION = 1
+WORKBOOK_VERSION = 2
+MENU_SHEETS = ("menu",)
+
+
+def read_menu(file: Upload, tables: Tables, encoding: str | None, *, strict: bool) -> ServedDays:
+    """Return the menu in a workbook, CSV or JSON file; if `strict`, all its dishes must exist."""
+    opening = file.content[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")
+    if opening.startswith(b"{") or file.name.lower().endswith(".json"):
+        return _from_json(file, tables, encoding, strict=strict)
+    return _from_book(Book(file, encoding, None), MENU_SHEETS, tables, strict=strict)
+
+
+def _from_json(file: Upload, tables: Tables, encoding: str | None, *, strict: bool) -> ServedDays:
+    try:
+        document = json.loads(read_text(file.content, name=file.name, encoding=encoding).content)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise ValueError(f"{file.name} is not valid JSON: {error}") from None
+    if not isinstance(document, dict):
+        document = {"days": document}
+    if str(document.get("version", JSON_VERSION)) != str(JSON_VERSION):
+        raise _too_new(file.name, document["version"])
+    days, dates = document.get("days"), document.get("dates")
+    if strict and isinstance(days, list):
+        tables.positions(days, file.name)
+    if not isinstance(days, list) or not all(isinstance(day, list) for day in days):
+        raise ValueError(f'{file.name} needs "days": a list with the dishes of each day')
+    found = _dates([str(day) for day in dates]) if isinstance(dates, list) else None
+    if dates and (found is None or len(found) != len(days) or sorted(found) != found):
+        raise ValueError(f'{file.name} needs "dates" that rise, one for each day')
+    return ServedDays(tuple(tuple(map(str, day)) for day in days), tuple(found) if found else None)
+
+
+def _too_new(name: str, version: object) -> MenuError:
+    return MenuError(
+        Text(
+            "{file} has format {version}; it needs a newer evodiv", file=name, version=repr(version)
+        )
+    )
+
+
+def _from_book(book: Book, titles: Sequence[str], tables: Tables, *, strict: bool) -> ServedDays:
+    labels = [say(label, language) for label in tables.slot_labels for language in LANGUAGES]
+    table = next(book.tables(titles, (*columns.DAY, *columns.DATE, *labels)), None)
+    if table is None or not table.rows:
+        raise MenuError(Text("{file} has no rows below its header", file=book.name))
+    slots = _slot_columns(table, tables)
+    rows = list(table.rows)
+    # A sheet may have been left sorted by a meal.
+    if (day := columns.find(table, columns.DAY)) is not None:
+        numbers = [row.cells[day] for row in rows]
+        if sorted(numbers) == sorted(str(n + 1) for n in range(len(rows))):
+            rows.sort(key=lambda row: int(row.cells[day]))
+    dates, notes = None, []
+    if (column := columns.find(table, columns.DATE)) is not None:
+        if dates := _dates([row.cells[column] for row in rows]):
+            rows = [row for _, row in sorted(zip(dates, rows, strict=True))]
+        else:
+            notes.append(
+                Text("The dates in {file} are unclear, and are not used.", file=table.name)
+            )
+    mistakes = Mistakes()
+    for row in rows if strict else ():
+        for column, (meal, _) in zip(slots, tables.slots, strict=True):
+            with mistakes.noted(), cells.blaming(table, row, column):
+                tables.position(meal, cells.text(row, column))
+    mistakes.refuse()
+    days = tuple(tuple(cells.text(row, column) for column in slots) for row in rows)
+    return ServedDays(days, tuple(sorted(dates)) if dates else None, tuple(notes))
+
+
+def _dates(texts: Sequence[str]) -> list[date] | None:
+    """Return distinct dates. Of the two ways to read 01/02/2027, a menu's is the closer-knit."""
+    readings = []
+    for day_first in (True, False):
+        try:
+            readings.append([parse_date(text, day_first=day_first) for text in texts])
+        except MenuError:
+            continue
+    readings = [dates for dates in readings if dates and len(set(dates)) == len(dates)]
+    readings.sort(key=lambda dates: max(dates) - min(dates))
+    for first, second in pairwise(readings):
+        if first != second and max(first) - min(first) == max(second) - min(second):
+            return None
+    return readings[0] if readings else None
+
+
+def _slot_columns(table: Table, tables: Tables) -> list[int]:
+    """Find each slot by its heading; if none has one, the slots follow the column of days."""
+    header = table.header or ()
+    found = []
+    for label in tables.slot_labels:
+        keys = {meal_keys(say(label, language)) for language in LANGUAGES}
+        found.append(next((i for i, title in enumerate(header) if meal_keys(title) in keys), None))
+    if None not in found:
+        return [column for column in found if column is not None]
+    first = sum(column_key(title) in (*columns.DAY, *columns.DATE) for title in header[:2])
+    if first and table.width >= first + len(found):
+        by_position = list(range(first, first + len(found)))
+        if all(column in (None, place) for column, place in zip(found, by_position, strict=True)):
+            return by_position
+    raise columns.lacking(table, tables.slot_labels[found.index(None)])
+
+
+@dataclass
+class SavedWork:
+    """What a saved workbook holds beside its tables and rules."""
+
+    menu: ServedDays
+    previous: ServedDays | None = None
+    objective: str | None = None
+    locks: set[tuple[int, int]] = field(default_factory=set)
+    substitutions: list[Substitution] = field(default_factory=list)
+
+
+def is_saved_work(book: Book) -> bool:
+    """Tell whether a workbook holds a menu together with its tables."""
+    return book.has_sheet(MENU_SHEETS) and book.has_sheet(_titles(Text("Settings")))
+
+
+def read_work(book: Book, tables: Tables) -> SavedWork:
+    """Return the menu of a saved workbook with all that belongs to it."""
+    settings = {
+        plain(r.cells[0]): r.cells[1] for r in _sheet(book, Text("Settings"), Text("Value"))[1]
+    }
+    if (version := settings.get("format", settings.get("formato"))) != str(WORKBOOK_VERSION):
+        raise _too_new(book.name, version)
+    work = SavedWork(_from_book(book, MENU_SHEETS, tables, strict=True))
+    work.objective = settings.get("aim", settings.get("objetivo"))
+    if book.has_sheet(titles := _titles(Text("Previous menu"))):
+        work.previous = _from_book(book, titles, tables, strict=False)
+
+    def places(table: Table, row: Row, first: int) -> list[tuple[int, int]]:
+        day = cells.whole_number(table, row, first, 1, len(work.menu.days)) or 1
+        with cells.blaming(table, row, first + 1):
+            meal = cells.text(row, first + 1)
+            return [
+                (day, slot) for slot in (tables.slot(meal) if meal else range(len(tables.slots)))
+            ]
+
+    table, rows = _sheet(book, Text("Locks"), Text("Meal"))
+    work.locks = {place for row in rows for place in places(table, row, 0)}
+    table, rows = _sheet(book, Text("Substitutions"), Text("Instead of"), width=5)
+    work.substitutions = [
+        Substitution(cells.text(row, 0), *place, cells.text(row, 3), cells.text(row, 4))
+        for row in rows
+        # A row for a day that was deleted by hand is simply out of date.
+        if row.cells[1].isdecimal() and int(row.cells[1]) <= len(work.menu.days)
+        for place in places(table, row, 1)
+    ]
+    return work
+
+
+def _titles(title: Text) -> tuple[str, ...]:
+    return tuple(plain(title.say(language)) for language in LANGUAGES)
+
+
+def _sheet(book: Book, title: Text, heading: Text, width: int = 2) -> tuple[Table, tuple[Row, ...]]:
+    """Return one of the workbook's own sheets and its rows, which are none if it is absent."""
+    table = book.titled(_titles(title), _titles(heading)) or Table(book.name, None, ())
+    if table.rows and table.width < width:
+        raise columns.lacking(table, heading)
+    return table, table.rows

@@ -1,0 +1,226 @@
+"""Bringing a table that was written for people into one header and plain rows.
+
+What is known about a table ends up in its cells, so a copy of the result reads the same again.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from evodiv._support.tables import Row, Table, column_key, is_number
+from evodiv.menu._text import MenuError, Text, some
+from evodiv.menu._words import fold, one_line, plain, suggestion
+from evodiv.menu.rules.foods import is_food_word
+from evodiv.menu.tables import cells, columns, units
+from evodiv.menu.tables.roles import ALLERGEN_TITLE, FREE_FROM_TITLE, find_name_and_meal
+
+_ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")  # how xlsx files store a carriage return
+_DOUBLY_ENCODED = re.compile("[ÃÂ][\x80-\xbf\u0152-\u2122]")
+_HEADER_ROWS = 3
+_PICKED_AS = {
+    "Dish": columns.DISH,
+    "Meal": columns.MEAL,
+    "Price": columns.PRICE,
+    "Portion": columns.PORTION,
+    "Category": columns.CATEGORY,
+    "Tags": columns.TAGS,
+    "Allergens": ("allergens", "allergen", "alergenos"),
+}
+_OF_LIMITS = (*columns.NUTRIENT, *columns.LOW, *columns.HIGH, *columns.UNIT, "period", "periodo")
+
+
+def tidied(table: Table) -> Table:
+    """Return `table` with damaged letters mended, and with a header of several rows joined."""
+    rows = [row._replace(cells=tuple(map(_mended, row.cells))) for row in table.rows]
+    if table.header is None:
+        return replace(table, rows=tuple(rows))
+    header = [one_line(_mended(title)) for title in table.header]
+    preamble = table.preamble
+    if preamble and any(preamble[-1].cells[1:]):
+        above = [*preamble[-1].cells, *[""] * len(header)][: len(header)]
+        joined = [_under(label, title) for label, title in zip(_spread(above), header, strict=True)]
+        header, preamble = joined, preamble if joined == header else preamble[:-1]
+    for _ in range(_HEADER_ROWS - 1):
+        if len(rows) > 1 and _continues(header, rows[0].cells):
+            header = _joined(header, [one_line(cell) for cell in rows.pop(0).cells])
+    return replace(table, header=tuple(header), rows=tuple(rows), preamble=preamble)
+
+
+def _mended(cell: str) -> str:
+    if "_x" in cell:
+        cell = _ESCAPED.sub(lambda code: chr(int(code[1], 16)), cell).replace("\r", "\n").strip()
+    if not cell.isascii() and _DOUBLY_ENCODED.search(cell):
+        with suppress(UnicodeError):
+            return cell.encode("cp1252").decode("utf-8")
+    return cell
+
+
+def _continues(header: Sequence[str], row: Sequence[str]) -> bool:
+    """Tell whether `row` is a further row of the header: it names no dish and has no number."""
+    opening = row[0] in ("", header[0]) or plain(row[0]) in columns.UNIT
+    labels = [cell for cell in row[1:] if cell and cell not in header]
+    tells = any(map(_is_measure, labels)) or any(
+        c and not h for c, h in zip(row, header, strict=True)
+    )
+    spans = len(set(header)) < len(header) or not any(row[:2])
+    return opening and bool(labels) and (tells or spans) and not any(map(is_number, row))
+
+
+def _is_measure(cell: str) -> bool:
+    own = units.heading(f"x ({cell.strip('()[]')})")
+    return own.name == "x" and bool(units.unit_called(own.unit) or (own.basis and not own.unit))
+
+
+def _spread(labels: Sequence[str]) -> list[str]:
+    """Give each empty cell the label on its left, which a merged cell had spanned."""
+    spread: list[str] = []
+    for label in labels:
+        spread.append(label or (spread[-1] if spread else ""))
+    return spread
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    labels = _spread(upper)
+    joined = []
+    for own, label, below in zip(upper, labels, lower, strict=True):
+        if below and _is_measure(below) and plain(below) not in ("calories", "calorias"):
+            joined.append(f"{label} ({below.strip('()[]')})")
+        elif below and (labels.count(label) > 1 or not own or ALLERGEN_TITLE.search(plain(own))):
+            joined.append(_under(label, below))
+        else:
+            joined.append(own)
+    return joined
+
+
+def _under(label: str, title: str) -> str:
+    """Return `title` with what the `label` above it adds: "Free from", or "per 100 g"."""
+    if is_food_word(title) and FREE_FROM_TITLE.fullmatch(plain(label)):
+        return f"{title}-free"
+    if is_food_word(title) and re.search(r"may contain|puede contener|tra[cz]", plain(label)):
+        return f"{label} {title}"
+    own, group = units.heading(title), units.heading(f"x {label}")
+    is_price = column_key(own.name) in map(column_key, columns.PRICE)
+    if own.basis or own.per_serving or is_price or not title:
+        return title
+    return (
+        f"{title} per {group.basis}" if group.basis else title + " per serving" * group.per_serving
+    )
+
+
+def with_picks(table: Table, picks: Mapping[str, str], *, of_limits: bool = False) -> Table:
+    """Return `table` with each picked column headed by the name that it was picked for."""
+    header = list(table.header or [""] * table.width)
+    constants = {}
+    for role, wanted in picks.items():
+        if (plain(role) in _OF_LIMITS) != of_limits:
+            continue
+        title = next((t for t, known in _PICKED_AS.items() if plain(role) in known), role)
+        if title == "Meal" and plain(wanted) in ("none", "ninguno", "ninguna"):
+            column, constants[title] = None, Text("Meal").say("en" if "none" in wanted else "es")
+        else:
+            column = _column_called(table, str(wanted))
+        for rival in columns.matching(table, units.heading(title).name):
+            if rival != column and title not in ("Allergens", "Tags"):
+                header[rival] = f"Other: {header[rival]}"
+        if column is not None:
+            header[column] = _retitled(title, (table.header or header)[column])
+    if not picks:
+        return table
+    table = replace(table, header=tuple(header) if any(header) else None)
+    for title, cell in constants.items():
+        table = _with_column(table, title, cell)
+    return table
+
+
+def _column_called(table: Table, wanted: str) -> int:
+    header = table.header or ()
+    found = [c for c, title in enumerate(header) if title == wanted] or columns.matching(
+        table, wanted
+    )
+    if len(found) == 1:
+        return found[0]
+    if wanted.isdecimal() and 1 <= int(wanted[:9]) <= table.width:
+        return int(wanted) - 1
+    if found:
+        raise MenuError(
+            Text("{file} has more than one column for '{name}'", file=table.name, name=wanted)
+        )
+    raise columns.lacking(table, wanted, suggestion(wanted, header))
+
+
+def _retitled(title: str, old: str) -> str:
+    """Return `title` with the unit and the basis of the `old` header, which must not be lost."""
+    if title in ("Dish", "Meal", "Category", "Tags"):
+        return title
+    if title == "Allergens":
+        return old if ALLERGEN_TITLE.search(plain(old)) else f"{title}: {old}"
+    if plain(title) in _OF_LIMITS:
+        return f"{title} ({old})" if re.search(r"week|seman|month|mensual", fold(old)) else title
+    new, was = units.heading(title), units.heading(old)
+    unit, basis = was.unit or new.unit, was.basis or new.basis
+    return new.name + f" ({unit})" * bool(unit) + f" per {basis}" * bool(basis)
+
+
+def _with_column(table: Table, title: str, cell: str) -> Table:
+    # Rows that hold only a heading or a footnote stay so.
+    rows = (
+        r._replace(cells=(*r.cells, cell if sum(map(bool, r.cells)) > 1 else ""))
+        for r in table.rows
+    )
+    return replace(table, header=(*(table.header or ()), title), rows=tuple(rows))
+
+
+def with_serving(table: Table, portion: float | None) -> Table:
+    """Return `table` with columns for a title's "per 100 g" and for the one `portion` of all."""
+    titles = [" ".join(row.cells) for row in table.preamble]
+    titles += re.findall(r"\[(.*)\]$", table.name)
+    titles += [r.cells[0] for r in table.rows if not any(r.cells[1:]) and len(r.cells[0]) > 8]
+    stated = [t for t in titles if re.search(r"100\s*(?:g|ml)", t, re.IGNORECASE)]
+    basis = next(filter(None, map(units.basis_in, stated)), None)
+    if table.header and basis and columns.find_basis(table) is None:
+        table = _with_column(table, "Basis", str(basis))
+    if table.header and portion is not None:
+        header = list(table.header)
+        for rival in columns.matching(table, "portion"):
+            header[rival] = f"Other: {header[rival]}"
+        table = _with_column(replace(table, header=tuple(header)), "Portion (g)", f"{portion:.4f}")
+    return table
+
+
+def with_allergens(dishes: Table, matrix: Table) -> tuple[Table, list[Text]]:
+    """Return `dishes` with the columns of a separate table of allergens, and any notes.
+
+    A dish that `matrix` does not list gets question marks, so that any exclusion leaves it out.
+    """
+    name = find_name_and_meal(dishes)[0]
+    key = columns.require(matrix, columns.DISH, Text("Dish"))
+    if name is None:
+        return dishes, []
+    known = {*columns.MEAL, *columns.CATEGORY, *columns.PRICE, *map(plain, dishes.header or ())}
+    titles = matrix.header or ()
+    added = [
+        column
+        for column, title in enumerate(titles)
+        if column != key
+        and (
+            plain(title) not in known or is_food_word(title) or ALLERGEN_TITLE.search(plain(title))
+        )
+    ]
+    listed: dict[str, list[Row]] = {}
+    for row in matrix.rows:
+        listed.setdefault(fold(cells.text(row, key)), []).append(row)
+    rows, absent = [], []
+    for row in dishes.rows:
+        own = listed.get(fold(cells.text(row, name)), [])
+        marks = [", ".join(dict.fromkeys(r.cells[c] for r in own if r.cells[c])) for c in added]
+        if is_dish := sum(map(bool, row.cells)) > 1 and not own:
+            absent.append(cells.text(row, name))
+        rows.append(row._replace(cells=(*row.cells, *marks, "?" if is_dish else "")))
+    if not any(fold(cells.text(row, name)) in listed for row in dishes.rows):
+        return dishes, [Text("{file} is not read: it lists none of the dishes.", file=matrix.name)]
+    header = (*(dishes.header or ()), *(titles[column] for column in added), "Other allergens")
+    note = Text("{file} does not list: {dishes}.", file=matrix.name, dishes=some(absent))
+    return replace(dishes, header=header, rows=tuple(rows)), [note] if absent else []
