@@ -15,6 +15,11 @@ namespace {
 constexpr std::size_t most_integer_tries = 4;
 /// Powell's (1978) damping: an update keeps at least this share of the curvature along the move.
 constexpr double kept_curvature = 0.2;
+/// The most that the first update, and a later one, may scale all of the curvature down.
+constexpr double least_first_scale = 0.1;
+constexpr double least_scale = 0.4;
+/// New kinds of slopes begin with at least this radius.
+constexpr double fresh_radius = 1e-2;
 /// A descent is outdone once its steps promise less than this share of what it trails by.
 constexpr double hopeless_share = 1e-3;
 /// A restoring step that removes less than this share of the violation is idle.
@@ -30,6 +35,17 @@ constexpr std::size_t leading_factor = 5;
 constexpr std::size_t most_settlings = 12;
 constexpr double first_margin = 0.02;
 constexpr double margin_growth = 3.0;
+/// The first slopes are checked at a point this many differences away. They must predict the
+/// change there to within this share of its terms.
+constexpr double check_distance = 30.0;
+constexpr double check_share = 0.05;
+/// One check may fail at a kink or an optimum. After so many, the values are taken to be coarse.
+constexpr std::size_t most_failed_checks = 2;
+/// Steps creep along an obstacle if the radius holds them to so many of the shortest differences.
+constexpr double creeping_differences = 100.0;
+/// A violated constraint has gone flat if its slope puts its limit further off than this many
+/// boxes. Nothing leads back from there, so the step is taken back.
+constexpr double flat_distance = 3.0;
 /// A descent that ends this near the constraints, as a share of the box, is moved inside them.
 constexpr double settling_distance = 1e-3;
 
@@ -39,6 +55,7 @@ QuadraticDescent::QuadraticDescent(const Task& task)
     : model_(task),
       differences_(task),
       curvature_(task.n_var(), task.n_var()),
+      former_(task.empty_population()),
       trial_(task.n_var()),
       candidate_(task.empty_population()) {}
 
@@ -46,8 +63,8 @@ void QuadraticDescent::start(const Population& source, std::size_t row, double r
     model_.move_to(source, row);
     goal_ = goal;
     radius_ = radius;
-    level_ = proven_level_ % Differences::levels;
-    agreed_ = false;
+    level_ = failed_checks_ < most_failed_checks ? 0 : Differences::first_coarse_level;
+    nears_jump_ = is_wary_ = false;
     steps_ = idle_steps_ = updates_ = 0;
     const std::vector<bool>& integral = model_.task->integral;
     const bool has_integers = std::find(integral.begin(), integral.end(), true) != integral.end();
@@ -55,6 +72,7 @@ void QuadraticDescent::start(const Population& source, std::size_t row, double r
     prices_.assign(model_.functions(), 0.0);
     step_ = {std::vector<double>(model_.n_var()), prices_};
     taken_.clear();
+    former_.resize(0);
     rival_ = infinity;
     end_ = End::stalled;
     phase_ = Phase::done;
@@ -87,10 +105,51 @@ void QuadraticDescent::accept(const Population& batch, double rival) {
     for (std::size_t row = 0; row < batch.size(); ++row) {
         fenced_ |= std::isnan(batch.outputs(row, 0)) && batch.costs(row, 0) < invalid_cost;
     }
+    if (phase_ == Phase::checking) return judge_check(batch);
     if (phase_ == Phase::trying) return judge_trial(batch);
     if (phase_ == Phase::settling) return judge_settling(batch);
     differences_.accept(model_, batch, fenced_);
-    if (differences_.probes().rows() == 0) begin_step();
+    if (differences_.probes().rows() > 0) return;
+    if (steps_ == 0 && level_ == 0 && !is_precise_) return begin_check(batch);
+    begin_step();
+}
+
+void QuadraticDescent::begin_check(const Population& probes) {
+    std::fill(step_.move.begin(), step_.move.end(), 0.0);
+    for (std::size_t j = 0; j < model_.n_var(); ++j) {
+        for (std::size_t row = 0; row < probes.size() && !model_.is_integer(j); ++row) {
+            step_.move[j] += check_distance * (probes.variables(row, j) - model_.point()[j]) /
+                             model_.task->bounds.width(j);
+        }
+    }
+    if (dense::largest_magnitude(step_.move) == 0.0) return begin_step();
+    set_trial(model_.point(), step_.move);
+    phase_ = Phase::checking;
+}
+
+// Values that were rounded, or that come from an iterative solver, make short differences useless.
+void QuadraticDescent::judge_check(const Population& trial) {
+    bool changes = false;
+    bool agrees = true;
+    for (Index i = 0; i < model_.functions(); ++i) {
+        if (std::binary_search(model_.repeats.begin(), model_.repeats.end(), i)) continue;
+        double error = model_.value(i, trial, 0) - model_.value(i);
+        changes |= error != 0.0;
+        double terms = 0.0;
+        for (std::size_t j = 0; j < model_.n_var(); ++j) {
+            const double term = model_.slopes(i, j) * (trial.variables(0, j) - model_.point()[j]) /
+                                model_.task->bounds.width(j);
+            error -= term;
+            terms += std::abs(term);
+        }
+        const double rounding =
+            check_distance * static_cast<double>(model_.n_var()) * model_.rounding(i);
+        agrees &= !(std::abs(error) > check_share * terms + rounding);
+    }
+    is_precise_ = changes && agrees;
+    failed_checks_ = is_precise_ ? 0 : std::min(failed_checks_ + 1, most_failed_checks);
+    if (is_precise_) return begin_step();
+    change_level(Differences::first_coarse_level);
 }
 
 void QuadraticDescent::begin_slopes() {
@@ -105,6 +164,14 @@ void QuadraticDescent::begin_slopes() {
 
 void QuadraticDescent::begin_step() {
     if (goal_ == Goal::feasibility) std::fill_n(model_.slopes.data(), model_.n_var(), 0.0);
+    if (former_.size() != 0 && distance_outside(model_.centre) > flat_distance) {
+        is_wary_ = true;
+        model_.move_to(former_, 0);
+        former_.resize(0);
+        taken_.clear();
+        return begin_slopes();
+    }
+    former_.resize(0);
     if (!taken_.empty()) update_curvature();
     if (updates_ == 0) reset_curvature();
     taken_.clear();
@@ -119,11 +186,13 @@ void QuadraticDescent::begin_step() {
         step_.restores() || !is_ordinary(rival_) ? -infinity : merit() - expected_gain_ - rival_;
     const bool is_idle = step_.restores() ? expected_gain_ < least_restored * merit()
                                           : is_free && expected_gain_ < hopeless_share * trailing;
-    idle_steps_ = is_idle ? idle_steps_ + 1 : 0;
+    const bool creeps =
+        !is_free && !nears_jump_ && radius_ < creeping_differences * Differences::shortest(model_);
+    idle_steps_ = is_idle || creeps ? idle_steps_ + 1 : 0;
     const std::size_t most_steps = (trailing_steps + trailing_steps_each * model_.n_var()) *
                                    (step_.restores() || trailing > 0.0 ? 1 : leading_factor);
     if (idle_steps_ >= most_idle_steps) {
-        finish(step_.restores() ? End::infeasible : End::outdone);
+        finish(creeps ? End::stalled : (step_.restores() ? End::infeasible : End::outdone));
     } else if (steps_ > most_steps) {
         conclude();
     }
@@ -147,7 +216,8 @@ void QuadraticDescent::update_curvature() {
         if (step_.multipliers[i] == 0.0) continue;
         dense::add_scaled(change, step_.multipliers[i], model_.slopes.row(i));
     }
-    for (const Index j : model_.unprobed) change[j] = 0.0;
+    for (const Index j : model_.capped) change[j] = 0.0;
+    for (const Index j : model_.floored) change[j] = 0.0;
     bent_.resize(n);
     for (std::size_t j = 0; j < n; ++j) bent_[j] = dense::dot(curvature_.row(j), taken_);
     double assumed = dense::dot(taken_, bent_);
@@ -156,7 +226,8 @@ void QuadraticDescent::update_curvature() {
 
     // Curvature that is too high takes BFGS many steps to unlearn, so all of it is scaled down
     // (Al-Baali, 1998).
-    const double scale = std::clamp(found / assumed, updates_ == 0 ? 0.1 : 0.7, 1.0);
+    const double scale =
+        std::clamp(found / assumed, updates_ == 0 ? least_first_scale : least_scale, 1.0);
     for (double& value : curvature_.values()) value *= scale;
     for (double& value : bent_) value *= scale;
     assumed *= scale;
@@ -174,10 +245,6 @@ void QuadraticDescent::update_curvature() {
 
 void QuadraticDescent::take_step() {
     const Bounds& bounds = model_.task->bounds;
-    if (std::abs(agreement_ - 1) < 0.5 && !moves_integers()) {
-        agreed_ = true;
-        proven_level_ = std::min(proven_level_, level_);
-    }
     if (!step_.restores()) {
         taken_.assign(model_.point().begin(), model_.point().end());
         former_gradient_.assign(model_.n_var(), 0.0);
@@ -186,6 +253,8 @@ void QuadraticDescent::take_step() {
             dense::add_scaled(former_gradient_, step_.multipliers[i], model_.slopes.row(i));
         }
     }
+    if (!is_wary_ && distance_outside(model_.centre) <= flat_distance)
+        former_.assign(model_.centre);
     model_.move_to(candidate_, 0);
     for (std::size_t j = 0; j < taken_.size(); ++j) {
         taken_[j] = (model_.point()[j] - taken_[j]) / bounds.width(j);
@@ -193,20 +262,39 @@ void QuadraticDescent::take_step() {
     begin_slopes();
 }
 
+void QuadraticDescent::change_level(std::size_t level) {
+    level_ = level;
+    idle_steps_ = 0;
+    radius_ = std::max(radius_, fresh_radius);
+    if (updates_ == 0) std::fill(prices_.begin(), prices_.end(), 0.0);
+    begin_slopes();
+}
+
+bool QuadraticDescent::meets_jump() const noexcept {
+    const auto is_real = [&](Index variable) { return !model_.is_integer(variable); };
+    return std::any_of(model_.capped.begin(), model_.capped.end(), is_real) ||
+           std::any_of(model_.floored.begin(), model_.floored.end(), is_real);
+}
+
 void QuadraticDescent::finish(End end) {
     const bool is_near = distance_outside(model_.centre) < settling_distance;
     const bool may_lead = is_near && !(model_.value(0) > rival_);
-    // Longer differences are tried for the last digits, and where the slopes seem to be noise.
-    const bool is_blind = !agreed_ && level_ < proven_level_;
-    const bool wants_more = end == End::converged ? level_ == 0 : end == End::stalled;
-    if (level_ + 1 < Differences::levels && goal_ != Goal::feasibility &&
-        (is_blind || (may_lead && wants_more))) {
-        ++level_;
-        agreed_ = false;
-        idle_steps_ = 0;
-        radius_ = std::max(radius_, 1e-2);
-        if (is_blind || end == End::stalled) updates_ = 0;
-        return begin_slopes();
+    if (nears_jump_) {
+        end = End::converged;
+    } else if (goal_ != Goal::feasibility) {
+        const bool has_jump = level_ == 1 && end == End::converged && meets_jump();
+        if (may_lead && has_jump) {
+            nears_jump_ = true;
+            return change_level(0);
+        }
+        // Central differences give the last digits, show jumps, and at their longest smooth kinks.
+        const bool wants_more = end == End::stalled
+                                    ? may_lead || level_ == 0
+                                    : end == End::converged && may_lead && level_ == 0;
+        if (wants_more && level_ + 1 < Differences::levels) {
+            if (end == End::stalled) updates_ = 0;
+            return change_level(level_ + 1);
+        }
     }
     end_ = end;
     phase_ = Phase::done;
@@ -225,25 +313,33 @@ void QuadraticDescent::settle() {
     phase_ = Phase::done;
     if (is_feasible(model_.centre.costs(0, 0)) || corrections_ >= most_settlings) return;
     if (corrections_ == 0) error_ = first_margin;
-    const double inside = error_ * distance_outside(model_.centre);
+    aim_inside(error_ * distance_outside(model_.centre), error_);
+    correct(model_.centre);
+    phase_ = Phase::settling;
+}
+
+void QuadraticDescent::aim_inside(double distance, double roundings) {
     least_.resize(model_.functions());
     most_.resize(model_.functions());
     for (std::size_t i = 1; i < model_.functions(); ++i) {
-        const double margin = std::min(inside * model_.lengths[i] + error_ * model_.rounding(i),
-                                       0.5 * (model_.most(i) - model_.least(i)));
+        const double margin =
+            std::min(distance * model_.lengths[i] + roundings * model_.rounding(i),
+                     0.5 * (model_.most(i) - model_.least(i)));
         least_[i] = model_.least(i) + margin;
         most_[i] = model_.most(i) - margin;
     }
-    set_trial(model_.point(), planner_.correct(model_, model_.centre, least_, most_));
+}
+
+void QuadraticDescent::correct(const Population& from) {
+    set_trial(from.variables.row(0), planner_.correct(model_, from, least_, most_));
     ++corrections_;
-    phase_ = Phase::settling;
 }
 
 void QuadraticDescent::judge_settling(const Population& trial) {
     const double before = distance_outside(model_.centre);
     const double after = distance_outside(trial);
     if (trial.costs(0, 0) < invalid_cost && after < before) model_.move_to(trial, 0);
-    if (!(after < error_ * before)) error_ *= margin_growth;
+    if (!(after < std::min(error_, 0.5) * before)) error_ *= margin_growth;
     settle();
 }
 
@@ -257,7 +353,8 @@ void QuadraticDescent::serialize(StateArchive& archive) {
     choice(goal_, Goal::feasibility);
     choice(end_, End::stalled);
     archive.flag(fenced_);
-    archive.count(proven_level_, 0, Differences::levels);
+    archive.flag(is_precise_);
+    archive.count(failed_checks_, 0, most_failed_checks);
     model_.serialize(archive);
     if (done()) return;
     archive.require(model_.centre.size() == 1);
@@ -268,8 +365,8 @@ void QuadraticDescent::serialize(StateArchive& archive) {
     for (std::size_t* counter : {&steps_, &idle_steps_, &updates_, &corrections_}) {
         archive.count(*counter, 0, UINT32_MAX);
     }
-    for (bool* flag : {&agreed_, &shortened_}) archive.flag(*flag);
-    for (double* value : {&rival_, &expected_gain_, &agreement_, &error_}) archive.real(*value);
+    for (bool* flag : {&nears_jump_, &is_wary_, &shortened_}) archive.flag(*flag);
+    for (double* value : {&rival_, &expected_gain_, &error_}) archive.real(*value);
     archive.real(radius_, 0.0, 1.0);
     archive.reals(curvature_.values());
     const std::size_t n = model_.n_var();
@@ -283,9 +380,11 @@ void QuadraticDescent::serialize(StateArchive& archive) {
         values->resize(model_.functions());
         archive.reals(*values);
     }
-    candidate_.serialize(archive, 0, 1);
-    archive.require(candidate_.size() == 0 ||
-                    candidate_.constraints.columns() == model_.centre.constraints.columns());
+    for (Population* point : {&former_, &candidate_}) {
+        point->serialize(archive, 0, 1);
+        archive.require(point->size() == 0 ||
+                        point->constraints.columns() == model_.centre.constraints.columns());
+    }
 }
 
 }  // namespace evodiv

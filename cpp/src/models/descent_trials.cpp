@@ -14,13 +14,14 @@ namespace {
 // A trial's agreement is its gain as a share of the predicted one.
 constexpr double least_agreement = 1e-3;
 constexpr double poor_agreement = 0.25;
+constexpr double fair_agreement = 0.5;
 constexpr double good_agreement = 0.7;
 
 /// The radius after a good step, and after a failed one, as multiples of that step.
 constexpr double radius_growth = 2.0;
-constexpr double radius_shrinkage = 0.3;
-/// A shorter step is within the error of the slopes at each level of differences.
-constexpr double least_radius[Differences::levels] = {1e-9, 1e-11, 1e-7, 1e-5};
+constexpr double radius_shrinkage = 0.25;
+/// A shorter step is within the error of the slopes: for each level, in shortest differences.
+constexpr double least_radius[Differences::levels] = {0.2, 0.02, 100, 1e4};
 
 /// A constraint's price exceeds its multiplier, so that a step that reaches it gains something.
 constexpr double price_margin = 1.5;
@@ -31,9 +32,18 @@ constexpr double least_price = 0.1;
 constexpr std::size_t most_corrections = 4;
 /// Corrections go on while each leaves less than this share of the error.
 constexpr double converging_share = 0.6;
-/// Where infeasible points give no objective, a correction aims inside by this share of the error.
-constexpr double fenced_margin = 0.3;
-constexpr std::size_t most_fenced_corrections = 8;
+/// A correction must promise this share of the step's expected gain.
+constexpr double worthwhile_share = 0.1;
+/// A move that must end inside the constraints aims past them by this share of its distance.
+constexpr double entering_margin = 0.25;
+constexpr std::size_t most_fenced_corrections = 12;
+/// A distance under this is a rounding error, which no correction reduces steadily.
+constexpr double rounding_distance = 1e-14;
+
+/// Where no step succeeds, the point is an optimum if the slopes promise less than this share of
+/// their length, or than so many rounding errors. Otherwise it is a kink.
+constexpr double flat_share = 1e-5;
+constexpr double flat_roundings = 1e3;
 
 }  // namespace
 
@@ -97,6 +107,10 @@ bool QuadraticDescent::moves_integers() const noexcept {
     return false;
 }
 
+bool QuadraticDescent::is_first_trial() const noexcept {
+    return candidate_.size() == 0 && !shortened_;
+}
+
 void QuadraticDescent::set_trial(Span<const double> from, Span<const double> move) {
     const Bounds& bounds = model_.task->bounds;
     for (std::size_t j = 0; j < trial_.size(); ++j) {
@@ -112,22 +126,26 @@ void QuadraticDescent::update_prices() {
         const double floor =
             model_.lengths[i] > 0.0 ? least_price * slope / model_.lengths[i] : 0.0;
         const double needed = std::max(price_margin * std::abs(step_.multipliers[i]), floor);
-        const bool is_first = candidate_.size() == 0 && !shortened_;
-        prices_[i] = std::max(needed, is_first ? 0.5 * (prices_[i] + needed) : prices_[i]);
+        const bool falls = is_first_trial() && model_.lengths[i] > 0.0;
+        prices_[i] = std::max(needed, falls ? 0.5 * (prices_[i] + needed) : prices_[i]);
     }
 }
 
 void QuadraticDescent::plan_trial() {
     const Step before = step_;
+    // Steps that aim at the limits themselves would approach them from outside for ever.
+    const bool must_enter = goal_ == Goal::feasibility || std::isnan(model_.value(0));
+    const double outside = must_enter ? std::min(distance_outside(model_.centre), radius_) : 0.0;
+    aim_inside(entering_margin * outside, must_enter ? 1.0 : 0.0);
     const auto plan = [&](bool integers) {
-        planner_.plan(model_, curvature_, radius_, integers, step_);
+        planner_.plan(model_, least_, most_, curvature_, radius_, integers, step_);
         if (!step_.restores()) update_prices();
         expected_gain_ = predicted_gain();
     };
     plan(integer_tries_ > 0);
     if (integer_tries_ > 0 && !(moves_integers() && expected_gain_ > 0.0)) {
         // Slopes that leave the integers alone are hardly worth their probes.
-        if (candidate_.size() == 0 && !shortened_) --integer_tries_;
+        if (is_first_trial()) --integer_tries_;
         if (step_.restores() || !(expected_gain_ > 0.0)) plan(false);
     }
     if (step_.restores() && updates_ > 0 && distance_outside(model_.centre) == 0.0) {
@@ -155,24 +173,25 @@ void QuadraticDescent::plan_trial() {
 }
 
 void QuadraticDescent::judge_trial(const Population& trial) {
-    const double gain = gain_of(trial);
+    const bool is_barred = is_wary_ && trial.outputs(0, 1) > model_.centre.outputs(0, 1);
+    if (is_barred && try_to_get_inside(trial)) return;
+    const double gain = is_barred ? -infinity : gain_of(trial);
     const double agreement = gain / expected_gain_;
     const bool is_best =
         agreement > least_agreement && (candidate_.size() == 0 || gain > gain_of(candidate_));
     if (is_best) {
         candidate_.assign(trial);
-        agreement_ = agreement;
     }
-    if (agreement < good_agreement && try_correction(trial)) return;
+    if (agreement < good_agreement && !is_barred && try_correction(trial)) return;
     if (candidate_.size() == 0) return shorten_step();
 
     const double length = dense::largest_magnitude(step_.move);
     if (!is_best || agreement < poor_agreement) {
         radius_ = std::min(radius_, 0.5 * length);
-    } else if (agreement >= good_agreement) {
-        const bool may_go_further = length > 0.9 * radius_ && radius_ < 1.0 && !shortened_;
+    } else if (agreement > fair_agreement) {
+        const bool is_cut_short = length > 0.9 * radius_ && radius_ < 1.0;
         radius_ = std::clamp(radius_growth * length, radius_, 1.0);
-        if (may_go_further) return plan_trial();
+        if (is_cut_short && agreement >= good_agreement && !shortened_) return plan_trial();
     }
     take_step();
 }
@@ -180,8 +199,8 @@ void QuadraticDescent::judge_trial(const Population& trial) {
 // A second-order correction (Fletcher, 1982): the constraints that hold the step are taken back
 // to their predicted values, and the others to no worse than those.
 bool QuadraticDescent::try_correction(const Population& trial) {
-    const bool is_fenced_out = std::isnan(model_.value(0, trial, 0)) && !step_.restores();
-    if (corrections_ >= (is_fenced_out ? most_fenced_corrections : most_corrections)) return false;
+    if (std::isnan(model_.value(0, trial, 0)) && !step_.restores()) return try_to_get_inside(trial);
+    if (corrections_ >= most_corrections) return false;
     least_.resize(model_.functions());
     most_.resize(model_.functions());
     double error = 0.0;
@@ -198,28 +217,23 @@ bool QuadraticDescent::try_correction(const Population& trial) {
         hoped += prices_[i] * (model_.missed(i, model_.value(i)) - model_.missed(i, aim)) -
                  step_.multipliers[i] * (value - aim);
     }
-    const double length = dense::norm(step_.move);
-    if (is_fenced_out) {
-        if (error > length) return false;
-        const double growth = fenced_margin * std::pow(2.0, corrections_);
-        for (std::size_t i = 1; i < model_.functions(); ++i) {
-            const double margin =
-                std::min(growth * (error * model_.lengths[i] + model_.rounding(i)),
-                         0.5 * (model_.most(i) - model_.least(i)));
-            least_[i] = model_.least(i) + margin;
-            most_[i] = model_.most(i) - margin;
-        }
-    } else {
-        const double in_hand = std::max(gain_of(trial), 0.0);
-        const bool pays = step_.restores() || goal_ == Goal::feasibility ||
-                          hoped > in_hand + 0.1 * expected_gain_;
-        if (!pays || !(error > 0.0 && error < std::min(converging_share * error_, length))) {
-            return false;
-        }
-    }
+    const bool pays = step_.restores() || goal_ == Goal::feasibility ||
+                      hoped > std::max(gain_of(trial), 0.0) + worthwhile_share * expected_gain_;
+    const double limit = std::min(converging_share * error_, dense::norm(step_.move));
+    if (!pays || !(error > 0.0 && error < limit)) return false;
     error_ = error;
-    ++corrections_;
-    set_trial(trial.variables.row(0), planner_.correct(model_, trial, least_, most_));
+    correct(trial);
+    return true;
+}
+
+bool QuadraticDescent::try_to_get_inside(const Population& trial) {
+    const double distance = distance_outside(trial);
+    const double limit = std::min(converging_share * error_, dense::norm(step_.move));
+    const bool converges = distance < std::max(limit, rounding_distance);
+    if (corrections_ >= most_fenced_corrections || distance == 0.0 || !converges) return false;
+    error_ = distance;
+    aim_inside(entering_margin * distance, static_cast<double>(corrections_ + 1));
+    correct(trial);
     return true;
 }
 
@@ -239,12 +253,11 @@ void QuadraticDescent::shorten_step() {
         return plan_trial();
     }
     radius_ = radius_shrinkage * std::min(radius_, dense::largest_magnitude(step_.move));
-    if (radius_ >= least_radius[level_]) return plan_trial();
-    if (step_.restores()) return finish(End::infeasible);
-    // What the slopes still promise tells an optimum, where they are all error, from a kink.
-    const bool is_flat = expected_gain_ < 1e-5 * model_.lengths[0] * dense::norm(step_.move) ||
-                         expected_gain_ < 1e3 * model_.rounding(0);
-    finish(is_flat ? End::converged : End::stalled);
+    if (radius_ >= least_radius[level_] * Differences::shortest(model_)) return plan_trial();
+    const bool is_flat =
+        expected_gain_ < flat_share * model_.lengths[0] * dense::norm(step_.move) ||
+        expected_gain_ < flat_roundings * model_.rounding(0);
+    finish(is_flat && !step_.restores() ? End::converged : End::stalled);
 }
 
 }  // namespace evodiv

@@ -16,6 +16,8 @@ constexpr double difference_lengths[Differences::levels] = {1.5e-8, 5e-6, 1e-3, 
 constexpr double lengths_in_reach = 8.0;
 /// A little more tilt than needed keeps a probe off a wall that is curved or roughly known.
 constexpr double tilt_margin = 1.25;
+/// A rise of the objective is a jump if it is this many times any change that is not one.
+constexpr double jump_factor = 100.0;
 /// A constraint repeats a linear one if their values differ by less than this share of the terms.
 constexpr double repeat_share = 1e-13;
 
@@ -25,6 +27,12 @@ double size_of_variable(const LinearModel& model, std::size_t variable) {
     const double width = model.task->bounds.width(variable);
     const double share = std::abs(model.point()[variable]) / width;
     return share > 1.0 ? std::sqrt(share) : std::max(share, std::min(1 / width, 1.0));
+}
+
+/// The variable along which a direction runs, or else the number of variables.
+std::size_t axis_of(Span<const double> direction) {
+    return static_cast<std::size_t>(std::find(direction.begin(), direction.end(), 1.0) -
+                                    direction.begin());
 }
 
 }  // namespace
@@ -41,6 +49,14 @@ double Differences::length_along(const LinearModel& model,
     return std::min(
         difference_lengths[level_] * std::sqrt(squares / dense::dot(direction, direction)),
         difference_lengths[levels - 1]);
+}
+
+double Differences::shortest(const LinearModel& model) noexcept {
+    double least = 1.0;
+    for (std::size_t j = 0; j < model.n_var(); ++j) {
+        if (!model.is_integer(j)) least = std::min(least, size_of_variable(model, j));
+    }
+    return difference_lengths[0] * least;
 }
 
 double Differences::reach(const LinearModel& model) const noexcept {
@@ -65,14 +81,17 @@ void Differences::begin(LinearModel& model, std::size_t level, bool integers, bo
     std::vector<Index> real(directions_.rows());
     std::iota(real.begin(), real.end(), Index{0});
 
-    model.unprobed.clear();
+    model.capped.clear();
+    model.floored.clear();
     clear_rows(linear_, model.n_var());
     if (integers) model.add_linear_rows(model.point(), linear_);
     for (Index j = 0; j < model.n_var(); ++j) {
         if (!model.is_integer(j)) continue;
         const std::size_t before = probes_.rows();
         if (integers) add_integer_probes(model, j);
-        if (probes_.rows() == before) model.unprobed.push_back(j);
+        if (probes_.rows() > before) continue;
+        model.capped.push_back(j);
+        model.floored.push_back(j);
     }
     along_ = Matrix(directions_.rows(), model.functions(), not_measured);
     add_real_probes(model, real, 1.0);
@@ -168,17 +187,11 @@ void Differences::accept(LinearModel& model, const Population& evaluated, bool f
             if (!std::isfinite(along_(k, i))) along_(k, i) = sums_(k, i) - tilted;
             complete &= std::isfinite(along_(k, i)) || std::isnan(model.value(i));
         }
-        const Span<const double> direction = directions_.row(k);
-        const auto first = std::find(direction.begin(), direction.end(), 1.0) - direction.begin();
         if (complete || (!failed.empty() && failed.back() == k)) continue;
-        if (model.is_integer(static_cast<std::size_t>(first))) {
-            if (model.unprobed.size() < model.n_var()) {
-                model.unprobed.push_back(static_cast<Index>(first));
-            }
-        } else {
-            failed.push_back(k);
-        }
+        const std::size_t axis = axis_of(directions_.row(k));
+        if (!model.is_integer(axis)) failed.push_back(k);
     }
+    if (level_ > 0 && !fenced) find_jumps(model, evaluated);
     if (!is_retry_) find_repeats(model, evaluated);
     write_slopes(model);
     probes_.resize(0);
@@ -189,6 +202,38 @@ void Differences::accept(LinearModel& model, const Population& evaluated, bool f
     walls_.find(model, reach(model));
     if (fenced) walls_.add_constraints(model, reach(model));
     add_real_probes(model, failed, -1.0);
+}
+
+// A tariff or a failing simulation puts a step into the objective. It acts as a bound, and the
+// slope is taken on the other side.
+void Differences::find_jumps(LinearModel& model, const Population& evaluated) {
+    const auto rise = [&](std::size_t row) {
+        const double change = model.value(0, evaluated, row) - model.value(0);
+        return std::isnan(change) ? infinity : change;
+    };
+    // The two probes of a central difference are neighbours with opposite weights.
+    const auto is_pair = [&](std::size_t row) {
+        return probed_[row] == probed_[row + 1] && probed_[row] < directions_.rows() &&
+               weights_[row] == -weights_[row + 1];
+    };
+    double usual = model.rounding(0);
+    for (std::size_t row = 0; row + 1 < probed_.size(); ++row) {
+        if (!is_pair(row) || model.is_integer(axis_of(directions_.row(probed_[row])))) continue;
+        const double lesser = std::min(std::abs(rise(row)), std::abs(rise(row + 1)));
+        if (lesser < infinity) usual = std::max(usual, lesser);
+    }
+    for (std::size_t row = 0; row + 1 < probed_.size(); ++row) {
+        if (!is_pair(row)) continue;
+        const std::size_t axis = axis_of(directions_.row(probed_[row]));
+        const std::size_t high = rise(row) > rise(row + 1) ? row : row + 1;
+        const std::size_t low = 2 * row + 1 - high;
+        if (axis == model.n_var() || model.is_integer(axis) ||
+            !(rise(high) > jump_factor * usual && std::abs(rise(low)) <= usual)) {
+            continue;
+        }
+        (weights_[high] > 0.0 ? model.capped : model.floored).push_back(static_cast<Index>(axis));
+        along_(probed_[row], 0) = 2 * weights_[low] * rise(low);
+    }
 }
 
 // The rounding errors of such a constraint would look like slopes across an equality.

@@ -88,7 +88,8 @@ void LinearModel::serialize(StateArchive& archive) {
     lengths.resize(count);
     archive.reals(lengths);
     archive.indices(repeats, count, count);
-    archive.indices(unprobed, n_var(), n_var());
+    archive.indices(capped, 2 * n_var(), n_var());
+    archive.indices(floored, 2 * n_var(), n_var());
 }
 
 void clear_rows(LinearConstraints& rows, std::size_t columns) {

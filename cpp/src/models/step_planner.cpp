@@ -39,7 +39,8 @@ void StepPlanner::set_box(const LinearModel& model, Span<const double> from, dou
         program_.lower[j] = -std::clamp(below, 0.0, reach) / bounds.width(j);
         program_.upper[j] = std::clamp(above, 0.0, reach) / bounds.width(j);
     }
-    for (const Index j : model.unprobed) program_.lower[j] = program_.upper[j] = 0.0;
+    for (const Index j : model.capped) program_.upper[j] = 0.0;
+    for (const Index j : model.floored) program_.lower[j] = 0.0;
 }
 
 void StepPlanner::set_rows(const LinearModel& model, const Population& from,
@@ -55,15 +56,9 @@ void StepPlanner::set_rows(const LinearModel& model, const Population& from,
     model.add_linear_rows(from.variables.row(0), program_.rows);
 }
 
-void StepPlanner::plan(const LinearModel& model, const Matrix& curvature, double radius,
-                       bool integers, Step& step) {
-    least_.resize(model.functions());
-    most_.resize(model.functions());
-    for (std::size_t i = 1; i < model.functions(); ++i) {
-        least_[i] = model.least(i);
-        most_[i] = model.most(i);
-    }
-    set_rows(model, model.centre, least_, most_);
+void StepPlanner::plan(const LinearModel& model, Span<const double> least, Span<const double> most,
+                       const Matrix& curvature, double radius, bool integers, Step& step) {
+    set_rows(model, model.centre, least, most);
     if (!std::isnan(model.value(0))) {
         program_.hessian = curvature;
         program_.gradient.assign(model.slopes.row(0).begin(), model.slopes.row(0).end());

@@ -17,8 +17,12 @@ public:
     /// Level 0 takes the shortest forward differences. Higher ones take ever longer central
     /// differences, for the last digits and for values of limited precision.
     static constexpr std::size_t levels = 4;
+    static constexpr std::size_t first_coarse_level = 2;
 
     explicit Differences(const Task& task);
+
+    /// The shortest difference at level 0, as a share of the box.
+    [[nodiscard]] static double shortest(const LinearModel& model) noexcept;
 
     /// @param integers Whether to probe the integers too, by whole steps.
     /// @param fenced Whether infeasible points give no objective.
@@ -37,6 +41,7 @@ private:
     void add_integer_probes(LinearModel& model, Index variable);
     /// Adds a probe at `step`, whose change of value, times `weight`, adds to a direction's slope.
     void add_probe(const LinearModel& model, std::size_t direction, double weight);
+    void find_jumps(LinearModel& model, const Population& evaluated);
     void find_repeats(LinearModel& model, const Population& evaluated) const;
     void write_slopes(LinearModel& model) const;
 

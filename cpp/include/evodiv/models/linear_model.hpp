@@ -51,8 +51,10 @@ struct LinearModel {
     std::vector<double> lengths;
     /// The constraints that only repeat the task's linear ones, which are known exactly.
     std::vector<Index> repeats;
-    /// The integers whose slopes are unknown.
-    std::vector<Index> unprobed;
+    /// The variables that a step must not raise, and those that it must not lower: the objective
+    /// jumps up on that side, or they are integers whose slopes are unknown.
+    std::vector<Index> capped;
+    std::vector<Index> floored;
 };
 
 /// Empties `rows` and gives it that many columns.

@@ -60,10 +60,13 @@ public:
     void serialize(StateArchive& archive);
 
 private:
-    enum class Phase : std::size_t { done, probing, trying, settling };
+    enum class Phase : std::size_t { done, probing, checking, trying, settling };
 
     void begin_slopes();
+    void begin_check(const Population& probes);
+    void judge_check(const Population& trial);
     void begin_step();
+    void change_level(std::size_t level);
     void update_curvature();
     void reset_curvature();
     void plan_trial();
@@ -75,12 +78,20 @@ private:
     /// The farthest that a point lies outside a constraint, as a share of the box.
     [[nodiscard]] double distance_outside(const Population& point) const noexcept;
     [[nodiscard]] bool moves_integers() const noexcept;
+    [[nodiscard]] bool is_first_trial() const noexcept;
     void set_trial(Span<const double> from, Span<const double> move);
 
     void judge_trial(const Population& trial);
     [[nodiscard]] bool try_correction(const Population& trial);
+    [[nodiscard]] bool try_to_get_inside(const Population& trial);
+    /// Aims each constraint so far inside its limits, as a share of the box, plus so many rounding
+    /// errors.
+    void aim_inside(double distance, double roundings);
+    /// Makes the next trial a correction of `from` towards those aims.
+    void correct(const Population& from);
     void take_step();
     void shorten_step();
+    [[nodiscard]] bool meets_jump() const noexcept;
     void finish(End end);
     void settle();
     void judge_settling(const Population& trial);
@@ -96,14 +107,17 @@ private:
 
     /// Whether infeasible points give no objective.
     bool fenced_ = false;
-    /// The lowest level of differences whose slopes ever predicted a step well.
-    std::size_t proven_level_ = Differences::levels;
+    /// Whether a check has shown the values to be precise, and else how many checks have failed.
+    bool is_precise_ = false;
+    std::size_t failed_checks_ = 0;
 
     // The state of one descent.
 
     std::size_t level_ = 0;
-    /// Whether a step at this level went as predicted.
-    bool agreed_ = false;
+    /// Whether it is back at level 0, to get as near to a jump as it can.
+    bool nears_jump_ = false;
+    /// Whether it has retreated from a flat constraint, and so takes no step that adds violation.
+    bool is_wary_ = false;
     std::size_t steps_ = 0;
     /// Steps in a row that gained too little to matter.
     std::size_t idle_steps_ = 0;
@@ -118,15 +132,16 @@ private:
     /// The latest move that was taken, and the Lagrangian's gradient before it.
     std::vector<double> taken_;
     std::vector<double> former_gradient_;
+    /// The point before that move, if it is worth going back to.
+    Population former_;
 
     // The state of one step.
 
     Step step_;
     double expected_gain_ = 0.0;
     std::vector<double> trial_;
-    /// The best trial so far that gained something, or nobody, and its gain over the expected one.
+    /// The best trial so far that gained something, or nobody.
     Population candidate_;
-    double agreement_ = 0.0;
     bool shortened_ = false;
     std::size_t corrections_ = 0;
     /// How far the constraints were from their predictions before the latest correction.

@@ -26,12 +26,14 @@ public:
     /// @param curvature Of the Lagrangian.
     /// @param radius The most that a real variable may move. An integer may always move by 1.
     /// @param integers Whether they may move.
-    void plan(const LinearModel& model, const Matrix& curvature, double radius, bool integers,
-              Step& step);
+    /// @param least,most The values that each constraint should lie between; an entry for each
+    /// function.
+    void plan(const LinearModel& model, Span<const double> least, Span<const double> most,
+              const Matrix& curvature, double radius, bool integers, Step& step);
 
     /// Repair by gradients: the shortest move of the real variables that takes each constraint
     /// from its value at the only member of `from` to between `least` and `most`, or as near as
-    /// the model allows. Both have an entry for each function.
+    /// the model allows.
     const std::vector<double>& correct(const LinearModel& model, const Population& from,
                                        Span<const double> least, Span<const double> most);
 
@@ -51,8 +53,6 @@ private:
     QuadraticSolver solver_;
     Projection projection_;
     std::vector<double> move_;
-    std::vector<double> least_;
-    std::vector<double> most_;
 };
 
 }  // namespace evodiv

@@ -79,10 +79,10 @@ public:
     void propose(Population& batch, double /*progress*/) override {
         if (members_.size() == 0) {
             const double affordable =
-                context_.allowance / (10 * static_cast<double>(bounds_.size()));
-            size_ = context_.population != 0
-                        ? context_.population
-                        : static_cast<std::size_t>(std::clamp(affordable, 4.0, 100.0));
+                context_.allowance / (generations_each * static_cast<double>(bounds_.size()));
+            size_ = context_.population != 0 ? context_.population
+                                             : static_cast<std::size_t>(std::clamp(
+                                                   affordable, fewest_members, most_members));
             return sample_uniformly(batch, size_, bounds_, context_.random);
         }
         batch.resize(size_);
@@ -99,7 +99,7 @@ public:
         pool_.assign(batch);
         if (members_.size() == 0) pool_.append(context_.best);
         for (std::size_t row = 0; row < pool_.size(); ++row) make_whole(pool_.variables.row(row));
-        if (members_.size() == 0) schedule_.initial = 0.7 * typical_distance();
+        if (members_.size() == 0) schedule_.initial = first_threshold_share * typical_distance();
         for (std::size_t row = 0; row < parents_.size(); ++row) {
             const double before = members_.costs(parents_[row], 0);
             if (!is_ordinary(before) || !is_ordinary(batch.costs(row, 0))) continue;
@@ -138,8 +138,26 @@ public:
 private:
     static constexpr std::size_t seen_slots = 8192;
     static constexpr double least_threshold = 1e-9;
-    /// Tries for a child that is new, and how many new ones a trusted model chooses among.
+    /// The population is as large as leaves so many generations for each variable.
+    static constexpr double generations_each = 10;
+    static constexpr double fewest_members = 4;
+    static constexpr double most_members = 100;
+    /// The threshold begins at this share of the distance between random points.
+    static constexpr double first_threshold_share = 0.7;
+    static constexpr double threshold_end = 0.7;
+    static constexpr double mixing_share = 0.3;
+    /// Tries for a child that is new. The chance that a child changes one more integer rises after
+    /// the first few, since the near neighbours may all have been seen.
     static constexpr std::size_t most_tries = 12;
+    static constexpr std::size_t near_tries = 4;
+    static constexpr double near_chance = 0.2;
+    static constexpr double far_chance = 0.6;
+    /// A fully trusted model chooses among a child and so many rivals, and outweighs chance in the
+    /// hints by up to this factor.
+    static constexpr double most_rivals = 4;
+    static constexpr double strongest_steering = 2;
+    /// Real variables move by between this share of the box and all of it.
+    static constexpr double shortest_reach = 1e-2;
     /// A fraction under a half leaves an integer as it is, and only steers the repair.
     static constexpr double strongest_hint = 0.45;
 
@@ -174,7 +192,7 @@ private:
 
     void choose_child(Span<const double> parent, Span<double> chosen) {
         std::copy(parent.begin(), parent.end(), chosen.begin());
-        const auto wanted = 1 + static_cast<std::size_t>(4 * model_.trust());
+        const auto wanted = 1 + static_cast<std::size_t>(most_rivals * model_.trust());
         double least = infinity;
         std::size_t found = 0;
         for (std::size_t tries = 0; tries < most_tries && found < wanted; ++tries) {
@@ -199,9 +217,9 @@ private:
         const double typical =
             std::sqrt(inner_product(effects, effects) / static_cast<double>(effects.size()));
         const double steering =
-            typical > 0.0 ? 2 * model_.trust() * random.uniform() / typical : 0.0;
-        const bool mixes = random.chance(0.3);
-        const double reach = std::pow(1e-2, random.uniform());
+            typical > 0.0 ? strongest_steering * model_.trust() * random.uniform() / typical : 0.0;
+        const bool mixes = random.chance(mixing_share);
+        const double reach = std::pow(shortest_reach, random.uniform());
         for (const Index j : reals_) {
             const double from = mixes ? 0.5 * (parent[j] + mate[j]) : parent[j];
             const double pull = (1 - model_.trust()) * random.normal() - steering * effects[j];
@@ -221,8 +239,8 @@ private:
             }
         }
         std::size_t held = Polytope::no_variable;
-        // Where the near neighbours have all been seen, more integers change at once.
-        for (double more = mixes ? 0.0 : 1.0; random.chance(more); more = tries < 4 ? 0.2 : 0.6) {
+        for (double more = mixes ? 0.0 : 1.0; random.chance(more);
+             more = tries < near_tries ? near_chance : far_chance) {
             held = integers_[random.below(integers_.size())];
             const double span = bounds_.width(held) - 1;
             const double step = std::floor(std::pow(span, std::pow(random.uniform(), 2)));
@@ -246,7 +264,7 @@ private:
     std::size_t size_ = 2;
     Population members_;
     std::vector<Index> parents_;
-    ThresholdSchedule schedule_{0.0, 0.7};
+    ThresholdSchedule schedule_{0.0, threshold_end};
     double threshold_ = 0.0;
     Population pool_;
     std::vector<Index> seen_;

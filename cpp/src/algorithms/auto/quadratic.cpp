@@ -30,7 +30,7 @@ public:
         descent_.propose(batch);
     }
 
-    void accept(const Population& batch, double progress) override {
+    void accept(const Population& batch, double /*progress*/) override {
         if (descent_.done()) {
             begin_among(batch);
         } else {
@@ -40,11 +40,15 @@ public:
             const double left = (1 - context_.progress) * context_.budget;
             if (left < static_cast<double>(descent_.batch_size()) + closing_trials) {
                 descent_.conclude();
+            } else if (!is_feasible(context_.best_cost()) && !hurries_ &&
+                       context_.progress > hurry_from) {
+                hurries_ = true;
+                descent_.start(Population(descent_.latest()), 0, wide_radius, Goal::feasibility);
             } else if (nears_known_end()) {
                 descent_.abandon();
             }
         }
-        if (descent_.done()) review(progress);
+        if (descent_.done()) review();
     }
 
     [[nodiscard]] bool finished() const override { return finished_; }
@@ -57,7 +61,8 @@ public:
     void serialize(StateArchive& archive) override {
         descent_.serialize(archive);
         ends_.serialize(archive, 0, most_ends);
-        for (bool* flag : {&began_, &finished_, &is_proven_, &holds_integers_}) archive.flag(*flag);
+        for (bool* flag : {&began_, &finished_, &is_proven_, &holds_integers_, &hurries_})
+            archive.flag(*flag);
         archive.real(record_);
         archive.real(spread_, 0.0, 1.0);
         archive.count(descents_, 0, SIZE_MAX);
@@ -78,11 +83,18 @@ private:
     /// A smaller relative gain is the same optimum again.
     static constexpr double least_gain = 1e-7;
     /// Fruitless descents after which the stage ends, besides as many as the fruitful ones took.
+    /// They are few if no descent has converged on the best point, as at a kink.
     static constexpr std::size_t patience = 40;
+    static constexpr std::size_t unproven_patience = 10;
+    /// A start is chosen among candidates that cost about as much as one or two steps.
+    static constexpr std::size_t fewest_candidates = 16;
+    static constexpr double hop_share = 0.6;
+    /// From this progress on, a run without a feasible point puts the objective aside.
+    static constexpr double hurry_from = 0.75;
 
     [[nodiscard]] std::size_t n_var() const noexcept { return context_.task.n_var(); }
     [[nodiscard]] std::size_t candidates() const noexcept {
-        return std::max(context_.population, static_cast<std::size_t>(4) + n_var() / 2);
+        return std::max(context_.population, fewest_candidates + n_var() / 2);
     }
 
     void begin_from_best() {
@@ -114,7 +126,7 @@ private:
         sample_uniformly(batch, candidates(), bounds, random);
         spread_ = 0.0;
         holds_integers_ = false;
-        if (!is_ordinary(context_.best_cost()) || !random.chance(0.5)) return;
+        if (!is_ordinary(context_.best_cost()) || !random.chance(hop_share)) return;
         spread_ = wide_radius * std::pow(shortest_hop / wide_radius, random.uniform());
         holds_integers_ = !integers_.empty() && random.coin();
         const bool is_sparse = random.coin();
@@ -165,7 +177,7 @@ private:
 
     [[nodiscard]] bool nears_known_end() const {
         const Span<const double> point = descent_.latest().variables.row(0);
-        const double limit = 0.01 * 0.01 * static_cast<double>(n_var());
+        const double limit = same_basin * same_basin * static_cast<double>(n_var());
         for (std::size_t row = 0; row < ends_.size(); ++row) {
             double squares = 0.0;
             for (std::size_t j = 0; j < n_var() && squares < limit; ++j) {
@@ -182,7 +194,10 @@ private:
     }
 
     /// Learns from a descent that has ended, and judges whether more of them would pay.
-    void review(double progress) {
+    void review() {
+        if (hurries_ && is_feasible(context_.best_cost()) && !is_feasible(record_)) began_ = false;
+        // A start without values has taught nothing, and has cost little.
+        if (descent_.latest().costs(0, 0) >= invalid_cost && is_ordinary(record_)) return;
         ++descents_;
         const Population& end = descent_.latest();
         const bool converged = descent_.end() == QuadraticDescent::End::converged;
@@ -201,8 +216,7 @@ private:
             const bool is_full = ends_.size() == most_ends;
             ends_.replace(is_full ? descents_ % most_ends : ends_.size() - 1, end, 0);
         }
-        finished_ = descents_ > patience + 2 * last_fruitful_ ||
-                    (!is_proven_ && descents_ >= 2 && progress >= 0.2);
+        finished_ = descents_ > (is_proven_ ? patience : unproven_patience) + 2 * last_fruitful_;
     }
 
     StageContext& context_;
@@ -212,6 +226,9 @@ private:
     Population ends_;
     bool began_ = false;
     bool finished_ = false;
+    /// Whether a descent has put the objective aside, since the run has yet to find a feasible
+    /// point.
+    bool hurries_ = false;
     /// The best cost before the present descent, and whether a descent converged there.
     double record_ = infinity;
     bool is_proven_ = false;

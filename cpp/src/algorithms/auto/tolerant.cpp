@@ -17,11 +17,12 @@ namespace {
 
 /// Differential evolution after L-SHADE (Tanabe and Fukunaga, 2014), under a shrinking tolerance
 /// for violation and with repair by gradients, as in the epsilon-DE of Takahama and Sakai (2006).
+/// It begins without the best point so far, which would draw the population into its basin.
 class TolerantStage final : public Stage {
 public:
     explicit TolerantStage(StageContext& context)
         : context_(context),
-          tolerance_(context.task, 0.6),
+          tolerance_(context.task, tolerance_end),
           members_(context.task.empty_population()),
           trials_(members_) {
         if (can_descend(context.task) && context.uses(Auto::Part::repair)) {
@@ -45,8 +46,7 @@ public:
     void accept(const Population& batch, double progress) override {
         if (members_.size() == 0) {
             members_.assign(batch);
-            tolerance_.learn(batch, 0.2);
-            // The best point so far would draw the population into its basin, so it stays out.
+            tolerance_.learn(batch, first_tolerated);
         } else if (is_repairing()) {
             repair_credit_ -= static_cast<double>(batch.size());
             repair_->accept(batch, infinity);
@@ -94,6 +94,19 @@ private:
     enum Parameter : std::size_t { factor, rate };
 
     static constexpr std::size_t fewest = 4;
+    /// The population begins at `growth` times the root of the allowance, and shrinks linearly.
+    static constexpr double growth = 0.7;
+    static constexpr double most_size = 1000;
+    static constexpr double last_size = 8;
+    /// Trials move towards this best share of the members, and at the end half of it, as in jSO.
+    static constexpr double leading_share = 0.25;
+    /// The share of the first members that the tolerance admits, as in Takahama and Sakai, and the
+    /// progress at which it reaches 0.
+    static constexpr double first_tolerated = 0.2;
+    static constexpr double tolerance_end = 0.6;
+    /// Evaluations for repairs, for each trial that fails on its violation.
+    static constexpr double repair_share = 0.2;
+    static constexpr double repair_radius = 0.3;
     /// Generations without a strict improvement after which equal costs mean convergence.
     static constexpr std::size_t patience = 20;
 
@@ -101,8 +114,8 @@ private:
 
     [[nodiscard]] std::size_t first_size() const {
         if (context_.population != 0) return context_.population;
-        const auto wanted =
-            static_cast<std::size_t>(std::clamp(0.7 * std::sqrt(context_.allowance), 12.0, 1000.0));
+        const auto wanted = static_cast<std::size_t>(
+            std::clamp(growth * std::sqrt(context_.allowance), last_size, most_size));
         return std::min(wanted, max_population_values / 10 / context_.task.n_var());
     }
 
@@ -114,7 +127,7 @@ private:
         const Span<double> used = history_.used(target);
         used[factor] = positive_cauchy(random, centres[factor], 0.1);
         used[rate] = std::clamp(random.normal(centres[rate], 0.1), 0.0, 1.0);
-        const double leading = 0.25 * (1 - 0.5 * progress) * static_cast<double>(size);
+        const double leading = leading_share * (1 - 0.5 * progress) * static_cast<double>(size);
         const Index plus = random.below_except(size, target);
         const MatrixView points = members_.variables;
         const Span<const double> from = points.row(target);
@@ -152,17 +165,17 @@ private:
         // Few trials are tolerated where the feasible region is thin, and repair is needed there.
         const Span<const double> costs = trials_.costs.values();
         const auto rejected = std::count_if(costs.begin(), costs.end(), std::not_fn(is_feasible));
-        repair_credit_ += 0.2 * static_cast<double>(rejected);
+        repair_credit_ += repair_share * static_cast<double>(rejected);
         repaired_ = context_.random.below(batch.size());
         if (repair_credit_ <= 0.0 || is_feasible(costs[repaired_])) return;
-        repair_->start(batch, repaired_, 0.3, QuadraticDescent::Goal::feasibility);
+        repair_->start(batch, repaired_, repair_radius, QuadraticDescent::Goal::feasibility);
     }
 
     void sort_and_shrink(double progress) {
         level_ = context_.uses(Auto::Part::tolerance) ? tolerance_.at(progress) : 0.0;
         tolerance_.relax(members_, level_);
         const auto first = static_cast<double>(first_size_);
-        const double last = context_.population == 0 ? std::min(8.0, first) : first;
+        const double last = context_.population == 0 ? std::min(last_size, first) : first;
         const auto size = static_cast<std::size_t>(first + (last - first) * progress);
         trials_.assign(
             members_,
