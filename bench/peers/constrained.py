@@ -3,10 +3,13 @@
 A local solver returns when it has converged, and is then called again from a new random point.
 """
 
+import functools
 import warnings
 
 import numpy as np
 from scipy import optimize
+
+STEP = np.sqrt(np.finfo(float).eps)
 
 
 class UnitProblem:
@@ -54,10 +57,52 @@ def _descend(problem, seed, method, band, options):
         )
 
 
+def _examine(problem, units):
+    """For each row of `units`: the objective, the inequalities, and the equalities."""
+    F, G, H, _ = problem.examine(problem.bounds[:, 0] + np.ptp(problem.bounds, axis=1) * units)
+    return F, G, H
+
+
 def slsqp(problem, budget, seed):
+    """SLSQP on scipy's forward differences, taken in one batch since that is much quicker."""
     # Every other start may use the tolerance of the equalities, as `auto` does.
     band = 0.999999 * problem.equality_tolerance * (seed % 2)
-    _descend(problem, seed, "SLSQP", band, {"maxiter": 100, "ftol": 1e-12})
+
+    def sides(units):
+        """The objective, then what must be at least 0, and apart from them what must be 0."""
+        F, G, H = _examine(problem, units)
+        if band:
+            return np.hstack([F, -G, band - H, band + H]), H[:, :0]
+        return np.hstack([F, -G]), H
+
+    @functools.lru_cache(maxsize=4)
+    def values(key):
+        return [part[0] for part in sides(np.frombuffer(key)[None])]
+
+    @functools.lru_cache(maxsize=1)
+    def slopes(key):
+        unit = np.frombuffer(key)
+        steps = np.where(unit + STEP > 1, -STEP, STEP)
+        probed = sides(unit + np.diag(steps))
+        return [(part - here).T / steps for part, here in zip(probed, values(key), strict=True)]
+
+    def part(source, side, rows):
+        return lambda unit: source(unit.tobytes())[side][rows].copy()
+
+    constraints = [
+        {"type": kind, "fun": part(values, side, rows), "jac": part(slopes, side, rows)}
+        for kind, side, rows in (("ineq", 0, slice(1, None)), ("eq", 1, slice(None)))
+    ]
+    with warnings.catch_warnings(action="ignore"):
+        optimize.minimize(
+            part(values, 0, 0),
+            np.random.default_rng(seed).random(problem.n_var),
+            jac=part(slopes, 0, 0),
+            method="SLSQP",
+            bounds=optimize.Bounds(0, 1),
+            constraints=constraints,
+            options={"maxiter": 100, "ftol": 1e-12},
+        )
 
 
 def cobyqa(problem, budget, seed):
@@ -66,15 +111,26 @@ def cobyqa(problem, budget, seed):
 
 
 def scipy_de(problem, budget, seed):
-    unit = UnitProblem(problem)
+    """scipy's differential evolution, a generation at a time."""
+    known = {}
+
+    def constraints(units):
+        rows = np.atleast_2d(units.T)
+        F, G, H = _examine(problem, rows)
+        known.clear()
+        known.update(zip(map(bytes, rows.copy(order="C")), F[:, 0], strict=True))
+        return np.hstack([G, np.abs(H) - problem.equality_tolerance]).T
+
     with warnings.catch_warnings(action="ignore"):
         optimize.differential_evolution(
-            unit.objective,
-            unit.bounds,
-            constraints=unit.constraints(np.full(problem.n_var, 0.5), problem.equality_tolerance),
+            lambda units: np.array([known[bytes(row)] for row in units.T.copy(order="C")]),
+            [(0, 1)] * problem.n_var,
+            constraints=optimize.NonlinearConstraint(constraints, -np.inf, 0),
             popsize=5 if budget < 1000 * problem.n_var else 15,
             maxiter=budget,
             tol=0,
             polish=False,
+            vectorized=True,
+            updating="deferred",
             rng=seed,
         )
