@@ -16,7 +16,8 @@ def _in_unit_box(problem):
 
 
 def _starts(n_var, seed):
-    """Yield random starting points for ever, away from the bounds."""
+    """Yield the centre, where `auto` starts too, and then random points for ever."""
+    yield np.full(n_var, 0.5)
     random = np.random.default_rng(seed)
     while True:
         yield random.uniform(0.1, 0.9, n_var)
@@ -89,3 +90,18 @@ def optuna_tpe(problem, budget, seed):
 
 def optuna_gp(problem, budget, seed):
     _optuna(problem, budget, lambda kinds: kinds.GPSampler(seed=seed, deterministic_objective=True))
+
+
+def cma_mean(problem, budget, seed):
+    """Answer with the mean of CMA-ES, whose population of 40 averages the noise."""
+    import cma
+
+    lower, upper = np.asarray(problem.bounds, dtype=float).T
+    options = {"bounds": [0, 1], "popsize": 40, "seed": seed + 1, "verbose": -9}
+    search = cma.CMAEvolutionStrategy(np.full(len(lower), 0.5), 0.25, options)
+    for _ in range(budget // 40):
+        points = search.ask()
+        values = problem.evaluate(lower + np.array(points) * (upper - lower))
+        search.tell(points, values[:, 0].tolist())
+    problem.answer = lower + search.result.xfavorite * (upper - lower)
+    return problem.answer
