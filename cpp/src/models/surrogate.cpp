@@ -13,8 +13,15 @@ namespace {
 constexpr double penalty_over_multiplier = 2.0;
 constexpr double least_penalty = 1.0;
 constexpr double greatest_price = 1e100;
+/// The best point of an equality lies at the edge of its tolerance, which a model must not cross.
+constexpr double used_tolerance = 0.99;
 /// The model of failures is 1 at a failed point and 0 at the others, and must stay below this.
 constexpr double tolerated_failure = 0.4;
+
+/// What a small rise from `level` is in values.
+double value_step(const Kriging& model, double level) {
+    return model.value(level + 0.01) - model.value(level);
+}
 
 bool models_each_constraint(const Population& points) {
     const std::size_t count = points.constraints.columns();
@@ -30,7 +37,7 @@ Surrogate::Surrogate(const Task& task, const ModelSettings& objective_settings)
 
 void Surrogate::make_limits(std::size_t constraints) {
     ModelSettings smooth;
-    smooth.quadratic = true;
+    smooth.quadratic = smooth.warps = true;
     limits_.assign(constraints, {GaussianProcess(task_.n_var(), smooth)});
     limits_.push_back({GaussianProcess(task_.n_var())});
     prices_.assign(constraints, -1.0);
@@ -96,7 +103,10 @@ void Surrogate::fit_limit(const Population& window, std::size_t index, std::size
         for (std::size_t row = 0; row < window.size(); ++row) {
             values_[row] = window.constraints(row, index);
         }
-        if (index + window.equalities >= prices_.size()) lowest = 0.0;
+        if (index + window.equalities >= prices_.size()) {
+            highest = used_tolerance * task_.equality_tolerance;
+            lowest = -highest;
+        }
     } else {
         // A total violation is 0 all over the feasible region. A negative value there lets the
         // model cross 0 at its edge.
@@ -111,7 +121,7 @@ void Surrogate::fit_limit(const Population& window, std::size_t index, std::size
     limit.fitted = needed && fit_known(limit.model, window, steps);
     if (!limit.fitted) return;
     limit.highest = limit.model.kriging().level(highest);
-    limit.lowest = lowest == 0.0 ? limit.highest : -infinity;
+    limit.lowest = lowest > -infinity ? limit.model.kriging().level(lowest) : -infinity;
 }
 
 void Surrogate::fit(const Population& window, std::size_t steps) {
@@ -126,16 +136,14 @@ void Surrogate::fit(const Population& window, std::size_t steps) {
     for (std::size_t index = 0; index < limits_.size(); ++index) {
         fit_limit(window, index, steps);
         if (index == constraints || !limits_[index].fitted) continue;
-        first_violations_[index] =
-            limits_[index].model.kriging().level(violation(window, 0, index)) -
-            limits_[index].highest;
+        const Kriging& levels = limits_[index].model.kriging();
+        first_violations_[index] = levels.level(violation(window, 0, index)) - levels.level(0.0);
     }
     set_penalties(std::vector<double>(limits_.size(), 0.0));
 }
 
 void Surrogate::set_penalties(Span<const double> multipliers) {
-    const Kriging& levels = objective_.kriging();
-    const double worth = levels.value(first_level_ + 0.01) - levels.value(first_level_);
+    const double worth = value_step(objective_.kriging(), first_level_);
     bar_ = first_level_;
     for (std::size_t index = 0; index < limits_.size(); ++index) {
         Limit& limit = limits_[index];
@@ -144,7 +152,7 @@ void Surrogate::set_penalties(Span<const double> multipliers) {
             std::max(penalty_over_multiplier * std::abs(multipliers[index]), least_penalty);
         bar_ += limit.penalty * first_violations_[index];
         if (index == prices_.size()) continue;
-        const double unit = limit.model.kriging().value(0.01) - limit.model.kriging().value(0.0);
+        const double unit = value_step(limit.model.kriging(), limit.highest);
         const double price = limit.penalty * worth / unit;
         prices_[index] = price >= 0.0 ? std::min(price, greatest_price) : -1.0;
     }

@@ -11,7 +11,7 @@ namespace evodiv {
 
 struct ModelSettings {
     /// Whether the model may fit a `Warp` of the values, chosen by likelihood. It then also trusts
-    /// high values less than low ones. That suits a cost to minimise, and no constraint.
+    /// high values less than low ones, which suits a function whose low values matter most.
     bool warps = false;
     /// Whether noise is expected. A model finds noise without this too, but needs more evidence.
     bool noisy = false;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "constrained.hpp"
 #include "model_stages.hpp"
 #include "turn.hpp"
 
@@ -15,8 +16,8 @@ inline constexpr double most_variables = 50;
 /// Models choose every point up to so many evaluations for each variable, within these limits.
 /// They take about a millisecond for each, and gain less and less over CMA-ES.
 inline constexpr double leading_each = 100;
-inline constexpr double leading_each_if_noisy = 40;
-inline constexpr double leading_each_if_constrained = 40;
+/// Under noise or constraints, the stages without models catch up sooner.
+inline constexpr double leading_each_if_harder = 40;
 inline constexpr double least_leading_limit = 300;
 inline constexpr double most_leading_limit = 1000;
 /// Up to this budget, they screen offspring.
@@ -40,11 +41,11 @@ inline bool can_model(const Situation& now) {
     return now.context.uses(Auto::Part::models) && now.n_var() <= most_variables;
 }
 inline bool models_lead(const Situation& now) {
-    const double each = noisy(now)               ? leading_each_if_noisy
-                        : now.task().constrained ? leading_each_if_constrained
-                                                 : leading_each;
-    const double limit = std::clamp(each * now.n_var(), least_leading_limit, most_leading_limit);
-    return can_model(now) && now.task().optima == 0 && now.context.budget <= limit;
+    const bool constrained = now.task().constrained;
+    const double each = noisy(now) || constrained ? leading_each_if_harder : leading_each;
+    const double least = constrained ? least_leading_limit / 2 : least_leading_limit;
+    return can_model(now) && now.task().optima == 0 && !ties_integers(now.task()) &&
+           now.context.budget <= std::clamp(each * now.n_var(), least, most_leading_limit);
 }
 inline bool models_screen(const Situation& now) {
     return can_model(now) && now.context.uses(Auto::Part::screening) && !now.task().constrained &&
