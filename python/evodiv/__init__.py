@@ -5,6 +5,8 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from evodiv import _core
+from evodiv import interop as interop
+from evodiv import problems as problems
 from evodiv._problem.constraints import LinearConstraint
 from evodiv._problem.outcome import Outcome
 from evodiv._problem.problem import Problem
@@ -20,11 +22,9 @@ from evodiv._support.moved import keep_old_names as _keep_old_names
 if TYPE_CHECKING:
     from evodiv import algorithms as algorithms
     from evodiv import indicators as indicators
-    from evodiv import interop as interop
     from evodiv import menu as menu
     from evodiv import operators as operators
     from evodiv import plot as plot
-    from evodiv import problems as problems
     from evodiv import replacement as replacement
     from evodiv import study as study
     from evodiv import weights as weights
@@ -59,11 +59,9 @@ _keep_old_names()
 _SUBMODULES = (
     "algorithms",
     "indicators",
-    "interop",
     "menu",
     "operators",
     "plot",
-    "problems",
     "replacement",
     "study",
     "weights",

@@ -12,6 +12,7 @@ import numpy as np
 
 from evodiv import _core
 from evodiv._problem.problem import Problem
+from evodiv._problem.resolving import register_source
 from evodiv._problem.transformed import Transformed
 from evodiv._support.arrays import FloatArray, as_count, as_options
 from evodiv._support.loading import load
@@ -155,3 +156,16 @@ def _installed_cec_data(name: str) -> str | None:
     if package is None or package.origin is None:
         return None
     return str(Path(package.origin).with_name("cec_input_data"))
+
+
+def _of_reference(name: str, n_obj: Any) -> Any:
+    """What `minimize` takes a text for: an object in a file, or a built-in problem."""
+    if ":" in name:
+        return load(name)
+    problem = get(name)
+    if n_obj is None or as_count(n_obj, "n_obj", highest=_core.max_objectives) == problem.n_obj:
+        return problem
+    return get(name, n_obj=n_obj)
+
+
+register_source(lambda given: isinstance(given, str), _of_reference)

@@ -2,15 +2,31 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from evodiv import _core
 from evodiv._problem.bounds import as_bounds
 from evodiv._problem.problem import Problem
 from evodiv._problem.spaces import as_space
 from evodiv._support.arrays import as_count, as_flags
+
+
+class _Source(NamedTuple):
+    recognises: Callable[[Any], bool]
+    convert: Callable[[Any, Any], Any]
+
+
+_SOURCES: list[_Source] = []
+
+
+def register_source(recognises: Callable[[Any], bool], convert: Callable[[Any, Any], Any]) -> None:
+    """Let `as_problem` take another kind of thing, by ``convert(thing, n_obj or None)``.
+
+    One source may make what another converts, as when a file holds a problem of pymoo.
+    """
+    _SOURCES.append(_Source(recognises, convert))
 
 
 def as_problem(fun: Any, bounds: Any = None, **details: Any) -> Problem:
@@ -21,15 +37,10 @@ def as_problem(fun: Any, bounds: Any = None, **details: Any) -> Problem:
     constraints, integrality or senses.
     """
     given = {name: value for name, value in details.items() if value is not None}
-    if isinstance(fun, str):
-        from evodiv import problems
-
-        sizes = {"n_obj": given["n_obj"]} if "n_obj" in given else {}
-        fun = problems.load(fun) if ":" in fun else _named(fun, **sizes)
-    if library := _library_of(fun):
-        from evodiv import interop
-
-        fun = interop.from_pymoo(fun) if library == "pymoo" else interop.from_pygmo(fun)
+    unused = list(_SOURCES)
+    while source := next((each for each in unused if each.recognises(fun)), None):
+        fun = source.convert(fun, given.get("n_obj"))
+        unused.remove(source)
     if not isinstance(fun, Problem):
         return Problem(fun, bounds, **given)
     if as_count(given.pop("n_obj", fun.n_obj), "n_obj") != fun.n_obj:
@@ -48,7 +59,8 @@ def as_problem(fun: Any, bounds: Any = None, **details: Any) -> Problem:
 
 def is_problem(candidate: object) -> bool:
     """Whether this is a whole problem, ours or of pymoo or pygmo, and not just a function."""
-    return isinstance(candidate, Problem) or _library_of(candidate) is not None
+    recognised = any(source.recognises(candidate) for source in _SOURCES)
+    return isinstance(candidate, Problem) or (recognised and not isinstance(candidate, str))
 
 
 def _are_those_of(problem: Problem, bounds: Any) -> bool:
@@ -56,25 +68,3 @@ def _are_those_of(problem: Problem, bounds: Any) -> bool:
     if space is None and problem.space is None:
         return np.array_equal(as_bounds(bounds), problem.bounds)
     return space == problem.space
-
-
-def _library_of(fun: object) -> str | None:
-    """Return "pymoo" or "pygmo" for a problem of that library, without importing either."""
-    modules = {ancestor.__module__ for ancestor in type(fun).__mro__}
-    if "pymoo.core.problem" in modules:
-        return "pymoo"
-    if "pygmo.core" in modules or (hasattr(fun, "fitness") and hasattr(fun, "get_bounds")):
-        return "pygmo"
-    return None
-
-
-def _named(name: str, **sizes: Any) -> Problem:
-    from evodiv import problems
-
-    problem = problems.get(name)
-    if (
-        not sizes
-        or as_count(sizes["n_obj"], "n_obj", highest=_core.max_objectives) == problem.n_obj
-    ):
-        return problem
-    return problems.get(name, **sizes)

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from evodiv._problem.resolving import as_problem, is_problem
-from evodiv.interop._pygmo import from_pygmo, to_pygmo
-from evodiv.interop._pymoo import from_pymoo, to_pymoo
+from evodiv._problem.resolving import as_problem, is_problem, register_source
+from evodiv.interop._pygmo import from_pygmo, is_pygmo, to_pygmo
+from evodiv.interop._pymoo import from_pymoo, is_pymoo, to_pymoo
 from evodiv.interop._scipy import differential_evolution
 
 if TYPE_CHECKING:
@@ -19,6 +19,9 @@ __all__ = [
     "to_pygmo",
     "to_pymoo",
 ]
+
+register_source(is_pymoo, lambda problem, n_obj: from_pymoo(problem))
+register_source(is_pygmo, lambda problem, n_obj: from_pygmo(problem))
 
 
 def __getattr__(name: str) -> Any:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from evodiv._problem.problem import Problem
+from evodiv._problem.spaces import Real, Simplex
 from evodiv._support.arrays import FloatArray, as_matrix
 
 
@@ -16,14 +17,19 @@ class Exported:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.integral = np.array(problem.integrality)
+        if problem.space is not None and problem.space.lone:
+            self.integral |= not isinstance(next(iter(problem.space.values())), Real | Simplex)
         self.signs = np.where(problem.maximize, -1.0, 1.0)
         lower, upper = problem.bounds.T
         self.lower = np.where(self.integral, np.ceil(lower), lower)
         self.upper = np.where(self.integral, np.floor(upper), upper)
 
     def assess(self, X: Any) -> tuple[FloatArray, FloatArray]:
-        points = as_matrix(X, "X")
-        values, violation = self.problem.assess(np.where(self.integral, points.round(), points))
+        points = list(X)
+        if not isinstance(points[0], dict):
+            rows = as_matrix(X, "X")
+            points = np.where(self.integral, rows.round(), rows)  # type: ignore[assignment]
+        values, violation = self.problem.assess(points)
         return values * self.signs, violation
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Exported:

@@ -2,31 +2,32 @@
 
 from __future__ import annotations
 
-import math
 import threading
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
-from optuna.distributions import BaseDistribution, CategoricalDistribution
+from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
 from optuna.samplers import BaseSampler, RandomSampler
-from optuna.search_space import IntersectionSearchSpace
 from optuna.study import Study, StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from evodiv import algorithms
+from evodiv._problem.spaces import Choice, Integer, Real, Space
 from evodiv._run.optimizer import Optimizer
 from evodiv._support.arrays import as_count
 
-if TYPE_CHECKING:
-    from collections.abc import Sequence
+Distributions = dict[str, BaseDistribution]
 
-Space = dict[str, BaseDistribution]
+# A lock-step algorithm waits this long, in trials, for one that may never report.
+_MOST_TURNED_AWAY = 20
 
 
 class OptunaSampler(BaseSampler):
-    """Samples the parameters that all completed trials share; any others are drawn at random.
+    """Searches the parameters that the study's completed trials have had.
 
-    The trials that a study already has are the starting points, so it can be continued.
+    The trials that a study already has, and those of other processes, count as known points. A
+    parameter is drawn at random only until a trial with it has completed, or if its range varies.
 
     Parameters
     ----------
@@ -56,7 +57,6 @@ class OptunaSampler(BaseSampler):
         self._algorithm = algorithms.get(algorithm) if isinstance(algorithm, str) else algorithm
         self._seeds = np.random.default_rng(seed)
         self._random = RandomSampler(int(self._seeds.integers(2**32)))
-        self._shared_space = IntersectionSearchSpace()
         self._search: _Search | None = None
         self._lock = threading.Lock()
 
@@ -65,20 +65,36 @@ class OptunaSampler(BaseSampler):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=threading.Lock())
+        if not hasattr(self._search, "study"):
+            self._search = None  # An earlier release wrote it. The study still has every trial.
 
-    def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Space:
+    def reseed_rng(self) -> None:
+        """Make this copy's draws differ from those of the other copies."""
+        self._seeds = np.random.default_rng()
+        self._random.reseed_rng()
+
+    def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Distributions:
         with self._lock:
-            shared = self._shared_space.calculate(study)
-        return {name: each for name, each in shared.items() if not each.single()}
+            if self._search is not None and self._search.catch_up(study):
+                return dict(self._search.distributions)
+            self._search = None
+        seen: Distributions = {}
+        varying = set()
+        for each in study.get_trials(deepcopy=False, states=[TrialState.COMPLETE]):
+            for name, distribution in each.distributions.items():
+                if seen.setdefault(name, distribution) != distribution or distribution.single():
+                    varying.add(name)
+        return {name: seen[name] for name in sorted(seen.keys() - varying)}
 
     def sample_relative(
-        self, study: Study, trial: FrozenTrial, search_space: Space
+        self, study: Study, trial: FrozenTrial, search_space: Distributions
     ) -> dict[str, Any]:
         if not search_space:
             return {}
         with self._lock:
             search = self._search
-            if search is None or search.space != search_space or not search.advance():
+            fits = search is not None and search.distributions == search_space
+            if search is None or not fits or not search.catch_up(study) or search.is_spent:
                 seed = int(self._seeds.integers(2**32))
                 search = _Search(study, search_space, self._budget, self._algorithm, seed)
                 self._search = search
@@ -93,111 +109,175 @@ class OptunaSampler(BaseSampler):
     ) -> Any:
         return self._random.sample_independent(study, trial, param_name, param_distribution)
 
-    def after_trial(
-        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
-    ) -> None:
-        with self._lock:
-            if self._search is not None:
-                self._search.report(trial, values if state == TrialState.COMPLETE else None)
-
-
-class _Axis:
-    """A parameter as one variable: its logarithm, its number of steps, or its choice's position."""
-
-    def __init__(self, distribution: Any) -> None:
-        self._distribution = distribution
-        self._is_choice = isinstance(distribution, CategoricalDistribution)
-        self.integral = self._is_choice or (distribution.step is not None and not distribution.log)
-        ends = (0, len(distribution.choices) - 1) if self._is_choice else None
-        self.bounds = ends or (self.encode(distribution.low), self.encode(distribution.high))
-
-    def encode(self, value: Any) -> float:
-        given = self._distribution
-        if self._is_choice:
-            return float(given.to_internal_repr(value))
-        inside = min(max(value, given.low), given.high)
-        if self.integral:
-            return float(round((inside - given.low) / given.step))
-        return math.log(inside) if given.log else float(inside)
-
-    def decode(self, variable: float) -> Any:
-        given = self._distribution
-        if self._is_choice:
-            return given.choices[int(variable)]
-        if self.integral:
-            value = given.low + int(variable) * given.step
-        else:
-            value = math.exp(variable) if given.log else variable
-        value = min(max(value, given.low), given.high)
-        return round(value) if isinstance(given.step, int) and given.log else value
-
 
 class _Search:
-    """One optimizer, whose batch is handed out to trials and told when all have reported."""
+    """One optimizer, which follows one study."""
 
     def __init__(
-        self, study: Study, space: Space, budget: int, algorithm: algorithms.Algorithm, seed: int
+        self,
+        study: Study,
+        distributions: Distributions,
+        budget: int,
+        algorithm: algorithms.Algorithm,
+        seed: int,
     ) -> None:
-        self.space = space
-        self._axes = {name: _Axis(distribution) for name, distribution in space.items()}
-        self._n_obj = len(study.directions)
-        completed = study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
-        past = [each for each in completed if space.items() <= each.distributions.items()]
-        self._known = [[*each.values, _violation(each)] for each in past]
+        trials = study.get_trials(deepcopy=False)
+        past = [each for each in trials if each.state == TrialState.COMPLETE]
+        self.study, self.distributions = _identity(study, trials), distributions
+        self._names = {name for each in past for name in each.params}
+        self._constraints = sorted({name for each in past for name in _constraints_of(each)})
+        self._is_typed = algorithm.name == "auto"
+        self._space = Space(
+            {
+                name: self._variable(each, _condition(name, distributions, past))
+                for name, each in distributions.items()
+            }
+        )
+        self._filler = self._space.to_columns(self._space.core.sample(1, seed))
+        self._left = budget - sum(each.state.is_finished() for each in trials) % budget
         self._optimizer = Optimizer(
-            [axis.bounds for axis in self._axes.values()],
-            n_obj=self._n_obj,
-            integrality=[axis.integral for axis in self._axes.values()],
+            self._space,
+            n_obj=len(study.directions),
             maximize=[each == StudyDirection.MAXIMIZE for each in study.directions],
-            x0=[[axis.encode(t.params[name]) for name, axis in self._axes.items()] for t in past],
-            budget=(len(past) // budget + 1) * budget,
+            constrained=bool(self._constraints),
+            budget=self._left,
+            cache=len(trials) + self._left < self._space.count < np.inf,
             algorithm=algorithm,
             seed=seed,
         )
-        self._ask()
-        self.advance()
-
-    def _ask(self) -> None:
-        self._points = self._optimizer.ask()
-        self._outputs = np.full((len(self._points), self._n_obj + 1), np.nan)
-        known = self._known[self._optimizer.nfev :][: len(self._points)]
-        self._outputs[: len(known)] = np.reshape(known, (-1, self._n_obj + 1))
-        self._free = list(range(len(known), len(self._points)))
-        self._running: dict[int, int] = {}
+        self._open: dict[int, Any] = {}
+        """The suggestions that are out, by the number of Optuna's trial."""
         self._turned_away = 0
+        self._read = len(trials)
+        self._unfinished = [each.number for each in trials if not each.state.is_finished()]
+        for each in past:
+            self._take(each)
 
-    def advance(self) -> bool:
-        """Go on to the next batch if this one is complete; say whether the search has more."""
-        # A trial that never reports must not hold up the search for ever.
-        while not self._free and (not self._running or self._turned_away > len(self._points)):
-            self._optimizer.tell(self._outputs[:, :-1], constraints=self._outputs[:, -1])
-            if self._optimizer.done:
-                return False
-            self._ask()
+    @property
+    def is_spent(self) -> bool:
+        return self._left == 0 or self._optimizer.done
+
+    def catch_up(self, study: Study) -> bool:
+        """Take in the trials that have finished; say whether this search still suits the study."""
+        trials = study.get_trials(deepcopy=False)
+        if _identity(study, trials) != self.study or len(trials) < self._read:
+            return False
+        fresh = [trials[number] for number in self._unfinished] + trials[self._read :]
+        finished = [each for each in fresh if each.state.is_finished()]
+        if not all(self._foresees(each) for each in finished if each.state == TrialState.COMPLETE):
+            return False
+        self._read = len(trials)
+        self._unfinished = [each.number for each in fresh if not each.state.is_finished()]
+        for each in finished:
+            self._take(each)
         return True
 
-    def assign(self, trial: int) -> dict[str, Any]:
-        """Return the parameters of a free point, or none while the batch's last trials run."""
-        if not self._free:
+    def assign(self, number: int) -> dict[str, Any]:
+        """Return a new point's parameters, or none while a lock-step algorithm must wait."""
+        suggestion = self._optimizer.suggest()
+        if suggestion is None:
             self._turned_away += 1
+            while self._turned_away > _MOST_TURNED_AWAY and self._open:
+                self._optimizer.report(self._open.popitem()[1].id, *self._outcome(None))
             return {}
-        self._running[trial] = self._free.pop(0)
-        return self._parameters(self._running[trial])
+        self._open[number], self._turned_away = suggestion, 0
+        self._left -= 1
+        return {name: self._external(name, value) for name, value in suggestion.x.items()}
 
-    def report(self, trial: FrozenTrial, values: Sequence[float] | None) -> None:
-        row = self._running.pop(trial.number, None)
-        if row is None or values is None:
-            return
-        if trial.system_attrs.get("fixed_params"):
-            self._free.append(row)  # An enqueued trial did not evaluate this point.
-        else:
-            self._outputs[row] = [*values, _violation(trial)]
+    def _foresees(self, trial: FrozenTrial) -> bool:
+        """Whether the trial has no parameter, range or constraint that the search lacks."""
+        for name, distribution in self.distributions.items():
+            if trial.distributions.get(name, distribution) != distribution:
+                return False
+            wanted = self._space[name].when
+            if name in trial.params and any(
+                self._internal(trial, parent) not in values for parent, values in wanted.items()
+            ):
+                return False
+        known = trial.params.keys() <= self._names
+        return known and _constraints_of(trial).keys() <= set(self._constraints)
 
-    def _parameters(self, row: int) -> dict[str, Any]:
-        pairs = zip(self._axes.items(), self._points[row].tolist(), strict=True)
-        return {name: axis.decode(variable) for (name, axis), variable in pairs}
+    def _take(self, trial: FrozenTrial) -> None:
+        suggestion = self._open.pop(trial.number, None)
+        is_complete = trial.state == TrialState.COMPLETE
+        if suggestion is not None:
+            # An enqueued trial, or a partly fixed one, may have evaluated another point.
+            followed = all(
+                trial.params[name] == self._external(name, value)
+                for name, value in suggestion.x.items()
+                if name in trial.params
+            )
+            self._optimizer.report(
+                suggestion.id, *self._outcome(trial if is_complete and followed else None)
+            )
+            if followed:
+                return
+        if is_complete:
+            point = {name: self._internal(trial, name) for name in self.distributions}
+            with suppress(ValueError):  # Optuna lets an enqueued value lie outside its range.
+                self._optimizer.add(point, *self._outcome(trial))
+
+    def _outcome(self, trial: FrozenTrial | None) -> tuple[Any, Any]:
+        """The values and the constraints; a failed or pruned trial has NaN, and so ranks last."""
+        values = [np.nan] * len(self.study[1]) if trial is None else trial.values
+        given = {} if trial is None else _constraints_of(trial)
+        missing = np.nan if trial is None else 0.0
+        return values, [given.get(name, missing) for name in self._constraints] or None
+
+    def _variable(self, given: Any, when: dict[str, list[int]]) -> Any:
+        """A choice stands for its position. Named algorithms know only plain numbers."""
+        condition = when if self._is_typed and when else None
+        if isinstance(given, CategoricalDistribution):
+            if self._is_typed:
+                return Choice(list(range(len(given.choices))), when=condition)
+            return Integer(0, len(given.choices) - 1)
+        if isinstance(given, IntDistribution):
+            return Integer(given.low, given.high, log=given.log, step=given.step, when=condition)
+        return Real(given.low, given.high, log=given.log, step=given.step, when=condition)
+
+    def _internal(self, trial: FrozenTrial, name: str) -> Any:
+        if name not in trial.params:
+            return self._filler[name].tolist()[0]
+        return _number_of(self.distributions[name], trial.params[name])
+
+    def _external(self, name: str, value: Any) -> Any:
+        given = self.distributions[name]
+        return given.choices[value] if isinstance(given, CategoricalDistribution) else value
 
 
-def _violation(trial: FrozenTrial) -> float:
-    """The sum over `trial.set_constraint`, in the releases of Optuna that have it."""
-    return float(sum(max(value, 0) for value in getattr(trial, "constraints", {}).values()))
+class _Axis:
+    """Samplers that the first release pickled name this class."""
+
+
+def _identity(study: Study, trials: list[FrozenTrial]) -> tuple[Any, ...]:
+    """What tells two studies apart, even if they have one name."""
+    return study.study_name, list(study.directions), trials[0].datetime_start if trials else None
+
+
+def _number_of(distribution: BaseDistribution, value: Any) -> Any:
+    is_choice = isinstance(distribution, CategoricalDistribution)
+    return int(distribution.to_internal_repr(value)) if is_choice else value
+
+
+def _condition(
+    name: str, distributions: Distributions, past: list[FrozenTrial]
+) -> dict[str, list[int]]:
+    """Find a choice that every trial has made, and that decides whether the parameter is used."""
+    if all(name in trial.params for trial in past):
+        return {}
+    for parent, given in distributions.items():
+        if not isinstance(given, CategoricalDistribution):
+            continue
+        if not all(parent in trial.params for trial in past):
+            continue
+        options: dict[bool, set[int]] = {True: set(), False: set()}
+        for trial in past:
+            options[name in trial.params].add(_number_of(given, trial.params[parent]))
+        if options[True] and options[True].isdisjoint(options[False]):
+            return {parent: sorted(set(range(len(given.choices))) - options[False])}
+    return {}
+
+
+def _constraints_of(trial: FrozenTrial) -> dict[str, float]:
+    """Those of `trial.set_constraint`, in the releases of Optuna that have it."""
+    return dict(getattr(trial, "constraints", {}))

@@ -9,7 +9,15 @@ import numpy as np
 from evodiv._problem.problem import Problem
 from evodiv._problem.resolving import as_problem
 from evodiv._support.arrays import FloatArray
+from evodiv._support.warn import warn
 from evodiv.interop._exporting import Exported
+
+
+def is_pygmo(candidate: object) -> bool:
+    """Whether this is a problem of pygmo, or can make one; pygmo is not imported."""
+    modules = {ancestor.__module__ for ancestor in type(candidate).__mro__}
+    can_make_one = hasattr(candidate, "fitness") and hasattr(candidate, "get_bounds")
+    return "pygmo.core" in modules or can_make_one
 
 
 def from_pygmo(problem: Any) -> Problem:
@@ -21,6 +29,12 @@ def from_pygmo(problem: Any) -> Problem:
     import pygmo
 
     wrapped = problem if isinstance(problem, pygmo.problem) else pygmo.problem(problem)
+    if wrapped.is_stochastic():
+        warn(
+            f"the pygmo problem {wrapped.get_name()} is stochastic, but every point is evaluated "
+            "under its one seed, so the search fits that noise. Wrap it in a function that calls "
+            "set_seed with a new seed each time, and pass noisy=True"
+        )
     n_eq = wrapped.get_nec()
     tolerance: dict[str, Any] = {"equality_tolerance": 0} if any(wrapped.c_tol[:n_eq]) else {}
     return Problem(
@@ -65,7 +79,7 @@ class _PygmoValues:
         if len(self._tolerances) == 0:
             return fitness
         values, equal, below = np.split(fitness, [self._n_obj, self._n_obj + self._n_eq], axis=-1)
-        missed = np.maximum(np.abs(equal) - self._tolerances[: self._n_eq], 0)
+        missed = np.sign(equal) * np.maximum(np.abs(equal) - self._tolerances[: self._n_eq], 0)
         fitness = np.concatenate([values, below - self._tolerances[self._n_eq :], missed], axis=-1)
         return fitness
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import inspect
-import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +13,10 @@ from evodiv._problem.bounds import as_bounds
 from evodiv._problem.problem import Problem
 from evodiv._run.minimize import minimize
 from evodiv._run.result import Result
-from evodiv._support.arrays import FloatArray, as_count, as_matrix
+from evodiv._support.arrays import FloatArray, as_count, as_flags, as_matrix
 from evodiv._support.extras import require
+from evodiv._support.warn import warn
+from evodiv.interop._polishing import Polisher
 
 if TYPE_CHECKING:
     from evodiv.algorithms import Algorithm
@@ -57,7 +58,8 @@ def differential_evolution(
         Together they set the budget, which is spent in full: ``maxiter + 1`` iterations of
         ``popsize`` evaluations for each free variable. The algorithm sizes its own population.
     strategy, mutation, recombination, updating
-        Ignored: `algorithm` decides these.
+        Ignored: `algorithm` decides these. A `strategy` that is a function asks for scipy's own
+        method, so that call is handed to scipy.
     tol, atol
         They end nothing, since convergence is timed to fit the budget. `tol` only scales the
         ``convergence`` that a callback is given.
@@ -66,17 +68,20 @@ def differential_evolution(
     algorithm : str or evodiv.algorithms.Algorithm
         As in `evodiv.minimize`.
     """
+    arguments = dict(locals())
     optimize = require("scipy.optimize", "study")
     if rng is not None and seed is not None:
         raise TypeError("give one of rng and seed, not both")
-    box = as_bounds(bounds)
-    # As in scipy, workers take precedence over vectorized.
-    vectorized = vectorized and workers == 1
+    if callable(strategy):
+        unwanted = ("algorithm", "rng" if rng is None else "seed")
+        solver = require("scipy.optimize._differentialevolution", "study").differential_evolution
+        return solver(**{name: value for name, value in arguments.items() if name not in unwanted})
+    objective = _Objective(func, args, _takes_columns(vectorized, workers, updating), workers)
+    box = as_bounds(bounds if hasattr(bounds, "lb") else list(bounds))
     problem = Problem(
-        functools.partial(_on_columns, func) if vectorized else func,
-        box,
-        args=args,
-        vectorized=vectorized,
+        objective,
+        _open_box(box, as_flags(integrality, len(box), "integrality")),
+        vectorized=objective.takes_batches,
         constraints=constraints,
         integrality=integrality,
     )
@@ -84,85 +89,176 @@ def differential_evolution(
     free = max(1, int((box[:, 0] < box[:, 1]).sum()))
     per_iteration = len(starts) or max(5, as_count(popsize, "popsize", lowest=1) * free)
     iterations = as_count(1000 if maxiter is None else maxiter, "maxiter")
-    watcher = _Watcher(optimize, callback, per_iteration, tol=tol, disp=disp)
+    watcher = _Watcher(optimize, problem, callback, iterations, tol=tol, disp=disp)
     found = minimize(
         problem,
         budget=(iterations + 1) * per_iteration,
         algorithm=algorithm,
         seed=_as_seed(seed if rng is None else rng),
-        x0=_with_whole_integers(starts if x0 is None else [x0, *starts[1:]], problem),
-        workers=workers,
+        x0=_starting_points(starts if x0 is None else [x0, *starts[1:]], box, problem),
+        skip_infeasible=problem.constrained,
+        workers=1 if callable(workers) else workers,
         callback=watcher if disp or callback else None,
         progress=False,
     )
     result = watcher.summary(found)
+    if polish and found.success and np.isfinite(found.fun) and not all(problem.integrality):
+        Polisher(optimize, result, problem).run(polish, constraints)
+        result.update(_violations(problem, result.x))
+    if objective.takes_columns:
+        result.nfev = objective.calls
+    if not found.feasible:
+        result.message = f"The solution does not satisfy the constraints, MAXCV = {result.maxcv}"
     if watcher.stopped:
         result.update(success=False, message="callback function requested stop early")
-    if polish and found.success and np.isfinite(found.fun) and not all(problem.integrality):
-        polisher = polish if callable(polish) else None
-        _polish(optimize, result, problem, constraints if problem.constrained else (), polisher)
-    if problem.constrained:
-        result.constr = [
-            np.maximum(np.hstack(each.split(each.values(result.x[None])))[0], 0)
-            for each in problem._constraints
-        ]
-        result.maxcv = result.constr_violation = float(np.concatenate(result.constr).max())
     return result
 
 
-def _on_columns(func: Callable[..., Any], points: FloatArray, *args: Any) -> Any:
-    return np.atleast_1d(np.squeeze(func(points.T, *args)))
+class _WrongShape(RuntimeError, ValueError):
+    """scipy raises a RuntimeError for it, and the rest of this package a ValueError."""
+
+
+class _Objective:
+    """The user's function, called as scipy calls it."""
+
+    def __init__(self, func: Callable[..., Any], args: Any, takes_columns: bool, workers: Any):
+        self._func = func
+        self._args = () if args is None else tuple(args) if np.iterable(args) else (args,)
+        self._mapper = workers if callable(workers) else None
+        self.takes_columns = takes_columns
+        self.takes_batches = takes_columns or self._mapper is not None
+        self.calls = 0
+        self.__name__ = getattr(func, "__name__", "func")
+
+    def __call__(self, x: FloatArray) -> Any:
+        self.calls += 1
+        if self.takes_columns:
+            values = np.atleast_1d(np.squeeze(self._func(x.T, *self._args)))
+            if values.shape != (len(x),):
+                raise _WrongShape(
+                    "The vectorized function must return an array of shape (S,) when given an "
+                    f"array of shape (len(x), S); got {values.shape} for {x.T.shape}"
+                )
+            return values
+        if self._mapper is not None:
+            return list(self._mapper(functools.partial(_value_of, self._func, self._args), x))
+        return _value_of(self._func, self._args, x)
+
+
+def _value_of(func: Callable[..., Any], args: tuple[Any, ...], x: FloatArray) -> Any:
+    value = func(x, *args)
+    if isinstance(value, float) or value is None:
+        return value
+    if np.size(value) != 1:
+        raise _WrongShape(f"func(x, *args) must return a scalar value, got shape {np.shape(value)}")
+    return np.ravel(value)[0]
+
+
+def _takes_columns(vectorized: bool, workers: Any, updating: str) -> bool:
+    """Settle the options that exclude each other, with scipy's warnings."""
+    if vectorized and workers != 1:
+        warn("differential_evolution: the 'workers' keyword overrides the 'vectorized' keyword")
+    elif vectorized and updating == "immediate":
+        warn("differential_evolution: the 'vectorized' keyword overrides updating='immediate'")
+    return bool(vectorized) and workers == 1
+
+
+def _open_box(box: FloatArray, integral: list[bool]) -> FloatArray:
+    """scipy's search never lands on a bound, so functions such as log(x) on (0, 1) rely on that."""
+    lower, upper = box.T
+    margin = np.finfo(float).eps * (upper - lower)
+    inner = np.column_stack(
+        [
+            np.maximum(lower + margin, np.nextafter(lower, upper)),
+            np.minimum(upper - margin, np.nextafter(upper, lower)),
+        ]
+    )
+    stays = np.array(integral) | (inner[:, 0] > inner[:, 1])
+    return np.where(stays[:, None], box, inner)
 
 
 def _as_seed(rng: Any) -> Any:
-    if isinstance(rng, np.random.RandomState):
-        return int(rng.randint(2**31))
-    return rng if rng is None or np.isscalar(rng) else np.random.default_rng(rng)
+    if rng is None or rng is np.random or isinstance(rng, np.random.RandomState):
+        # As in scipy, np.random.seed fixes a run that was given no generator.
+        return int((rng or np.random).randint(2**31))
+    return rng if np.isscalar(rng) else np.random.default_rng(rng)
 
 
-def _with_whole_integers(starts: list[Any], problem: Problem) -> FloatArray | None:
+def _starting_points(starts: list[Any], box: FloatArray, problem: Problem) -> FloatArray | None:
     if not starts:
         return None
     points = problem._as_points(starts)
-    whole = np.clip(points.round(), np.ceil(problem.bounds[:, 0]), np.floor(problem.bounds[:, 1]))
-    return np.where(problem.integrality, whole, points)
+    if not np.array_equal(points, np.clip(points, *box.T)):
+        raise ValueError("Some entries in x0 lay outside of the specified bounds")
+    lower, upper = problem.bounds.T
+    whole = np.clip(points.round(), np.ceil(lower), np.floor(upper))
+    return np.where(problem.integrality, whole, np.clip(points, lower, upper))
+
+
+def _violations(problem: Problem, x: FloatArray) -> dict[str, Any]:
+    """scipy's fields on constraints, which have an entry for each value of each constraint."""
+    if not problem.constrained:
+        return {}
+    excesses = []
+    for each in problem._constraints:
+        values = each.values(x[None])[0]
+        with np.errstate(invalid="ignore"):
+            excesses.append(np.fmax(np.fmax(each.lower - values, values - each.upper), 0))
+    largest = float(np.concatenate(excesses).max())
+    return {"constr": excesses, "constr_violation": largest, "maxcv": largest}
 
 
 class _Watcher:
     """Reports, in scipy's manner, once for each of scipy's iterations."""
 
     def __init__(
-        self, optimize: Any, callback: Any, per_iteration: int, *, tol: float, disp: bool
+        self,
+        optimize: Any,
+        problem: Problem,
+        callback: Any,
+        iterations: int,
+        *,
+        tol: float,
+        disp: bool,
     ) -> None:
-        self._optimize = optimize
-        self._callback = callback
-        self._per_iteration = per_iteration
-        self._tol = tol
-        self._disp = disp
+        self._optimize, self._problem, self._callback = optimize, problem, callback
+        self._iterations, self._tol, self._disp = iterations, tol, disp
         self._reported = 0
         self.stopped = False
 
     def summary(self, state: Result) -> Any:
+        """The best point leads the population, and infeasible ones have infinite energy."""
+        energies = np.where(state.population_violation > 0, np.inf, state.population_values[:, 0])
+        order = np.argsort(energies, kind="stable")
+        population, energies = state.population[order], energies[order]
+        population[0], energies[0] = state.x, state.fun if state.feasible else np.inf
         return self._optimize.OptimizeResult(
             x=state.x,
-            fun=state.fun,
+            fun=float(energies[0]),
             success=state.success,
             message=state.message,
             nfev=state.nfev,
-            nit=max(0, state.nfev // self._per_iteration - 1),
-            population=state.population,
-            population_energies=state.population_values[:, 0],
+            nit=self._reported if self.stopped else self._iteration_of(state),
+            population=population,
+            population_energies=energies,
+            **_violations(self._problem, state.x),
         )
 
+    def _iteration_of(self, state: Result) -> int:
+        return max(0, int(state.progress * (self._iterations + 1) + 1e-9) - 1)
+
     def __call__(self, state: Result) -> bool:
-        now = self.summary(state)
-        if now.nit <= self._reported:
-            return False
-        self._reported = now.nit
-        if self._disp:
-            print(f"differential_evolution step {now.nit}: f(x)= {now.fun}")
-        if self._callback is None:
-            return False
+        while self._reported < self._iteration_of(state) and not self.stopped:
+            self._reported += 1
+            now = self.summary(state)
+            now.update(nit=self._reported, success=state.feasible, message="in progress")
+            if self._disp:
+                print(f"differential_evolution step {now.nit}: f(x)= {now.fun}")
+            if self._callback is not None:
+                self._call_back(now)
+        return self.stopped
+
+    def _call_back(self, now: Any) -> None:
         with np.errstate(all="ignore"):
             energies, tiny = now.population_energies, np.finfo(float).eps
             spread = np.std(energies) / (np.abs(np.mean(energies)) + tiny)
@@ -174,35 +270,3 @@ class _Watcher:
                 self.stopped = bool(self._callback(now.x, now.convergence))
         except StopIteration:
             self.stopped = True
-        return self.stopped
-
-
-def _polish(optimize: Any, result: Any, problem: Problem, constraints: Any, polisher: Any) -> None:
-    """Run a local search from the result, and keep what it finds if that is feasible and better."""
-    lower, upper = (np.where(problem.integrality, result.x, side) for side in problem.bounds.T)
-
-    def value(x: FloatArray) -> Any:
-        result.nfev += 1
-        return problem(np.clip(x, lower, upper))
-
-    if polisher is None:
-        method = "SLSQP" if problem.constrained else "L-BFGS-B"
-        polisher = functools.partial(optimize.minimize, method=method)
-    limits = constraints if isinstance(constraints, list | tuple) else [constraints]
-    linear = [
-        optimize.LinearConstraint(np.eye(problem.n_var), each.lb, each.ub)
-        if isinstance(each, optimize.Bounds)
-        else each
-        for each in limits
-    ]
-    with warnings.catch_warnings():
-        # A failed polish costs nothing, so its complaints are not the user's concern.
-        warnings.filterwarnings("ignore", module="scipy")
-        local = polisher(
-            value, result.x.copy(), bounds=optimize.Bounds(lower, upper), constraints=linear
-        )
-    point = np.clip(local.x, lower, upper)
-    values, violation = problem.assess(point)
-    result.nfev += 1
-    if violation[0] == 0 and values[0, 0] < result.fun:
-        result.update(x=point, fun=float(values[0, 0]), jac=local.get("jac"))

@@ -1,3 +1,4 @@
+import importlib.util
 import math
 import pickle
 
@@ -94,3 +95,43 @@ def test_an_abandoned_trial_does_not_stall_the_search():
     study.enqueue_trial({"x": 9})
     study.optimize(bowl, n_trials=290)
     assert sorted(trial.value for trial in study.trials[-21:])[10] < 1
+
+
+def test_concurrent_and_conditional_trials_all_come_from_the_search(monkeypatch):
+    def objective(trial):
+        wide = trial.suggest_categorical("kind", ["a", "b"]) == "a"
+        return trial.suggest_float("x", -1, 1) ** 2 + (trial.suggest_int("n", 0, 9) if wide else 3)
+
+    sampler = OptunaSampler(80, seed=1)
+    study = optuna.create_study(sampler=sampler)
+    for kind in "ab":
+        study.enqueue_trial({"kind": kind})
+    study.optimize(objective, n_trials=2)
+    monkeypatch.setattr(sampler, "sample_independent", lambda *_: pytest.fail("drawn at random"))
+    for _ in range(6):
+        trials = [study.ask() for _ in range(13)]
+        for trial, value in reversed([(trial, objective(trial)) for trial in trials]):
+            study.tell(trial, value)
+    assert study.best_value < 1.5
+
+
+def test_a_sampler_starts_afresh_in_a_second_study():
+    sampler = quick("de", 150)
+    study_of(lambda trial: trial.suggest_float("x", 0, 1), 60, sampler)
+    second = study_of(
+        lambda trial: trial.suggest_float("x", 0, 1), 150, sampler, direction="maximize"
+    )
+    assert sorted(trial.value for trial in second.trials[-21:])[10] > 0.8
+
+
+if importlib.util.find_spec("optuna.testing.pytest_samplers"):
+    from optuna.testing import pytest_samplers as suite
+
+    class TestOptunasOwnSuite(
+        suite.BasicSamplerTestCase,
+        suite.RelativeSamplerTestCase,
+        suite.MultiObjectiveSamplerTestCase,
+    ):
+        @pytest.fixture
+        def sampler(self):
+            return lambda: OptunaSampler(50)

@@ -60,6 +60,29 @@ def test_pymoos_mixed_variables():
     }
     result = ed.minimize(Mixed(vars=variables), budget=1000, seed=1)
     assert result.x == pytest.approx([0, 2, 1, 1], abs=0.05)
+    typed = ed.interop.from_pymoo(Mixed(vars=variables), typed=True)
+    best = ed.minimize(typed, budget=600, seed=1).x
+    assert (best["c"], best["b"]) == ("ash", True)
+    there_and_back = ed.interop.to_pymoo(typed).evaluate(np.array([best]))
+    assert there_and_back.tolist() == [[typed(best)]]
+
+
+@pytest.mark.parametrize(
+    "wrapper", ["as_penalty.ConstraintsAsPenalty", "as_obj.ConstraintsAsObjective"]
+)
+def test_pymoos_wrappers_of_constraints(wrapper):
+    from pymoo.problems import get_problem
+
+    module, name = wrapper.split(".")
+    wrapped = getattr(pytest.importorskip(f"pymoo.constraints.{module}"), name)(get_problem("g1"))
+    result = ed.minimize(wrapped, budget=60, algorithm="de" if wrapped.n_obj == 1 else "nsga-ii")
+    theirs = wrapped.evaluate(result.X, return_values_of=["F", "G", "H"], return_as_dictionary=True)
+    assert np.allclose(result.F, theirs["F"])
+
+
+def test_a_stochastic_pygmo_problem_warns(pygmo):
+    with pytest.warns(UserWarning, match="stochastic"):
+        ed.interop.from_pygmo(pygmo.inventory())
 
 
 def test_our_problems_in_pymoo(ours):

@@ -1,4 +1,5 @@
 import inspect
+import math
 
 import numpy as np
 import pytest
@@ -30,7 +31,9 @@ def test_a_plain_call():
 def test_scipys_batches_are_columns():
     settings = {"maxiter": 9, "seed": 1, "polish": False, "args": (2,)}
     scalar = differential_evolution(lambda x, k: k * rosen(x), BOX, **settings)
-    batch = differential_evolution(lambda X, k: k * rosen(X), BOX, vectorized=True, **settings)
+    batch = differential_evolution(
+        lambda X, k: k * rosen(X), BOX, vectorized=True, updating="deferred", **settings
+    )
     assert scalar.nfev == 300
     assert np.array_equal(scalar.x, batch.x)
 
@@ -87,3 +90,56 @@ def test_seeds_of_each_kind_and_an_initial_population(make):
     first, second = (differential_evolution(rosen, BOX, rng=make(1), **settings) for _ in "12")
     assert np.array_equal(first.population, second.population)
     assert first.nfev == 60
+
+
+def test_infeasible_points_are_not_evaluated():
+    def root(x):
+        return math.sqrt(x[0] - x[1]) + (x[1] - 1) ** 2
+
+    ordered = LinearConstraint([[1, -1]], 0)
+    assert differential_evolution(root, BOX, constraints=ordered, maxiter=40, rng=1).fun < 0.05
+
+
+def test_polishing_under_a_curved_constraint_is_accurate():
+    disc = NonlinearConstraint(lambda x: x @ x, -np.inf, 1)
+    settings = {"constraints": disc, "maxiter": 1, "rng": 1, "algorithm": "de"}
+    result = differential_evolution(lambda x: -x.sum(), BOX, **settings)
+    assert result.fun == pytest.approx(-math.sqrt(2), abs=1e-7)
+    assert result.maxcv == 0
+
+
+def test_the_search_stays_inside_open_bounds():
+    result = differential_evolution(
+        lambda x: math.log(x[0]) - 1 / float(1 - x[1]), [(0, 1)] * 2, maxiter=9
+    )
+    assert 0 < result.x[0] < result.x[1] < 1
+
+
+def test_global_seeds_array_args_and_maps_of_single_points():
+    def mapper(function, points):
+        assert all(np.shape(x) == (2,) for x in points)
+        return map(function, points)
+
+    def fun(x, first, second):
+        return rosen(x) * first + second
+
+    settings = {"maxiter": 3, "polish": False, "args": np.array([2.0, 1.0])}
+    results = []
+    for workers in (1, mapper):
+        np.random.seed(1)  # noqa: NPY002
+        results.append(differential_evolution(fun, BOX, workers=workers, **settings))
+    assert np.array_equal(results[0].population, results[1].population)
+    assert np.array_equal(results[0].population[0], results[0].x)
+    assert differential_evolution(rosen, BOX, args=None, maxiter=1).success
+
+
+def test_a_callback_sees_the_violation():
+    seen = []
+    differential_evolution(
+        rosen,
+        BOX,
+        constraints=Bounds(1.5, 2),
+        maxiter=2,
+        callback=lambda intermediate_result: seen.append(intermediate_result.maxcv),
+    )
+    assert seen == [0, 0]
