@@ -323,6 +323,7 @@ void register_driver(py::module_& parent) {
                 return self.apply([&](Optimizer& run) { return run.add(rows, outcomes.view()); });
             },
             arg("points"), arg("measured"))
+        .def("trials", [](Self& self) { return to_python(self.idle().trials()); })
         .def("result",
              [](Self& self) {
                  return to_python(self.apply([](Optimizer& run) { return run.result(); }));

@@ -139,15 +139,14 @@ void Ledger::close_batch() {
     cursor_ = waiting_rows_ = running_rows_ = valued_rows_ = 0;
 }
 
-bool Ledger::open_extra(Span<const double> searched) {
+void Ledger::open_extra(Span<const double> searched, bool may_repeat) {
     encoding_.decode({searched.data(), 1, searched.size()}, scratch_);
     const Span<const double> point = scratch_.row(0);
     const Fingerprint key(point);
-    if (cache_.contains(key)) return false;
+    if (!may_repeat && cache_.contains(key)) return;
     if (policy_.cache) cache_.reserve(key);
     extras_[next_id_++] = {{searched.begin(), searched.end()}, {point.begin(), point.end()}};
     ++waiting_extras_;
-    return true;
 }
 
 MatrixView Ledger::waiting_points(std::size_t count) {

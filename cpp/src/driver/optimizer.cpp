@@ -244,12 +244,13 @@ void Optimizer::open_extras() {
         if (extra.size() == 0) break;
         ledger_.encoding().clamp(extra.variables);
         for (std::size_t row = 0; row < extra.size(); ++row) {
-            ledger_.open_extra(extra.variables.row(row));
+            ledger_.open_extra(extra.variables.row(row), false);
         }
     }
-    if (ledger_.waiting() == 0 && extra.size() != 0 &&
-        ledger_.draw_unseen(extra.variables.row(0), unseen_)) {
-        ledger_.open_extra(extra.variables.row(0));
+    if (ledger_.waiting() == 0 && extra.size() != 0) {
+        ledger_.draw_unseen(extra.variables.row(0), unseen_);
+        // A cache that the user did not ask for leaves no worker idle.
+        ledger_.open_extra(extra.variables.row(0), !settings_.cache.value_or(false));
     }
     intact_ = true;
 }

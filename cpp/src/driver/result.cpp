@@ -281,14 +281,7 @@ Result Optimizer::summarize(const Search& search, const Population& unfinished) 
 
 Result Optimizer::result() const {
     Result outcome = snapshot();
-    if (ledger_.keeps_trials()) {
-        TrialTable trials = ledger_.kept();
-        const TrialTable open = ledger_.open_trials();
-        for (std::size_t row = 0; row < open.size(); ++row) {
-            if (open.states[row] == TrialState::running) trials.append(open, row);
-        }
-        outcome.trials = trials.sorted_by_id();
-    }
+    if (ledger_.keeps_trials()) outcome.trials = trials();
     if (!settings_.history) return outcome;
     History history = history_;
     const auto spent = static_cast<double>(evaluations());

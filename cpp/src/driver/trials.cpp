@@ -132,6 +132,15 @@ std::vector<Trial> Optimizer::running_trials() const {
     return running;
 }
 
+TrialTable Optimizer::trials() const {
+    TrialTable all = ledger_.kept();
+    const TrialTable open = ledger_.open_trials();
+    for (std::size_t row = 0; row < open.size(); ++row) {
+        if (open.states[row] == TrialState::running) all.append(open, row);
+    }
+    return all.sorted_by_id();
+}
+
 void Optimizer::recover(const TrialTable& finished, double seconds) {
     require_intact();
     if (finished.size() == 0) return;

@@ -18,7 +18,7 @@ from evodiv._problem.problem import Problem
 from evodiv._problem.resolving import as_problem
 from evodiv._run.evaluation import evaluator_for
 from evodiv._run.job import Job
-from evodiv._run.options import Run
+from evodiv._run.options import AlgorithmSettings, Run
 from evodiv._run.progress import progress_bar
 from evodiv._run.result import Result, result_from_core
 from evodiv._run.trials import STATES, trials_from_core
@@ -29,8 +29,6 @@ from evodiv._support.warn import warn
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from evodiv.algorithms import Algorithm
-
 
 def minimize(
     fun: Callable[..., Any] | Problem | str | object,
@@ -39,7 +37,7 @@ def minimize(
     *,
     budget: float | None = None,
     time_limit: float | None = None,
-    algorithm: str | Algorithm = "auto",
+    algorithm: str | AlgorithmSettings = "auto",
     seed: int | np.random.Generator | None = None,
     vectorized: bool = False,
     constraints: Any = None,

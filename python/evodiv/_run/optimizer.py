@@ -19,7 +19,7 @@ from evodiv._problem.problem import Problem
 from evodiv._problem.resolving import as_problem, is_problem
 from evodiv._run.options import Run
 from evodiv._run.result import Result, result_from_core
-from evodiv._run.trials import Trial, value_of
+from evodiv._run.trials import Trial, Trials, trials_from_core, value_of
 from evodiv._support.arrays import FloatArray, as_count, as_floats
 from evodiv._support.files import PathLike, as_absolute_path
 
@@ -196,6 +196,12 @@ class Optimizer:
         """The trials that were suggested and have no result yet; they survive a checkpoint."""
         with self._lock:
             return [self._trial(*each) for each in self._core.running_trials()]
+
+    @property
+    def trials(self) -> Trials:
+        """The trials that are running and, with ``trials=True``, those that are finished."""
+        with self._lock:
+            return trials_from_core(self._core.trials(), self._problem.space)
 
     def report(
         self,

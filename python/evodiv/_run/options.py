@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -25,11 +25,20 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+@runtime_checkable
+class AlgorithmSettings(Protocol):
+    """What the classes of `evodiv.algorithms` are to a run."""
+
+    @property
+    def name(self) -> str: ...
+    def options(self) -> dict[str, Any]: ...
+
+
 @dataclass(frozen=True, kw_only=True)
 class Run:
     """The one declaration of what a run is asked to do; `minimize` describes each option."""
 
-    algorithm: Any = "auto"
+    algorithm: str | AlgorithmSettings = "auto"
     budget: float | None = None
     time_limit: float | None = None
     seed: Seed = None
@@ -84,10 +93,9 @@ class Run:
 def _name_and_options(algorithm: Any) -> tuple[str, dict[str, Any]]:
     if isinstance(algorithm, str):
         return algorithm, {}
-    # The settings objects are built on this package, so they are known here by their methods.
     if isinstance(algorithm, type) and hasattr(algorithm, "options"):
         algorithm = algorithm()
-    if not (hasattr(algorithm, "name") and callable(getattr(algorithm, "options", None))):
+    if not isinstance(algorithm, AlgorithmSettings):
         raise TypeError(
             "algorithm must be a name or a settings object such as evodiv.algorithms.DEEDM(), "
             f"got {algorithm!r:.80}"

@@ -29,6 +29,7 @@ class ProblemOptions:
     name: str | None
     program: str | None
     timeout: str | None
+    template: str | None
     ignore_failures: bool
     bounds: list[str]
     space: str | None
@@ -83,8 +84,8 @@ class ProblemOptions:
             raise ValueError(
                 f"got both {self.name} and --program; quote a command of several words"
             )
-        if self.program is None and (self.timeout is not None or self.ignore_failures):
-            raise ValueError("--timeout and --ignore-failures go with --program; see --time-limit")
+        if self.program is None and (self.template is not None or self.ignore_failures):
+            raise ValueError("--template and --ignore-failures go with --program; see --on-error")
         name = self.name or ""
         if name.lower().endswith(".py"):
             raise ValueError(f"name the function too, as in {name}:objective")
@@ -103,6 +104,7 @@ class ProblemOptions:
             values=(self.n_obj or 1) + self.n_ineq + self.n_eq,
             timeout=_reading.seconds(self.timeout, "--timeout"),
             ignore_failures=self.ignore_failures,
+            template=self.template,
         )
 
     def _details(self, n_var: int, n_obj: int) -> dict[str, Any]:

@@ -119,6 +119,18 @@ def _typed_points(text: str, space: ed.Space) -> list[Any]:
     return [space.from_cells(cells)]
 
 
+def known(name: str | None) -> ed.Result | Path | None:
+    """Read the name of a saved result, or of a table of points and values."""
+    if name is None:
+        return None
+    return ed.Result.load(name) if name.lower().endswith(".json") else Path(name).absolute()
+
+
+def from_folder(folder: Path, reference: str) -> str:
+    """Return ``FILE:NAME`` with the file's whole path; ``module:name`` stays as it is."""
+    return str(folder / reference) if ".py:" in reference.lower() else reference
+
+
 def archive(text: str | None) -> bool | int:
     """Read ``all`` or a size."""
     if text is None or text.lower() == "all":

@@ -30,7 +30,7 @@ class Report:
     def is_for_a_program(self) -> bool:
         return self.as_json or self.out == "-"
 
-    def check(self, checkpoint: str | None) -> None:
+    def check(self, checkpoint: str | None, trials: str | None) -> None:
         """Refuse now whatever would fail, or be overwritten, after the run."""
         if self.as_json and self.out == "-":
             raise ValueError("--json and --out - both want standard output; choose one")
@@ -40,7 +40,7 @@ class Report:
             _check_name(self.history, _TABLE_SUFFIXES)
         if self.plot is not None:
             ed.plot.check_path(self.plot)
-        named = (self.out, self.plot, self.history, checkpoint)
+        named = (self.out, self.plot, self.history, checkpoint, trials)
         paths = [Path(name).resolve() for name in named if name not in (None, "-") and name]
         if repeated := [path for path in paths if paths.count(path) > 1]:
             raise ValueError(f"{repeated[0]} is named for two outputs")
@@ -75,7 +75,8 @@ class Report:
             "outcome": f"{result.message} ({result.elapsed:.3g} s)",
         }
         if result.n_obj == 1:
-            facts["best value"] = repr(result.fun)
+            spread = "" if result.error is None else f" (standard error {result.error:.2g})"
+            facts["best value"] = f"{result.fun!r}{spread}"
             facts["at"] = _point_text(result.x)
             for number, (point, value) in enumerate(result.optima or (), start=1):
                 facts[f"optimum {number}"] = f"{value!r} at {_point_text(point)}"
@@ -127,7 +128,9 @@ def _points_text(result: ed.Result, problem: ed.Problem) -> str:
     names = _names("x", problem.n_var) if space is None else space.headers
     rows: list[list[Any]] = [_names("f", result.n_obj) + names]
     rows[0] += ["violation"] * len(violation)
-    F, X = (result.optima.fun[:, None], result.optima.X) if result.optima else (result.F, result.X)
+    F, X = result.F, result.X
+    if result.optima:
+        F, X = result.optima.fun.reshape(-1, result.n_obj), result.optima.X
     if space is not None:
         lines = zip(F.tolist(), *space.table(X, plain=True).values(), strict=True)
         return csv_text([*rows, *([*values, *cells, *violation] for values, *cells in lines)])
@@ -169,7 +172,17 @@ def _document(result: ed.Result, problem: ed.Problem) -> dict[str, Any]:
         "hypervolume_ratio": _hypervolume_ratio(result, problem),
         **{
             name: _finite_or_null(getattr(result, name))
-            for name in ("violation", "fun", "x", "F", "X")
+            for name in (
+                "violation",
+                "fun",
+                "x",
+                "F",
+                "X",
+                "error",
+                "constraints",
+                "extras",
+                "failures",
+            )
         },
         "optima": None
         if result.optima is None

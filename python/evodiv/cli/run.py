@@ -6,8 +6,10 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
-from typing import Annotated, Any
+from contextlib import ExitStack, chdir, contextmanager, redirect_stdout
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, cast
 
 import typer
 from typer import Option
@@ -26,7 +28,7 @@ Examples:
   evodiv run wfg8 --n-obj 3 --option population=200 --option k=6 --json
   evodiv run model.py:objective --bounds=-5:5 --n-var 10 --budget 1e5
   evodiv run model.py:objective --space space.toml --budget 300
-  evodiv run model.py:problem --time-limit 2h --workers 8 --checkpoint run.ckpt
+  evodiv run model.py:problem --time-limit 2h --workers 8 --asynchronous --trials trials.csv
   evodiv run --program "./simulate --fast" --bounds 0:1,2:50 --integer 2 --timeout 60 --budget 500
 """
 
@@ -65,6 +67,9 @@ def run(
     ] = None,
     time_limit: Annotated[Text, Option(metavar="TIME", help="Seconds, or 5m, 2h, 1d.")] = None,
     target: Annotated[Text, Option(metavar="F,...", help="Stop at a point this good.")] = None,
+    patience: Annotated[
+        Text, Option(metavar="N|auto", help="Stop after so many evaluations without a gain.")
+    ] = None,
     algorithm: Annotated[
         str, Option("--algorithm", "-a", metavar="NAME", help="See evodiv list.")
     ] = "auto",
@@ -91,6 +96,16 @@ def run(
     ] = 0,
     n_eq: Annotated[int, Option(min=0, help="Values after those that must be 0.")] = 0,
     x0: Annotated[Texts, Option(metavar="X,...|FILE", help="Starting points; repeatable.")] = None,
+    known: Annotated[
+        Text, Option(metavar="FILE", help="Points with their values: a table, or a saved result.")
+    ] = None,
+    noisy: Annotated[bool, Option("--noisy", help="One point can give several values.")] = False,
+    cache: Annotated[
+        bool | None, Option(help="Evaluate no point twice.  [default: for discrete spaces]")
+    ] = None,
+    skip_infeasible: Annotated[
+        bool, Option("--skip-infeasible", help="Call the objective only where constraints hold.")
+    ] = False,
     arg: Annotated[
         Texts, Option(metavar="VALUE", help="A further argument of the function; repeatable.")
     ] = None,
@@ -101,12 +116,21 @@ def run(
         Text, Option(metavar="COMMAND", help="Gets the variables as arguments, prints the values.")
     ] = None,
     timeout: Annotated[
-        Text, Option(metavar="TIME", help="Kill the program then, and count the point as NaN.")
+        Text, Option(metavar="TIME", help="Stop an evaluation then, and count the point as NaN.")
     ] = None,
+    template: Annotated[
+        Text, Option(metavar="FOLDER", help="Each run of the program works in a copy of it.")
+    ] = None,
+    on_error: Annotated[
+        str, Option(metavar="raise|skip", help="Skip: a point that raises or crashes only fails.")
+    ] = "raise",
     ignore_failures: Annotated[
         bool, Option("--ignore-failures", help="Count a point as NaN if the program fails.")
     ] = False,
     workers: Annotated[int, Option(help="Evaluations at once; -1 for one a processor.")] = 1,
+    asynchronous: Annotated[
+        bool, Option("--asynchronous", help="A free worker gets a new point at once.")
+    ] = False,
     scheduler: Annotated[
         Text, Option(metavar="ADDRESS", help="Evaluate on this Dask cluster.")
     ] = None,
@@ -128,6 +152,9 @@ def run(
         Text,
         Option("--out", "-o", metavar="FILE", help="The points, as .csv or .json; - prints CSV."),
     ] = None,
+    trials: Annotated[
+        Text, Option(metavar="FILE", help="Every trial, as .csv; the same command resumes from it.")
+    ] = None,
     history: Annotated[Text, Option(metavar="FILE", help="Quality and diversity, as .csv.")] = None,
     plot: Annotated[
         Text, Option(metavar="FILE", help="The front or the convergence, as .png, .pdf or .svg.")
@@ -140,7 +167,10 @@ def run(
 ) -> None:
     """Minimise a built-in problem, your own function, or a program."""
     report = Report(out, plot, history, as_json)
-    report.check(checkpoint)
+    report.check(checkpoint, trials)
+    # The user's code may change the working folder, even while it is imported.
+    folder = Path.cwd()
+    here = partial(_reading.from_folder, folder)
     of_algorithm, of_problem = sort_options(option)
     if population is not None:
         of_algorithm["population"] = population
@@ -151,6 +181,7 @@ def run(
         name=problem,
         program=program,
         timeout=timeout,
+        template=template,
         ignore_failures=ignore_failures,
         bounds=bounds or [],
         space=space,
@@ -159,8 +190,8 @@ def run(
         n_ineq=n_ineq,
         n_eq=n_eq,
         vectorized=vectorized,
-        constraints=constraints or [],
-        equalities=equalities or [],
+        constraints=[here(each) for each in constraints or []],
+        equalities=[here(each) for each in equalities or []],
         equality_tolerance=equality_tolerance,
         integer=integer,
         maximize=maximize,
@@ -174,6 +205,9 @@ def run(
             stack.enter_context(_prints_on_standard_error())
         stack.enter_context(_sigterm_as_interruption())
         task = described.problem()
+        with chdir(folder):
+            starts = _reading.starting_points(x0 or [], task.space)
+            in_hand = _reading.known(known)
         try:
             result = ed.minimize(
                 task,
@@ -182,24 +216,34 @@ def run(
                 time_limit=_reading.seconds(time_limit, "--time-limit"),
                 target=None if target is None else _reading.numbers(target, "--target"),
                 seed=seed,
-                x0=_reading.starting_points(x0 or [], task.space),
+                x0=starts,
+                known=in_hand,
+                patience=None if patience is None else _reading.value(patience.lower()),
+                noisy=noisy,
+                cache=cache,
+                skip_infeasible=skip_infeasible,
+                trials=False if trials is None else folder / Path(trials).expanduser(),
+                on_error=cast(Any, on_error),
+                timeout=None if program else _reading.seconds(timeout, "--timeout"),
+                asynchronous=asynchronous,
                 workers=workers if scheduler is None else stack.enter_context(_client(scheduler)),
-                callback=None if callback is None else ed.problems.load(callback),
+                callback=None if callback is None else ed.problems.load(here(callback)),
                 progress=None if progress else False,
                 history=history is not None or (plot is not None and task.n_obj == 1),
                 archive=_reading.archive(archive),
                 optima=optima,
                 optima_distance=optima_distance,
-                checkpoint=checkpoint,
+                checkpoint=checkpoint and folder / Path(checkpoint).expanduser(),
                 checkpoint_interval=_reading.seconds(checkpoint_interval, "--checkpoint-interval"),
             )
         except KeyboardInterrupt as interruption:
             status = 128 + (signal.SIGTERM if isinstance(interruption, _Sigterm) else signal.SIGINT)
-            advice = "; the same command resumes" if checkpoint else ""
+            advice = "; the same command resumes" if checkpoint or trials else ""
             typer.echo(f"evodiv: interrupted{advice}", err=True)
             if getattr(interruption, "result", None) is None:
                 raise typer.Exit(status) from None
             result = vars(interruption)["result"]
+    os.chdir(folder)
     report.deliver(result, task)
     raise typer.Exit(status)
 
@@ -228,7 +272,9 @@ def _failures_of_user_code(in_full: bool) -> Iterator[None]:
             sys.excepthook(type(error), error, error.__traceback__)
         if place_of_failure(error) is None:
             raise
-        raise ValueError(f"your code raised {describe_failure(error)}") from error
+        explained = ValueError(f"your code raised {describe_failure(error)}")
+        explained.__notes__ = getattr(error, "__notes__", [])
+        raise explained from error
 
 
 @contextmanager

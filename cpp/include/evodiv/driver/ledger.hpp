@@ -62,8 +62,9 @@ public:
     /// Forgets the batch. Its trials that are still open become extra ones.
     void close_batch();
 
-    /// Makes an extra trial of a searched point, unless the cache holds it. @return Whether it did.
-    bool open_extra(Span<const double> searched);
+    /// Makes an extra trial of a searched point, unless the cache holds it and `may_repeat` is
+    /// false.
+    void open_extra(Span<const double> searched, bool may_repeat);
     /// Draws a searched point that the cache does not hold. @return Whether it found one.
     bool draw_unseen(Span<double> searched, Random& random);
 

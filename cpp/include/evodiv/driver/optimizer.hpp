@@ -104,6 +104,8 @@ public:
     TrialId add(MatrixView points, const Outcomes& outcomes);
     /// The trials that were handed out and have no result yet.
     [[nodiscard]] std::vector<Trial> running_trials() const;
+    /// Those and, with `keep_trials`, the finished ones.
+    [[nodiscard]] TrialTable trials() const;
     /// Makes the running trials wait again, as when their workers are gone.
     void take_back() { ledger_.take_back(); }
     /// Takes in trials that this run finished after it was last saved. Those that it would propose

@@ -1,0 +1,103 @@
+"""The file in which `evodiv ask` and `evodiv tell` keep a run between calls.
+
+It is JSON: the format and its version, the run's settings, and its checkpoint in base 64.
+"""
+
+import base64
+import json
+import tempfile
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import evodiv as ed
+from evodiv._support.files import atomic_write
+from evodiv._support.tables import read_text
+
+FORMAT = "evodiv lab"
+VERSION = 1
+MAX_BYTES = 1 << 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabSettings:
+    """What the first `evodiv ask` was told. The variables are a space's TOML text, or bounds."""
+
+    budget: int
+    space: str | None = None
+    bounds: list[list[float]] | None = None
+    integer: list[bool] | None = None
+    n_obj: int = 1
+    n_ineq: int = 0
+    n_eq: int = 0
+    maximize: list[bool] | None = None
+    noisy: bool = False
+    algorithm: str = "auto"
+    seed: int | None = None
+
+
+class Lab:
+    """A run whose experiments are done by hand."""
+
+    def __init__(self, settings: LabSettings, checkpoint: bytes | None = None) -> None:
+        self.settings = settings
+        with tempfile.TemporaryDirectory() as folder:
+            self.space = _space_of(settings, Path(folder) / "space.toml")
+            self.optimizer = ed.Optimizer(
+                self.space,
+                n_obj=settings.n_obj,
+                constrained=settings.n_ineq + settings.n_eq > 0,
+                maximize=settings.maximize,
+                budget=settings.budget,
+                noisy=settings.noisy,
+                algorithm=settings.algorithm,
+                seed=settings.seed,
+                trials=True,
+            )
+            if checkpoint is not None:
+                (Path(folder) / "run").write_bytes(checkpoint)
+                self.optimizer.resume(Path(folder) / "run")
+        if taken := {"id", *self.outputs} & {name.lower() for name in self.space.headers}:
+            raise ValueError(f"a variable cannot be called {taken.pop()!r}, as that is a column")
+
+    @property
+    def outputs(self) -> list[str]:
+        """The columns to fill in: objectives, inequalities and equalities."""
+        counts = {"f": self.settings.n_obj, "g": self.settings.n_ineq, "h": self.settings.n_eq}
+        return [f"{letter}{n + 1}" for letter, count in counts.items() for n in range(count)]
+
+    def save(self, path: Path) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            self.optimizer.save(Path(folder) / "run")
+            checkpoint = base64.b64encode((Path(folder) / "run").read_bytes()).decode()
+        settings = asdict(self.settings) | {"seed": self.optimizer.seed}
+        document = {"format": FORMAT, "version": VERSION, "settings": settings}
+        with atomic_write(path) as stream:
+            stream.write(json.dumps(document | {"checkpoint": checkpoint}, indent=1).encode())
+
+
+def read_lab(path: Path) -> tuple[LabSettings, bytes]:
+    """Return the settings and the checkpoint of a lab's file."""
+    if not path.exists():
+        raise FileNotFoundError(f"there is no run {path}; evodiv ask starts one")
+    try:
+        document: Any = json.loads(read_text(path, max_bytes=MAX_BYTES).content)
+        if document["format"] != FORMAT:
+            raise KeyError("format")
+        if document["version"] <= VERSION:
+            return LabSettings(**document["settings"]), base64.b64decode(document["checkpoint"])
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        raise ValueError(
+            f"{path} is damaged, or is not a file that evodiv ask wrote. It is unchanged"
+        ) from error
+    raise ValueError(f"{path} has format version {document['version']}; update evodiv")
+
+
+def _space_of(settings: LabSettings, scratch: Path) -> ed.Space:
+    if settings.space is not None:
+        scratch.write_text(settings.space, encoding="utf-8")
+        return ed.Space.load(scratch)
+    bounds = settings.bounds or []
+    kinds: list[Any] = [ed.Integer if whole else ed.Real for whole in settings.integer or []]
+    kinds = kinds or [ed.Real] * len(bounds)
+    return ed.Space({f"x{n + 1}": kinds[n](*pair) for n, pair in enumerate(bounds)})
