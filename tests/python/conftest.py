@@ -1,12 +1,19 @@
+import os
 import signal
 from pathlib import Path
 
 import hypothesis
+import numpy as np
 import pytest
+
+from evodiv._support import seeds
+
+SHIFT = int(os.environ.get("EVODIV_TEST_SHIFT", "0"))
+SMALL_SEEDS = 10_000
 
 hypothesis.settings.register_profile(
     "seeded",
-    derandomize=True,
+    derandomize=SHIFT == 0,
     deadline=None,
     database=None,
     max_examples=60,
@@ -19,6 +26,23 @@ hypothesis.settings.load_profile("seeded")
 def usual_ctrl_c():
     """A runner that was started in the background ignores Ctrl-C, and so would its children."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True)
+def shifted_seeds(request, monkeypatch):
+    """With EVODIV_TEST_SHIFT=N, each small seed that a test gives to evodiv or numpy is another.
+
+    A shifted seed is large, so one that a result reports still repeats its run.
+    """
+    if SHIFT == 0 or request.node.get_closest_marker("fixed_seeds"):
+        return
+
+    def shifted(seed):
+        return seed + SMALL_SEEDS * SHIFT if type(seed) is int and 0 <= seed < SMALL_SEEDS else seed
+
+    as_count, default_rng = seeds.as_count, np.random.default_rng
+    monkeypatch.setattr(seeds, "as_count", lambda *a, **k: shifted(as_count(*a, **k)))
+    monkeypatch.setattr(np.random, "default_rng", lambda seed=None: default_rng(shifted(seed)))
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,8 @@ from write_fixtures import CURRENT, FIXTURES, SAVED_AFTER, checkpoint_name, fres
 
 import evodiv as ed
 
+pytestmark = pytest.mark.fixed_seeds
+
 
 def stored(pattern):
     paths = sorted(FIXTURES.glob(f"*/{pattern}"))
@@ -29,10 +31,16 @@ def assert_holds_together(result):
 def assert_goes_on(case, optimizer):
     before = optimizer.result()
     assert_holds_together(before)
+    asked = optimizer.ask()
     after = case.finish(optimizer)
     assert_holds_together(after)
     assert after.nfev == after.history.nfev[-1] == 310
-    assert (after.F.min(axis=0) <= before.F.min(axis=0)).all()
+    # The history that was recorded before the save is still there, and has grown.
+    kept = len(before.history) - 1
+    assert np.array_equal(after.history.best[:kept], before.history.best[:kept])
+    assert len(after.history) > len(before.history)
+    assert len(asked) >= 1
+    return after
 
 
 def test_every_algorithm_has_a_fixture(case):
@@ -45,7 +53,54 @@ def test_a_checkpoint(path):
     case = Case(name, int(n_obj))
     optimizer = fresh(case)
     assert optimizer.resume(path)
-    assert_goes_on(case, optimizer)
+    resumed = assert_goes_on(case, optimizer)
+    if name == "auto":
+        assert ("older revision 1" in resumed.message) == (path.parent.name == "version-1")
+        return
+    # A named algorithm goes on exactly as if it had never been saved. The first points came from
+    # another machine, whose kernels may round otherwise.
+    unbroken = case.finish(fresh(case))
+    assert np.allclose(resumed.population, unbroken.population, rtol=0, atol=1e-6)
+
+
+@stored("auto-stages/*.ckpt")
+def test_autos_first_revision_opens_whole_in_each_of_its_stages(path):
+    def rastrigin(X):
+        return 20 + (X**2 - 10 * np.cos(2 * np.pi * X)).sum(axis=1)
+
+    constrained = "constrained" in path.name
+    then = np.load(path.with_suffix(".npz"))
+    optimizer = ed.Optimizer([(-5, 4)] * 2, budget=20_000, constrained=constrained)
+    optimizer.resume(path)
+    opened = optimizer.result()
+    assert opened.nfev == then["nfev"]
+    assert all(
+        np.array_equal(getattr(opened, name), then[name]) for name in ("X", "F", "population")
+    )
+    assert np.array_equal(optimizer.ask(), then["asked"])
+    while not optimizer.done and optimizer.nfev < opened.nfev + 200:
+        X = optimizer.ask()
+        optimizer.tell(rastrigin(X), constraints=0.5 - X[:, 0] if constrained else None)
+    assert optimizer.result().fun <= opened.fun
+    assert "older revision" in optimizer.result().message
+
+
+@stored("auto-optimizer.pickle")
+def test_a_pickled_optimizer_of_auto(path):
+    assert assert_goes_on(Case("auto", 1), pickle.loads(path.read_bytes())).fun < 1e-3
+
+
+@stored("objects.pickle")
+def test_pickled_problems_and_other_objects(path):
+    objects = pickle.loads(path.read_bytes())
+    for name in ("problem", "transformed"):
+        found = objects["minimize"](objects[name], budget=2000, seed=1)
+        assert found.fun == pytest.approx(0.125**0.5, abs=1e-3)
+    assert objects["amended"].assess([[1, 2]])[1] == [3]
+    assert objects["history"].nfev[-1] == 300
+    assert len(list(objects["optima"])) == len(objects["optima"].fun) >= 1
+    assert objects["algorithm"].population == 30
+    assert isinstance(objects["error"], ed.WorkerError)
 
 
 @stored("optimizer.pickle")

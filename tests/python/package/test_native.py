@@ -45,6 +45,7 @@ def test_the_examples_link_against_the_installed_library(tmp_path):
     assert least < 1e-8
     assert front_size > 50
     assert constrained_least == pytest.approx(0.5, abs=1e-3)
+    assert numbers_printed_by("trials") == pytest.approx([0.5], abs=1e-2)
     volume, climbed = numbers_printed_by("own_parts")
     assert volume > 0.85
     assert climbed < 1e-3
