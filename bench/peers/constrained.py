@@ -65,15 +65,18 @@ def _examine(problem, units):
 
 def slsqp(problem, budget, seed):
     """SLSQP on scipy's forward differences, taken in one batch since that is much quicker."""
-    # Every other start may use the tolerance of the equalities, as `auto` does.
-    band = 0.999999 * problem.equality_tolerance * (seed % 2)
+    # SLSQP often ends just outside, so most starts aim a little inside. Half of them may use the
+    # tolerance of the equalities, as `auto` does.
+    rng = np.random.default_rng(seed)
+    margin = rng.choice([0, 1e-12, 1e-10, 1e-8])
+    band = (problem.equality_tolerance - margin) * rng.integers(2)
 
     def sides(units):
         """The objective, then what must be at least 0, and apart from them what must be 0."""
         F, G, H = _examine(problem, units)
         if band:
-            return np.hstack([F, -G, band - H, band + H]), H[:, :0]
-        return np.hstack([F, -G]), H
+            return np.hstack([F, -G - margin, band - H, band + H]), H[:, :0]
+        return np.hstack([F, -G - margin]), H
 
     @functools.lru_cache(maxsize=4)
     def values(key):
@@ -96,7 +99,7 @@ def slsqp(problem, budget, seed):
     with warnings.catch_warnings(action="ignore"):
         optimize.minimize(
             part(values, 0, 0),
-            np.random.default_rng(seed).random(problem.n_var),
+            rng.random(problem.n_var),
             jac=part(slopes, 0, 0),
             method="SLSQP",
             bounds=optimize.Bounds(0, 1),

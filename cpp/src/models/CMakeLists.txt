@@ -1,5 +1,6 @@
 evodiv_sources(
   dense.cpp
+  descent_precision.cpp
   descent_steps.cpp
   descent_trials.cpp
   differences.cpp

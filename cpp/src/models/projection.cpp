@@ -59,6 +59,7 @@ Projection::Outcome Projection::project(Span<double> point, double softness,
             point[j] = std::min(std::max(unclamped_[j], lower[j]), upper[j]);
         }
         const double worst = measure(point);
+        if (worst == infinity) break;
         // Where the rows leave no room for their margins, the limits themselves must do.
         const bool is_near = worst <= 2.0;
         if (worst <= 0.5 || (is_near && was_near)) return Outcome::inside;
@@ -81,6 +82,7 @@ double Projection::measure(Span<const double> point) {
                                                : (multiplier > 0.0 ? row.upper : row.lower);
         const double yielded = row.give * multiplier;
         row.residual = value - limit - yielded;
+        if (std::isnan(row.residual)) return infinity;
         const double rounding = row.rounding + rounding_share * std::abs(yielded);
         worst = std::max(worst, std::abs(row.residual) / rounding);
     }
@@ -137,6 +139,7 @@ bool Projection::find_direction() {
         if (!dense::cholesky(gram_)) return false;
         dense::solve_lower(gram_, direction_);
         dense::solve_transposed(gram_, direction_);
+        if (!std::isfinite(dense::norm(direction_))) return false;
 
         // An entering row whose multiplier would get the wrong sign must wait.
         const auto must_wait = [&](std::size_t i) {

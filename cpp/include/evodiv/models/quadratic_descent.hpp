@@ -62,6 +62,12 @@ public:
 private:
     enum class Phase : std::size_t { done, probing, checking, trying, settling };
 
+    /// One check of the slopes may fail at a kink or an optimum. After so many, the values are
+    /// taken to be coarse.
+    static constexpr std::size_t most_failed_checks = 2;
+    /// So many moves of the integers may fail before they stay as they are.
+    static constexpr std::size_t most_integer_tries = 4;
+
     void begin_slopes();
     void begin_check(const Population& probes);
     void judge_check(const Population& trial);

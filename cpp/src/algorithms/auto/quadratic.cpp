@@ -30,7 +30,8 @@ public:
         descent_.propose(batch);
     }
 
-    void accept(const Population& batch, double /*progress*/) override {
+    void accept(const Population& batch, double progress) override {
+        if (progress >= 1.0) overtime_ += static_cast<double>(batch.size());
         if (descent_.done()) {
             begin_among(batch);
         } else {
@@ -38,7 +39,8 @@ public:
         }
         if (descent_.between_steps()) {
             const double left = (1 - context_.progress) * context_.budget;
-            if (left < static_cast<double>(descent_.batch_size()) + closing_trials) {
+            if (left < static_cast<double>(descent_.batch_size()) + closing_trials ||
+                overtime_ > overtime_share * context_.allowance) {
                 descent_.conclude();
             } else if (!is_feasible(context_.best_cost()) && !hurries_ &&
                        context_.progress > hurry_from) {
@@ -64,6 +66,7 @@ public:
         for (bool* flag : {&began_, &finished_, &is_proven_, &holds_integers_, &hurries_})
             archive.flag(*flag);
         archive.real(record_);
+        archive.real(overtime_);
         archive.real(spread_, 0.0, 1.0);
         archive.count(descents_, 0, SIZE_MAX);
         archive.count(last_fruitful_, 0, descents_);
@@ -74,6 +77,8 @@ private:
 
     /// Evaluations kept at the end of a run, to move the last point inside the constraints.
     static constexpr double closing_trials = 5;
+    /// A descent may run over the stage's allowance by this share of it.
+    static constexpr double overtime_share = 0.2;
     /// The first radius from a random point, and the range of distances of a hop from the best.
     static constexpr double wide_radius = 0.3;
     static constexpr double shortest_hop = 0.02;
@@ -232,6 +237,8 @@ private:
     /// The best cost before the present descent, and whether a descent converged there.
     double record_ = infinity;
     bool is_proven_ = false;
+    /// The evaluations spent beyond the allowance.
+    double overtime_ = 0.0;
     std::size_t descents_ = 0;
     std::size_t last_fruitful_ = 0;
     /// How far the candidates lie from the best point; 0 if they lie anywhere.
