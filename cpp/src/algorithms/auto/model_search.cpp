@@ -103,19 +103,20 @@ private:
         threshold_ =
             first_wide_threshold * std::pow(last_wide_threshold / first_wide_threshold, progress);
         const bool closing = progress >= closing_progress;
-        const double share = closing ? 0.0
-                                     : std::clamp(wide_share_per_chance * wide_chance_,
-                                                  least_wide_share, most_wide_share);
+        const double share = closing || !context_.uses(Auto::Part::diversity)
+                                 ? 0.0
+                                 : std::clamp(wide_share_per_chance * wide_chance_,
+                                              least_wide_share, most_wide_share);
         near_fitted_ = wide_fitted_ = false;
         batch.resize(count);
         for (std::size_t row = 0; row < count; ++row) {
             allow_interruption();
             wide_debt_ += share;
             ModelChoice choice;
-            if (wide_debt_ < 1.0) {
-                choice = near_step(closing);
-            } else {
+            if (wide_debt_ >= 1.0) {
                 wide_debt_ -= 1.0;
+            } else if (context_.uses(Auto::Part::trust_region)) {
+                choice = near_step(closing);
             }
             if (!choice.clear) choice = wide_step();
             std::copy(choice.point.begin(), choice.point.end(), batch.variables.row(row).begin());

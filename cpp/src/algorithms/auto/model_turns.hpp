@@ -13,13 +13,16 @@ namespace evodiv::model_turns {
 
 /// A model holds at most 150 points, which say little about more variables than this.
 inline constexpr double most_variables = 50;
-/// Models choose every point up to so many evaluations for each variable, within these limits.
-/// They take about a millisecond for each, and gain less and less over CMA-ES.
+/// Models choose every point up to so many evaluations for each variable, or so many in all.
+/// Beyond that they gain little over CMA-ES, and under noise or constraints they stop gaining
+/// sooner.
 inline constexpr double leading_each = 100;
-/// Under noise or constraints, the stages without models catch up sooner.
 inline constexpr double leading_each_if_harder = 40;
-inline constexpr double least_leading_limit = 300;
-inline constexpr double most_leading_limit = 1000;
+inline constexpr double leading_anyway = 300;
+inline constexpr double leading_anyway_if_constrained = 150;
+/// A point takes a model about 0.1 ms for each variable. This limit on points times variables keeps
+/// a run's own time within a few seconds.
+inline constexpr double most_modelled_values = 40'000;
 /// Up to this budget, they screen offspring.
 inline constexpr double screening_limit = 10'000;
 /// A smaller budget has no evaluation to spare for a test.
@@ -43,13 +46,18 @@ inline bool can_model(const Situation& now) {
 inline bool models_lead(const Situation& now) {
     const bool constrained = now.task().constrained;
     const double each = noisy(now) || constrained ? leading_each_if_harder : leading_each;
-    const double least = constrained ? least_leading_limit / 2 : least_leading_limit;
+    const double anyway = constrained ? leading_anyway_if_constrained : leading_anyway;
+    const double limit =
+        std::min(std::max(each * now.n_var(), anyway), most_modelled_values / now.n_var());
     return can_model(now) && now.task().optima == 0 && !ties_integers(now.task()) &&
-           now.context.budget <= std::clamp(each * now.n_var(), least, most_leading_limit);
+           now.context.budget <= limit;
 }
 inline bool models_screen(const Situation& now) {
     return can_model(now) && now.context.uses(Auto::Part::screening) && !now.task().constrained &&
            now.context.budget <= screening_limit;
+}
+inline double screening_share(const Situation& now) {
+    return std::min(0.6, most_modelled_values / (now.left_each() * now.n_var() * now.n_var()));
 }
 /// Whether the points from outside are enough for a first model.
 inline bool designed(const Situation& now) {

@@ -77,7 +77,7 @@ const std::vector<Turn>& plan_for_one() {
         // The opening solves easy problems at once. Its limits are what each method needs on a
         // smooth function, and its shares leave something for the next when the budget is tiny.
         Turn(Part::covariance, screened_covariance_stage).when(opening).when(models_screen)
-            .share(0.6).most_each(100),
+            .share(screening_share).most_each(100),
         Turn(Part::covariance, wide_covariance_stage).when(opening).unless(many_variables).unless(models_screen)
             .share(0.45).most_each(50),
         Turn(Part::local_search, descent_stage).when(opening).when(has_slopes).unless(many_variables)
