@@ -51,7 +51,15 @@ def generated():
     def moats(_, F):
         return 0.7 - np.cos(F.sum(axis=1) / 3)
 
+    def rugged(X):
+        Z = X[:, 1:] - 0.7
+        distance = 1 + (Z**2 + 3 - 3 * np.cos(4 * np.pi * Z)).sum(axis=1)
+        F = distance[:, None] * np.column_stack([X[:, 0], 1 - X[:, 0]])
+        return np.column_stack([F, 0.5 - np.cos(distance - 1)])
+
+    rugged_box = [(0, 1)] + [(-3, 3)] * 14
     return [
+        ed.Problem(rugged, rugged_box, n_obj=2, n_ineq=1, vectorized=True, name="rugged-moats"),
         two_bowls("curved", 8, curved, n_eq=2),
         two_bowls("active", 12, active, n_ineq=8),
         two_bowls("sliver", 10, sliver, n_ineq=3),

@@ -7,6 +7,7 @@
 
 #include "check.hpp"
 #include "evodiv/indicators/hypervolume.hpp"
+#include "evodiv/indicators/weights.hpp"
 #include "evodiv/operators/covariance.hpp"
 #include "evodiv/operators/operator_mix.hpp"
 #include "evodiv/replacement/elite_front.hpp"
@@ -104,6 +105,22 @@ TEST_CASE(auto_elite_front_drops_repeats_and_dominated_points) {
     front.offer(points, EliteFront::Measure::improvement);
     const Span<const double> costs = front.members().costs.values();
     CHECK(std::vector<double>(costs.begin(), costs.end()) == std::vector<double>({1, 3, 2, 1}));
+}
+
+TEST_CASE(auto_ray_gain_is_near_the_exact_gain_however_small) {
+    constexpr std::size_t n_obj = 6;
+    const Matrix flat_front = lattice_weights(3, n_obj);
+    const std::vector<double> reference(n_obj, 1.1);
+    PointColumns others;
+    others.assign(flat_front);
+    RayGain rays(n_obj, 1);
+    for (const double coordinate : {0.1, 0.2, 0.3}) {
+        const std::vector<double> point(n_obj, coordinate);
+        const double exact = HypervolumeCalculator().gain(point, others, reference);
+        CHECK(exact > 0.0);
+        CHECK_NEAR(std::log(rays.gain(point, others, reference) / exact), 0.0, std::log(4.0));
+    }
+    CHECK(rays.gain(flat_front.row(0), others, reference) == 0.0);
 }
 
 TEST_CASE(auto_operator_mix_favours_what_is_rewarded_and_drops_nothing) {

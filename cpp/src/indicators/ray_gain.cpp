@@ -11,16 +11,23 @@
 namespace evodiv {
 namespace {
 
+/// The lengths' powers vary more with more objectives, and so need more rays.
+constexpr std::size_t rays_per_objective = 12;
+constexpr std::size_t most_rays = 128;
 /// Farther points seldom end a ray, and would take most of the time.
-constexpr double most_rivals = 32;
+constexpr std::size_t rivals_per_objective = 4;
 
 }  // namespace
 
 RayGain::RayGain(std::size_t n_obj, std::uint64_t seed)
-    : inverses_(n_obj * rays), whole_lengths_(rays), upper_(n_obj), stretch_(n_obj) {
+    : rays_(std::min(rays_per_objective * n_obj, most_rays)),
+      inverses_(n_obj * rays_),
+      whole_lengths_(rays_),
+      upper_(n_obj),
+      stretch_(n_obj) {
     Random random(seed);
     std::vector<double> direction(n_obj);
-    for (std::size_t ray = 0; ray < rays; ++ray) {
+    for (std::size_t ray = 0; ray < rays_; ++ray) {
         // Each drawn direction serves in all its rotations, so that no objective is favoured.
         if (ray % n_obj == 0) {
             for (double& component : direction) component = std::abs(random.normal()) + 1e-9;
@@ -29,7 +36,7 @@ RayGain::RayGain(std::size_t n_obj, std::uint64_t seed)
         const double norm = std::sqrt(
             std::inner_product(direction.begin(), direction.end(), direction.begin(), 0.0));
         for (std::size_t objective = 0; objective < n_obj; ++objective) {
-            inverses_[objective * rays + ray] = static_cast<float>(norm / direction[objective]);
+            inverses_[objective * rays_ + ray] = static_cast<float>(norm / direction[objective]);
         }
         whole_lengths_[ray] =
             static_cast<float>(norm / *std::max_element(direction.begin(), direction.end()));
@@ -46,7 +53,7 @@ void RayGain::find_rivals(Span<const double> point, PointColumns& others) {
         }
         rivals_.emplace_back(squares, other);
     }
-    const auto most = static_cast<std::size_t>(most_rivals);
+    const std::size_t most = rivals_per_objective * point.size();
     if (rivals_.size() <= most) return;
     std::nth_element(rivals_.begin(), rivals_.begin() + static_cast<std::ptrdiff_t>(most),
                      rivals_.end());
@@ -62,33 +69,34 @@ double RayGain::gain(Span<const double> point, PointColumns& others, Span<const 
     for (std::size_t j = 0; j < n_obj; ++j)
         stretch_[j] = 1 / std::max(upper_[j] - point[j], 1e-300);
     find_rivals(point, others);
-    std::array<float, rays> lengths{};
+    std::array<float, most_rays> lengths{};
     std::copy(whole_lengths_.begin(), whole_lengths_.end(), lengths.begin());
     for (const auto& [squares, other] : rivals_) {
-        std::array<float, rays> reaches{};
+        std::array<float, most_rays> reaches{};
         for (std::size_t j = 0; j < n_obj; ++j) {
             if (others(other, j) <= point[j]) continue;
             const auto excess = static_cast<float>((others(other, j) - point[j]) * stretch_[j]);
-            const float* const inverses = &inverses_[j * rays];
-            for (std::size_t ray = 0; ray < rays; ++ray) {
+            const float* const inverses = &inverses_[j * rays_];
+            for (std::size_t ray = 0; ray < rays_; ++ray) {
                 reaches[ray] = std::max(reaches[ray], excess * inverses[ray]);
             }
         }
-        for (std::size_t ray = 0; ray < rays; ++ray) {
+        for (std::size_t ray = 0; ray < rays_; ++ray) {
             lengths[ray] = std::min(lengths[ray], reaches[ray]);
         }
     }
 
-    std::array<double, rays> powers{};
-    powers.fill(1.0 / rays);
+    std::array<double, most_rays> powers{};
+    powers.fill(1.0);
     const auto half = 0.5 * static_cast<double>(n_obj);
     // The part of the unit ball in which all coordinates are positive.
     double volume = std::pow(pi / 4, half) / std::tgamma(half + 1);
     for (std::size_t j = 0; j < n_obj; ++j) {
         volume *= upper_[j] - point[j];
-        for (std::size_t ray = 0; ray < rays; ++ray) powers[ray] *= lengths[ray];
+        for (std::size_t ray = 0; ray < rays_; ++ray) powers[ray] *= lengths[ray];
     }
-    return volume * std::accumulate(powers.begin(), powers.end(), 0.0);
+    return volume * std::accumulate(powers.data(), powers.data() + rays_, 0.0) /
+           static_cast<double>(rays_);
 }
 
 }  // namespace evodiv

@@ -37,6 +37,11 @@ def test_many_objectives_converge_and_spread(n_obj):
     assert (result.F.max(axis=0) > 0.9).all()
 
 
+def test_a_degenerate_front_of_many_objectives_keeps_its_length():
+    F = ed.minimize(ed.problems.get("wfg3", n_obj=8), budget=30_000, seed=1).F
+    assert np.ptp(F[:, -1]) > 12
+
+
 def test_scaling_an_objective_by_a_power_of_two_changes_nothing():
     problem = ed.problems.get("dtlz2")
     settings = {"n_obj": 3, "vectorized": True, "budget": 3000, "seed": 1}

@@ -20,7 +20,7 @@ struct Auto final : AlgorithmOf<Auto, Objectives::any> {
         operators,   ///< all variation but SBX and polynomial mutation
         adaptation,  ///< of the operators' shares
         redrawing,   ///< of values that cross a bound early in the run
-        closing,     ///< the last phase, in which the elites are the parents
+        closing,     ///< the last phase beyond three objectives, judged by hypervolume
         elites,      ///< as the result and as parents
         // Released values keep their numbers, so later parts follow here.
         models,           ///< every use of a model of the objective

@@ -22,11 +22,10 @@ public:
     double gain(Span<const double> point, PointColumns& others, Span<const double> reference);
 
 private:
-    static constexpr std::size_t rays = 128;
-
     /// Lists the points that are likeliest to end a ray.
     void find_rivals(Span<const double> point, PointColumns& others);
 
+    std::size_t rays_;
     /// For each objective, the reciprocal of each ray's component.
     std::vector<float> inverses_;
     /// The length of each ray within the unit box.

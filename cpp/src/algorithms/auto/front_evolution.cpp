@@ -39,10 +39,11 @@ constexpr double closing_progress = 0.94;
 
 /// The tolerant population ignores the constraints up to the first progress, and is given up at
 /// the second.
-constexpr double ignoring_end = 0.4;
+constexpr double ignoring_end = 0.45;
 constexpr double tolerance_end = 0.7;
-/// The share of batches that it breeds meanwhile.
-constexpr double tolerant_share = 0.5;
+/// Its share of the batches while it ignores them, which must suffice to converge, and afterwards.
+constexpr double ignoring_share = 0.75;
+constexpr double tolerant_share = 0.4;
 /// The most repairs in a batch, without and with equalities, which a child hardly ever meets.
 constexpr double repair_share = 0.25;
 constexpr double equality_repair_share = 0.6;
@@ -69,8 +70,14 @@ std::size_t FrontEvolution::planned_size(const FrontOutlook& outlook) const {
 }
 
 bool FrontEvolution::is_closing(double progress) const noexcept {
-    return task_.n_obj > 3 && progress >= closing_progress && uses(Auto::Part::closing) &&
-           uses(Auto::Part::elites);
+    return task_.n_obj > 3 && progress >= closing_progress && uses(Auto::Part::closing);
+}
+
+/// On a boundary only short steps succeed, and the elites lie closer together than the members.
+bool FrontEvolution::breeds_from_elites(double progress) const noexcept {
+    const bool follows_boundary =
+        task_.constrained && !is_sprint() && run_progress(progress) >= tolerance_end;
+    return uses(Auto::Part::elites) && (is_closing(progress) || follows_boundary);
 }
 
 double FrontEvolution::run_budget(const FrontOutlook& outlook) const noexcept {
@@ -119,10 +126,12 @@ FrontEvolution::Source FrontEvolution::choose_source(const FrontOutlook& outlook
     }
     const Population& others = tolerant_.members();
     if (!tolerates(outlook.progress) || others.size() < fewest) return strict;
+    const double share =
+        run_progress(outlook.progress) < ignoring_end ? ignoring_share : tolerant_share;
     // While all its members are feasible, the tolerant population has nothing else to offer.
     for (std::size_t member = 0; member < others.size(); ++member) {
         if (others.outputs(member, task_.n_obj) > 0.0) {
-            return random_.chance(tolerant_share) ? tolerant : strict;
+            return random_.chance(share) ? tolerant : strict;
         }
     }
     return strict;
@@ -196,7 +205,7 @@ void FrontEvolution::take(const Population& points, Source source, const FrontOu
             takers.take_guests(points, survival, random_);
         }
     };
-    if (is_closing(outlook.progress) && outlook.elites.size() >= size) {
+    if (breeds_from_elites(outlook.progress) && outlook.elites.size() >= size) {
         strict_.assign(outlook.elites);
     } else {
         give(strict_, strict);

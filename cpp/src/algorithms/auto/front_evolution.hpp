@@ -31,7 +31,7 @@ public:
     [[nodiscard]] const Population& population() const noexcept { return strict_.members(); }
     [[nodiscard]] double threshold() const noexcept { return threshold_; }
     [[nodiscard]] std::size_t planned_size(const FrontOutlook& outlook) const;
-    /// Whether the elites have become the parents, as they do at the end with many objectives.
+    /// Whether the last phase with many objectives has begun, in which hypervolume decides.
     [[nodiscard]] bool is_closing(double progress) const noexcept;
 
     /// Resizes `batch` to `count` points, which come back through `accept`.
@@ -53,6 +53,7 @@ private:
     [[nodiscard]] bool is_sprint() const noexcept { return run_end_ < 1.0; }
     [[nodiscard]] double run_budget(const FrontOutlook& outlook) const noexcept;
     [[nodiscard]] double run_progress(double progress) const noexcept;
+    [[nodiscard]] bool breeds_from_elites(double progress) const noexcept;
     [[nodiscard]] bool tolerates(double progress) const noexcept;
     [[nodiscard]] double tolerance(double progress) const noexcept;
     [[nodiscard]] double scheduled_threshold(const FrontOutlook& outlook) const;

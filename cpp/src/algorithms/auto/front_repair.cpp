@@ -11,12 +11,11 @@ namespace {
 
 /// The points remembered, and the neighbours among them that a repair uses.
 constexpr std::size_t repair_memory = 128;
-constexpr double repair_neighbours = 16;
+constexpr std::size_t repair_neighbours = 16;
 /// An inequality is aimed this share of its miss inside, since half of exact aims would fail.
 constexpr double repair_overshoot = 0.1;
 /// Keeps the step finite where two constraints change alike.
 constexpr double repair_damping = 1e-6;
-constexpr double repair_power = 1;
 
 }  // namespace
 
@@ -70,8 +69,7 @@ void FrontRepair::find_neighbours(Index broken) {
         }
         if (squares > 1e-24) neighbours_.emplace_back(squares, other);
     }
-    const std::size_t count =
-        std::min(neighbours_.size(), static_cast<std::size_t>(repair_neighbours));
+    const std::size_t count = std::min(neighbours_.size(), repair_neighbours);
     std::partial_sort(neighbours_.begin(), neighbours_.begin() + static_cast<std::ptrdiff_t>(count),
                       neighbours_.end());
     neighbours_.resize(count);
@@ -99,8 +97,8 @@ bool FrontRepair::mend(Index broken, Span<double> repaired) {
     find_neighbours(broken);
     find_misses(broken);
     if (missed_.empty() || missed_.size() > neighbours_.size()) return false;
-    // A far neighbour tells less of the slopes here.
-    for (auto& neighbour : neighbours_) neighbour.first = std::pow(neighbour.first, -repair_power);
+    // The weights make each direction a unit vector.
+    for (auto& neighbour : neighbours_) neighbour.first = 1 / std::sqrt(neighbour.first);
 
     changes_.reshape(missed_.size(), neighbours_.size());
     values_.clear();
