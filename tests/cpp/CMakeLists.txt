@@ -18,6 +18,7 @@ add_executable(evodiv_tests
   menu_test.cpp
   models_test.cpp
   problems_test.cpp
+  spaces_test.cpp
 )
 target_link_libraries(evodiv_tests PRIVATE evodiv::evodiv)
 set_target_properties(evodiv_tests PROPERTIES UNITY_BUILD ${EVODIV_UNITY} UNITY_BUILD_BATCH_SIZE 0)

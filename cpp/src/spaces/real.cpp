@@ -126,7 +126,7 @@ double Real::value_at(double coordinate) const noexcept {
 double Real::on_grid(double value) const noexcept {
     const double step = *settings_.step;
     const double exact = range_.low + std::floor((value - range_.low) / step + 0.5) * step;
-    if (whole_) return exact;
+    if (whole_ || exact == range_.low) return exact;
     const double tidy = tidied(exact, std::max(std::abs(exact), std::abs(range_.low)));
     return std::min(std::abs(tidy - exact) < step_tolerance * step ? tidy : exact, settings_.high);
 }

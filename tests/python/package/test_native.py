@@ -20,9 +20,10 @@ def output_of(*command):
 
 
 def write_examples(folder):
-    for block in blocks_of(ROOT / "docs" / "cpp.md"):
-        if block.file:
-            write_file(block, folder)
+    for page in ("cpp.md", "spaces.md"):
+        for block in blocks_of(ROOT / "docs" / page):
+            if block.file:
+                write_file(block, folder)
 
 
 def test_the_examples_link_against_the_installed_library(tmp_path):
@@ -49,6 +50,7 @@ def test_the_examples_link_against_the_installed_library(tmp_path):
     volume, climbed = numbers_printed_by("own_parts")
     assert volume > 0.85
     assert climbed < 1e-3
+    assert numbers_printed_by("own_type")[0] < 1e-3
 
 
 def test_the_checkout_serves_as_a_subdirectory(tmp_path):

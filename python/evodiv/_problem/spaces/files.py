@@ -42,7 +42,10 @@ def read_space(path: str | os.PathLike[str]) -> Space:
             raise ValueError("its lists or tables are nested too deeply") from None
         if not tables:
             raise ValueError(f"it has no variables; give a table for each, {_EXAMPLE}")
-        return _space_of(tables)
+        try:
+            return _space_of(tables)
+        except TypeError as error:
+            raise ValueError(error) from None
 
 
 def space_record(space: Space) -> dict[str, Any]:

@@ -1,0 +1,103 @@
+#include <algorithm>
+#include <memory>
+#include <vector>
+
+#include "check.hpp"
+#include "evodiv/evodiv.hpp"
+
+namespace {
+
+using namespace evodiv;
+
+Space space_of_every_type(std::size_t n) {
+    return Space({{"order", spaces::Permutation(n)},
+                  {"some", spaces::Subset(n)},
+                  {"half", spaces::Subset(n, n / 2)},
+                  {"options", spaces::Choice(3, n)},
+                  {"weights", spaces::Simplex(n)},
+                  {"count", spaces::Integer({1, 50, true})},
+                  {"gain", spaces::Real(-1, 1), {{"count", {1, 2, 3}}}}});
+}
+
+/// A type with no more than the five methods that are required.
+struct EvenNumber final : spaces::Variable {
+    [[nodiscard]] std::string describe() const override { return "EvenNumber"; }
+    [[nodiscard]] std::size_t width() const override { return 1; }
+    void sample(spaces::ValueRef value, Random& random) const override {
+        value[0] = 2.0 * random.below(10);
+    }
+    void mutate(spaces::ValueRef value, Random& random) const override { sample(value, random); }
+    [[nodiscard]] double distance(spaces::Value first, spaces::Value second) const override {
+        return std::abs(first[0] - second[0]) / 18;
+    }
+};
+
+}  // namespace
+
+TEST_CASE(spaces_stay_valid_under_every_move_and_crossover) {
+    Random random(1);
+    for (const std::size_t n : {1U, 2U, 3U, 4U, 9U}) {
+        const Space space = space_of_every_type(n);
+        Matrix rows(2, space.width());
+        for (std::size_t variable = 0; variable < space.size(); ++variable) {
+            const spaces::Variable& type = *space[variable].type;
+            const auto moves = type.neighbourhood();
+            const spaces::ValueRef value = space.part(rows.row(0), variable);
+            const spaces::Value other = space.part(rows.row(1), variable);
+            for (int round = 0; round < 40; ++round) {
+                space.sample(rows.row(0), random);
+                space.sample(rows.row(1), random);
+                const Index kind = random.below(moves->kinds());
+                moves->stand_at(value);
+                const spaces::Move move = moves->draw(kind, random.below(8), random);
+                const std::vector<double> before(value.begin(), value.end());
+                moves->apply(move, value);
+                moves->learn(move, random.normal());
+                CHECK(moves->allows(move) && space.holds_all(rows));
+                CHECK(std::equal(before.begin(), before.end(), value.begin()) == (type.count() == 1));
+                moves->cross(kind, value, other, random);
+                CHECK(space.holds_all(rows));
+                type.cross(value, other, random);
+                type.mutate(value, random);
+                CHECK(space.holds_all(rows));
+                const double apart = moves->distance(kind, value, other);
+                CHECK(apart >= 0 && apart <= 1);
+                CHECK_NEAR(apart, moves->distance(kind, other, value), 1e-12);
+            }
+        }
+    }
+}
+
+TEST_CASE(spaces_cross_equal_parents_to_the_same_order) {
+    Random random(1);
+    const std::vector<double> parent{3, 0, 5, 1, 4, 2, 6};
+    using spaces::Matters;
+    for (const Matters matters : {Matters::adjacency, Matters::position, Matters::precedence}) {
+        std::vector<double> child = parent;
+        spaces::cross_orders(matters, child, parent, random);
+        CHECK(spaces::order_distance(matters, child, parent) == 0);
+    }
+}
+
+TEST_CASE(spaces_take_a_type_of_the_user_and_end_when_it_is_used_up) {
+    const Space space({{"even", EvenNumber()}, {"flag", spaces::Choice(2)}});
+    Settings settings;
+    settings.budget = 500;
+    settings.seed = 1;
+    const Result result = minimize([](Point x) { return std::abs(x[0] - 7) + x[1]; }, space, settings);
+    CHECK(result.fun() == 1 && result.evaluations == 20 && result.stop == Stop::exhausted);
+    CHECK_THROWS("only numbers", minimize([](Point x) { return x[0]; }, space, settings, DeEdm{}));
+}
+
+TEST_CASE(spaces_run_with_every_type_at_once) {
+    const Space space = space_of_every_type(5);
+    Settings settings;
+    settings.budget = 1500;
+    settings.seed = 1;
+    const auto cost = [&](Point x) {
+        const double gain = space.is_active(x, "gain") ? space.value(x, "gain")[0] : 0.0;
+        return gain + space.value(x, "order")[0] + space.value(x, "weights")[0];
+    };
+    CHECK(minimize(cost, space, settings).fun() < 0.01);
+    CHECK(minimize([&](Point x) { return std::array{cost(x), x[1]}; }, space, settings).success);
+}
