@@ -54,7 +54,8 @@ TEST_CASE(spaces_stay_valid_under_every_move_and_crossover) {
                 moves->apply(move, value);
                 moves->learn(move, random.normal());
                 CHECK(moves->allows(move) && space.holds_all(rows));
-                CHECK(std::equal(before.begin(), before.end(), value.begin()) == (type.count() == 1));
+                CHECK(std::equal(before.begin(), before.end(), value.begin()) ==
+                      (type.count() == 1));
                 moves->cross(kind, value, other, random);
                 CHECK(space.holds_all(rows));
                 type.cross(value, other, random);
@@ -84,7 +85,8 @@ TEST_CASE(spaces_take_a_type_of_the_user_and_end_when_it_is_used_up) {
     Settings settings;
     settings.budget = 500;
     settings.seed = 1;
-    const Result result = minimize([](Point x) { return std::abs(x[0] - 7) + x[1]; }, space, settings);
+    const Result result =
+        minimize([](Point x) { return std::abs(x[0] - 7) + x[1]; }, space, settings);
     CHECK(result.fun() == 1 && result.evaluations == 20 && result.stop == Stop::exhausted);
     CHECK_THROWS("only numbers", minimize([](Point x) { return x[0]; }, space, settings, DeEdm{}));
 }

@@ -11,14 +11,17 @@ constexpr std::size_t most_weights = std::size_t{1} << 18;
 constexpr float surprise_rate = 0.01F;
 /// How much of a similar feature's weight and certainty is inherited.
 constexpr float inherited_share = 0.8F;
+/// It is high because a filter without covariances underrates its own uncertainty.
 constexpr float hoped_deviations = 2.5F;
-/// A picked move rests for as many picks as this share of the neighbourhood has moves.
+/// The longest rest lasts this many picks for each move of the neighbourhood, so that a walk that
+/// stands still tries all moves before it repeats the bad ones.
 constexpr double resting_share = 3.0;
+constexpr double longest_rest = 32768;
+/// Rests as shares of the longest. A gain that was not taken is soon offered again.
 constexpr double rest_of_gain = 0.01;
 constexpr double rest_of_tie = 0.3;
+constexpr double rest_of_usual_rise = 0.5;
 constexpr double least_rest = 0.2;
-constexpr double rest_slope = 0.5;
-constexpr double longest_rest = 32768;
 /// With this many slots for each resting move, few other moves rest along with one.
 constexpr std::size_t slots_per_resting_move = 4;
 
@@ -79,7 +82,7 @@ MovePicker::MovePicker(double moves)
 void MovePicker::learn(const Move& move, double rise) noexcept {
     usual_rise_ += surprise_rate * (std::abs(rise) - usual_rise_);
     double share = rise < 0.0 ? rest_of_gain : rest_of_tie;
-    if (rise > 0.0) share = std::clamp(rest_slope * rise / usual_rise_, least_rest, 1.0);
+    if (rise > 0.0) share = std::clamp(rest_of_usual_rise * rise / usual_rise_, least_rest, 1.0);
     wakes_at_[move.memory & (wakes_at_.size() - 1)] =
         clock_ + static_cast<Index>(share * longest_rest_);
 }

@@ -13,20 +13,22 @@
 namespace evodiv {
 namespace {
 
-/// A child's walk has this many evaluations for each move of the neighbourhood.
+/// A child's walk has this many evaluations for each move of the neighbourhood, and at least a few
+/// batches. The first walks start from worse points, and so are longer.
 constexpr double walk_per_move = 0.3;
 constexpr double shortest_walk = 30;
-constexpr double patience = 0.3;
-constexpr double longest_overtime = 4;
 constexpr double first_walk_factor = 2;
+/// A walk goes on, up to a multiple of its length, until this share of a walk has brought no gain.
+constexpr double walk_patience = 0.3;
+constexpr double longest_overtime = 4;
 /// With room for fewer walks than this, one long walk does better.
 constexpr double fewest_walks = 8;
-/// The population is this multiple of the root of the number of walks.
+/// The population is this multiple of the root of the number of walks, which leaves about twice as
+/// many generations as members.
 constexpr double members_per_root = 0.7;
 constexpr double most_members = 40;
-/// The temperature at the start of a walk, in small rises, if it is the only one or one of many.
-constexpr double lone_heat = 0.02;
-constexpr double child_heat = 0.025;
+/// The share of acceptable moves at the start of a walk. It falls to 0 at the end.
+constexpr double first_mobility = 0.025;
 /// The first threshold, as a share of the mean distance within the first generation.
 constexpr double first_threshold_share = 0.3;
 /// Survivors never coincide.
@@ -41,10 +43,14 @@ constexpr double largest_batch = 64;
 constexpr double judged_in_a_run = 2e7;
 constexpr double fewest_judged = 20;
 constexpr double most_judged = 200;
+/// Judging much of a small neighbourhood would pick the same few moves again and again.
 constexpr double judged_per_move = 0.15;
-/// A child that is a copy of a parent gets random moves, for this share of its columns.
+constexpr double fewest_choices = 4;
+/// A child that is nearer than this to a parent gets random moves: as many as that share of its
+/// columns, within limits that a short walk can make good.
 constexpr double kicked_share = 0.1;
 constexpr double least_kicks = 2;
+constexpr double most_kicks = 20;
 
 class MemeticStage final : public Stage {
 public:
@@ -151,7 +157,7 @@ private:
         const double affordable =
             std::clamp(judged_in_a_run / context_->budget, fewest_judged, most_judged);
         return static_cast<std::size_t>(
-            std::clamp(judged_per_move * moves_.size(), 4.0, affordable));
+            std::clamp(judged_per_move * moves_.size(), fewest_choices, affordable));
     }
 
     /// The first walks start from distinct good points of those that are known already.
@@ -194,7 +200,7 @@ private:
             std::min(moves_.distance(child, first), moves_.distance(child, second));
         if (novelty >= kicked_share) return;
         const double kicks = least_kicks + kicked_share * static_cast<double>(child.size());
-        for (auto left = static_cast<std::size_t>(std::min(kicks, 20.0)); left > 0; --left) {
+        for (auto left = static_cast<std::size_t>(std::min(kicks, most_kicks)); left > 0; --left) {
             moves_.stand_at(child);
             moves_.weigh();
             moves_.apply(moves_.draw(0, context_->random), child);
@@ -220,13 +226,13 @@ private:
         walked_ += static_cast<double>(batch.size());
         const double done = is_lone ? progress : std::min(walked_ / length_, 1.0);
         const double record = walk_.best().costs(0, 0);
-        walk_.accept(batch, (is_lone ? lone_heat : child_heat) * (1 - done), context_->random);
+        walk_.accept(batch, first_mobility * (1 - done), context_->random);
         if (visitor_.size() != 0) walk_.consider(visitor_, 0);
         visitor_.resize(0);
         if (walk_.best().costs(0, 0) < record) gained_at_ = walked_;
         // The best single value owes most to luck, so under noise the walk's own point is trusted.
         if (context_->noisy && !bred_) context_->finalists.assign(walk_.current());
-        const bool stalled = walked_ - gained_at_ >= patience * walk_length() ||
+        const bool stalled = walked_ - gained_at_ >= walk_patience * walk_length() ||
                              walked_ >= longest_overtime * length_;
         if (!is_lone && done >= 1.0 && stalled) end_walk(progress);
     }

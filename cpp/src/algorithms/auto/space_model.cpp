@@ -13,21 +13,23 @@ namespace evodiv {
 namespace {
 
 /// The model sees at most so many points, which bounds the time of a proposal.
-constexpr double space_model_window = 120;
+constexpr std::size_t space_model_window = 120;
 /// The random points before the first fit: so many for each column, plus a few, and at most a
 /// share of the allowance.
 constexpr double design_per_column = 1.0;
 constexpr double least_design = 6;
 constexpr double greatest_design_share = 0.3;
+/// Steps up the likelihood, as `Kriging::fit` advises.
 constexpr std::size_t first_fit_steps = 20;
 constexpr std::size_t later_fit_steps = 2;
 /// A fit serves one more proposal for each so many points that it has.
 constexpr double points_per_proposal = 50;
 /// Each proposal is the end of a climb of the expected improvement, by rounds of variations.
-constexpr double climbing_rounds = 6;
+constexpr std::size_t climbing_rounds = 6;
 constexpr std::size_t candidates_per_round = 20;
 /// The climb starts from variations of about so many of the best points.
 constexpr double climb_parents = 5;
+/// The share of variations that begin with a crossover.
 constexpr double climb_crossing = 0.3;
 /// The chance of one more mutation, after each.
 constexpr double further_mutation = 0.6;
@@ -120,9 +122,9 @@ public:
             std::min(least_design + design_per_column * static_cast<double>(space_->width()),
                      std::max(greatest_design_share * context_->allowance, 2.0));
         running_.resize(0);
-        const double wanted = known < design
-                                  ? std::ceil(design - known)
-                                  : 1 + std::min(known, space_model_window) / points_per_proposal;
+        const double wanted =
+            known < design ? std::ceil(design - known)
+                           : 1 + std::min(known, double{space_model_window}) / points_per_proposal;
         batch.resize(proposed_ = static_cast<std::size_t>(wanted));
         fill(batch, progress, known < design ? 0 : fitted_ ? later_fit_steps : first_fit_steps);
     }
@@ -167,7 +169,7 @@ private:
         const Population& known = context_->memory.points();
         const Span<const Index> order = sorter_.order(known.costs.values());
         std::vector<Index> rows(order.begin(), order.end());
-        const auto window = static_cast<std::size_t>(space_model_window);
+        const std::size_t window = space_model_window;
         if (rows.size() > window) {
             std::sort(rows.begin() + static_cast<std::ptrdiff_t>(2 * window / 3), rows.end(),
                       std::greater<>());

@@ -8,6 +8,7 @@ namespace {
 /// Each arm starts as if it had made so many usual gains, and remembers at most so many.
 constexpr double assumed_gains = 2;
 constexpr double remembered_gains = 30;
+/// The usual gain is that of about the latest fifty trials.
 constexpr double usual_gain_rate = 0.02;
 /// The weight of a useless kind of move, against 1 for the best kind on its variable. The
 /// weights between fall with the fourth power of the gain, since close kinds are few.
@@ -15,6 +16,7 @@ constexpr double least_kind_weight = 0.01;
 /// The weight of a useless variable, against 1 for the most useful. It is far higher, since a
 /// variable that gave nothing may matter as soon as another has changed.
 constexpr double least_variable_weight = 0.3;
+/// One lucky move must not decide the weights.
 constexpr double greatest_gain = 10;
 
 }  // namespace

@@ -16,6 +16,7 @@ constexpr double share_before_estimate = 0.85;
 /// the objective to be costly, and only their first evaluations.
 constexpr double longest_modelled_run = 5000;
 constexpr double most_modelled = 300;
+/// The rest lets the later stages settle the last digits.
 constexpr double modelled_share = 0.75;
 constexpr std::size_t most_model_features = 120;
 /// Beyond so many columns of orders, subsets and the like, the models of moves learn faster.

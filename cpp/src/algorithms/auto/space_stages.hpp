@@ -4,6 +4,7 @@
 // or a user's own types.
 
 #include <memory>
+#include <vector>
 
 #include "front_variation.hpp"
 #include "turn.hpp"

@@ -28,7 +28,9 @@ constexpr std::size_t remembered_points = 4096;
 /// The share of a climb that the next step must still make good before it counts as a gain.
 constexpr double climb_kept = 0.95;
 /// Each step changes the price of a violation by this factor, up if it ends infeasible.
-constexpr double price_factor = 1.1;
+constexpr double price_factor = 1.03;
+/// With this share of its neighbours infeasible, the walk counts as at the border.
+constexpr double infeasible_at_border = 0.2;
 constexpr double least_price = 0.05;
 constexpr double greatest_price = 1e4;
 /// The models count in single precision, and square their errors.
@@ -97,9 +99,27 @@ double SpaceWalk::rise_to(const Population& batch, std::size_t row) {
     const double known = is_ordinary(value) ? value : 0.0;
     value_change_.note(known);
     violation_change_.note(violation);
-    if (violation == 0.0) return known;
+    return known + priced(violation);
+}
+
+double SpaceWalk::priced(double violation) const noexcept {
+    if (violation == 0.0 || violation_change_.size == 0.0) return 0.0;
     const double worth = value_change_.size > 0.0 ? value_change_.size : 1.0;
-    return known + price_ * worth * (violation / violation_change_.size);
+    return price_ * worth * (violation / violation_change_.size);
+}
+
+/// A violation has a kink at 0, which a linear model cannot follow. Near the border the models
+/// therefore learn the Lagrangian, in which the tightest inequality counts on both sides of 0.
+double SpaceWalk::smooth_rise(const Population& batch, std::size_t row, double rise) {
+    const std::size_t count = batch.constraints.columns();
+    if (count == 0 || batch.equalities != 0 || current_.constraints.columns() != count) return rise;
+    const auto slack = [](Span<const double> values) {
+        return std::min(*std::max_element(values.begin(), values.end()), 0.0);
+    };
+    infeasible_ += typical_rate * ((batch.outputs(row, 1) > 0.0 ? 1.0 : 0.0) - infeasible_);
+    const double change = slack(batch.constraints.row(row)) - slack(current_.constraints.row(0));
+    const double term = std::min(infeasible_ / infeasible_at_border, 1.0) * priced(change);
+    return is_ordinary(term) ? rise + term : rise;
 }
 
 void SpaceWalk::learn(const SpaceMoves::Step& step, double rise) {
@@ -131,7 +151,7 @@ void SpaceWalk::accept(const Population& batch, double mobility, Random& random)
     double taken = 0.0;
     for (std::size_t row = 0; row < batch.size(); ++row) {
         const double rise = rise_to(batch, row);
-        learn(steps_[row], rise);
+        learn(steps_[row], smooth_rise(batch, row, rise));
         // Metropolis's rule: a rise is acceptable if it is under an exponential random number.
         const double excess = rise + temperature_ * std::log1p(-random.uniform());
         const bool is_new = excess <= 0.0 && first_meeting(batch.variables.row(row));
@@ -174,6 +194,7 @@ void SpaceWalk::serialize(StateArchive& archive) {
     }
     archive.indices(met_, remembered_points, std::size_t{std::numeric_limits<Index>::max()} + 1);
     archive.require(met_.size() == remembered_points);
+    archive.real(infeasible_, 0.0, 1.0);
     archive.real(price_, least_price, greatest_price);
     if (archive.loading() && current_.size() != 0) moves_->stand_at(current_.variables.row(0));
 }

@@ -43,6 +43,9 @@ private:
     void go_to(const Population& source, std::size_t row);
     /// From the current point to a member of `batch`; infinite if they cannot be compared by size.
     [[nodiscard]] double rise_to(const Population& batch, std::size_t row);
+    /// What the models should learn of that rise.
+    [[nodiscard]] double smooth_rise(const Population& batch, std::size_t row, double rise);
+    [[nodiscard]] double priced(double violation) const noexcept;
     /// Notes an acceptable point, and says whether it is not among the latest ones.
     bool first_meeting(Span<const double> point) noexcept;
     void learn(const SpaceMoves::Step& step, double rise);
@@ -67,6 +70,8 @@ private:
     double climbed_ = 0.0;
     /// The price of a typical change of the violation, in typical changes of the objective.
     double price_ = 1.0;
+    /// The recent share of infeasible neighbours.
+    double infeasible_ = 0.0;
 };
 
 }  // namespace evodiv
