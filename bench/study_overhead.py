@@ -1,10 +1,10 @@
-"""What a study adds to its runs, and how long its report takes.
+"""What a study adds to its runs.
 
     python bench/study_overhead.py [--workers 2] [--seeds 50]
 
 The study has 20 problems, 10 algorithm settings and, by default, 50 seeds: 10,000 short runs. Its
 overhead is all that it takes beyond the time inside `minimize`: starting workers, indicators,
-messages, and a transaction for each run. The targets are 20 ms a run and a report in 60 s.
+messages, and a transaction for each run. The target is 20 ms a run.
 """
 
 import argparse
@@ -65,8 +65,6 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir=".") as folder:
         with timed() as whole:
             results = study.run(design | {"seeds": options.seeds}, folder, workers=options.workers)
-        with timed() as reporting:
-            size = study.report(folder).stat().st_size
         bare = bare_cpu_seconds(results, min(options.seeds, 5))
     status = results.status
     if status.finished != status.planned:
@@ -78,9 +76,6 @@ def main() -> None:
     print(f"{runs:,} runs of {1e3 * bare:.1f} ms of CPU each")
     print(
         f"overhead a run: {1e3 * (whole['cpu'] / runs - bare):.1f} ms CPU, {1e3 * wall:.1f} ms wall"
-    )
-    print(
-        f"report: {reporting['cpu']:.1f} s CPU, {reporting['wall']:.1f} s wall, {size / 1e6:.1f} MB"
     )
 
 

@@ -25,6 +25,7 @@ MOVED_MODULES = {
     "evodiv.menu._solvers": "evodiv.menu.solving.solvers",
     "evodiv.menu._template": "evodiv.menu.output.template",
     "evodiv.menu._writing": "evodiv.menu.output.writing",
+    "evodiv.study.statistics.samples": "evodiv.study.samples",
 }
 
 

@@ -79,23 +79,23 @@ def report(
     from evodiv import study
 
     limit = None if figures == "all" else int(figures)
-    path, comparisons, remarks = study.write_report(
+    path, sections = study.write_report(
         folder, out, test=test, alpha=alpha, figures=limit, baseline=baseline
     )
     if as_json:
-        sections = [
+        comparisons = [
             {
-                "title": heading,
-                "indicator": comparison.indicator,
-                "totals": json.loads(comparison.totals.to_json(orient="index")),
-                "notes": remarks[heading],
+                "title": section.heading,
+                "indicator": section.comparison.indicator,
+                "totals": json.loads(section.comparison.totals.to_json(orient="index")),
+                "notes": section.remarks,
             }
-            for heading, comparison in comparisons.items()
+            for section in sections
         ]
-        typer.echo(json.dumps({"report": str(path), "comparisons": sections}))
+        typer.echo(json.dumps({"report": str(path), "comparisons": comparisons}))
         return
-    for heading, comparison in comparisons.items():
-        typer.echo(comparison.text(heading) + "\n")
+    for section in sections:
+        typer.echo(section.comparison.text(section.heading) + "\n")
     typer.echo(f"For a paper: {path.with_name(f'{path.stem}-paper')}\nReport: {path}")
 
 

@@ -77,11 +77,13 @@ def attainment(
     dashes = {level: _DASHES[i % len(_DASHES)] for i, level in enumerate(median_first)}
     for index, (label, number) in enumerate(zip(groups, _style.styles(groups), strict=True)):
         # Marks are spaced along the line, since the corners of a surface crowd together.
-        style = _style.line(number, 0) | {"markevery": (0.03 * index, 0.2)}
+        style: dict[str, Any] = _style.line(number, 0) | {"markevery": (0.03 * index, 0.2)}
         for level in levels:
             own = style | {"linestyle": dashes[level]} if len(levels) > 1 else style
             _draw_steps(axes, surfaces[index, level], far, signs, **own)
-        key = style | {"markevery": None} | ({"linestyle": "-"} if len(levels) > 1 else {})
+        key: dict[str, Any] = (
+            style | {"markevery": None} | ({"linestyle": "-"} if len(levels) > 1 else {})
+        )
         entries.append((Line2D([], [], **key), label))
     if len(levels) > 1:
         entries += [(Line2D([], [], color="#444444", ls=dashes[p]), f"{p:g} %") for p in levels]

@@ -85,7 +85,7 @@ def _draw(ax: Axes, series: dict[Any, _Curves], title: str) -> tuple[list[Any], 
     for index, (label, curves) in zip(_style.styles(series), series.items(), strict=True):
         colour = _style.colour(index)
         low, median, high = quartiles = _quartiles(curves.values)
-        alone = {"marker": ""} if len(series) == 1 and len(median) > 6 else {}
+        alone: dict[str, Any] = {"marker": ""} if len(series) == 1 and len(median) > 6 else {}
         line = ax.plot(curves.nfev, median, **_style.line(index, len(median)) | alone)
         if len(curves.values) > 1:
             ax.fill_between(curves.nfev, low, high, color=colour, alpha=0.15, linewidth=0)

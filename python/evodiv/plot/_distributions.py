@@ -64,7 +64,7 @@ def boxes(
     everything = np.concatenate(list(groups.values()))
     axes.update_datalim([(value, 0) for value in everything[np.isfinite(everything)]])
     axes.autoscale_view()
-    axes.locator_params(axis="x", nbins=5)
+    axes.locator_params(axis="x", nbins=3 if _style.in_column() else 5)
     _style.choose_scale(axes, "x", everything, log)
     axes.set_yticks(range(len(groups)), labels)
     axes.set(ylim=(len(groups) - 0.4, -0.6), xlabel=_style.literal(indicator))

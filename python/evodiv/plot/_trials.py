@@ -52,7 +52,9 @@ class _Trials(NamedTuple):
         rows = rows[:: -(-len(rows) // most)]
         if np.isfinite(self.costs).any():
             rows = np.union1d(rows, [self.costs.argmin()])
-        return _Trials(*(column[rows] for column in self[:-1]), self.title)  # type: ignore[call-arg]
+        columns = zip(self._fields[:-1], self[:-1], strict=True)
+        thinned: dict[str, Any] = {name: column[rows] for name, column in columns}
+        return self._replace(**thinned)
 
     def scales(self, result: Any) -> list[Scale]:
         return scales_of(result, self.X, self.X[self.costs.argmin()])
@@ -153,7 +155,7 @@ def trial_coordinates(
     scales = _shown(result, objective, trials.scales(result), variables)
     wide = trials.values.min() > 0 and trials.values.max() > 1e3 * trials.values.min()
     lines = _parallel(axes, [*scales, Scale(trials.title, trials.title, trials.values, wide)])
-    worst_first = np.argsort(-trials.costs, kind="stable")
+    worst_first = np.argsort(trials.costs, kind="stable")[::-1]
     feasible = [lines[row] for row in worst_first if np.isfinite(trials.costs[row])]
     others = [lines[row] for row in worst_first[: len(lines) - len(feasible)]]
     axes.add_collection(LineCollection(others, colors=_PALE, linewidths=0.4, linestyles=":"))

@@ -39,10 +39,12 @@ def scales_of(result: Any, rows: FloatArray, best: FloatArray) -> list[Scale]:
         spellings = (header, header.removeprefix("x."), header.rpartition("[")[0], *space)
         variable = space[next(name for name in spellings if name in space)]
         if isinstance(variable, ed.Choice):
-            own = [None if label is None else str(label) for label in labels[header]]
-            options = tuple(sorted(set(own) - {None}, key=_natural))  # type: ignore[arg-type]
+            own = labels[header]
+            options = tuple(
+                sorted({str(label) for label in own if label is not None}, key=_natural)
+            )
             places = dict(zip(options, itertools.count()))
-            values = np.array([places.get(label) for label in own], dtype=float)  # type: ignore[arg-type]
+            values = np.array([np.nan if label is None else places[str(label)] for label in own])
             scales.append(Scale(header, header, values, options=options))
         elif variable.one_cell:
             parts = _neighbours if isinstance(variable, ed.Permutation) else set

@@ -66,7 +66,8 @@ class Catalogue:
             return cls()
         problems = [ProblemFacts(**problem) for problem in stored["problems"]]
         cells = [Cell(**cell) for cell in stored["cells"]]
-        return cls(**stored | {"problems": problems, "cells": cells})
+        stored.update(problems=problems, cells=cells)
+        return cls(**stored)
 
     def description(self) -> dict[str, Any]:
         """Return the catalogue as plain values."""

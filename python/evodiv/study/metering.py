@@ -121,13 +121,14 @@ class MeteredProblem:
     def inside(self, X: ArrayLike) -> Array:
         """Return the points that are evaluated for the rows of `X`."""
         if self._problem.space is not None:
-            return self._problem.space.to_rows(X)
+            return np.asarray(self._problem.space.to_rows(X))
         points = np.array(X, dtype=float, ndmin=2)
         if points.shape[1:] != self._low.shape:
             raise ValueError(f"expected points of {len(self._low)} variables, got {points.shape}")
         if len(self._integers):
             points[:, self._integers] = points[:, self._integers].round()
-        return np.fmin(np.fmax(points, self._low, out=points), self._high, out=points)
+        np.fmin(np.fmax(points, self._low, out=points), self._high, out=points)
+        return points
 
     def best(self) -> tuple[Array, Array, Array]:
         """Return the best points seen, with their values in the problem's senses and violations."""

@@ -1,5 +1,6 @@
 """The published tables, and ours beside them."""
 
+import importlib.util
 import json
 from pathlib import Path
 
@@ -17,7 +18,8 @@ MENUS = Path(__file__).resolve().parents[4] / "shared" / "data" / "menu"
 
 
 def test_every_published_row_has_its_algorithm_and_problem():
-    pytest.importorskip("minionpy")
+    if importlib.util.find_spec("minionpy") is None:
+        pytest.skip("needs the CEC data")
     for table in ed.study.published_tables():
         if not table.file.exists():
             continue

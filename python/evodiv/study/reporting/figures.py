@@ -55,8 +55,8 @@ def make_galleries(results: Results, limit: int | None) -> tuple[list[Gallery], 
     # Every problem has a figure of high priority, so those past the limit would get none.
     for problem, runs in itertools.islice(results.table.groupby("problem", sort=False), limit):
         for words, rows in groups_of(runs):
-            sketches = _sketches(results, rows, sampled.get(problem))
-            planned.append((", ".join([problem, *words]), list(sketches)))
+            sketches = list(_sketches(results, rows, sampled.get(problem)))
+            planned.append((", ".join([problem, *words]), sketches))
     everything = [sketch for _, sketches in planned for sketch in sketches]
     chosen = {id(sketch) for sketch in sorted(everything, key=lambda s: s.priority)[:limit]}
     galleries, names = [], set[str]()

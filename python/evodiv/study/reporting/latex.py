@@ -52,7 +52,7 @@ def stand_ins(document: str) -> list[str]:
     """Return lines that make pdfLaTeX print the code of each character that it has no glyph for."""
 
     def is_known(character: str) -> bool:
-        letter, *accents = unicodedata.normalize("NFD", character)
+        letter, *accents = list(unicodedata.normalize("NFD", character))
         latin = ord(character) < 0x180 and letter.isascii()
         return character in _KNOWN or (latin and set(accents) <= set(_KNOWN_ACCENTS))
 

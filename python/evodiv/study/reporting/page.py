@@ -13,21 +13,20 @@ from evodiv.study.entries import unknown, whole_number
 from evodiv.study.reporting.figures import make_galleries
 from evodiv.study.reporting.methods import algorithm_table, make_methods
 from evodiv.study.reporting.paper import paper_files
-from evodiv.study.reporting.sections import feasibility_tables, make_sections
+from evodiv.study.reporting.sections import Section, feasibility_tables, make_sections
 from evodiv.study.reporting.tables import Grid, frame_grid
 from evodiv.study.results import Results
-from evodiv.study.statistics import TESTS, Comparison
+from evodiv.study.statistics import TESTS
 
 # A larger table is not embedded for download, but linked in its folder.
 _MOST_EMBEDDED_BYTES = 2**20
 
 
 class Report(NamedTuple):
-    """A written report: its HTML file, and each of its comparisons by heading."""
+    """A written report: its HTML file, and sections with a heading, a comparison and remarks."""
 
     path: Path
-    comparisons: dict[str, Comparison]
-    remarks: dict[str, list[str]]
+    sections: list[Section]
 
 
 def report(
@@ -127,8 +126,7 @@ def write_report(
     replace_files(path.with_name(f"{path.stem}-paper"), paper)
     with atomic_write(path) as stream:
         stream.write(page.encode())
-    comparisons = {section.heading: section.comparison for section in sections}
-    return Report(path, comparisons, {section.heading: section.remarks for section in sections})
+    return Report(path, sections)
 
 
 def _template() -> jinja2.Template:
