@@ -90,6 +90,10 @@ class ProblemOptions:
         if name.lower().endswith(".py"):
             raise ValueError(f"name the function too, as in {name}:objective")
         if self.program is None and ":" not in name:
+            if self.timeout is not None:
+                raise ValueError(
+                    "--timeout is for one evaluation of your own code; see --time-limit"
+                )
             sizes = {"n_var": self.n_var, "n_obj": self.n_obj}
             chosen = {size: count for size, count in sizes.items() if count is not None}
             return ed.problems.get(name, **(chosen | self.options))
