@@ -28,7 +28,7 @@ PreferredRegion as_region(const OptionalRegion::value_type& region) {
 R2Origin as_origin(bool preference) { return preference ? R2Origin::preference : R2Origin::ideal; }
 
 void register_hypervolumes(py::module_& module) {
-    py::register_exception<TooMuchWork>(module, "TooMuchWork", PyExc_ValueError);
+    py::register_local_exception<TooMuchWork>(module, "TooMuchWork", PyExc_ValueError);
     module.def(
         "hypervolume",
         [](const Array& points, const Array& reference, const OptionalRegion& region,

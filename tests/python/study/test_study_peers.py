@@ -186,3 +186,9 @@ def test_noise_leaves_constraints_as_they_are(tmp_path):
     line = ed.Problem(lambda x: x[0], [(0, 2)], constraints=lambda x: 1 - x[0])
     results = run(tmp_path, [ed.study.Noisy(line, 0.01)], ["de", "auto"], budget=1000)
     assert results.table.best.between(1, 1.2).all()
+
+
+def test_mistakes_keep_their_type_beside_a_library_that_translates_every_exception():
+    pytest.importorskip("minionpy")
+    with pytest.raises(ValueError, match="zdt99"):
+        ed.problems.get("zdt99")
