@@ -4,6 +4,8 @@
     python bench/menu.py memetic DATA --days 60 --seeds 1
     python bench/menu.py cianna DATA
     python bench/menu.py scale DATA
+    python bench/menu.py rules DATA
+    python bench/menu.py editing DATA
 
 DATA is a folder with `cafeteria/` and `cianna/`; docs/results/menu.md says where they come from.
 Time is processor time, so the figures mean one core even on a busy machine.
@@ -11,6 +13,7 @@ Time is processor time, so the figures mean one core even on a busy machine.
 
 import argparse
 import csv
+import itertools
 import multiprocessing
 import resource
 import statistics
@@ -27,6 +30,32 @@ from evodiv import menu
 CAFETERIA_BEST = {20: 20.265, 40: 40.038, 60: 59.721}
 CIANNA_MEAN = {20: 8235170.42, 40: 9736906.60, 60: 10265204.05}
 CIANNA_BEST = {20: 8230048.44, 40: 9731153.30, 60: 10226719.39}
+
+# Made-up tags with the share of dishes that have each, and twenty rules on them.
+TAGS = {"fish": 0.04, "oily": 0.01, "fried": 0.25, "meat": 0.3, "pulses": 0.05, "sweet": 0.2}
+TAGS |= {"fruit": 0.1, "egg": 0.15, "pasta": 0.08, "rice": 0.08, "spicy": 0.1, "cold": 0.15}
+RULES = {
+    "weekly": [
+        "fish>=2",
+        "oily>=1",
+        "fried<=2",
+        "meat<=4",
+        "pulses=3",
+        "sweet<=2",
+        "egg<=3",
+        "pasta=2",
+    ],
+    "daily": ["fruit>=1", "spicy<=1"],
+    "on": {"fish": "fri", "pulses": "mon"},
+    "never_on": {"meat": "wed"},
+    "apart": [("pasta", "rice"), ("fried", "sweet")],
+    "needs": [("spicy", "rice")],
+    "seasons": {"cold": "may-sep"},
+    "max_day_cost": 13,
+    "max_week_cost": 60,
+    "min_gap": 5,
+}
+SCHOOL_YEAR = {"start": "2027-01-11", "weekdays": "mon-fri", "holidays": "2027-03-24..2027-04-01"}
 
 
 def timed(dishes, limits=None, **options):
@@ -83,14 +112,16 @@ def write_large_table(source, target, count):
     """Write `count` dishes: those of `source` over and over, each value varied by up to 15 %."""
     header, *rows = csv.reader(source.read_text().splitlines())
     generator = np.random.default_rng(1)
+    tagger = np.random.default_rng(2)
     with target.open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow([*header, "Price"])
+        writer.writerow([*header, "Price", "Tags"])
         for number in range(count):
             row = rows[number % len(rows)]
             values = np.array(row[2:-2], dtype=float) * generator.uniform(0.85, 1.15, len(row) - 4)
             price = round(generator.uniform(0.3, 3.0), 2)
-            writer.writerow([f"Dish {number}", row[1], *values.round(3), *row[-2:], price])
+            tags = ", ".join(tag for tag, share in TAGS.items() if tagger.random() < share)
+            writer.writerow([f"Dish {number}", row[1], *values.round(3), *row[-2:], price, tags])
 
 
 def one_large_run(dishes, limits, options, workbook):
@@ -126,8 +157,54 @@ def scale(options):
                 print(f"{dishes.name}, {limits.name}, {days} days, {objective}: {run.result()}")
 
 
+def rules(options):
+    folder = options.data / "cianna"
+    with tempfile.TemporaryDirectory() as scratch:
+        large = Path(scratch) / "2000-dishes.csv"
+        write_large_table(folder / "Platillos.csv", large, 2000)
+        for limits in (min((folder / "variants").glob("*.csv")), folder / "Restricciones.csv"):
+            tables = menu.read(large, limits)
+            for objective, seed in itertools.product(
+                ("variety", "cost"), range(1, options.seeds + 1)
+            ):
+                result = menu.plan(
+                    tables,
+                    days=200,
+                    objective=objective,
+                    rules=menu.Rules(**RULES, **SCHOOL_YEAR),
+                    time_limit=options.seconds,
+                    seed=seed,
+                    callback=lambda state: state.feasible,
+                    clock=time.process_time,
+                )
+                print(
+                    f"{limits.name}, {objective}, seed {seed}: feasible {result.feasible} after "
+                    f"{result.run.elapsed:.1f} s, {len(result.misses)} misses, "
+                    f"{len(result.broken_rules)} broken rules"
+                )
+
+
+def editing(options):
+    planned, _ = timed(options.data / "cianna", days=60, iterations=100, seed=1)
+    generator = np.random.default_rng(1)
+    listing = []
+    for _ in range(options.seeds):
+        place = int(generator.integers(1, 61)), int(generator.integers(len(planned.slots)))
+        began = time.process_time()
+        others = planned.alternatives(*place)
+        listing.append(time.process_time() - began)
+        edited = planned.replace(*place, others[len(others) // 10].dish)
+        mended = menu.replan(edited, time_limit=options.seconds, seed=1, clock=time.process_time)
+        print(
+            f"{len(others)} alternatives; mended: feasible {mended.feasible}, "
+            f"{len(mended.changes)} changes, proved {mended.fewest_proved}, "
+            f"{mended.run.elapsed:.1f} s, conflicts {len(mended.conflicts)}"
+        )
+    print(f"alternatives in at most {max(listing):.3f} s")
+
+
 def main():
-    parts = {part.__name__: part for part in (cafeteria, memetic, cianna, scale)}
+    parts = {part.__name__: part for part in (cafeteria, memetic, cianna, scale, rules, editing)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )

@@ -11,6 +11,11 @@ namespace {
 constexpr std::size_t most_sampled_days = 4096;
 constexpr int annealing_repair_rounds = 20;
 constexpr int mending_attempts = 120;
+// A move that aims at a broken rule costs as much as a hundred others, so this share of the moves
+// takes most of the time. It judges so many dishes, and then mends its day with more patience.
+constexpr double easing_share = 0.1;
+constexpr std::size_t most_easing_dishes = 200;
+constexpr int easing_attempts = 600;
 constexpr int longest_stretch = 6;
 constexpr std::int64_t work_per_dish = 10;
 constexpr std::int64_t work_between_adaptations = 5000;
@@ -167,6 +172,7 @@ void Annealing::adapt_penalties() {
     adapt(miss_weight_, state_.overall_miss() > 0.0);
     adapt(rule_weight_, state_.broken_rules() > 0);
     energy_ = energy();
+    if (moves_ == Moves::all) state_.rules().list_troubled_days(troubled_days_);
 }
 
 double Annealing::energy() const noexcept {
@@ -182,7 +188,9 @@ void Annealing::try_move() {
     const bool ordered = !state_.counters().empty() || model_->specification().min_gap > 1 ||
                          !model_->periods().empty();
     bool moved = false;
-    if (moves_ == Moves::reorder || (ordered && kind > 1.0 - (0.5 * whole_days))) {
+    if (!troubled_days_.empty() && random_.chance(easing_share)) {
+        moved = ease_rule();
+    } else if (moves_ == Moves::reorder || (ordered && kind > 1.0 - (0.5 * whole_days))) {
         moved = rearrange_days();
     } else if (kind < whole_days) {
         moved = counts_changes_ && random_.coin() ? restore_day() : replace_day();
@@ -230,7 +238,7 @@ bool Annealing::replace_dish() {
     }
     state_.set(day, slot, dish);
     forced_ = clearly_below(after, before);
-    return after <= before || mend(day, slot);
+    return after <= before || mend(day, slot, mending_attempts);
 }
 
 bool Annealing::exchange_dishes() {
@@ -257,16 +265,67 @@ bool Annealing::exchange_dishes() {
     state_.set(first_day, first_slot, second_dish);
     state_.set(second_day, other_slot, first_dish);
     return second.violation() == 0.0 ||
-           (!listed_ && random_.chance(0.2) && mend(second_day, other_slot));
+           (!listed_ && random_.chance(0.2) && mend(second_day, other_slot, mending_attempts));
+}
+
+// Serves a dish that eases a rule which its day breaks, and mends the day's limits. Among
+// thousands of dishes, blind moves seldom meet the few that a rule asks for.
+bool Annealing::ease_rule() {
+    const int day = troubled_days_[random_.below(troubled_days_.size())];
+    const int slot = static_cast<int>(random_.below(model_->slots()));
+    const double before = state_.day(day).violation();
+    const int dish = model_->pins(day)[slot] == no_dish ? easing_dish(day, slot) : no_dish;
+    if (dish == no_dish) {
+        return false;
+    }
+    // The objective must not bar the way across menus that break equally many rules.
+    threshold_ += 0.5 * rule_weight_;
+    state_.set(day, slot, dish);
+    if (before > 0.0) {
+        forced_ = clearly_below(state_.day(day).violation(), before);
+        return state_.day(day).violation() <= before;
+    }
+    return mend(day, slot, easing_attempts);
+}
+
+// Of the dishes that break the fewest quotas and pairings, returns the closest to the limits.
+// One that breaks as many as now will do if it replaces a dish that is at fault.
+int Annealing::easing_dish(int day, int slot) {
+    RuleCounter& rules = state_.rules();
+    const Day& current = state_.day(day);
+    const int now = rules.broken();
+    rules.count(day, slot, current[slot], -1);
+    int most_broken = rules.broken() < now ? now : now - 1;
+    double least_violation = std::numeric_limits<double>::infinity();
+    int best = no_dish;
+    const std::vector<int>& choices = model_->choices(slot);
+    // Judging a random share of the dishes keeps the move from proposing one dish for ever.
+    const std::size_t trials = 1 + random_.below(std::min(choices.size(), most_easing_dishes));
+    for (std::size_t trial = 0; trial < trials; ++trial, ++work_) {
+        const int dish = choices[random_.below(choices.size())];
+        rules.count(day, slot, dish, 1);
+        const int broken = rules.broken();
+        rules.count(day, slot, dish, -1);
+        if (broken <= most_broken && !current.serves(dish)) {
+            const double violation = current.violation_if(slot, dish);
+            if (broken < most_broken || violation < least_violation) {
+                most_broken = broken;
+                least_violation = violation;
+                best = dish;
+            }
+        }
+    }
+    rules.count(day, slot, current[slot], 1);
+    return best;
 }
 
 // Tries to make a day admissible again through its other slots, within the energy threshold.
-bool Annealing::mend(int day, int kept_slot) {
+bool Annealing::mend(int day, int kept_slot, int attempts) {
     if (energy() > threshold_) {
         return false;
     }
     const Day& current = state_.day(day);
-    for (int attempt = 0; attempt < mending_attempts && current.violation() > 0.0; ++attempt) {
+    for (int attempt = 0; attempt < attempts && current.violation() > 0.0; ++attempt) {
         const int slot = static_cast<int>(random_.below(model_->slots()));
         const int dish = draw_replacement(day, slot);
         ++work_;
@@ -315,7 +374,7 @@ bool Annealing::restore_day() {
     for (int slot = 0; slot < model_->slots(); ++slot) {
         if (const int dish = original(day, slot); dish != no_dish) state_.set(day, slot, dish);
     }
-    return state_.changes() > 0 && mend(day, -1);
+    return state_.changes() > 0 && mend(day, -1, mending_attempts);
 }
 
 // Exchanges two days, reverses a short stretch of days, or moves its first day to its end.

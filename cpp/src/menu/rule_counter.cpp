@@ -57,6 +57,32 @@ void RuleCounter::count(int day, int slot, int dish, int sign) noexcept {
     }
 }
 
+void RuleCounter::list_troubled_days(std::vector<int>& days) const {
+    days.clear();
+    if (broken_ == 0) {
+        return;
+    }
+    std::size_t first_period = 0;
+    for (const Quota& quota : model_->specification().quotas) {
+        for (int day = 0; day < model_->days(); ++day) {
+            const int own = quota.period_of_day[day];
+            if (own >= 0 &&
+                model_->periods()[first_period + own].miss(sums_[first_period + own]) > 0.0) {
+                days.push_back(day);
+            }
+        }
+        first_period += quota.periods.size();
+    }
+    const Sides* sides = sides_.data();
+    for (const Pairing& pairing : model_->specification().pairings) {
+        for (int day = 0; day < model_->days(); ++day, ++sides) {
+            if (sides->broken(pairing.apart) > 0) {
+                days.push_back(day);
+            }
+        }
+    }
+}
+
 int RuleCounter::Sides::broken(bool apart) const noexcept {
     if (apart) {
         return std::min((first * second) - both, Model::max_slots);

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import Enum, auto
@@ -218,11 +218,20 @@ class Tables:
         """The reasons of `aside` by folded name."""
         return {fold(name): reason for name, reason in self.aside}
 
-    def cells(self, position: int) -> list[Cell]:
-        """Return all that is written about a dish, its ingredients included."""
+    def cells(self, position: int, numbers_of: Container[int] = ()) -> list[Cell]:
+        """Return all that is written about a dish, its ingredients included.
+
+        Plain amounts name nothing, so they are left out but for the columns in `numbers_of`.
+        """
         dish = self.dishes[position]
         cells = [
-            Cell(row.line, c, row.cells[c.position]) for row in dish.rows for c in self.columns
+            Cell(row.line, column, text)
+            for row in dish.rows
+            for column, text in zip(self.columns, row.cells, strict=True)
+            if column.role is not Role.NUMBERS
+            or not text[-1:].isdigit()
+            or " " in text
+            or column.position in numbers_of
         ]
         written = [] if cells else [("Dish", Role.NAME, dish.name)]
         if not cells:  # the dish was made in Python, or pickled before rows were kept

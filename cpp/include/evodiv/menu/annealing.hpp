@@ -12,7 +12,8 @@ namespace evodiv::menu {
 /// Simulated annealing that moves between admissible days, slot by slot or a day at a time.
 ///
 /// A move never makes a day miss its limits by more. Overall limits and rules are penalties whose
-/// weight rises while they are broken. Each cooling starts from the best plan and lasts twice as
+/// weight rises while they are broken, and some moves aim at the days that break a rule.
+/// Each cooling starts from the best plan and lasts twice as
 /// long as the one before, so a run that is stopped early still has a finished result.
 class Annealing final : public Solver {
 public:
@@ -46,8 +47,10 @@ private:
     bool replace_day();
     bool restore_day();
     bool rearrange_days();
-    bool mend(int day, int kept_slot);
+    bool ease_rule();
+    bool mend(int day, int kept_slot, int attempts);
 
+    [[nodiscard]] int easing_dish(int day, int slot);
     [[nodiscard]] int original(int day, int slot) const noexcept;
     [[nodiscard]] int draw_replacement(int day, int slot) noexcept;
     [[nodiscard]] std::size_t known_count() const noexcept;
@@ -62,6 +65,7 @@ private:
     PlanState state_;
     Solution best_;
     Day scratch_;
+    std::vector<int> troubled_days_;
     int next_to_repair_;
     std::int64_t repair_work_ = 0;
     std::int64_t exploration_credit_ = 0;

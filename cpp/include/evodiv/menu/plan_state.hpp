@@ -74,6 +74,8 @@ public:
     [[nodiscard]] const std::vector<GapCounter>& counters() const noexcept { return counters_; }
 
     [[nodiscard]] int broken_rules() const noexcept { return broken_rules_ + rules_.broken(); }
+    /// The quotas and pairings alone. Whoever counts a trial serving must take it back.
+    [[nodiscard]] RuleCounter& rules() noexcept { return rules_; }
     [[nodiscard]] double objective() const noexcept;
     /// The misses of the overall limits, summed as they are and not squared.
     [[nodiscard]] double overall_miss() const noexcept;

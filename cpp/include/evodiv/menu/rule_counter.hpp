@@ -20,6 +20,8 @@ public:
     void count(int day, int slot, int dish, int sign) noexcept;
 
     [[nodiscard]] int broken() const noexcept { return broken_; }
+    /// Replaces `days` with the days that have a part in a broken rule, once for each such rule.
+    void list_troubled_days(std::vector<int>& days) const;
 
 private:
     /// The servings of one day that belong to each side of a pairing, and to both.

@@ -49,6 +49,7 @@ _DATE_RANGE = re.compile(r"\.\.+|\s(?:to|al?|hasta|-)\s|\u2013|(?<=\d\d)[:/](?=\
 _NAME_RANGE = re.compile(r"\.\.+|\s(?:to|a|hasta)\s|[-\u2013]")
 _YEARS = range(1900, 2200)
 _LONGEST_HOLIDAY = 366  # days
+_SPREADSHEET_EPOCH = date(1899, 12, 30)  # a date without its format is the days since
 _A_MONDAY = date(2001, 1, 1)  # lays out the weeks of a menu without dates
 
 DateLike: TypeAlias = date | str
@@ -74,6 +75,8 @@ def parse_date(value: object, *, day_first: bool | None = None) -> date:
         first, second, year = numbers
         orders = {True: (year, second, first), False: (year, first, second)}
         readings = set(orders.values()) if day_first is None else {orders[day_first]}
+    elif re.fullmatch(r"[4-6]\d{4}", text):
+        return _SPREADSHEET_EPOCH + timedelta(numbers[0])
     elif re.fullmatch(r"\d{8}", text):
         readings = {(int(text[:4]), int(text[4:6]), int(text[6:]))}
     found = sorted(filter(None, (_existing(*reading) for reading in readings)))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from evodiv._support.tables import is_lost, is_number
-from evodiv.menu._data import Cell, Role, Tables
+from evodiv.menu._data import Cell, Column, Role, Tables
 from evodiv.menu._text import Text
 from evodiv.menu._words import CROSSES, TICKS, fold, items, one_line, plain, yes_or_no
 from evodiv.menu.rules.foods import Food, Reading, families, foods_called, is_food_word
@@ -116,6 +116,8 @@ def is_unclear(cell: Cell) -> bool:
         return True
     if role not in _LISTS:
         return False
+    if role is Role.ALLERGENS and re.fullmatch(r"\d+(?:e-|\.)\d+", cell.text):
+        return True  # a spreadsheet took codes such as 3,10 for a decimal number
     if re.search(r"[?\ufffd…]|\.\.\.", cell.text) or cell.text in TICKS | CROSSES | {'"', "*"}:
         return True
     # A list of ingredients may well say "see recipe" of one item and still name them all.
@@ -157,11 +159,12 @@ class _Search:
         for food in list(self._foods):
             if food.vague and not any(food.read(text).named for text in self._declarations()):
                 self._foods.append(Food(food.vague, unrelated=food.unrelated))
+        self._headed = {c.position for c in tables.columns if any(self._heading(c))}
         self._declared = any(self._read(text).named for text in self._declarations())
 
     def reason(self, position: int) -> LeftOut | None:
         """Return why the dish is left out, preferring a cell that names the food."""
-        cells = self._tables.cells(position)
+        cells = self._tables.cells(position, self._headed)
         denied = any(self._denies(cell) for cell in cells)
         naming = [cell for cell in cells if self._names(cell, denied=denied)]
         naming.sort(key=lambda cell: cell.column.role is Role.NAME)
@@ -184,11 +187,11 @@ class _Search:
         named = any(reading.named for reading in readings)
         return Reading(named, any(reading.hinted for reading in readings), denied)
 
-    def _heading(self, cell: Cell) -> Reading:
-        """Return what the header says of the food, if the cell answers its header."""
-        if cell.column.role not in (Role.MARKS, Role.NUMBERS, Role.TEXT):
+    def _heading(self, column: Column) -> Reading:
+        """Return what the header says of the food, if the column's cells answer it."""
+        if column.role not in (Role.MARKS, Role.NUMBERS, Role.TEXT):
             return Reading()
-        title = cell.column.title
+        title = column.title
         if fold(title) == fold(self._name):
             return Reading(named=True)
         return Reading() if plain(title).startswith("vegan") else self._read(title)
@@ -196,7 +199,7 @@ class _Search:
     def _denies(self, cell: Cell) -> bool:
         if cell.column.role is Role.FREE_FROM:
             return self._read(cell.text).named
-        if self._heading(cell).denied:
+        if self._heading(cell.column).denied:
             return self._confirms(cell)
         return cell.column.role in _LISTS and self._read(cell.text).denied
 
@@ -208,7 +211,7 @@ class _Search:
         return yes_or_no(cell.text) is True and not crossed
 
     def _names(self, cell: Cell, *, denied: bool) -> bool:
-        heading, role = self._heading(cell), cell.column.role
+        heading, role = self._heading(cell.column), cell.column.role
         self.met |= heading.named or heading.denied
         if heading.named:
             ticked = not TICKS.isdisjoint(self._answers(cell.column.position))
@@ -234,7 +237,7 @@ class _Search:
         return reading.named or reading.hinted
 
     def _may_name(self, cell: Cell) -> bool:
-        heading = self._heading(cell)
+        heading = self._heading(cell.column)
         if heading.denied:
             return not self._confirms(cell)
         if heading.named:

@@ -76,6 +76,11 @@ def _kinds_by_key() -> dict[str, Kind]:
     }
 
 
+def is_kind(title: str) -> bool:
+    """Tell whether `title` names a kind of rule."""
+    return _key(title) in _kinds_by_key()
+
+
 def _kind(title: str) -> Kind:
     if kind := _kinds_by_key().get(_key(title)):
         return kind

@@ -51,6 +51,7 @@ def minimize(
     rows: Sequence[Constraint],
     *,
     whole: bool,
+    presolve: bool,
     budget: Budget,
     until: float,
 ) -> Outcome:
@@ -63,7 +64,8 @@ def minimize(
     size = len(costs)
     matrix = _Matrix(costs, rows)
     highs = matrix.load(np.arange(size), budget)
-    relaxed = _run(highs, budget, until, whole=False)
+    # Presolving a relaxation with few rows and very many columns takes longer than solving it.
+    relaxed = _run(highs, budget, until, whole=False, presolve=False)
     if not whole or relaxed.bound is None:
         return replace(relaxed, counts=None)
     relaxation = highs.getSolution()
@@ -74,7 +76,7 @@ def minimize(
     tried = _FIRST_COLUMNS
     while not meets(cost, bound) and budget.elapsed < until and not budget.stopped:
         chosen = np.sort(order[:tried])
-        found = _run(matrix.load(chosen, budget), budget, until, whole=True)
+        found = _run(matrix.load(chosen, budget), budget, until, whole=True, presolve=presolve)
         if found.counts is not None and costs[chosen] @ found.counts < cost:
             counts = np.bincount(chosen, found.counts, size).astype(float)
             cost = float(costs @ counts)
@@ -126,7 +128,7 @@ class _Matrix:
         return highs
 
 
-def _run(highs: Any, budget: Budget, until: float, *, whole: bool) -> Outcome:
+def _run(highs: Any, budget: Budget, until: float, *, whole: bool, presolve: bool) -> Outcome:
     raised: list[BaseException] = []
     next_report = 0.0
 
@@ -144,8 +146,7 @@ def _run(highs: Any, budget: Budget, until: float, *, whole: bool) -> Outcome:
     if whole:
         size = highs.getNumCol()
         highs.changeColsIntegrality(size, np.arange(size, dtype=np.int32), np.ones(size, np.uint8))
-    # Presolving a relaxation with few rows and very many columns takes longer than solving it.
-    highs.setOptionValue("presolve", "choose" if whole else "off")
+    highs.setOptionValue("presolve", "choose" if presolve else "off")
     highs.setOptionValue("time_limit", max(until - budget.elapsed, 1e-3))
     interruptions = highs.cbMipInterrupt if whole else highs.cbSimplexInterrupt
     interruptions.subscribe(check)

@@ -114,7 +114,7 @@ class Problem:
     def frame(self) -> Days:
         """The pinned and locked dishes in their slots, and `FREE` elsewhere; raises on a clash."""
         frame = np.full((self.days, len(self.tables.slots)), FREE, dtype=np.int64)
-        locked = frame if self.locked is None else self.locked
+        locked = frame.copy() if self.locked is None else self.locked
         places = np.argwhere(locked != FREE).tolist()
         locks = [(day, int(locked[day, slot]), [slot]) for day, slot in places]
         for day, dish, slots in (*locks, *sorted(self.pins, key=lambda pin: len(pin[2]))):
@@ -123,6 +123,10 @@ class Problem:
             if self.reference is not None:  # a pinned dish stays in the option that it has
                 slots = sorted(slots, key=(self.reference[day] != dish).__getitem__)
             name = self.tables.dishes[dish].name
+            if dish in self.excluded and dish in locked[day]:
+                raise MenuError(
+                    Text("'{name}' is excluded, but locked on day {day}", name=name, day=day + 1)
+                )
             if dish in self.excluded:
                 raise MenuError(Text("'{name}' is both pinned and excluded", name=name))
             slot = next((slot for slot in slots if frame[day, slot] == FREE), None)

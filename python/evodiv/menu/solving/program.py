@@ -24,6 +24,7 @@ class Program:
 
     costs: NDArray[np.float64]
     whole: bool
+    presolve: bool = True
     structure: list[Constraint] = field(default_factory=list)
     wishes: list[tuple[Text, list[Constraint]]] = field(default_factory=list)
 
@@ -45,7 +46,9 @@ class Program:
         chosen = range(len(self.wishes)) if wishes is None else wishes
         rows = [*self.structure, *(row for wish in chosen for row in self.wishes[wish][1])]
         costs = self.costs if wishes is None else np.zeros_like(self.costs)
-        outcome = minimize(costs, rows, whole=self.whole, budget=budget, until=until)
+        outcome = minimize(
+            costs, rows, whole=self.whole, presolve=self.presolve, budget=budget, until=until
+        )
         return outcome if wishes is None else replace(outcome, bound=None)
 
 

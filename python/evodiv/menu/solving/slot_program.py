@@ -15,6 +15,10 @@ from evodiv.menu.solving.problem import Problem
 from evodiv.menu.solving.program import Program, add_servings, columns_by
 from evodiv.menu.solving.quotas import Pairing, Quota
 
+# HiGHS cannot be interrupted while it presolves, which takes half a minute for some thousands
+# of these columns.
+_MOST_PRESOLVED = 500
+
 
 class SlotProgram(Program):
     """One column for each dish in each slot of each day. Exact, but for `max_same_day`.
@@ -34,7 +38,7 @@ class SlotProgram(Program):
             costs = np.tile(problem.prices[self._dishes], len(days))
         else:
             costs = (problem.reference[days][:, self._slots] != self._dishes).ravel().astype(float)
-        super().__init__(costs, whole=True)
+        super().__init__(costs, whole=True, presolve=len(costs) <= _MOST_PRESOLVED)
         by_dish = columns_by(self._dishes)
         for today in self._columns:
             self.structure += [
@@ -53,6 +57,7 @@ class SlotProgram(Program):
                 Constraint(self._columns[first : first + gap, own].ravel(), 1.0, 0, 1)
                 for first in range(max(len(days) - gap, 0) + 1)
                 for _, own in by_dish
+                if len(days) > 1
             ]
             self.wish(Text("at least {n} days between servings of a dish", n=gap), rows)
         for row, slot in np.argwhere(problem.frame[days] != FREE).tolist():

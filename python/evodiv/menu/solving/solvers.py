@@ -22,6 +22,7 @@ _LISTING_WORK = 5_000_000
 _MOST_COLUMNS = 500_000
 # With more columns than these, annealing finds a feasible or a cheap menu sooner than HiGHS does.
 _MOST_SLOT_COLUMNS = {"feasible": 30_000, "cheapest": 3000}
+_PATIENCE = 60  # steps without a gain
 _ABBREVIATIONS = {"rts": "restricted-tournament", "gen-elit": "generational"}
 _CROSSOVERS = {"similarity": False, "sx": False, "uniform": True, "ux": True}
 
@@ -121,22 +122,27 @@ class AutomaticSolver:
         """Spend the budget, or less if the best menu or the lack of any is proved."""
         budget, findings = self._budget, self._findings
         by_cost = self._problem.objective == "cost"
+        has_rules = bool(self._problem.quotas or self._problem.demands.pairings)
         budget.run(
             self._annealing(),
             steps=5 if by_cost and self._known else 60,
             until=lambda: budget.feasible or budget.progress > 0.2,
         )
+        if has_rules and not self._known and not budget.feasible:
+            # Looking for a conflict is a waste while the search still gets closer.
+            budget.run(
+                self._annealing(),
+                until=lambda: (
+                    budget.feasible or budget.steps_since_gain > _PATIENCE or budget.progress > 0.8
+                ),
+            )
         if not budget.feasible and not budget.stopped:
             findings.conflicts = conflicts.within_a_day(
                 self._problem, self._listed, budget, budget.deadline(0.5)
             )
         if (by_cost or not budget.feasible) and not findings.conflicts and not budget.stopped:
             self._solve_program()
-        if (
-            self._problem.quotas
-            or self._problem.demands.pairings
-            or self._problem.rules.min_gap > 1
-        ):
+        if has_rules or self._problem.rules.min_gap > 1:
             self._solve_slots()
 
         if findings.conflicts:

@@ -23,6 +23,7 @@ _TRACE = re.compile(
     r"tr|traces?|trazas?|trz|neg|negligible|lod|loq|l[dc]|bdl|blq|not detected|no detectado|"
     r"(?:below|under|bajo|por debajo|inferior)\b.*(?:lod|loq|detec|quanti|cuanti).*"
 )
+_TOTALS = ("total", "totals", "totales", "grand total", "sum", "suma")
 _BELOW = r"<=?|≤|less than|menos de"
 _QUANTITY = re.compile(
     rf"(?P<below>{_BELOW})?(?:~|≈|ca?\.|approx\.?|aprox\.?)?\s*[(\[]?\s*"
@@ -167,6 +168,11 @@ def unit_in(cell: str) -> str | None:
     return units.unit_called(found["unit"]) if found else None
 
 
+def is_total(row: Row) -> bool:
+    """Tell whether a row opens with a word such as "Total"."""
+    return plain(next(filter(None, row.cells), "")) in _TOTALS
+
+
 def is_left_open(cell: str) -> bool:
     """Tell whether a cell is empty on purpose, unlike ``#REF!`` or ``?``, which lost a value."""
     return fold(cell) in (
@@ -186,7 +192,9 @@ def whole_number(table: Table, row: Row, column: int | None, low: int, high: int
     """Return the whole number in a cell, or None if the cell or the column is absent."""
     if column is None or is_left_open(row.cells[column]):
         return None
-    value = number(table, row, column)
+    # In a whole number, a mark before three digits can only group thousands.
+    grouped = re.fullmatch(r"[1-9]\d{0,2}[.,](?!000)\d{3}", row.cells[column]) and high >= 1000
+    value = number(table, row, column, re.sub("[.,]", "", row.cells[column]) if grouped else None)
     if not value.is_integer() or not low <= value <= high:
         wanted = Text("a whole number from {low} to {high} is needed", low=low, high=high)
         raise mistake(table, row, column, wanted)

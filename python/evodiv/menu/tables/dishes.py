@@ -18,7 +18,7 @@ from evodiv.menu.tables.nutrients import Nutrient, towards
 
 MAX_DISHES = 20_000
 _EVERY_CATEGORY = frozenset({"0", "all", "both", "todas", "ambas"})
-_SUMMARIES = frozenset({"total", "totals", "totales", "sum", "suma", "average", "mean", "promedio"})
+_MEANS = ("average", "mean", "promedio", "media")
 _FROM_TRACES_ON = re.compile(r"\b(?:may contain|puede contener|traces?|trazas?)\b.*", re.I | re.S)
 
 
@@ -27,7 +27,7 @@ def dish_rows(table: Table, name: int, meal: int) -> tuple[list[Row], list[Row]]
     dishes, others = [], []
     for row in table.rows:
         written = [cell for cell in row.cells if cell]
-        is_total = plain(written[0] if written else "") in _SUMMARIES and (
+        is_total = (cells.is_total(row) or plain("".join(written[:1])) in _MEANS) and (
             not row.cells[meal] or not row.cells[name]
         )
         (others if len(written) < 2 or is_total else dishes).append(row)

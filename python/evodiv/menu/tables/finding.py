@@ -24,10 +24,8 @@ _OPTIONAL = {
     "ingredients": (columns.INGREDIENT_SHEETS, kitchen.INGREDIENT_HEADERS),
     "allergens": (columns.ALLERGEN_SHEETS, _DISH_HEADERS),
 }
-_TITLES = (
-    *(*columns.DISH_SHEETS, *columns.LIMIT_SHEETS, *columns.MEAL_SHEETS),
-    *(title for titles, _ in _OPTIONAL.values() for title in titles),
-)
+_OPTIONAL_TITLES = tuple(title for titles, _ in _OPTIONAL.values() for title in titles)
+_TITLES = (*columns.DISH_SHEETS, *columns.LIMIT_SHEETS, *columns.MEAL_SHEETS, *_OPTIONAL_TITLES)
 
 
 def is_table_name(name: str) -> bool:
@@ -91,8 +89,11 @@ class Sources:
             table = cafeteria.dish_table(self._folder or Path(), self._encoding)
         else:
             tables = list(book.tables(columns.DISH_SHEETS, (*_DISH_HEADERS, *self._picks.values())))
-            titled = [t for t in tables if fold(t.name.rpartition("[")[2][:-1]) not in _TITLES]
-            named = [t for t in titled or tables if self._has_names(t)]
+            named = [table for table in tables if self._has_names(table)]
+            # A sheet of ingredients or allergens names dishes too.
+            named = [
+                t for t in named if fold(t.name.rpartition("[")[2][:-1]) not in _OPTIONAL_TITLES
+            ] or named
             fitting = [table for table in named if find_name_and_meal(table)[1] is not None]
             if len(fitting) > 1:
                 raise MenuError(

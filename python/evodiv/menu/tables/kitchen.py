@@ -9,7 +9,7 @@ from evodiv._support.tables import Row, Table, is_missing
 from evodiv.menu._data import Dish, Ingredient, Tables
 from evodiv.menu._text import MenuError, Text, some
 from evodiv.menu._words import fold, items, plain
-from evodiv.menu.rules.rows import rule_of_row
+from evodiv.menu.rules.rows import is_kind, rule_of_row
 from evodiv.menu.tables import cells, columns, units
 from evodiv.menu.tables.cells import Mistakes
 from evodiv.menu.tables.columns import names
@@ -55,11 +55,13 @@ def read_rules(table: Table, mistakes: Mistakes) -> list[RuleRow]:
         value = columns.require(table, _VALUE, Text("Value"))
     found = []
     for row in table.rows:
-        with mistakes.noted(), cells.blaming(table, row, (subject if counts else rule) or 0):
+        blamed = subject if counts else value if is_kind(cells.text(row, rule)) else rule
+        with mistakes.noted(), cells.blaming(table, row, blamed or 0):
             if counts:
                 own = _counts(table, row, cells.text(row, subject))
             else:
-                own = [(cells.text(row, rule), cells.text(row, subject), _value(table, row, value))]
+                name = cells.text(row, subject)
+                own = [(cells.text(row, rule), name, _value(table, row, value))]
             for cells_of_rule in own:
                 rule_of_row(*cells_of_rule)
             found += own
@@ -70,7 +72,7 @@ def _value(table: Table, row: Row, column: int) -> str:
     try:
         number = table.number(row, column)
     except ValueError:
-        return cells.text(row, column)
+        return cells.text(row, column).rstrip(".")
     # The table settles what 1,500 means; a fourth decimal keeps the result from looking alike.
     return (
         str(int(number)) if number.is_integer() else re.sub(r"(\.\d{3})$", r"\g<1>0", str(number))
@@ -115,7 +117,7 @@ def read_groups(table: Table, mistakes: Mistakes) -> list[RuleRow]:
     if not excluding and (only is None or table.width > 3):
         raise columns.lacking(table, Text("Exclude"))
     found = []
-    for row in table.rows:
+    for row in (row for row in table.rows if not cells.is_total(row)):
         with mistakes.noted():
             count = cells.whole_number(table, row, heads, 0, 10**6)
             if count is None:
@@ -141,7 +143,7 @@ def with_ingredients(tables: Tables, table: Table, mistakes: Mistakes) -> Tables
         name = cells.text(row, reader.dish) or name
         if sum(map(bool, row.cells)) == 1 and row.cells[reader.dish]:
             continue
-        if fold(name) in tables.set_aside or plain(row.cells[reader.dish]) in ("total", "totals"):
+        if fold(name) in tables.set_aside or cells.is_total(row):
             continue
         with mistakes.noted():
             ingredient = reader.read(row)
@@ -204,7 +206,13 @@ class _IngredientReader:
         if column is None or is_missing(row.cells[column]):
             return None
         written, _, per = units.without_currency(row.cells[column]).partition("/")
-        price = cells.number(table, row, column, written.strip())
+        per = per or cells.unit_in(written) or ""
+        price = cells.number(
+            table,
+            row,
+            column,
+            re.sub(r"(?<=\d)\s*[^\W\d]+$", "", written.strip()) if per else written.strip(),
+        )
         per = per or cells.text(row, self._per)
         basis = (
             units.basis_in(f"per {per}")

@@ -109,6 +109,8 @@ class LimitReader:
         """Return the limits with their columns, and give `mistakes` those of every row."""
         limits = []
         for row in self._table.rows:
+            if cells.is_total(row) and not row.cells[self._nutrient or 0]:
+                continue
             with mistakes.noted():
                 limits += self._limits_of(row)
         return limits

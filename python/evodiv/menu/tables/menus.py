@@ -16,6 +16,7 @@ from evodiv.menu.rules.calendar import parse_date
 from evodiv.menu.tables import cells, columns
 from evodiv.menu.tables.cells import Mistakes
 from evodiv.menu.tables.layouts import meal_keys
+from evodiv.menu.tables.preparing import tidied
 from evodiv.menu.tables.sheets import Book, Upload
 
 # JSON and CSV files have only gained fields since version 1. Version 2 of the workbook holds the
@@ -66,6 +67,7 @@ def _from_book(book: Book, titles: Sequence[str], tables: Tables, *, strict: boo
     table = next(book.tables(titles, (*columns.DAY, *columns.DATE, *labels)), None)
     if table is None or not table.rows:
         raise MenuError(Text("{file} has no rows below its header", file=book.name))
+    table = tidied(table)
     slots = _slot_columns(table, tables)
     rows = list(table.rows)
     # A sheet may have been left sorted by a meal.
@@ -137,7 +139,8 @@ class SavedWork:
 
 def is_saved_work(book: Book) -> bool:
     """Tell whether a workbook holds a menu together with its tables."""
-    return book.has_sheet(MENU_SHEETS) and book.has_sheet(_titles(Text("Settings")))
+    own = (_titles(title) for title in (Text("Menu"), Text("Summary"), Text("Settings")))
+    return all(map(book.has_sheet, own))
 
 
 def read_work(book: Book, tables: Tables) -> SavedWork:

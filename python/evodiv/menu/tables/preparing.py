@@ -19,6 +19,7 @@ from evodiv.menu.tables.roles import ALLERGEN_TITLE, FREE_FROM_TITLE, find_name_
 
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")  # how xlsx files store a carriage return
 _DOUBLY_ENCODED = re.compile("[ÃÂ][\x80-\xbf\u0152-\u2122]")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _HEADER_ROWS = 3
 _PICKED_AS = {
     "Dish": columns.DISH,
@@ -35,6 +36,8 @@ _OF_LIMITS = (*columns.NUTRIENT, *columns.LOW, *columns.HIGH, *columns.UNIT, "pe
 def tidied(table: Table) -> Table:
     """Return `table` with damaged letters mended, and with a header of several rows joined."""
     rows = [row._replace(cells=tuple(map(_mended, row.cells))) for row in table.rows]
+    # Rows of nothing but dashes or backticks are rules and fences, which hold no value.
+    rows = [row for row in rows if "".join(row.cells).strip("-`:")]
     if table.header is None:
         return replace(table, rows=tuple(rows))
     header = [one_line(_mended(title)) for title in table.header]
@@ -52,6 +55,7 @@ def tidied(table: Table) -> Table:
 def _mended(cell: str) -> str:
     if "_x" in cell:
         cell = _ESCAPED.sub(lambda code: chr(int(code[1], 16)), cell).replace("\r", "\n").strip()
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     if not cell.isascii() and _DOUBLY_ENCODED.search(cell):
         with suppress(UnicodeError):
             return cell.encode("cp1252").decode("utf-8")
@@ -60,7 +64,7 @@ def _mended(cell: str) -> str:
 
 def _continues(header: Sequence[str], row: Sequence[str]) -> bool:
     """Tell whether `row` is a further row of the header: it names no dish and has no number."""
-    opening = row[0] in ("", header[0]) or plain(row[0]) in columns.UNIT
+    opening = row[0] in ("", "-", header[0]) or plain(row[0]) in columns.UNIT
     labels = [cell for cell in row[1:] if cell and cell not in header]
     tells = any(map(_is_measure, labels)) or any(
         c and not h for c, h in zip(row, header, strict=True)
