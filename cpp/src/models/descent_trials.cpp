@@ -129,6 +129,15 @@ void QuadraticDescent::update_prices() {
         const bool falls = is_first_trial() && model_.lengths[i] > 0.0;
         prices_[i] = std::max(needed, falls ? 0.5 * (prices_[i] + needed) : prices_[i]);
     }
+    // Rounding the integers can leave a constraint without a multiplier, though the step serves it.
+    double restored = 0.0;
+    for (std::size_t i = 1; i < model_.functions(); ++i) {
+        restored +=
+            prices_[i] * (model_.missed(i, model_.value(i)) - model_.missed(i, predicted(i)));
+    }
+    if (!moves_integers() || !(restored > 0.0)) return;
+    const double raise = price_margin * (restored - predicted_gain()) / restored;
+    for (double& price : prices_) price *= std::max(raise, 1.0);
 }
 
 void QuadraticDescent::plan_trial() {

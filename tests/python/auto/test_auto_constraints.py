@@ -137,3 +137,12 @@ def test_a_run_resumes_exactly_between_any_two_calls(name, without):
         F, G, H, _ = problem.examine(X)
         for optimizer in (whole, resumed):
             optimizer.tell(F, constraints=G, equalities=H)
+
+
+def test_binaries_reach_an_equality_that_is_given_as_a_function():
+    costs = np.random.default_rng(1).uniform(1, 100, 40)
+    result = solve(
+        costs.dot, [(0, 1)] * 40, integrality=True, equalities=lambda x: x.sum() - 5, budget=800
+    )
+    assert result.feasible
+    assert result.fun == pytest.approx(np.sort(costs)[:5].sum())

@@ -131,7 +131,7 @@ private:
         sample_uniformly(batch, candidates(), bounds, random);
         spread_ = 0.0;
         holds_integers_ = false;
-        if (!is_ordinary(context_.best_cost()) || !random.chance(hop_share)) return;
+        if (context_.best_cost() >= invalid_cost || !random.chance(hop_share)) return;
         spread_ = wide_radius * std::pow(shortest_hop / wide_radius, random.uniform());
         holds_integers_ = !integers_.empty() && random.coin();
         const bool is_sparse = random.coin();
