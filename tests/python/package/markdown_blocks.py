@@ -1,6 +1,8 @@
 """The code blocks of the manual."""
 
+import os
 import re
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,3 +33,10 @@ def write_file(block, folder):
     path = folder / block.file
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(block.code, encoding="utf-8")
+
+
+def keep_picture(path):
+    """An example must draw its picture. EVODIV_KEEP_PICTURES=1 makes it the manual's."""
+    assert path.stat().st_size > 500
+    if os.environ.get("EVODIV_KEEP_PICTURES"):
+        shutil.copy(path, ROOT / "docs" / "images")

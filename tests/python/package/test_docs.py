@@ -11,7 +11,7 @@ import types
 
 import numpy as np
 import pytest
-from markdown_blocks import PAGES, ROOT, blocks_of, write_file
+from markdown_blocks import PAGES, ROOT, blocks_of, keep_picture, write_file
 
 import evodiv as ed
 
@@ -42,6 +42,9 @@ def test_examples_of_a_page_run(page, tmp_path, monkeypatch):
         for command in [] if block.file else commands_in(block):
             done = subprocess.run([sys.executable, "-m", *command], capture_output=True, text=True)
             assert done.returncode == 0, f"{shlex.join(command)}\n{done.stderr}"
+    for picture in re.findall(r"!\[.*\]\(.*images/(.*?\.png)\)", page.read_text(encoding="utf-8")):
+        if f'"{picture}"' in page.read_text(encoding="utf-8"):
+            keep_picture(tmp_path / picture)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

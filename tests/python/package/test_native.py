@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from markdown_blocks import ROOT, blocks_of, write_file
+from markdown_blocks import ROOT, blocks_of, keep_picture, write_file
 
 import evodiv as ed
 
@@ -20,7 +20,7 @@ def output_of(*command):
 
 
 def write_examples(folder):
-    for page in ("cpp.md", "spaces.md"):
+    for page in ("cpp.md", "spaces.md", "gallery/cpp-program.md"):
         for block in blocks_of(ROOT / "docs" / page):
             if block.file:
                 write_file(block, folder)
@@ -36,12 +36,17 @@ def test_the_examples_link_against_the_installed_library(tmp_path):
     output_of("cmake", "--build", build)
     assert "python_executable" not in (build / "CMakeCache.txt").read_text().lower()
 
-    def numbers_printed_by(program):
-        found = next(
-            path for path in build.rglob(f"{program}*") if path.stem == program and path.is_file()
-        )
-        return [float(line.split()[-1]) for line in output_of(found).splitlines()]
+    def printed_by(program):
+        paths = build.rglob(f"{program}*")
+        return output_of(next(path for path in paths if path.stem == program and path.is_file()))
 
+    def numbers_printed_by(program):
+        return [float(line.split()[-1]) for line in printed_by(program).splitlines()]
+
+    picture = printed_by("circles")
+    assert picture.count("<circle") == 10
+    (tmp_path / "cpp-program.svg").write_text(picture)
+    keep_picture(tmp_path / "cpp-program.svg")
     least, front_size, constrained_least = numbers_printed_by("first")
     assert least < 1e-8
     assert front_size > 50
