@@ -31,6 +31,8 @@ struct Auto final : AlgorithmOf<Auto, Objectives::any> {
         repair,           ///< of infeasible points
         noise,            ///< its detection and handling
         niching,          ///< the search for distinct optima
+        hopping,          ///< from one local optimum to the next
+        decades,          ///< logarithmic scales for variables that span many
     };
 
     /// Fixes the size of the populations, and with several objectives that of the returned front.

@@ -17,7 +17,7 @@ void Auto::bind(OptionBinder& binder) {
         "without", without,
         {"nothing", "diversity", "covariance", "local_search", "success_rate", "operators",
          "adaptation", "redrawing", "closing", "elites", "models", "screening", "trust_region",
-         "quadratic_steps", "tolerance", "repair", "noise", "niching"});
+         "quadratic_steps", "tolerance", "repair", "noise", "niching", "hopping", "decades"});
 }
 
 }  // namespace evodiv
