@@ -12,6 +12,11 @@
 namespace evodiv {
 namespace {
 
+/// The least standard deviation of an integer, in its units. Marty et al. take 0.2; a little less
+/// disturbs the real variables less, and a sample still leaves its value now and then.
+constexpr double integer_deviation = 0.14;
+/// The tutorial ends a run at this condition of the matrix. Here the run goes on with a multiple
+/// of the identity added, since the caller decides when it ends.
 constexpr double max_condition = 1e14;
 constexpr double least_step = 1e-100;
 /// The covariance's scale moves into the step before it leaves this range or its inverse.
@@ -67,10 +72,13 @@ CovarianceRates::CovarianceRates(std::size_t n_var, std::size_t sample_count,
     const auto n = static_cast<double>(n_var);
     const double mass = effective_mass = 1.0 / squared_length(weights);
     path_rate = (4 + mass / n) / (n + 4 + 2 * mass / n);
+    // The tutorial divides by n + mass + 5. This rate is that of Hansen's program cmaes.m.
     step_path_rate = (mass + 2) / (n + mass + 3);
     rank_one_rate = 2 / ((n + 1.3) * (n + 1.3) + mass);
     rank_mu_rate =
         std::min(2 * (mass - 2 + 1 / mass) / ((n + 2) * (n + 2) + mass), 1 - rank_one_rate);
+    // So is the damping, whose first two terms are 1 in the tutorial: steps adapt up to twice as
+    // fast.
     const double spare = 0.27 * static_cast<double>(samples) / mass - 1;
     damping = 0.5 + 0.5 * std::min(1.0, spare * spare) +
               2 * std::max(0.0, std::sqrt(std::max(mass - 1, 0.0) / (n + 1)) - 1) + step_path_rate;
@@ -95,11 +103,43 @@ CovarianceAdaptation::CovarianceAdaptation(Bounds bounds, CovarianceRates rates)
                   max_covariance_variables);
     mean_.resize(n_var);
     sum_.resize(n_var);
+    units_.resize(n_var);
     covariance_ = axes_ = Matrix(n_var, n_var);
     deviates_ = shaped_ = Matrix(rates_.samples, n_var);
     influences_.resize(rates_.samples);
     factors_.resize(std::max(rates_.samples, rows_together));
     restart(bounds_.lower(), step_);
+}
+
+void CovarianceAdaptation::treat_as_integers(const std::vector<bool>& flags) {
+    for (std::size_t variable = 0; variable < flags.size(); ++variable) {
+        units_[variable] = flags[variable] ? 1 / bounds_.width(variable) : 0.0;
+    }
+}
+
+double CovarianceAdaptation::step_along(std::size_t variable) const noexcept {
+    if (units_[variable] == 0.0) return step_;
+    const double least =
+        std::min(rates_.effective_mass / static_cast<double>(mean_.size()), integer_deviation);
+    return std::max(step_,
+                    least * units_[variable] /
+                        std::sqrt(std::max(covariance_(variable, variable), 1 / max_variance)));
+}
+
+void CovarianceAdaptation::centre_integers(Span<const Index> best) noexcept {
+    for (std::size_t variable = 0; variable < mean_.size(); ++variable) {
+        const double unit = units_[variable];
+        if (unit == 0.0) continue;
+        const auto centre_of = [&](double share) {
+            return (std::floor(std::clamp(share, unit / 2, 1 - unit / 2) / unit) + 0.5) * unit;
+        };
+        const double mean = mean_[variable];
+        const double step = step_along(variable);
+        for (const Index sample : best) {
+            const double centre = centre_of(mean + step * shaped_(sample, variable));
+            if (centre != centre_of(mean)) shaped_(sample, variable) = (centre - mean) / step;
+        }
+    }
 }
 
 void CovarianceAdaptation::restart(Span<const double> mean, double step) {
@@ -120,6 +160,10 @@ void CovarianceAdaptation::restart(Span<const double> mean, double step) {
 
 double CovarianceAdaptation::longest_axis() const noexcept {
     return step_ * *std::max_element(lengths_.begin(), lengths_.end());
+}
+
+void CovarianceAdaptation::limit_steps(double longest) noexcept {
+    step_ = std::max(step_ * std::min(longest / longest_axis(), 1.0), least_step);
 }
 
 double CovarianceAdaptation::shortest_axis() const noexcept {
@@ -144,9 +188,11 @@ void CovarianceAdaptation::shape_deviates() noexcept {
 
 void CovarianceAdaptation::sample(MatrixRef points) {
     shape_deviates();
+    for (std::size_t variable = 0; variable < mean_.size(); ++variable)
+        sum_[variable] = step_along(variable);
     for (std::size_t row = 0; row < shaped_.rows(); ++row) {
         for (std::size_t variable = 0; variable < mean_.size(); ++variable) {
-            const double share = mean_[variable] + step_ * shaped_(row, variable);
+            const double share = mean_[variable] + sum_[variable] * shaped_(row, variable);
             points(row, variable) = bounds_.clamp(
                 variable, bounds_.lower()[variable] + share * bounds_.width(variable));
         }
@@ -158,6 +204,7 @@ void CovarianceAdaptation::update(Span<const Index> order, Span<const double> we
     const auto n = static_cast<double>(mean_.size());
     const auto generations = static_cast<double>(++generations_);
 
+    centre_integers(order.subspan(0, weights.size()));
     extend_step_path(order, weights);
     const double expected = std::sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n));
     const double length = std::sqrt(squared_length(step_path_)) / expected;
@@ -165,6 +212,7 @@ void CovarianceAdaptation::update(Span<const Index> order, Span<const double> we
     const bool stalled = length >= (1.4 + 2 / (n + 1)) * std::sqrt(filled);
     move_mean(order, weights, stalled);
     update_covariance(order, weights, stalled);
+    // One lucky generation may lengthen the step by a factor of e at most, as in cmaes.m.
     step_ *= std::exp(std::min(1.0, (length - 1) * rates_.step_path_rate / rates_.damping));
 
     const double lag =
@@ -195,9 +243,11 @@ void CovarianceAdaptation::move_mean(Span<const Index> order, Span<const double>
     const double gain = stalled ? 0.0 : path_gain(rates_.path_rate, rates_.effective_mass);
     for (std::size_t variable = 0; variable < mean_.size(); ++variable) {
         double shift = sum_[variable];
-        const double unclipped = mean_[variable] + step_ * shift;
+        const double step = step_along(variable);
+        const double unclipped = mean_[variable] + step * shift;
         const double clipped = std::clamp(unclipped, 0.0, 1.0);
-        if (clipped != unclipped) shift = (clipped - mean_[variable]) / step_;
+        // The path records the move that was made, or it would keep growing against a bound.
+        if (clipped != unclipped) shift = (clipped - mean_[variable]) / step;
         mean_[variable] = clipped;
         path_[variable] = (1 - rates_.path_rate) * path_[variable] + gain * shift;
     }
@@ -288,6 +338,8 @@ void CovarianceAdaptation::rescale() {
     step_ *= scale;
 }
 
+/// Where the tutorial would end the run because a step no longer changes the mean, cmaes.m
+/// widens it by these factors. Steps beyond half the box would only be clipped.
 void CovarianceAdaptation::guard_step() {
     const std::size_t n_var = mean_.size();
     const std::size_t axis = generations_ % n_var;

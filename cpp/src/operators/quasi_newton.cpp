@@ -1,12 +1,14 @@
 #include "evodiv/operators/quasi_newton.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <utility>
 
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/ordering.hpp"
+#include "evodiv/operators/vectors.hpp"
 
 namespace evodiv {
 namespace {
@@ -15,7 +17,24 @@ constexpr double rounding = std::numeric_limits<double>::epsilon();
 /// Probes lie this share of the box away; central differences can afford more.
 constexpr double forward_offset = 1e-9;
 constexpr double central_offset = 1e-8;
+/// Second differences lose twice as many digits to rounding.
+constexpr double curvature_offset = 1e-5;
 constexpr double first_move = 0.01;
+/// The curvatures are measured with this gradient, when the steepest walls are left behind.
+constexpr std::uint64_t measuring_gradient = 3;
+/// Only curvatures that differ from the median by more than this factor rescale their variables.
+/// Smaller differences also arise on a rotated function, where rescaling does harm.
+constexpr double tolerated_softness = 10;
+constexpr double max_softness = 1e8;
+/// The first inverse Hessian is this multiple of the flattest curvature's inverse among the moves,
+/// where Nocedal takes the latest move's. BFGS mends too long a step much sooner than too short a
+/// one (Byrd, Nocedal and Yuan, 1987), and a line search is cheap beside a gradient's probes.
+constexpr double boldness = 2;
+/// For the same reason, the first tries of a line go on to the vertex of a parabola, unless that
+/// is within this share of the step.
+constexpr std::size_t refining_tries = 4;
+constexpr double near_vertex = 0.1;
+constexpr double greatest_growth = 4;
 constexpr double max_slope = 1e100;
 constexpr std::size_t max_tries = 20;
 /// Variables that are probed in one batch, whose memory would otherwise be quadratic.
@@ -25,6 +44,11 @@ double largest_magnitude(Span<const double> values) noexcept {
     double largest = 0.0;
     for (const double value : values) largest = std::max(largest, std::abs(value));
     return largest;
+}
+
+/// 0 if the divisor is.
+double bounded_ratio(double dividend, double divisor, double limit) noexcept {
+    return divisor == 0.0 ? 0.0 : std::clamp(dividend / divisor, -limit, limit);
 }
 
 void push_row(Matrix& rows, Span<const double> row, std::size_t capacity) {
@@ -37,20 +61,26 @@ void push_row(Matrix& rows, Span<const double> row, std::size_t capacity) {
 
 }  // namespace
 
-QuasiNewton::QuasiNewton(Bounds bounds)
+QuasiNewton::QuasiNewton(Bounds bounds, const std::vector<bool>& held)
     : bounds_(std::move(bounds)),
       memory_(bounds_.size() <= 1000 ? std::min<std::size_t>(10 * bounds_.size(), 200) : 20),
       best_(bounds_.size(), 1),
       origin_(best_),
       gradient_(bounds_.size()),
+      softness_(bounds_.size(), 1.0),
       move_(gradient_),
       former_gradient_(gradient_),
       moves_(0, bounds_.size()),
       changes_(moves_),
       direction_(gradient_),
       free_(gradient_),
+      product_(gradient_),
       curvatures_(memory_),
-      shares_(memory_) {}
+      shares_(memory_) {
+    for (Index variable = 0; variable < bounds_.size(); ++variable) {
+        if (variable >= held.size() || !held[variable]) varied_.push_back(variable);
+    }
+}
 
 void QuasiNewton::start(const Population& source, std::size_t row) {
     best_.resize(1);
@@ -58,10 +88,12 @@ void QuasiNewton::start(const Population& source, std::size_t row) {
     origin_.assign(best_);
     central_ = false;
     cost_scale_ = 0.0;
+    gradients_ = 0;
+    std::fill(softness_.begin(), softness_.end(), 1.0);
     moves_.resize(0);
     changes_.resize(0);
     begin_gradient();
-    if (!is_ordinary(best_.costs(0, 0))) phase_ = Phase::done;
+    if (varied_.empty() || !is_ordinary(best_.costs(0, 0))) phase_ = Phase::done;
 }
 
 double QuasiNewton::share(std::size_t variable, double difference) const noexcept {
@@ -79,17 +111,20 @@ void QuasiNewton::begin_gradient() {
     phase_ = Phase::probing;
 }
 
+bool QuasiNewton::is_measuring() const noexcept { return gradients_ == measuring_gradient; }
+
 std::size_t QuasiNewton::batch_size() const noexcept {
     if (phase_ != Phase::probing) return done() ? 0 : 1;
-    return probes_each() * std::min(max_probed, bounds_.size() - probed_);
+    return probes_each() * std::min(max_probed, varied_.size() - probed_);
 }
 
 double QuasiNewton::probe(std::size_t variable, std::size_t side) const noexcept {
     const double value = origin_.variables(0, variable);
-    const double offset =
-        std::max((central_ ? central_offset : forward_offset) * bounds_.width(variable),
-                 8 * rounding * std::abs(value));
-    const bool down = central_ ? side == 1 : value + offset > bounds_.upper()[variable];
+    const double apart = is_measuring() ? curvature_offset
+                         : central_     ? central_offset
+                                        : forward_offset;
+    const double offset = std::max(apart * bounds_.width(variable), 8 * rounding * std::abs(value));
+    const bool down = probes_each() == 2 ? side == 1 : value + offset > bounds_.upper()[variable];
     return bounds_.clamp(variable, down ? value - offset : value + offset);
 }
 
@@ -103,7 +138,7 @@ void QuasiNewton::propose(Population& batch) const {
     for (std::size_t row = 0; row < batch.size(); ++row) {
         batch.replace(row, origin_, 0);
         if (phase_ == Phase::probing) {
-            const std::size_t variable = probed_ + row / probes_each();
+            const std::size_t variable = varied_[probed_ + row / probes_each()];
             batch.variables(row, variable) = probe(variable, row % probes_each());
             continue;
         }
@@ -119,7 +154,9 @@ void QuasiNewton::accept(const Population& batch) {
         return;
     }
     take_slopes(batch);
-    if (probed_ < bounds_.size()) return;
+    if (probed_ < varied_.size()) return;
+    if (is_measuring()) take_softness();
+    ++gradients_;
     if (cost_scale_ == 0.0) {
         cost_scale_ = largest_magnitude(gradient_);
         for (double& slope : gradient_) slope = slope == 0.0 ? 0.0 : slope / cost_scale_;
@@ -130,19 +167,42 @@ void QuasiNewton::accept(const Population& batch) {
 
 void QuasiNewton::take_slopes(const Population& probes) {
     for (std::size_t row = 0; row < probes.size(); row += probes_each(), ++probed_) {
+        const std::size_t variable = varied_[probed_];
         // The origin stands in for a missing or unusable side.
-        double rise = 0.0;
-        double run = 0.0;
+        std::array<double, 2> rises{};
+        std::array<double, 2> runs{};
         for (std::size_t side = 0; side < probes_each(); ++side) {
             if (!is_ordinary(probes.costs(row + side, 0))) continue;
-            const double sign = side == 0 ? 1.0 : -1.0;
-            rise += sign * (probes.costs(row + side, 0) - origin_.costs(0, 0));
-            run += sign * share(probed_, probe(probed_, side) - origin_.variables(0, probed_));
+            rises[side] = probes.costs(row + side, 0) - origin_.costs(0, 0);
+            runs[side] = share(variable, probe(variable, side) - origin_.variables(0, variable));
         }
-        const double slope = run == 0.0 ? 0.0 : std::clamp(rise / run, -max_bound, max_bound);
-        gradient_[probed_] =
-            cost_scale_ == 0.0 ? slope : std::clamp(slope / cost_scale_, -max_slope, max_slope);
+        const double slope = bounded_ratio(rises[0] - rises[1], runs[0] - runs[1], max_bound);
+        gradient_[variable] =
+            cost_scale_ == 0.0 ? slope : bounded_ratio(slope, cost_scale_, max_slope);
+        if (!is_measuring()) continue;
+        const double bend = bounded_ratio(rises[0], runs[0], max_bound) -
+                            bounded_ratio(rises[1], runs[1], max_bound);
+        const bool known =
+            runs[0] != 0.0 && runs[1] != 0.0 &&
+            std::abs(rises[0] + rises[1]) > 16 * rounding * std::abs(origin_.costs(0, 0));
+        softness_[variable] = known ? std::min(std::abs(bend), max_bound) : 0.0;
     }
+}
+
+void QuasiNewton::take_softness() {
+    product_.clear();
+    for (const Index variable : varied_) {
+        if (softness_[variable] > 0.0) product_.push_back(softness_[variable]);
+    }
+    const auto middle = product_.begin() + static_cast<std::ptrdiff_t>(product_.size() / 2);
+    std::nth_element(product_.begin(), middle, product_.end());
+    for (const Index variable : varied_) {
+        double& value = softness_[variable];
+        const double ratio =
+            value > 0.0 ? std::clamp(*middle / value, 1 / max_softness, max_softness) : 1.0;
+        value = ratio / std::clamp(ratio, 1 / tolerated_softness, tolerated_softness);
+    }
+    product_.resize(gradient_.size());
 }
 
 void QuasiNewton::remember_curvature() {
@@ -154,46 +214,39 @@ void QuasiNewton::remember_curvature() {
     push_row(changes_, direction_, memory_);
 }
 
-double QuasiNewton::free_product(Span<const double> first,
-                                 Span<const double> second) const noexcept {
-    double sum = 0.0;
-    for (std::size_t variable = 0; variable < first.size(); ++variable) {
-        sum += free_[variable] * first[variable] * second[variable];
-    }
-    return sum;
-}
-
 /// The two-loop recursion, among the free variables and over the pairs that curve upwards there.
 void QuasiNewton::choose_direction() {
-    for (std::size_t variable = 0; variable < gradient_.size(); ++variable) {
+    for (const Index variable : varied_) {
         const std::vector<double>& wall =
             gradient_[variable] > 0 ? bounds_.lower() : bounds_.upper();
         free_[variable] = origin_.variables(0, variable) == wall[variable] ? 0.0 : 1.0;
-        direction_[variable] = -free_[variable] * gradient_[variable];
+    }
+    const std::size_t n_var = gradient_.size();
+    for (std::size_t i = 0; i < n_var; ++i) {
+        direction_[i] = -free_[i] * gradient_[i];
+        product_[i] = free_[i] / softness_[i];
     }
     const auto add = [&](double factor, Span<const double> values) {
-        for (std::size_t variable = 0; variable < values.size(); ++variable) {
-            direction_[variable] += factor * free_[variable] * values[variable];
-        }
+        for (std::size_t i = 0; i < n_var; ++i) direction_[i] += factor * free_[i] * values[i];
     };
     double scale = 0.0;
     for (std::size_t pair = moves_.rows(); pair-- > 0;) {
-        curvatures_[pair] = free_product(moves_.row(pair), changes_.row(pair));
+        const Span<const double> move = moves_.row(pair);
+        curvatures_[pair] = weighted_dot(free_, move, changes_.row(pair));
         if (curvatures_[pair] <= 0.0) continue;
-        if (scale == 0.0) {
-            scale = curvatures_[pair] / free_product(changes_.row(pair), changes_.row(pair));
-        }
-        shares_[pair] = free_product(moves_.row(pair), direction_) / curvatures_[pair];
+        scale = std::max(scale, boldness * weighted_dot(product_, move, move) / curvatures_[pair]);
+        shares_[pair] = dot(move, direction_) / curvatures_[pair];
         add(-shares_[pair], changes_.row(pair));
     }
+    for (std::size_t i = 0; i < n_var; ++i) direction_[i] *= softness_[i];
     if (scale == 0.0) scale = first_move / largest_magnitude(direction_);
     for (double& entry : direction_) entry *= scale;
     for (std::size_t pair = 0; pair < moves_.rows(); ++pair) {
         if (curvatures_[pair] <= 0.0) continue;
-        add(shares_[pair] - free_product(changes_.row(pair), direction_) / curvatures_[pair],
+        add(shares_[pair] - dot(changes_.row(pair), direction_) / curvatures_[pair],
             moves_.row(pair));
     }
-    const double descent = free_product(gradient_, direction_);
+    const double descent = dot(gradient_, direction_);
     if (!(descent < 0.0 && std::isfinite(descent))) {
         give_up_line();
         return;
@@ -203,7 +256,6 @@ void QuasiNewton::choose_direction() {
     phase_ = Phase::searching;
 }
 
-/// Lengthens the step while the cost falls almost linearly, and shortens it while it does not fall.
 void QuasiNewton::try_point(const Population& trial) {
     double predicted = 0.0;
     for (std::size_t variable = 0; variable < gradient_.size(); ++variable) {
@@ -213,22 +265,26 @@ void QuasiNewton::try_point(const Population& trial) {
     predicted *= cost_scale_;
     const double cost = trial.costs(0, 0);
     const double change = cost - origin_.costs(0, 0);
+    // The least point of the parabola through both costs and the slope, as a multiple of the step.
+    const double vertex = change > predicted
+                              ? std::min(0.5 * predicted / (predicted - change), greatest_growth)
+                              : greatest_growth;
     const bool may_go_on = ++tries_ < max_tries;
     if (cost < best_.costs(0, 0)) {
         best_.assign(trial);
         if (!is_ordinary(cost)) {
             phase_ = Phase::done;
-        } else if (may_go_on && length_ >= 1.0 && change < 0.9 * predicted) {
-            length_ *= 4.0;
+        } else if (tries_ <= refining_tries && std::abs(vertex - 1) > near_vertex) {
+            length_ *= vertex;
+        } else if (may_go_on && length_ >= 1.0 && vertex == greatest_growth) {
+            length_ *= greatest_growth;
         } else {
             begin_gradient();
         }
     } else if (best_.costs(0, 0) < origin_.costs(0, 0)) {
         begin_gradient();
     } else if (may_go_on && std::abs(predicted) > rounding * std::abs(origin_.costs(0, 0))) {
-        // The least point of the parabola through both costs and the slope.
-        const double vertex = is_ordinary(cost) ? 0.5 * predicted / (predicted - change) : 0.25;
-        length_ *= vertex > 0.1 ? std::min(vertex, 0.5) : 0.1;
+        length_ *= is_ordinary(cost) ? std::clamp(vertex, 0.1, 0.5) : 0.25;
     } else {
         give_up_line();
     }
@@ -256,7 +312,10 @@ void QuasiNewton::serialize(StateArchive& archive) {
     best_.serialize(archive, done() ? 0 : 1, 1);
     origin_.serialize(archive, best_.size(), best_.size());
     archive.real(cost_scale_, 0.0, max_bound);
-    archive.count(probed_, 0, bounds_.size() - (phase_ == Phase::probing ? 1 : 0));
+    archive.count(probed_, 0, varied_.size());
+    archive.require(phase_ != Phase::probing || probed_ < varied_.size());
+    archive.word(gradients_);
+    archive.reals(softness_, 0.0, max_bound);
     for (std::vector<double>* const values : {&gradient_, &move_, &former_gradient_}) {
         archive.reals(*values, -max_bound, max_bound);
     }

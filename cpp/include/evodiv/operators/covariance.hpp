@@ -55,6 +55,11 @@ public:
     /// @throws std::invalid_argument beyond `max_covariance_variables`.
     CovarianceAdaptation(Bounds bounds, CovarianceRates rates);
 
+    /// Keeps the flagged variables, which are rounded for evaluation, from freezing on one value
+    /// (Marty, Hansen, Auger, Semet and Héron, 2024). Their standard deviation gets a lower limit,
+    /// and a good sample that tried another whole number counts as lying on that number.
+    void treat_as_integers(const std::vector<bool>& flags);
+
     /// Forgets all that was learnt. @param mean A point of the box.
     void restart(Span<const double> mean, double step);
 
@@ -65,6 +70,8 @@ public:
     /// @param weights In place of those of the rates: as many, and summing to 1.
     void update(Span<const Index> order, Span<const double> weights = {});
 
+    /// Shortens the steps until the `longest_axis` is no longer than this.
+    void limit_steps(double longest) noexcept;
     void scale_step(double factor) noexcept { step_ *= factor; }
 
     /// In the unit box.
@@ -79,6 +86,8 @@ public:
 
 private:
     void shape_deviates() noexcept;
+    [[nodiscard]] double step_along(std::size_t variable) const noexcept;
+    void centre_integers(Span<const Index> best) noexcept;
     void extend_step_path(Span<const Index> order, Span<const double> weights);
     void move_mean(Span<const Index> order, Span<const double> weights, bool stalled);
     void update_covariance(Span<const Index> order, Span<const double> weights, bool stalled);
@@ -92,6 +101,8 @@ private:
 
     Bounds bounds_;
     CovarianceRates rates_;
+    /// For each integer variable, the share of the box that one value takes; otherwise 0.
+    std::vector<double> units_;
     std::uint64_t generations_ = 0;
     double step_ = 0.3;
     std::vector<double> mean_;

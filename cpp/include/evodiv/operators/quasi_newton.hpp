@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "evodiv/core/bounds.hpp"
@@ -16,10 +17,12 @@ namespace evodiv {
 /// done when steepest descent fails too. Costs that are not ordinary only turn it back.
 class QuasiNewton {
 public:
-    explicit QuasiNewton(Bounds bounds);
+    /// @param held One flag for each variable that must keep its value, or none.
+    explicit QuasiNewton(Bounds bounds, const std::vector<bool>& held = {});
 
     /// Begins at an evaluated point; it is done at once unless that one's cost is ordinary.
     void start(const Population& source, std::size_t row);
+    void stop() noexcept { phase_ = Phase::done; }
     [[nodiscard]] bool done() const noexcept { return phase_ == Phase::done; }
 
     /// The probes of a gradient, or one point of a line search. @pre !done()
@@ -36,21 +39,25 @@ public:
 private:
     enum class Phase { done, probing, searching };
 
-    [[nodiscard]] std::size_t probes_each() const noexcept { return central_ ? 2 : 1; }
+    [[nodiscard]] std::size_t probes_each() const noexcept {
+        return central_ || is_measuring() ? 2 : 1;
+    }
+    /// Whether this gradient also measures the curvature along each variable.
+    [[nodiscard]] bool is_measuring() const noexcept;
     [[nodiscard]] double probe(std::size_t variable, std::size_t side) const noexcept;
     [[nodiscard]] double along_line(std::size_t variable) const noexcept;
     /// A difference of positions as a share of the box.
     [[nodiscard]] double share(std::size_t variable, double difference) const noexcept;
-    [[nodiscard]] double free_product(Span<const double> first,
-                                      Span<const double> second) const noexcept;
     void begin_gradient();
     void take_slopes(const Population& probes);
+    void take_softness();
     void remember_curvature();
     void choose_direction();
     void try_point(const Population& trial);
     void give_up_line();
 
     Bounds bounds_;
+    std::vector<Index> varied_;
     std::size_t memory_;
     Phase phase_ = Phase::done;
     bool central_ = false;
@@ -60,9 +67,13 @@ private:
     /// Costs are divided by this, so that products of slopes stay finite; 0 until it is known.
     double cost_scale_ = 0.0;
 
-    /// By shares of the box. The first `probed_` entries are up to date.
+    /// By shares of the box. The first `probed_` of the varied variables are up to date.
     std::vector<double> gradient_;
     std::size_t probed_ = 0;
+    std::uint64_t gradients_ = 0;
+    /// The inverse of the curvature along each variable, relative to the median. While it is
+    /// being measured, the curvature itself.
+    std::vector<double> softness_;
     /// The latest move, and the gradient before it.
     std::vector<double> move_;
     std::vector<double> former_gradient_;
@@ -76,6 +87,7 @@ private:
 
     /// 1 for the variables that no bound holds, and otherwise 0.
     std::vector<double> free_;
+    std::vector<double> product_;
     std::vector<double> curvatures_;
     std::vector<double> shares_;
 };

@@ -1,9 +1,12 @@
 evodiv_sources(
   auto.cpp
   averaging.cpp
+  basins.cpp
   context.cpp
   covariance.cpp
+  decades.cpp
   design.cpp
+  diagonal.cpp
   differential.cpp
   exchange.cpp
   front_designs.cpp
@@ -15,6 +18,7 @@ evodiv_sources(
   front_repeats.cpp
   front_surrogate.cpp
   front_variation.cpp
+  hopping.cpp
   inside.cpp
   local.cpp
   model_search.cpp

@@ -13,11 +13,11 @@ std::unique_ptr<Search> Auto::start(const Task& task) const {
 
 void Auto::bind(OptionBinder& binder) {
     binder.count("population", population, 4, max_population);
-    binder.choice(
-        "without", without,
-        {"nothing", "diversity", "covariance", "local_search", "success_rate", "operators",
-         "adaptation", "redrawing", "closing", "elites", "models", "screening", "trust_region",
-         "quadratic_steps", "tolerance", "repair", "noise", "niching", "hopping", "decades"});
+    binder.choice("without", without,
+                  {"nothing",   "diversity",  "covariance",   "local_search",    "success_rate",
+                   "operators", "adaptation", "redrawing",    "closing",         "elites",
+                   "models",    "screening",  "trust_region", "quadratic_steps", "tolerance",
+                   "repair",    "noise",      "niching",      "hopping",         "decades"});
 }
 
 }  // namespace evodiv

@@ -1,6 +1,7 @@
 #include "context.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "evodiv/replacement/bnp.hpp"
@@ -51,14 +52,29 @@ void PointMemory::serialize(StateArchive& archive) {
 
 StageContext::StageContext(const Auto& settings, const Task& solved)
     : task(solved),
+      integers(static_cast<std::size_t>(
+          std::count(solved.integral.begin(), solved.integral.end(), true))),
       population(settings.population.value_or(0)),
       without(settings.without),
       random(solved.seed),
       best(solved.empty_population()),
       memory(solved),
       visited(best),
+      basins(solved),
       noisy(solved.noisy),
       finalists(best) {}
+
+double StageContext::other_integer(std::size_t variable, double held,
+                                   double wanted) const noexcept {
+    const auto whole = [&](double value) {
+        return std::clamp(std::floor(value + 0.5), std::ceil(task.bounds.lower()[variable]),
+                          std::floor(task.bounds.upper()[variable]));
+    };
+    const double before = whole(held);
+    if (whole(wanted) != before) return wanted;
+    const double step = wanted < held ? -1.0 : 1.0;
+    return whole(before + step) != before ? before + step : whole(before - step);
+}
 
 double StageContext::start_threshold() const noexcept {
     if (!uses(Auto::Part::diversity)) return last_start_threshold;
@@ -100,6 +116,7 @@ void StageContext::serialize(StateArchive& archive) {
     memory.serialize(archive);
     archive.require((memory.points().size() == 0) == (best.size() == 0));
     visited.serialize(archive, 0, most_visited);
+    basins.serialize(archive);
     archive.flag(noisy);
     finalists.serialize(archive, 0, most_finalists);
 }

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "basins.hpp"
 #include "evodiv/algorithms/auto.hpp"
 #include "evodiv/core/ordering.hpp"
 
@@ -44,6 +45,14 @@ struct StageContext {
     /// Whether the user has not left this part out.
     [[nodiscard]] bool uses(Auto::Part part) const noexcept { return part != without; }
 
+    [[nodiscard]] bool is_integer(std::size_t variable) const noexcept {
+        return variable < task.integral.size() && task.integral[variable];
+    }
+    [[nodiscard]] std::size_t real_variables() const noexcept { return task.n_var() - integers; }
+    /// `wanted`, unless it rounds as `held` does; then the next whole number in its direction.
+    [[nodiscard]] double other_integer(std::size_t variable, double held,
+                                       double wanted) const noexcept;
+
     /// The distance that starting points keep from each other and from the `visited` ones.
     /// It shrinks as the budget is spent.
     [[nodiscard]] double start_threshold() const noexcept;
@@ -56,6 +65,7 @@ struct StageContext {
     void serialize(StateArchive& archive);
 
     Task task;
+    std::size_t integers;
     /// The user's choice of population; 0 if there is none.
     std::size_t population;
     Auto::Part without;
@@ -67,6 +77,7 @@ struct StageContext {
     /// its first points, those from outside, and those of a stage that `reads_memory`.
     PointMemory memory;
     Population visited;
+    Basins basins;
     /// Whether one point can give several values. The user may say so, or a stage may find it.
     bool noisy;
     /// Under noise, the points that the stages recommend, the most trusted first.

@@ -13,11 +13,16 @@
 namespace evodiv {
 namespace {
 
+/// Fewer members give too few differences to steer by.
+constexpr double fewest_members = 16;
+/// Beyond this, more generations do more good than more members.
+constexpr double most_members = 1000;
+
 /// The user's population, or else `wanted` within limits, one of which is that on memory.
 std::size_t stage_population(const StageContext& context, double wanted, double most) {
     if (context.population != 0) return context.population;
     const std::size_t fitting = max_population_values / 10 / context.task.n_var();
-    return std::min(static_cast<std::size_t>(std::clamp(wanted, 16.0, most)), fitting);
+    return std::min(static_cast<std::size_t>(std::clamp(wanted, fewest_members, most)), fitting);
 }
 
 /// A published algorithm, with a population that suits the allowance.
@@ -71,6 +76,41 @@ private:
     std::unique_ptr<Search> search_;
 };
 
+/// The constants of L-SRTDE, with s for the share of successful trials.
+namespace srtde {
+/// The scale factor is normal, around base + rise * tanh(steepness * s).
+constexpr double factor_base = 0.4;
+constexpr double factor_rise = 0.25;
+constexpr double factor_steepness = 5;
+constexpr double factor_deviation = 0.02;
+constexpr double rate_deviation = 0.05;
+/// Trials move towards the best share * exp(-decay * s) of the members.
+constexpr double leaders_share = 0.7;
+constexpr double leaders_decay = 7;
+/// The chance of a rank falls by a factor of e to this power from the best to the worst.
+constexpr double rank_pressure = 3;
+
+// The others are ours.
+
+/// The published population, 20 n, suits 10,000 n evaluations. Ours follows the allowance, so as
+/// to give about twice this many generations, up to a limit for each variable.
+constexpr double allowance_for_a_member = 370;
+constexpr double most_members_each = 32;
+constexpr double last_members = 8;
+/// With few variables the published steps converge too early. So they are longer, and some trials
+/// change nearly every variable: fully up to the first number of variables, and not from the
+/// second.
+constexpr double bold_variables = 10;
+constexpr double published_variables = 30;
+constexpr double bold_factor = 0.1;
+constexpr double bold_chance = 0.25;
+constexpr double bold_rate = 0.95;
+/// It has converged when its members' costs differ by this share of the best of them, or is beaten
+/// when they differ by this share of their lag behind the best point of the run.
+constexpr double converged_spread = 1e-9;
+constexpr double beaten_spread = 1e-3;
+}  // namespace srtde
+
 /// After L-SRTDE (Stanovov and Semenkin, 2024), a generation at a time. Trials start from the
 /// newest successful points and move towards the best ones; the more of them succeed, the longer
 /// and greedier their steps become.
@@ -78,7 +118,10 @@ class SuccessRateStage final : public Stage {
 public:
     explicit SuccessRateStage(StageContext& context)
         : context_(context),
-          boldness_(std::clamp((30 - static_cast<double>(context.task.n_var())) / 20, 0.0, 1.0)),
+          boldness_(
+              std::clamp((srtde::published_variables - static_cast<double>(context.task.n_var())) /
+                             (srtde::published_variables - srtde::bold_variables),
+                         0.0, 1.0)),
           newest_(context.task.empty_population()),
           top_(newest_),
           pool_(newest_) {}
@@ -86,8 +129,9 @@ public:
     void propose(Population& batch, double /*progress*/) override {
         if (newest_.size() == 0) {
             const auto n_var = static_cast<double>(context_.task.n_var());
-            first_size_ = stage_population(context_, context_.allowance / 370,
-                                           std::min(30 * n_var + 20, 1000.0));
+            first_size_ =
+                stage_population(context_, context_.allowance / srtde::allowance_for_a_member,
+                                 std::min(srtde::most_members_each * n_var, most_members));
             sample_uniformly(batch, first_size_, context_.task.bounds, context_.random);
             return;
         }
@@ -95,9 +139,12 @@ public:
         batch.resize(newest_.size());
         rates_.begin(batch.size());
         targets_.resize(batch.size());
-        const double factor = 0.4 + 0.1 * boldness_ + 0.25 * std::tanh(5 * success_rate_);
-        const double leading =
-            0.7 * std::exp(-7 * success_rate_) * static_cast<double>(batch.size());
+        const double factor =
+            srtde::factor_base + srtde::bold_factor * boldness_ +
+            srtde::factor_rise * std::tanh(srtde::factor_steepness * success_rate_);
+        const double leading = srtde::leaders_share *
+                               std::exp(-srtde::leaders_decay * success_rate_) *
+                               static_cast<double>(batch.size());
         const std::size_t leaders = std::max<std::size_t>(static_cast<std::size_t>(leading), 2);
         for (std::size_t trial = 0; trial < batch.size(); ++trial) {
             make_trial(trial, batch.variables.row(trial), order, leaders, factor);
@@ -116,7 +163,11 @@ public:
     }
 
     [[nodiscard]] bool finished() const override {
-        return top_.costs(0, 0) == top_.costs(top_.size() - 1, 0) && idle_ >= patience;
+        const double least = top_.costs(0, 0);
+        const double spread = top_.costs(top_.size() - 1, 0) - least;
+        if (spread == 0.0 || !is_ordinary(least)) return spread == 0.0 && idle_ >= patience;
+        return spread < srtde::converged_spread * std::abs(least) +
+                            srtde::beaten_spread * (least - context_.best_cost());
     }
     [[nodiscard]] const Population& population() const override { return top_; }
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
@@ -149,20 +200,22 @@ private:
         const std::size_t size = newest_.size();
         const Index target = targets_[trial] = random.below(size);
         const Index leader = random.below(leaders);
-        // The chance of a rank falls by a factor of e^3 from the best to the worst.
-        const double place = -std::log(1 - 0.95 * random.uniform()) / 3;
+        const double place = -std::log(1 + std::expm1(-srtde::rank_pressure) * random.uniform()) /
+                             srtde::rank_pressure;
         const double* const from = newest_.variables.row(target).data();
         const double* const towards = top_.variables.row(leader).data();
         const double* const plus =
             newest_.variables
-                .row(order[static_cast<std::size_t>(place * static_cast<double>(size))])
+                .row(order[std::min(static_cast<std::size_t>(place * static_cast<double>(size)),
+                                    size - 1)])
                 .data();
         const double* const minus = top_.variables.row(random.below_except(size, leader)).data();
-        const double factor = random.normal(mean_factor, 0.02);
+        const double factor = random.normal(mean_factor, srtde::factor_deviation);
         const double centre = rates_.centres(random.below(rates_.slots()))[0];
-        const double rate = random.chance(0.25 * boldness_)
-                                ? 0.95
-                                : std::clamp(random.normal(centre, 0.05), 0.0, 1.0);
+        const double rate =
+            random.chance(srtde::bold_chance * boldness_)
+                ? srtde::bold_rate
+                : std::clamp(random.normal(centre, srtde::rate_deviation), 0.0, 1.0);
         double taken = 0.0;
         binomial_crossover(newest_.variables.row(target), point, rate, context_.task.bounds, random,
                            [&](Index variable) {
@@ -198,7 +251,7 @@ private:
 
     void shrink(double progress) {
         const auto first = static_cast<double>(first_size_);
-        const double last = context_.population == 0 ? std::min(8.0, first) : first;
+        const double last = context_.population == 0 ? std::min(srtde::last_members, first) : first;
         const std::size_t size =
             std::min(newest_.size(), static_cast<std::size_t>(first + (last - first) * progress));
         top_.assign(pool_, sorter_.order(pool_.costs.values()).subspan(0, size));
@@ -211,8 +264,7 @@ private:
     }
 
     StageContext& context_;
-    /// 1 up to 10 variables and 0 from 30 on. With few variables the published steps converge too
-    /// early, so they are longer, and some trials change nearly every variable.
+    /// From 1 with few variables to 0 with many.
     double boldness_;
     std::size_t first_size_ = 0;
     /// A ring, in which `oldest_` is overwritten next.
@@ -237,7 +289,10 @@ std::unique_ptr<Stage> diversity_stage(StageContext& context) {
         settings.population = population;
         return settings.start(task);
     };
-    return std::make_unique<PublishedStage>(context, 0.1, 250.0, start_with);
+    // The published population is reached at about six million evaluations.
+    constexpr double growth = 0.1;
+    return std::make_unique<PublishedStage>(context, growth,
+                                            static_cast<double>(DeEdm{}.population), start_with);
 }
 
 std::unique_ptr<Stage> success_rate_stage(StageContext& context) {
@@ -249,7 +304,9 @@ std::unique_ptr<Stage> success_rate_stage(StageContext& context) {
         settings.shade.population = population;
         return settings.start(task);
     };
-    return std::make_unique<PublishedStage>(context, 0.8, 1000.0, start_with);
+    // This is near the published population at the published budget of 10,000 n.
+    constexpr double growth = 0.8;
+    return std::make_unique<PublishedStage>(context, growth, most_members, start_with);
 }
 
 }  // namespace evodiv

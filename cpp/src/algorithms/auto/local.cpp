@@ -14,7 +14,7 @@ namespace {
 class DescentStage final : public Stage {
 public:
     explicit DescentStage(StageContext& context)
-        : context_(context), descent_(context.task.bounds) {}
+        : context_(context), descent_(context.task.bounds, context.task.integral) {}
 
     void propose(Population& batch, double /*progress*/) override {
         if (descent_.done()) descent_.start(context_.best, 0);
@@ -39,9 +39,9 @@ class CoordinateStage final : public Stage {
 public:
     explicit CoordinateStage(StageContext& context)
         : context_(context),
-          trials_(std::max(context.population, std::clamp<std::size_t>(n_var(), 8, 32))),
+          trials_(std::max(context.population, std::clamp(n_var(), fewest_trials, most_trials))),
           base_(context.task.empty_population()),
-          steps_(n_var(), 0.05),
+          steps_(n_var(), first_step),
           gains_(n_var()) {}
 
     void propose(Population& batch, double /*progress*/) override {
@@ -59,16 +59,25 @@ public:
             if (move == anywhere) {
                 value = random.uniform(bounds.lower()[variable], bounds.upper()[variable]);
             } else {
-                const double step =
-                    move == adapted ? steps_[variable] : std::exp(-random.uniform(1.0, 4.0));
+                const double step = move == adapted
+                                        ? steps_[variable]
+                                        : std::exp(random.uniform(shortest_leap, longest_leap));
                 value =
                     bounds.clamp(variable, value + step * random.normal() * bounds.width(variable));
             }
+            if (context_.is_integer(variable))
+                value = context_.other_integer(variable, base_.variables(0, variable), value);
         }
     }
 
     void accept(const Population& batch, double /*progress*/) override {
-        if (merged_) base_.replace(0, batch, trials_);
+        if (merged_) {
+            base_.replace(0, batch, trials_);
+            const double surprise = std::abs(base_.costs(0, 0) - (unmerged_cost_ - promised_gain_));
+            const double rounding = cost_rounding * std::abs(unmerged_cost_);
+            interacting_ |= surprise > additive_tolerance * promised_gain_ + rounding;
+            additive_ |= promised_gain_ * additive_tolerance > rounding;
+        }
         const double base_cost = base_.costs(0, 0);
         std::fill(gains_.begin(), gains_.end(), 0.0);
         std::size_t helped = 0;
@@ -76,10 +85,10 @@ public:
             const Index variable = changed_[trial];
             const double gain = base_cost - batch.costs(trial, 0);
             if (moves_[trial] == adapted) {
-                steps_[variable] =
-                    std::clamp(steps_[variable] * (gain >= 0.0 ? 2.0 : 0.6), least_step, 0.5);
+                steps_[variable] = std::clamp(steps_[variable] * (gain >= 0.0 ? growth : shrinkage),
+                                              least_step, longest_step);
             } else if (gain > 0.0) {
-                steps_[variable] = std::max(steps_[variable], 0.005);
+                steps_[variable] = std::max(steps_[variable], step_after_leap);
             }
             if (gain <= gains_[variable]) continue;
             helped += gains_[variable] == 0.0 ? 1 : 0;
@@ -90,10 +99,14 @@ public:
         record_ = context_.best_cost();
         idle_ = improved ? 0 : std::min(idle_ + batch.size(), patience());
         merged_ = improved && helped > 1;
+        unmerged_cost_ = base_cost;
+        promised_gain_ = std::accumulate(gains_.begin(), gains_.end(), 0.0);
         if (!merged_) settle(batch);
     }
 
     [[nodiscard]] bool finished() const override { return idle_ >= patience(); }
+    /// Where the variables do not interact, no other stage is as efficient.
+    [[nodiscard]] bool leads() const override { return additive_ && !interacting_; }
     [[nodiscard]] bool expects(std::size_t size) const override {
         return size == batch_size() && changed_.size() == trials_ && moves_.size() == trials_ &&
                base_.size() == 1;
@@ -102,21 +115,43 @@ public:
     void serialize(StateArchive& archive) override {
         base_.serialize(archive, 0, 1);
         archive.flag(merged_);
-        archive.reals(steps_, least_step, 0.5);
+        archive.reals(steps_, least_step, longest_step);
         archive.indices(waiting_, n_var(), n_var());
         archive.indices(changed_, trials_, n_var());
         archive.indices(moves_, trials_, move_count);
         archive.real(record_);
+        archive.real(unmerged_cost_);
+        archive.real(promised_gain_);
+        archive.flag(additive_);
+        archive.flag(interacting_);
         archive.count(idle_, 0, patience());
     }
 
 private:
     /// A step of the variable's own length, one of a random length, or a new value.
     enum Move : Index { adapted, leap, anywhere, move_count };
+    /// A merge costs one evaluation, so a batch is not small; in a large one more changes clash.
+    static constexpr std::size_t fewest_trials = 8;
+    static constexpr std::size_t most_trials = 32;
+    /// A variable has tried each kind of move several times by then.
+    static constexpr std::size_t idle_trials_each = 20;
+    /// Steps are shares of the box. They keep their length when two in five succeed.
+    static constexpr double first_step = 0.05;
     static constexpr double least_step = 1e-16;
+    static constexpr double longest_step = 0.5;
+    static constexpr double growth = 2.0;
+    static constexpr double shrinkage = 0.6;
+    /// The logarithms of the lengths at which the next basins usually lie. A leap lands on the side
+    /// of its basin, so the variable's own step is lengthened again.
+    static constexpr double longest_leap = -1.0;
+    static constexpr double shortest_leap = -4.0;
+    static constexpr double step_after_leap = 0.005;
+    /// Merged gains add up if they do so to this share, apart from the rounding of the cost.
+    static constexpr double additive_tolerance = 1e-4;
+    static constexpr double cost_rounding = 1e-13;
 
     [[nodiscard]] std::size_t n_var() const noexcept { return context_.task.n_var(); }
-    [[nodiscard]] std::size_t patience() const noexcept { return 20 * n_var(); }
+    [[nodiscard]] std::size_t patience() const noexcept { return idle_trials_each * n_var(); }
     [[nodiscard]] std::size_t batch_size() const noexcept { return trials_ + (merged_ ? 1 : 0); }
 
     Index next_variable() {
@@ -149,6 +184,12 @@ private:
     std::vector<Index> changed_;
     std::vector<Index> moves_;
     double record_ = infinity;
+    /// The cost of the base before the latest merge, and the sum of the merged gains.
+    double unmerged_cost_ = 0.0;
+    double promised_gain_ = 0.0;
+    /// Whether a merge gave the sum of its gains, and whether one did not.
+    bool additive_ = false;
+    bool interacting_ = false;
     std::size_t idle_ = 0;
     std::vector<double> gains_;
 };

@@ -1,6 +1,7 @@
 // `auto` for one objective: it follows the plan of plan.cpp, one stage at a time.
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "evodiv/core/best.hpp"
@@ -17,6 +18,8 @@ constexpr double overtime_share = 0.7;
 /// A run with fewer evaluations is so short that remembering all its points costs no time to
 /// speak of.
 constexpr double long_run = 100'000;
+/// A stage that gains a smaller share of the cost has only polished the result of another.
+constexpr double telling_gain = 1e-5;
 constexpr std::size_t most_notes = 64;
 
 /// Adds what a later stage has found; its estimate and its optima replace earlier ones.
@@ -124,6 +127,8 @@ public:
         serialize_findings(archive, found_, context_.task);
         archive.count(turn_, 0, plan_.size() - 1);
         archive.flag(first_round_);
+        archive.count(leader_, 0, plan_.size());
+        archive.real(cost_before_);
         archive.real(began_, 0.0, 1.0);
         archive.real(ends_, began_, 1.0);
         archive.flag(over_);
@@ -157,18 +162,31 @@ private:
         }
     }
 
+    void end_turn() {
+        found_ = findings();
+        if (stage_->population().size() != 0) {
+            earlier_.assign(stage_->population());
+            const Span<const double> costs = earlier_.costs.values();
+            const double* const least = std::min_element(costs.begin(), costs.end());
+            context_.basins.add(earlier_, static_cast<std::size_t>(least - costs.begin()), false);
+        }
+        const double cost = context_.best_cost();
+        if (cost_before_ - cost > telling_gain * std::abs(cost)) leader_ = turn_;
+        cost_before_ = cost;
+    }
+
     /// Begins the first turn from `first` on that has a share.
     void begin_turn(std::size_t first) {
         if (stage_) {
-            found_ = findings();
-            if (stage_->population().size() != 0) earlier_.assign(stage_->population());
+            end_turn();
         }
+        const MakeStage leader = leader_ < plan_.size() ? plan_[leader_].stage() : nullptr;
         double share = 0.0;
         // The rest of this round and one whole round hold every turn that could run.
         for (std::size_t place = first; place < 2 * plan_.size() && !(share > 0.0); ++place) {
             first_round_ &= place < plan_.size();
             turn_ = place % plan_.size();
-            share = plan_[turn_].share_in({context_, first_round_});
+            share = plan_[turn_].share_in({context_, first_round_, leader});
         }
         if (!(share > 0.0)) turn_ = plan_.size() - 1;
         began_ = context_.progress;
@@ -198,6 +216,9 @@ private:
 
     std::size_t turn_ = 0;
     bool first_round_ = true;
+    /// The turn that made the latest telling gain, and the best cost before the current turn.
+    std::size_t leader_ = plan_.size();
+    double cost_before_ = infinity;
     /// None before the first `propose`.
     std::unique_ptr<Stage> stage_;
     /// The progress at which the stage began, and at which its allowance is spent.

@@ -14,14 +14,18 @@ class BudgetForecast {
 public:
     explicit BudgetForecast(const Task& task)
         : total_(task.budget == 0 ? before_any_timing
-                                  : std::min(static_cast<double>(task.budget), most)) {}
+                                  : std::min(static_cast<double>(task.budget), most)),
+          ceiling_(task.budget == 0 ? most : total_) {}
 
     /// For a search whose first batch comes when some of the budget is spent already.
     void begin_at(double progress) noexcept { spent_ = progress * total_; }
 
     void record(std::size_t evaluations, double progress) noexcept {
         spent_ += static_cast<double>(evaluations);
-        total_ = progress * most > spent_ ? std::round(spent_ / progress) : most;
+        if (progress < progress_) ceiling_ = most;
+        progress_ = progress;
+        if (progress == 0.0) return;
+        total_ = progress * ceiling_ > spent_ ? std::round(spent_ / progress) : ceiling_;
     }
 
     [[nodiscard]] double total() const noexcept { return total_; }
@@ -30,6 +34,8 @@ public:
     void serialize(StateArchive& archive) {
         archive.real(total_, 1.0, most);
         archive.real(spent_, 0.0, 1e20);
+        archive.real(ceiling_, 1.0, most);
+        archive.real(progress_, 0.0, 1.0);
     }
 
 private:
@@ -38,7 +44,11 @@ private:
     static constexpr double most = 1e12;
 
     double total_;
+    /// Repeated and skipped points make no progress, and must not pass for a larger budget. So the
+    /// planned budget is a ceiling until the progress falls, as it does when that budget is raised.
+    double ceiling_;
     double spent_ = 0.0;
+    double progress_ = 0.0;
 };
 
 [[nodiscard]] std::unique_ptr<Search> start_auto_for_one(const Auto& settings, const Task& task);

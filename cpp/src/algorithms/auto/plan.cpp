@@ -13,6 +13,9 @@ namespace {
 
 /// Beyond this, a full covariance matrix takes too long, both to compute and to learn.
 constexpr double most_variables_for_covariance = 100;
+/// With this many it already does, unless the budget has so many evaluations for each entry.
+constexpr double fewest_variables_for_diagonal = 50;
+constexpr double evaluations_for_an_entry = 10;
 /// So many points from outside say as much about the box as a first sample would.
 constexpr std::size_t points_for_a_sample = 50;
 /// Evaluations for each variable from which populations do better than restarts of CMA-ES.
@@ -22,8 +25,21 @@ constexpr double ample_each_if_constrained = 600;
 
 bool opening(const Situation& now) { return now.first_round; }
 bool sampled(const Situation& now) { return now.context.memory.added() >= points_for_a_sample; }
-bool many_variables(const Situation& now) { return now.n_var() > most_variables_for_covariance; }
-bool has_slopes(const Situation& now) { return is_ordinary(now.context.best_cost()); }
+bool many_variables(const Situation& now) {
+    return now.n_var() > most_variables_for_covariance ||
+           (now.n_var() >= fewest_variables_for_diagonal &&
+            now.budget_each() < evaluations_for_an_entry * now.n_var());
+}
+bool has_slopes(const Situation& now) {
+    return now.context.real_variables() > 0 && is_ordinary(now.context.best_cost());
+}
+bool unconstrained(const Situation& now) { return !now.task().constrained; }
+bool wide_bounds(const Situation& now) { return bounds_span_decades(now.context); }
+bool tiny_values(const Situation& now) { return best_is_in_low_decades(now.context); }
+template <MakeStage Leader>
+bool led_by(const Situation& now) {
+    return now.leader == Leader;
+}
 bool ample(const Situation& now) {
     return now.left_each() >= (now.task().constrained ? ample_each_if_constrained : ample_each);
 }
@@ -55,6 +71,10 @@ const std::vector<Turn>& plan_for_one() {
     using namespace model_turns;
     // clang-format off
     static const std::vector<Turn> plan{
+        // Bounds do not say whether a logarithmic scale suits, so it gets a little under half.
+        Turn(Part::decades, decades_stage).from_nothing().when(opening).when(wide_bounds).unless(noisy)
+            .share(0.4),
+
         Turn(Part::models, design_stage).from_nothing().when(opening).when(models_lead).unless(designed),
         Turn(Part::nothing, sample_stage).from_nothing().when(opening).unless(sampled).unless(models_lead),
         Turn(Part::noise, noise_probe_stage).when(opening).when(may_probe),
@@ -81,32 +101,53 @@ const std::vector<Turn>& plan_for_one() {
         Turn(Part::covariance, wide_covariance_stage).when(opening).unless(many_variables).unless(models_screen)
             .share(0.45).most_each(50),
         Turn(Part::local_search, descent_stage).when(opening).when(has_slopes).unless(many_variables)
-            .share(0.8).most_each(120, 0.01),
+            .share(0.8).most_each(100, 0.01),
         Turn(Part::local_search, coordinate_stage).when(opening).unless(many_variables)
-            .share(0.3).most_each(60, 0.01),
+            .share(0.3).most_each(25, 0.01),
 
-        // With many variables, the local searches also get the evaluations of CMA-ES.
+        // With many variables, three short trials tell a smooth function from a separable and a
+        // rippled one. Coordinates go on by themselves if the variables do not interact. Otherwise
+        // the winner gets most of the budget, and the others what it leaves.
         Turn(Part::local_search, descent_stage).when(opening).when(has_slopes).when(many_variables)
-            .share(0.5).most_each(120, 0.01),
+            .share(0.3).most_each(25, 0.01),
         Turn(Part::local_search, coordinate_stage).when(opening).when(many_variables)
-            .share(0.7).most_each(300),
-        Turn(Part::diversity, diversity_stage).when(many_variables).from_each(ample_each)
-            .share(diversity_share),
-        Turn(Part::success_rate, success_rate_stage).when(many_variables).share(0.7),
-        Turn(Part::local_search, coordinate_stage).when(many_variables).share(0.7).most_each(300),
+            .share(0.2).most_each(4),
+        Turn(Part::covariance, diagonal_stage).when(opening).when(many_variables)
+            .share(0.1).most_each(100),
+        Turn(Part::covariance, diagonal_stage).when(led_by<diagonal_stage>)
+            .share(0.75).most_each(600, 0.2),
+        Turn(Part::local_search, descent_stage).when(has_slopes).when(many_variables)
+            .unless(led_by<diagonal_stage>).share(0.7).most_each(600, 0.1),
+        Turn(Part::local_search, coordinate_stage).when(many_variables).share(0.3).most_each(300),
+        Turn(Part::covariance, diagonal_stage).when(many_variables).unless(led_by<diagonal_stage>)
+            .from_each(60).share(0.8).most_each(600, 0.1),
 
-        // The global search. Each method starts only if what is left lets it converge.
-        Turn(Part::covariance, restarts_stage).unless(many_variables).unless(ample).from_each(200)
-            .share(0.85),
-        Turn(Part::covariance, restarts_stage).unless(many_variables).when(ample).share(0.1),
-        Turn(Part::diversity, diversity_stage).unless(many_variables).from_each(ample_each)
-            .share(diversity_share),
-        Turn(Part::success_rate, success_rate_stage).unless(many_variables).from_each(400)
-            .share(0.95),
+        // Tiny values may be chance, so logarithmic scales get a trial before they get the rest.
+        Turn(Part::decades, decades_stage).when(opening).when(tiny_values).from_each(100).share(0.12),
+        Turn(Part::decades, decades_stage).when(led_by<decades_stage>).when(tiny_values)
+            .from_each(100).share(0.7),
+
+        // The global search. Hopping suits distinct basins, and populations suit ripples on a broad
+        // shape, so each gets a trial of a few descents or one run. A method starts only if what
+        // is left lets it converge.
+        Turn(Part::hopping, hopping_stage).when(unconstrained).from_each(300)
+            .share(0.3).most_each(400, 0.03),
+        Turn(Part::covariance, restarts_stage).unless(many_variables).from_each(200)
+            .share(0.15).most_each(400, 0.03),
+        Turn(Part::covariance, restarts_stage).unless(many_variables).unless(ample)
+            .unless(led_by<hopping_stage>).from_each(200).share(0.7),
+        Turn(Part::diversity, diversity_stage).from_each(ample_each).share(diversity_share),
+        // Differential evolution is slow to show its worth, so it gets a turn even if hopping leads.
+        Turn(Part::success_rate, success_rate_stage).when(led_by<hopping_stage>).from_each(800)
+            .share(0.55),
+        Turn(Part::hopping, hopping_stage).when(led_by<hopping_stage>).share(0.85),
+        Turn(Part::success_rate, success_rate_stage).from_each(400).share(0.8),
+        // Hopping now also combines what the other stages found.
+        Turn(Part::hopping, hopping_stage).when(unconstrained).from_each(60).share(0.5),
 
         // The last digits.
-        Turn(Part::local_search, coordinate_stage).unless(many_variables).share(0.25).most_each(300),
-        Turn(Part::covariance, near_covariance_stage).unless(many_variables).share(0.8),
+        Turn(Part::local_search, coordinate_stage).share(0.2).most_each(300),
+        Turn(Part::covariance, near_covariance_stage).unless(many_variables).share(0.7),
         Turn(Part::local_search, descent_stage).when(has_slopes),
 
         // This runs only if no other turn can.

@@ -41,11 +41,23 @@ using MakeStage = std::unique_ptr<Stage> (*)(StageContext&);
 [[nodiscard]] std::unique_ptr<Stage> near_covariance_stage(StageContext& context);
 /// Run after run of CMA-ES, with large and small populations in turn.
 [[nodiscard]] std::unique_ptr<Stage> restarts_stage(StageContext& context);
+/// One run with a diagonal matrix and a large population, for many variables.
+[[nodiscard]] std::unique_ptr<Stage> diagonal_stage(StageContext& context);
 
 /// Quasi-Newton descent from the best point.
 [[nodiscard]] std::unique_ptr<Stage> descent_stage(StageContext& context);
 /// Changes of one variable of the best point at a time.
 [[nodiscard]] std::unique_ptr<Stage> coordinate_stage(StageContext& context);
+/// Kicks and descents from the context's basins.
+[[nodiscard]] std::unique_ptr<Stage> hopping_stage(StageContext& context);
+
+/// A whole plan on logarithmic scales, for the variables that one of the two tests below finds.
+[[nodiscard]] std::unique_ptr<Stage> decades_stage(StageContext& context);
+/// Whether a variable has bounds of one sign that are many decades apart.
+[[nodiscard]] bool bounds_span_decades(const StageContext& context);
+/// Whether the best point has a value that is tiny beside its range, and a logarithmic scale
+/// might serve that variable better.
+[[nodiscard]] bool best_is_in_low_decades(const StageContext& context);
 
 /// DE-EDM from random points.
 [[nodiscard]] std::unique_ptr<Stage> diversity_stage(StageContext& context);

@@ -15,6 +15,8 @@ struct Situation {
     const StageContext& context;
     /// Whether the plan is being gone through for the first time.
     bool first_round;
+    /// The stage that made the latest gain worth the name; none at first.
+    MakeStage leader;
 
     [[nodiscard]] const Task& task() const noexcept { return context.task; }
     [[nodiscard]] double n_var() const noexcept { return static_cast<double>(task().n_var()); }
@@ -89,6 +91,7 @@ public:
         return std::min(varying_ != nullptr ? varying_(now) : share_,
                         most_each_ / left + plus_share_);
     }
+    [[nodiscard]] MakeStage stage() const noexcept { return make_; }
     [[nodiscard]] bool starts_from_nothing() const noexcept { return from_nothing_; }
     [[nodiscard]] std::unique_ptr<Stage> start(StageContext& context) const {
         return make_(context);
