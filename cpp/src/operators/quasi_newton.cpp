@@ -14,9 +14,9 @@ namespace evodiv {
 namespace {
 
 constexpr double rounding = std::numeric_limits<double>::epsilon();
-/// Probes lie this share of the box away; central differences can afford more.
-constexpr double forward_offset = 1e-9;
-constexpr double central_offset = 1e-8;
+/// Probes lie these shares of the box away, the next after each failed line. The first differences
+/// are forward ones, and the others central. The short ones fit between the kinks of a function.
+constexpr std::array<double, 4> probe_offsets{1e-9, 1e-8, 1e-11, 1e-14};
 /// Second differences lose twice as many digits to rounding.
 constexpr double curvature_offset = 1e-5;
 constexpr double first_move = 0.01;
@@ -86,7 +86,7 @@ void QuasiNewton::start(const Population& source, std::size_t row) {
     best_.resize(1);
     best_.replace(0, source, row);
     origin_.assign(best_);
-    central_ = false;
+    failures_ = 0;
     cost_scale_ = 0.0;
     gradients_ = 0;
     std::fill(softness_.begin(), softness_.end(), 1.0);
@@ -120,9 +120,7 @@ std::size_t QuasiNewton::batch_size() const noexcept {
 
 double QuasiNewton::probe(std::size_t variable, std::size_t side) const noexcept {
     const double value = origin_.variables(0, variable);
-    const double apart = is_measuring() ? curvature_offset
-                         : central_     ? central_offset
-                                        : forward_offset;
+    const double apart = is_measuring() ? curvature_offset : probe_offsets[failures_];
     const double offset = std::max(apart * bounds_.width(variable), 8 * rounding * std::abs(value));
     const bool down = probes_each() == 2 ? side == 1 : value + offset > bounds_.upper()[variable];
     return bounds_.clamp(variable, down ? value - offset : value + offset);
@@ -292,8 +290,8 @@ void QuasiNewton::try_point(const Population& trial) {
 
 void QuasiNewton::give_up_line() {
     std::fill(direction_.begin(), direction_.end(), 0.0);
-    if (!central_) {
-        central_ = true;
+    if (failures_ + 1 < probe_offsets.size()) {
+        ++failures_;
         begin_gradient();
     } else if (moves_.rows() > 0) {
         moves_.resize(0);
@@ -308,7 +306,7 @@ void QuasiNewton::serialize(StateArchive& archive) {
     auto phase = static_cast<std::size_t>(phase_);
     archive.count(phase, 0, static_cast<std::size_t>(Phase::searching));
     phase_ = static_cast<Phase>(phase);
-    archive.flag(central_);
+    archive.count(failures_, 0, probe_offsets.size() - 1);
     best_.serialize(archive, done() ? 0 : 1, 1);
     origin_.serialize(archive, best_.size(), best_.size());
     archive.real(cost_scale_, 0.0, max_bound);

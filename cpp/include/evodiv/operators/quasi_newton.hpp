@@ -13,8 +13,8 @@ namespace evodiv {
 /// A local search in a box, by ask and tell: projected limited-memory BFGS (Nocedal, 1980) on
 /// finite differences. It draws no random numbers.
 ///
-/// Differences are forward ones until a line search fails, and central ones from then on. It is
-/// done when steepest descent fails too. Costs that are not ordinary only turn it back.
+/// Differences are forward ones until a line search fails, and ever finer central ones from then
+/// on. It is done when steepest descent fails too. Costs that are not ordinary only turn it back.
 class QuasiNewton {
 public:
     /// @param held One flag for each variable that must keep its value, or none.
@@ -40,7 +40,7 @@ private:
     enum class Phase { done, probing, searching };
 
     [[nodiscard]] std::size_t probes_each() const noexcept {
-        return central_ || is_measuring() ? 2 : 1;
+        return failures_ > 0 || is_measuring() ? 2 : 1;
     }
     /// Whether this gradient also measures the curvature along each variable.
     [[nodiscard]] bool is_measuring() const noexcept;
@@ -60,7 +60,8 @@ private:
     std::vector<Index> varied_;
     std::size_t memory_;
     Phase phase_ = Phase::done;
-    bool central_ = false;
+    /// Failed line searches, which choose the kind of differences.
+    std::size_t failures_ = 0;
     Population best_;
     /// Where the gradient is taken and the line begins.
     Population origin_;
