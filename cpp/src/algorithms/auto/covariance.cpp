@@ -29,8 +29,8 @@ constexpr double first_wide_ceiling = 0.4;
 constexpr double last_wide_ceiling = 0.005;
 
 /// The generations that a large run takes to converge: so many, and so many for each variable.
-constexpr double large_run_generations = 100;
-constexpr double large_run_generations_each = 10;
+constexpr double large_run_generations = 150;
+constexpr double large_run_generations_each = 15;
 constexpr double most_samples_each = 50;
 /// Small runs get half as many evaluations as large ones, not as many: hopping does their work too.
 constexpr double small_runs_share = 0.5;

@@ -43,14 +43,14 @@ bool led_by(const Situation& now) {
 bool ample(const Situation& now) {
     return now.left_each() >= (now.task().constrained ? ample_each_if_constrained : ample_each);
 }
+bool suits_covariance(const Situation& now) {
+    return !many_variables(now) && !ample(now) && now.leader != hopping_stage;
+}
 
 bool constrained(const Situation& now) { return now.task().constrained && !now.context.noisy; }
 bool descends(const Situation& now) { return constrained(now) && can_descend(now.task()); }
 bool tied_integers(const Situation& now) { return ties_integers(now.task()) && !now.context.noisy; }
-bool has_reals(const Situation& now) {
-    const std::vector<bool>& integral = now.task().integral;
-    return integral.empty() || std::find(integral.begin(), integral.end(), false) != integral.end();
-}
+bool has_reals(const Situation& now) { return now.context.real_variables() > 0; }
 
 /// DE-EDM pays off only with very many evaluations, and needs more with the square of the
 /// variables. Its share rises with their logarithm.
@@ -101,7 +101,7 @@ const std::vector<Turn>& plan_for_one() {
         Turn(Part::covariance, wide_covariance_stage).when(opening).unless(many_variables).unless(models_screen)
             .share(0.45).most_each(50),
         Turn(Part::local_search, descent_stage).when(opening).when(has_slopes).unless(many_variables)
-            .share(0.8).most_each(100, 0.01),
+            .share(0.8).most_each(100, 0.1),
         Turn(Part::local_search, coordinate_stage).when(opening).unless(many_variables)
             .share(0.3).most_each(25, 0.01),
 
@@ -132,10 +132,9 @@ const std::vector<Turn>& plan_for_one() {
         // is left lets it converge.
         Turn(Part::hopping, hopping_stage).when(unconstrained).from_each(300)
             .share(0.3).most_each(400, 0.03),
-        Turn(Part::covariance, restarts_stage).unless(many_variables).from_each(200)
-            .share(0.15).most_each(400, 0.03),
-        Turn(Part::covariance, restarts_stage).unless(many_variables).unless(ample)
-            .unless(led_by<hopping_stage>).from_each(200).share(0.7),
+        Turn(Part::covariance, restarts_stage).unless(many_variables).unless(suits_covariance)
+            .from_each(200).share(0.15).most_each(400, 0.03),
+        Turn(Part::covariance, restarts_stage).when(suits_covariance).from_each(200).share(0.85),
         Turn(Part::diversity, diversity_stage).from_each(ample_each).share(diversity_share),
         // Differential evolution is slow to show its worth, so it gets a turn even if hopping leads.
         Turn(Part::success_rate, success_rate_stage).when(led_by<hopping_stage>).from_each(800)
@@ -143,7 +142,7 @@ const std::vector<Turn>& plan_for_one() {
         Turn(Part::hopping, hopping_stage).when(led_by<hopping_stage>).share(0.85),
         Turn(Part::success_rate, success_rate_stage).from_each(400).share(0.8),
         // Hopping now also combines what the other stages found.
-        Turn(Part::hopping, hopping_stage).when(unconstrained).from_each(60).share(0.5),
+        Turn(Part::hopping, hopping_stage).when(unconstrained).from_each(100).share(0.5),
 
         // The last digits.
         Turn(Part::local_search, coordinate_stage).share(0.2).most_each(300),
