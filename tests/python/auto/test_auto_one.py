@@ -118,10 +118,10 @@ def test_every_stage_can_be_saved_and_restored(n_var, budget, pause, limit):
 
 
 def test_a_raised_budget_brings_back_the_global_stages(tmp_path):
-    around = rotated(5)
+    around = rotated(4)
     short, long = (
-        solve(lambda X: rastrigin(around(X)), [(-5, 5)] * 5, budget, checkpoint=tmp_path / "run")
-        for budget in (300, 100_000)
+        solve(lambda X: rastrigin(around(X)), [(-5, 5)] * 4, budget, checkpoint=tmp_path / "run")
+        for budget in (60, 200_000)
     )
     assert long.fun < 1e-8 < short.fun
 

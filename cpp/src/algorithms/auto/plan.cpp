@@ -52,6 +52,15 @@ bool descends(const Situation& now) { return constrained(now) && can_descend(now
 bool tied_integers(const Situation& now) { return ties_integers(now.task()) && !now.context.noisy; }
 bool has_reals(const Situation& now) { return now.context.real_variables() > 0; }
 
+/// Only CMA-ES gets the last digits of a function with kinks, and only after it has learnt their
+/// shape. The evaluations for that are kept until the end, unless they are too large a share.
+double for_the_last_digits(const Situation& now) {
+    constexpr double needed_for_an_entry = 90;
+    constexpr double greatest_share = 0.4;
+    const double needed_each = needed_for_an_entry * now.n_var();
+    return now.first_round && needed_each < greatest_share * now.budget_each() ? needed_each : 0.0;
+}
+
 /// DE-EDM pays off only with very many evaluations, and needs more with the square of the
 /// variables. Its share rises with their logarithm.
 double diversity_share(const Situation& now) {
@@ -137,12 +146,15 @@ const std::vector<Turn>& plan_for_one() {
         Turn(Part::covariance, restarts_stage).when(suits_covariance).from_each(200).share(0.85),
         Turn(Part::diversity, diversity_stage).from_each(ample_each).share(diversity_share),
         // Differential evolution is slow to show its worth, so it gets a turn even if hopping leads.
-        Turn(Part::success_rate, success_rate_stage).when(led_by<hopping_stage>).from_each(800)
-            .share(0.55),
-        Turn(Part::hopping, hopping_stage).when(led_by<hopping_stage>).share(0.85),
-        Turn(Part::success_rate, success_rate_stage).from_each(400).share(0.8),
+        Turn(Part::success_rate, success_rate_stage).when(led_by<hopping_stage>)
+            .leaves(for_the_last_digits).from_each(800).share(0.55),
+        Turn(Part::hopping, hopping_stage).when(led_by<hopping_stage>)
+            .leaves(for_the_last_digits).share(0.85),
+        Turn(Part::success_rate, success_rate_stage)
+            .leaves(for_the_last_digits).from_each(400).share(0.8),
         // Hopping now also combines what the other stages found.
-        Turn(Part::hopping, hopping_stage).when(unconstrained).from_each(100).share(0.5),
+        Turn(Part::hopping, hopping_stage).when(unconstrained)
+            .leaves(for_the_last_digits).from_each(100).share(0.5),
 
         // The last digits.
         Turn(Part::local_search, coordinate_stage).share(0.2).most_each(300),

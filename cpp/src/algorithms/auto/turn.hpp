@@ -78,18 +78,24 @@ public:
         return *this;
     }
 
+    /// So many evaluations for each variable are kept from it, and do not count as left.
+    Turn& leaves(Share reserved_each) {
+        reserved_each_ = reserved_each;
+        return *this;
+    }
+
     /// The share of the remaining budget that it may take now; 0 skips it.
     [[nodiscard]] double share_in(const Situation& now) const {
         const auto holds = [&](Condition condition) { return condition(now); };
-        const double left = now.left_each();
+        const double left = now.left_each() - (reserved_each_ != nullptr ? reserved_each_(now) : 0.0);
         const bool runs = (part_ == Auto::Part::nothing || now.context.uses(part_)) &&
-                          (from_nothing_ || now.context.best.size() != 0) && left >= from_each_ &&
+                          (from_nothing_ || now.context.best.size() != 0) && left > 0.0 && left >= from_each_ &&
                           left < below_each_ &&
                           std::all_of(needed_.begin(), needed_.end(), holds) &&
                           std::none_of(barred_.begin(), barred_.end(), holds);
         if (!runs) return 0.0;
-        return std::min(varying_ != nullptr ? varying_(now) : share_,
-                        most_each_ / left + plus_share_);
+        const double share = varying_ != nullptr ? varying_(now) : share_;
+        return std::min(share, most_each_ / left + plus_share_) * (left / now.left_each());
     }
     [[nodiscard]] MakeStage stage() const noexcept { return make_; }
     [[nodiscard]] bool starts_from_nothing() const noexcept { return from_nothing_; }
@@ -107,6 +113,7 @@ private:
     double below_each_ = infinity;
     double share_ = 1.0;
     Share varying_ = nullptr;
+    Share reserved_each_ = nullptr;
     double most_each_ = infinity;
     double plus_share_ = 0.0;
 };
