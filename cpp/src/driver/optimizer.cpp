@@ -101,7 +101,10 @@ Task task_of(const Description& description, const Encoding& encoding,
     task.space = encoding.searched_space();
     task.noisy = settings.noisy;
     task.optima = settings.optima;
-    task.optima_distance = settings.optima_distance;
+    // Only the search of a plain box for one objective can tell optima apart by ridges.
+    const bool by_ridges = task.n_obj == 1 && !task.space;
+    task.optima_distance =
+        by_ridges ? settings.optima_distance : optima_distance_or_default(settings.optima_distance);
     return task;
 }
 
@@ -122,7 +125,7 @@ Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSet
       archive_(std::make_unique<PassiveArchive>(task_, settings_.archive)),
       optima_(description_.space ? task_.bounds : description_.bounds,
               description_.n_obj == 1 && !task_.space ? settings_.optima : 0,
-              settings_.optima_distance),
+              optima_distance_or_default(settings_.optima_distance)),
       gains_(description_.n_obj),
       tolerances_(description_.equality_tolerance, description_.linear.size() != 0),
       inherited_members_(offered_),

@@ -240,7 +240,7 @@ Result Optimizer::summarize(const Search& search, const Population& unfinished) 
         // A later stage may have improved on the best of the optima that an earlier one found.
         Population found = best;
         if (findings.optima) found.append(*findings.optima);
-        found = distinct_best(*task_.space, found, settings_.optima, settings_.optima_distance);
+        found = distinct_best(*task_.space, found, settings_.optima, task_.optima_distance);
         result.optima = solutions_of(found, all_rows(found), encoding);
     } else if (settings_.optima != 0 && findings.optima) {
         result.optima = solutions_of(*findings.optima, evaluated_rows(*findings.optima), encoding);

@@ -217,7 +217,8 @@ void Optimizer::serialize_optima(StateArchive& archive) {
     }
     if (!wanted) return;
     match_values(archive, "a run with another optima or optima_distance",
-                 {static_cast<double>(settings_.optima), settings_.optima_distance});
+                 {static_cast<double>(settings_.optima),
+                  optima_distance_or_default(settings_.optima_distance)});
     optima_.serialize(archive);
 }
 

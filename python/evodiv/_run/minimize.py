@@ -54,7 +54,7 @@ def minimize(
     history: bool = False,
     archive: bool | int = False,
     optima: int | None = None,
-    optima_distance: float = 0.05,
+    optima_distance: float | None = None,
     checkpoint: PathLike | None = None,
     checkpoint_interval: float | None = None,
     asynchronous: bool = False,
@@ -119,8 +119,9 @@ def minimize(
     optima : int, optional
         Also return up to this many distinct optima as ``result.optima``. With several objectives,
         these are different designs that give the same trade-offs.
-    optima_distance : float
-        The least distance between them, from 0 to 1, with each variable scaled by its bounds.
+    optima_distance : float, optional
+        The least distance between them, up to 1, with each variable scaled by its bounds. By
+        default it is 0.05, except where ``auto`` can show that a ridge parts nearer optima.
     checkpoint : path
         Kept up to date, so that even a killed run loses only the evaluations that were running.
         The same call resumes from it.

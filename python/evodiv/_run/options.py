@@ -53,7 +53,7 @@ class Run:
     trials: Any = False
     archive: bool | int = False
     optima: int | None = None
-    optima_distance: float = 0.05
+    optima_distance: float | None = None
 
     @staticmethod
     def among(arguments: Mapping[str, Any]) -> Run:
@@ -85,7 +85,11 @@ class Run:
         settings.keep_trials = bool(self.trials)
         settings.archive = _as_archive_size(self.archive)
         settings.optima = 0 if self.optima is None else as_count(self.optima, "optima", lowest=1)
-        settings.optima_distance = as_number(self.optima_distance, "optima_distance")
+        settings.optima_distance = 0.0
+        if self.optima_distance is not None:
+            settings.optima_distance = as_number(self.optima_distance, "optima_distance")
+            if settings.optima_distance == 0:
+                raise ValueError("optima_distance must be positive, or None for the default; got 0")
         name, options = _name_and_options(self.algorithm)
         return _core.driver.Optimizer(problem._description(), name, as_options(options), settings)
 

@@ -13,8 +13,8 @@ __all__ = ["Auto"]
 class Auto(Algorithm):
     """The default, which sizes and divides its search to suit the budget.
 
-    With one objective, covariance adaptation, local searches, DE-EDM and a success-driven
-    differential evolution take turns. With several, six operators compete under VSD-MOEA's
+    With one objective, models, covariance adaptation, basin hopping and differential evolution
+    take turns, and the one that leads gets more. With several, six operators compete under VSD-MOEA's
     replacement, and up to 100 points are returned, chosen by hypervolume.
 
     Parameters
@@ -24,7 +24,9 @@ class Auto(Algorithm):
         also the most points returned. By default the sizes follow the budget.
     without : str
         A part to leave out, so as to measure its worth: ``"diversity"``; with one objective
-        ``"covariance"``, ``"local_search"`` or ``"success_rate"``; with several ``"operators"``,
+        ``"covariance"``, ``"local_search"``, ``"hopping"``, ``"success_rate"``, ``"decades"``,
+        ``"niching"``, ``"models"``, ``"screening"``, ``"noise"``, ``"quadratic_steps"``,
+        ``"tolerance"`` or ``"repair"``; with several ``"operators"``,
         ``"adaptation"``, ``"redrawing"``, ``"closing"`` or ``"elites"``.
     """
 

@@ -146,8 +146,8 @@ def run(
         int | None, Option(metavar="N", help="Return up to N distinct optima of one objective.")
     ] = None,
     optima_distance: Annotated[
-        float, Option(help="Between them, with each variable scaled by its bounds.")
-    ] = 0.05,
+        float | None, Option(help="Between them, with each variable scaled by its bounds.")
+    ] = None,
     out: Annotated[
         Text,
         Option("--out", "-o", metavar="FILE", help="The points, as .csv or .json; - prints CSV."),

@@ -14,6 +14,10 @@ namespace evodiv {
 inline constexpr std::size_t max_optima = 1000;
 inline constexpr double default_optima_distance = 0.05;
 
+[[nodiscard]] constexpr double optima_distance_or_default(double setting) noexcept {
+    return setting == 0.0 ? default_optima_distance : setting;
+}
+
 /// Finds the distinct optima among the points that a run evaluates. It never steers the search.
 ///
 /// A *niche* is the best feasible point of its neighbourhood, and niches keep a distance from each

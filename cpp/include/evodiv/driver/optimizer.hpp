@@ -42,7 +42,8 @@ struct RunSettings {
     /// The result lists up to this many distinct optima. With several objectives these are designs
     /// that give the same trade-offs, which only `Auto` looks for.
     std::size_t optima = 0;
-    /// The least distance between them, with each variable scaled by its bounds, as in BNP.
+    /// The least distance between them, with each variable scaled by its bounds, as in BNP. With 0
+    /// it is the default, except where `auto` can show that a ridge parts nearer optima.
     double optima_distance = default_optima_distance;
     /// Points whose values are in hand. They cost no budget.
     Solutions known = {};

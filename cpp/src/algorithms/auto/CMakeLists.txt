@@ -4,6 +4,7 @@ evodiv_sources(
   basins.cpp
   context.cpp
   covariance.cpp
+  covariance_run.cpp
   decades.cpp
   design.cpp
   diagonal.cpp
@@ -23,6 +24,7 @@ evodiv_sources(
   local.cpp
   model_search.cpp
   model_steps.cpp
+  niching.cpp
   one.cpp
   plan.cpp
   quadratic.cpp
@@ -37,5 +39,6 @@ evodiv_sources(
   space_plan.cpp
   space_variation.cpp
   space_walk.cpp
+  survey.cpp
   tolerant.cpp
 )

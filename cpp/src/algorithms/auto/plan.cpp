@@ -43,6 +43,12 @@ bool led_by(const Situation& now) {
 bool ample(const Situation& now) {
     return now.left_each() >= (now.task().constrained ? ample_each_if_constrained : ample_each);
 }
+/// Niching needs room for its runs of CMA-ES, which cannot follow an equality or tell an integer's
+/// plateau from an optimum. Without it, the optima are sifted from what the other stages evaluate.
+bool seeks_optima(const Situation& now) {
+    return now.task().optima > 1 && !many_variables(now) && now.context.integers == 0 &&
+           now.context.best.equalities == 0 && now.task().linear.size() == 0;
+}
 bool suits_covariance(const Situation& now) {
     return !many_variables(now) && !ample(now) && now.leader != hopping_stage;
 }
@@ -136,6 +142,9 @@ const std::vector<Turn>& plan_for_one() {
         Turn(Part::decades, decades_stage).when(led_by<decades_stage>).when(tiny_values)
             .from_each(100).share(0.7),
 
+        // A search for optima keeps the rest. If that is ample, the two trials below come first.
+        Turn(Part::niching, niching_stage).when(seeks_optima).unless(ample).from_each(100),
+
         // The global search. Hopping suits distinct basins, and populations suit ripples on a broad
         // shape, so each gets a trial of a few descents or one run. A method starts only if what
         // is left lets it converge.
@@ -143,6 +152,7 @@ const std::vector<Turn>& plan_for_one() {
             .share(0.3).most_each(400, 0.03),
         Turn(Part::covariance, restarts_stage).unless(many_variables).unless(suits_covariance)
             .from_each(200).share(0.15).most_each(400, 0.03),
+        Turn(Part::niching, niching_stage).when(seeks_optima).from_each(100),
         Turn(Part::covariance, restarts_stage).when(suits_covariance).from_each(200).share(0.85),
         Turn(Part::diversity, diversity_stage).from_each(ample_each).share(diversity_share),
         // Differential evolution is slow to show its worth, so it gets a turn even if hopping leads.

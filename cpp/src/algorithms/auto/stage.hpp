@@ -50,6 +50,8 @@ using MakeStage = std::unique_ptr<Stage> (*)(StageContext&);
 [[nodiscard]] std::unique_ptr<Stage> coordinate_stage(StageContext& context);
 /// Kicks and descents from the context's basins.
 [[nodiscard]] std::unique_ptr<Stage> hopping_stage(StageContext& context);
+/// Surveys and runs of CMA-ES that find the task's distinct optima.
+[[nodiscard]] std::unique_ptr<Stage> niching_stage(StageContext& context);
 
 /// A whole plan on logarithmic scales, for the variables that one of the two tests below finds.
 [[nodiscard]] std::unique_ptr<Stage> decades_stage(StageContext& context);

@@ -87,10 +87,11 @@ public:
     /// The share of the remaining budget that it may take now; 0 skips it.
     [[nodiscard]] double share_in(const Situation& now) const {
         const auto holds = [&](Condition condition) { return condition(now); };
-        const double left = now.left_each() - (reserved_each_ != nullptr ? reserved_each_(now) : 0.0);
+        const double left =
+            now.left_each() - (reserved_each_ != nullptr ? reserved_each_(now) : 0.0);
         const bool runs = (part_ == Auto::Part::nothing || now.context.uses(part_)) &&
-                          (from_nothing_ || now.context.best.size() != 0) && left > 0.0 && left >= from_each_ &&
-                          left < below_each_ &&
+                          (from_nothing_ || now.context.best.size() != 0) && left > 0.0 &&
+                          left >= from_each_ && left < below_each_ &&
                           std::all_of(needed_.begin(), needed_.end(), holds) &&
                           std::none_of(barred_.begin(), barred_.end(), holds);
         if (!runs) return 0.0;
