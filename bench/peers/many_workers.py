@@ -59,7 +59,7 @@ while not run.done:
 """
 
 
-def released_lock_step(problem, budget, seed, planned=450):
+def released_lock_step(problem, budget, seed, planned=360):
     """auto of the first release, in the Python that EVODIV_RELEASED names.
 
     Its population is the number of workers, as its manual advised, and `planned` is about what it

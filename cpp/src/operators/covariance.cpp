@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <numeric>
 #include <utility>
 
@@ -197,6 +198,26 @@ void CovarianceAdaptation::sample(MatrixRef points) {
                 variable, bounds_.lower()[variable] + share * bounds_.width(variable));
         }
     }
+}
+
+double CovarianceAdaptation::adopt(std::size_t row, Span<const double> point) noexcept {
+    const std::size_t n_var = mean_.size();
+    for (std::size_t variable = 0; variable < n_var; ++variable) {
+        const double share =
+            (point[variable] - bounds_.lower()[variable]) / bounds_.width(variable);
+        sum_[variable] = shaped_(row, variable) = (share - mean_[variable]) / step_along(variable);
+    }
+    // Each axis is 0 before its own variable, so the deviates follow by forward substitution.
+    for (std::size_t axis = 0; axis < n_var; ++axis) {
+        const double along = sum_[axis] / axes_(axis, axis);
+        deviates_(row, axis) = along / lengths_[axis];
+        add_multiple(sum_, -along, axes_.row(axis).data());
+    }
+    const double length = squared_length(deviates_.row(row));
+    if (length < max_condition) return length;
+    std::fill_n(deviates_.row(row).begin(), n_var, 0.0);
+    std::fill_n(shaped_.row(row).begin(), n_var, 0.0);
+    return std::numeric_limits<double>::infinity();
 }
 
 void CovarianceAdaptation::update(Span<const Index> order, Span<const double> weights) {

@@ -66,6 +66,9 @@ public:
     /// One row for each sample. Fill it with standard normal numbers before `sample`.
     [[nodiscard]] MatrixRef deviates() noexcept { return deviates_; }
     void sample(MatrixRef points);
+    /// Puts any point of the box in place of a sample (Hansen, 2011), such as one that was drawn
+    /// some generations ago. @return The squared length of its deviates. @pre Triangular axes.
+    double adopt(std::size_t row, Span<const double> point) noexcept;
     /// Learns from the latest samples. @param order Their rows, from best to worst.
     /// @param weights In place of those of the rates: as many, and summing to 1.
     void update(Span<const Index> order, Span<const double> weights = {});

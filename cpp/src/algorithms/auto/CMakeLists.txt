@@ -41,4 +41,5 @@ evodiv_sources(
   space_walk.cpp
   survey.cpp
   tolerant.cpp
+  steady.cpp
 )

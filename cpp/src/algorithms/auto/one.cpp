@@ -8,6 +8,7 @@
 #include "evodiv/core/limits.hpp"
 #include "parts.hpp"
 #include "space_stages.hpp"
+#include "steady.hpp"
 #include "turn.hpp"
 
 namespace evodiv {
@@ -92,6 +93,7 @@ public:
         if (paid) forecast_.record(points.size(), progress);
         move_to(progress);
         record(points, !paid);
+        idle_work_.observe(points);
         if (stage_) {
             stage_->observe(points, within_stage());
             show_best();
@@ -102,9 +104,9 @@ public:
 
     void propose_more(Population& extra, double progress) override {
         extra.resize(0);
-        if (!stage_) return;
         move_to(progress);
-        stage_->propose_more(extra, within_stage());
+        if (stage_) stage_->propose_more(extra, within_stage());
+        if (extra.size() == 0) idle_work_.propose_more(extra);
     }
 
     [[nodiscard]] const Population& population() const override {
@@ -123,6 +125,7 @@ public:
     void serialize(StateArchive& archive) override {
         context_.serialize(archive);
         forecast_.serialize(archive);
+        idle_work_.serialize(archive);
         earlier_.serialize(archive, 0, max_population);
         serialize_findings(archive, found_, context_.task);
         archive.count(turn_, 0, plan_.size() - 1);
@@ -210,6 +213,7 @@ private:
     const std::vector<Turn>& plan_;
     StageContext context_;
     BudgetForecast forecast_;
+    IdleWork idle_work_{context_};
     /// The latest population of an earlier stage, and what the earlier stages found.
     Population earlier_;
     Findings found_;
