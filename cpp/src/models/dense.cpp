@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dense.hpp"
 #include "evodiv/kernels/rows.hpp"
 
 namespace evodiv {
 
 double inner_product(Span<const double> first, Span<const double> second) noexcept {
-    double sum = 0.0;
-    for (std::size_t i = 0; i < first.size(); ++i) sum += first[i] * second[i];
-    return sum;
+    return dense::dot(first, second);
 }
 
 void add_weighted_rows(Span<double> target, Span<const double> factors, MatrixView rows) {

@@ -10,15 +10,17 @@
 namespace evodiv {
 namespace {
 
-/// Below this share of the greatest weight, noise would drown in the rounding of the factorisation.
+/// The weights are shares of a fixed one. Below the least, noise would drown in the rounding of the
+/// factorisation.
 constexpr double least_log_weight = -29.0;
+constexpr double greatest_log_weight = -1.0;
 /// The prior on the log of the correlation length is normal around 0, with this precision.
 constexpr double length_pull = 1.0;
 /// The pull towards less noise, in units of log-likelihood, if none is expected.
 constexpr double noise_pull = 1.0;
-/// A search samples around its best point, which makes that point look like the bottom of a bowl.
-/// Without this floor on the linear part, the model would soon be sure that there is no slope.
-constexpr double least_linear_log_weight = -1.0;
+constexpr double negligible_noise = 1e-4;
+/// A slight pull on the other weights keeps one that the data ignore within reach.
+constexpr double upward_pull = 0.01;
 constexpr double longest_weight_step = 1.5;
 constexpr double longest_length_step = 0.4;
 /// What each step away from the straight shape must gain in log-likelihood.
@@ -28,15 +30,17 @@ constexpr double shape_price = 0.5;
 
 Kriging::Kriging(const ModelSettings& settings)
     : settings_(settings),
-      log_weights_(part_count, Climber(0.0, least_log_weight, 0.0)),
+      log_weights_(part_count, Climber(greatest_log_weight, least_log_weight, greatest_log_weight)),
       log_length_(0.0, -4.0, 3.0) {
-    log_weights_[rough].set(settings.quadratic ? -1.0 : 0.0);
-    log_weights_[curved].set(-1.0);
-    log_weights_[even_noise].set(settings.noisy ? -3.0 : -10.0);
-    log_weights_[rising_noise].set(settings.noisy ? -3.0 : -8.0);
+    log_weights_[even_noise] = Climber(settings.noisy ? -3.0 : -10.0, least_log_weight, 0.0);
+    log_weights_[rising_noise] = Climber(settings.noisy ? -3.0 : -8.0, least_log_weight, 0.0);
 }
 
 double Kriging::weight(Part part) const noexcept {
+    // Only the ratios of the weights matter, so one stays at 1. With a trend that is the linear
+    // part: a search samples around its best point, which makes that point look like the bottom of
+    // a bowl, and the likelihood would soon be sure that there is no slope.
+    if (part == (settings_.quadratic ? linear : rough)) return 1.0;
     if (part == rising_noise && !settings_.warps) return 0.0;
     if (part >= linear && part <= bowl && !settings_.quadratic) return 0.0;
     return std::exp(log_weights_[part].value());
@@ -142,19 +146,14 @@ void Kriging::climb(std::vector<double>& slopes, double length_slope) {
         slopes[even_noise] += 0.5 * sensitivity_(i, i);
         slopes[rising_noise] += 0.5 * sensitivity_(i, i) * levels_[i] * levels_[i];
     }
-    double greatest = least_log_weight;
     for (std::size_t part = 0; part < part_count; ++part) {
         const double height = weight(static_cast<Part>(part));
         if (height == 0.0) continue;
-        // A slight pull on every weight keeps one that the data ignore within reach.
-        const double pull =
-            part >= even_noise && !settings_.noisy ? -noise_pull * height / (height + 1e-4) : 0.01;
+        const double pull = part >= even_noise && !settings_.noisy
+                                ? -noise_pull * height / (height + negligible_noise)
+                                : upward_pull;
         log_weights_[part].climb(slopes[part] * height + pull, longest_weight_step);
-        if (part < even_noise) greatest = std::max(greatest, log_weights_[part].value());
     }
-    // Only the ratios of the weights matter, so the greatest of the signal's stays at 1.
-    for (Climber& log_weight : log_weights_) log_weight.set(log_weight.value() - greatest);
-    log_weights_[linear].set(std::max(log_weights_[linear].value(), least_linear_log_weight));
     log_length_.climb(length_slope - length_pull * log_length_.value(), longest_length_step);
 }
 

@@ -61,9 +61,11 @@ def test_the_estimated_point_is_feasible():
     assert truth(result.x) < 1.3**2 + 1
 
 
-def test_a_run_that_is_stopped_early_still_gives_no_lucky_value():
+@pytest.mark.parametrize("budget", [200, 5000])
+def test_a_run_that_is_stopped_early_still_gives_no_lucky_value(budget):
     def stop(state):
-        return state.nfev > 1500
+        return state.nfev > 0.3 * budget
 
-    results = [run("additive", 5000, seed, noisy=True, callback=stop) for seed in range(20)]
+    results = [run("additive", budget, seed, noisy=True, callback=stop) for seed in range(20)]
     assert abs(np.mean([result.fun - truth(result.x) for result in results])) < 1
+    assert all(result.error > 0 for result in results)

@@ -19,7 +19,7 @@ constexpr double last_wide_threshold = 0.012;
 /// The share of wide steps is this multiple of their chance of success, within these limits.
 constexpr double wide_share_per_chance = 2.5;
 constexpr double least_wide_share = 0.1;
-constexpr double most_wide_share = 0.7;
+constexpr double most_wide_share = 0.8;
 /// From this progress on, the best point gets all steps that it can use.
 constexpr double closing_progress = 0.75;
 /// Before that, a trust region this narrow has found its optimum, and another basin gets a turn.
@@ -72,6 +72,18 @@ public:
 
     /// A run under a time limit may turn out to be far longer than its start suggested.
     [[nodiscard]] bool finished() const override { return context_.allowance > longest_allowance; }
+    /// For a noisy run that is stopped before its last stage.
+    [[nodiscard]] Findings findings() const override {
+        Findings found;
+        const Population& finalists = context_.finalists;
+        if (finalists.size() == 1 && is_ordinary(finalists.costs(0, 0)) &&
+            is_ordinary(estimate_.value)) {
+            found.estimate = finalists;
+            found.estimate->costs(0, 0) = estimate_.value;
+            found.error = estimate_.error;
+        }
+        return found;
+    }
     [[nodiscard]] bool reads_memory() const override { return true; }
     [[nodiscard]] double threshold() const override { return threshold_; }
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
@@ -89,6 +101,8 @@ public:
         archive.flag(exhausted_);
         aside_.serialize(archive, 0, 1);
         archive.real(aside_reach_);
+        archive.real(estimate_.value);
+        archive.real(estimate_.error);
         archive.rows(running_, 0, most_running);
     }
 
@@ -182,7 +196,7 @@ private:
         aside_.resize(1);
         box_.shrink(aside_.variables);
         near_.fit_near(known_, aside_, 0);
-        finalists = near_.favourite();
+        estimate_ = near_.find_favourite(finalists);
         box_.enlarge(finalists.variables);
         aside_.resize(0);
         return near_.choose_near(known_, running_);
@@ -223,6 +237,8 @@ private:
     /// The centre of the search in another basin, if there is one.
     Population aside_;
     double aside_reach_ = 0.0;
+    /// Under noise, the model's estimate for the finalist.
+    Estimate estimate_{not_measured, 0.0};
     Matrix running_;
 
     Population known_;

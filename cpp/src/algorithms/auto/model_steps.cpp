@@ -130,14 +130,18 @@ void ModelSteps::fit_wide(const Population& known, Span<const Index> best_first,
     fit();
 }
 
-Population ModelSteps::favourite() {
+Estimate ModelSteps::find_favourite(Population& chosen) {
     surrogate_.predict(window_.variables, means_, deviations_);
     const Span<const Index> order = sorter_.order(means_);
     const Index* const first = std::find_if(
         order.begin(), order.end(), [&](Index row) { return is_ordinary(window_.costs(row, 0)); });
-    Population chosen = context_.task.empty_population();
-    chosen.append(window_, first != order.end() ? *first : order[0]);
-    return chosen;
+    const Index row = first != order.end() ? *first : order[0];
+    chosen.resize(0);
+    chosen.append(window_, row);
+    surrogate_.objective().predict(chosen.variables, {means_.data(), 1}, {deviations_.data(), 1});
+    const Kriging& levels = surrogate_.objective().kriging();
+    const double value = levels.value(means_[0]);
+    return {value, levels.value(means_[0] + deviations_[0]) - value};
 }
 
 void ModelSteps::add_least() {

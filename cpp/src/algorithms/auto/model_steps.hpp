@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "context.hpp"
+#include "evodiv/models/estimate.hpp"
 #include "evodiv/models/trust_region.hpp"
 #include "unit_box.hpp"
 
@@ -45,8 +46,9 @@ public:
     [[nodiscard]] ModelChoice choose_wide(const Population& known, MatrixView running,
                                           double threshold);
 
-    /// The fitted point with the best prediction, feasible if any is.
-    [[nodiscard]] Population favourite();
+    /// Makes the fitted point with the best prediction, feasible if any is, the only member of
+    /// `chosen`. Returns the model's estimate of its true value.
+    Estimate find_favourite(Population& chosen);
     /// The root mean square distance from the centre to the points that span the trust region.
     [[nodiscard]] double reach() const noexcept { return reach_; }
 
