@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evodiv._problem.calling import UserFunction
 from evodiv._problem.spaces import Space
-from evodiv._support.arrays import FloatArray, as_floats
+from evodiv._support.arrays import FloatArray, IntArray, as_floats
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -53,16 +53,31 @@ class Constraint:
     def split(self, values: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return a column for each finite limit: those to keep at most 0, and those to keep 0."""
         count = values.shape[1]
-        if self.lower.size not in (1, count):
-            raise ValueError(f"a constraint has {self.lower.size} limits but {count} values")
         if self.lower.size == 1 and self.upper[0] == 0 and self.lower[0] in (0, -np.inf):
             return (values[:, :0], values) if self.lower[0] == 0 else (values, values[:, :0])
-        lower, upper = np.broadcast_to(self.lower, count), np.broadcast_to(self.upper, count)
-        equal = lower == upper
-        present = np.column_stack([np.isfinite(lower), np.isfinite(upper)]) & ~equal[:, None]
-        with np.errstate(all="ignore"):
-            sides = np.stack([lower - values, values - upper], axis=2)
-            return sides[:, present], (values - lower)[:, equal]
+        if count not in self._layouts:
+            self._layouts[count] = self._layout(count)
+        columns, signs, limits, n_ineq = self._layouts[count]
+        signed = (values[:, columns] - limits) * signs
+        return signed[:, :n_ineq], signed[:, n_ineq:]
+
+    @cached_property
+    def _layouts(self) -> dict[int, tuple[IntArray, FloatArray, FloatArray, int]]:
+        return {}
+
+    def _layout(self, count: int) -> tuple[IntArray, FloatArray, FloatArray, int]:
+        """For each column of `split`: its value, sign and limit; and how many are inequalities."""
+        if self.lower.size not in (1, count):
+            raise ValueError(f"a constraint has {self.lower.size} limits but {count} values")
+        limits = np.column_stack(
+            [np.broadcast_to(side, count) for side in (self.lower, self.upper)]
+        )
+        equal = limits[:, 0] == limits[:, 1]
+        columns, sides = np.nonzero(np.isfinite(limits) & ~equal[:, None])
+        n_ineq = len(columns)
+        columns = np.append(columns, np.flatnonzero(equal))
+        sides = np.append(sides, np.ones(equal.sum(), dtype=np.int64))
+        return columns, 2.0 * sides - 1, limits[columns, sides], n_ineq
 
 
 def linear_part(

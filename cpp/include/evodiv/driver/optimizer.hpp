@@ -60,9 +60,10 @@ struct RunSettings {
     std::optional<std::uint64_t> patience = {};
 };
 
-/// How many infeasible points a run with this budget may skip.
+/// How many infeasible points a run with this budget may skip. Small budgets need many for each
+/// evaluation; a long run soon stays near feasible ground.
 [[nodiscard]] constexpr double most_skipped(std::uint64_t budget) noexcept {
-    return 10'000 + 20 * static_cast<double>(budget);
+    return 20'000 + 3 * static_cast<double>(budget);
 }
 
 /// One run of any algorithm: by `ask` and `tell` for batches, or by `suggest` and `report` for
