@@ -139,6 +139,7 @@ private:
         rates.escape_rounding = false;
         rates.active = true;
         rates.triangular = true;
+        rates.decomposition_delay = 5.0;
         search_ = std::make_unique<CovarianceAdaptation>(context_.task.bounds, std::move(rates));
     }
 

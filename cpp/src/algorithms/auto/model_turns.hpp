@@ -28,7 +28,7 @@ inline constexpr double screening_limit = 10'000;
 /// A smaller budget has no evaluation to spare for a test.
 inline constexpr double least_budget_for_a_probe = 20;
 /// Covariance adaptation takes time with the square of the variables.
-inline constexpr double most_variables_for_averaging = 300;
+inline constexpr double most_variables_for_averaging = 1000;
 
 inline bool noisy(const Situation& now) {
     return now.context.noisy && now.context.uses(Auto::Part::noise);
