@@ -141,6 +141,7 @@ private:
         rates.triangular = true;
         rates.decomposition_delay = 5.0;
         search_ = std::make_unique<CovarianceAdaptation>(context_.task.bounds, std::move(rates));
+        search_->treat_as_integers(context_.task.integral);
     }
 
     void begin_run(double progress) {
