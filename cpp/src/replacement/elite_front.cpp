@@ -4,6 +4,13 @@
 #include <numeric>
 
 namespace evodiv {
+namespace {
+
+constexpr std::size_t most_objectives_measured_exactly = 5;
+/// A held nadir point is moved out by this share of the front, whose corners may be missing still.
+constexpr double held_nadir_room = 0.2;
+
+}  // namespace
 
 EliteFront::EliteFront(const Task& task, std::size_t capacity)
     : capacity_(capacity),
@@ -11,7 +18,7 @@ EliteFront::EliteFront(const Task& task, std::size_t capacity)
       spare_(members_),
       scaler_(task.n_obj, true),
       reference_(task.n_obj, 1.1) {
-    if (task.n_obj > 3) sampler_.emplace(task.n_obj, task.seed);
+    if (task.n_obj > most_objectives_measured_exactly) sampler_.emplace(task.n_obj, task.seed);
 }
 
 void EliteFront::offer(const Population& batch, Measure measure) {
@@ -92,7 +99,9 @@ void EliteFront::scale_members() {
             const double cost = members_.costs(member, objective);
             if (is_ordinary(cost)) ideal = std::min(ideal, cost);
         }
-        if (ideal < nadir_[objective]) scaler_.fit(objective, ideal, nadir_[objective]);
+        const double extent = nadir_[objective] - ideal;
+        if (extent > 0.0)
+            scaler_.fit(objective, ideal, nadir_[objective] + held_nadir_room * extent);
     }
     scaler_.apply(members_.costs, scaled_);
     // Infinite values count as lying just outside the others, and those far beyond a held nadir

@@ -22,7 +22,7 @@ public:
         /// Its least improvement distance to another member, which is cheap.
         improvement,
         /// The hypervolume that it alone dominates, up to 10 % past the nadir point (Beume,
-        /// Naujoks and Emmerich, 2007). Beyond three objectives it is estimated.
+        /// Naujoks and Emmerich, 2007). Beyond five objectives it is estimated.
         hypervolume,
     };
 

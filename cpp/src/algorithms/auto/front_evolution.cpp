@@ -34,8 +34,10 @@ constexpr double most_sprints = 24.0;
 /// Any earlier, the sprints' results would crowd out the long run's before those had converged.
 constexpr double rejoining_progress = 0.85;
 
-/// Beyond three objectives hypervolume is costly, and judges the elites only from here on.
-constexpr double closing_progress = 0.94;
+/// Beyond three objectives hypervolume is costly, and judges the elites only from here on. It is
+/// costliest with five, the most for which it is exact.
+constexpr double closing_progress = 0.955;
+constexpr double five_objective_closing_progress = 0.985;
 
 /// The tolerant population ignores the constraints up to the first progress, and is given up at
 /// the second.
@@ -70,13 +72,14 @@ std::size_t FrontEvolution::planned_size(const FrontOutlook& outlook) const {
 }
 
 bool FrontEvolution::is_closing(double progress) const noexcept {
-    return task_.n_obj > 3 && progress >= closing_progress && uses(Auto::Part::closing);
+    const double begin = task_.n_obj == 5 ? five_objective_closing_progress : closing_progress;
+    return task_.n_obj > 3 && progress >= begin && uses(Auto::Part::closing);
 }
 
 /// On a boundary only short steps succeed, and the elites lie closer together than the members.
 bool FrontEvolution::breeds_from_elites(double progress) const noexcept {
     const bool follows_boundary =
-        task_.constrained && !is_sprint() && run_progress(progress) >= tolerance_end;
+        violated_ && !is_sprint() && run_progress(progress) >= tolerance_end;
     return uses(Auto::Part::elites) && (is_closing(progress) || follows_boundary);
 }
 
@@ -90,8 +93,7 @@ double FrontEvolution::run_progress(double progress) const noexcept {
 }
 
 bool FrontEvolution::tolerates(double progress) const noexcept {
-    return task_.constrained && uses(Auto::Part::tolerance) &&
-           run_progress(progress) < tolerance_end;
+    return violated_ && uses(Auto::Part::tolerance) && run_progress(progress) < tolerance_end;
 }
 
 double FrontEvolution::tolerance(double progress) const noexcept {
@@ -114,6 +116,7 @@ void FrontEvolution::begin_run(const FrontOutlook& outlook) {
     const double share = std::min(sprint_share_per_root / std::sqrt(shortest), most_sprint_share);
     const double length = std::max(shortest, share / most_sprints);
     const bool sprints = outlook.progress + length <= share;
+    greedy_ = sprints && !greedy_ && restarts_;
     run_begin_ = run_end_;
     run_end_ = sprints ? outlook.progress + length : 1.0;
 }
@@ -161,7 +164,7 @@ void FrontEvolution::make(Population& points, std::size_t count, Source source, 
         return;
     }
     repairs_.resize(0);
-    if (source == strict && task_.constrained) {
+    if (source == strict && violated_) {
         const double share = population().equalities == 0 ? repair_share : equality_repair_share;
         const double most = share * static_cast<double>(count) + random_.uniform();
         repair_.propose(repairs_, static_cast<std::size_t>(most));
@@ -188,12 +191,15 @@ void FrontEvolution::observe(const Population& points, const FrontOutlook& outlo
 
 void FrontEvolution::take(const Population& points, Source source, const FrontOutlook& outlook) {
     const std::size_t size = planned_size(outlook);
-    threshold_ = scheduled_threshold(outlook);
+    threshold_ = greedy_ ? 0.0 : scheduled_threshold(outlook);
     Survival survival{size, threshold_};
     if (task_.constrained) {
         if (!scales_known_) scales_.learn(points, 1.0);
         scales_known_ = scales_known_ || points.size() >= FrontPopulation::fewest_parents;
         survival.scales = &scales_;
+        for (std::size_t row = 0; !violated_ && row < points.size(); ++row) {
+            violated_ = points.outputs(row, task_.n_obj) > 0.0;
+        }
         if (uses(Auto::Part::repair) && !task_.space) repair_.record(points, outlook.elites);
     }
     const auto give = [&](FrontPopulation& takers, Source own) {
@@ -238,11 +244,13 @@ void FrontEvolution::serialize(StateArchive& archive) {
         scales_.serialize(archive);
         repair_.serialize(archive);
         archive.flag(scales_known_);
+        archive.flag(violated_);
     }
     if (task_.optima != 0) designs_.serialize(archive);
     archive.real(run_begin_, 0.0, 1.0);
     archive.real(run_end_, run_begin_, 1.0);
     archive.flag(restarts_);
+    archive.flag(greedy_);
     archive.flag(elites_apart_);
     std::size_t source = source_;
     archive.count(source, chance, designs);

@@ -80,7 +80,12 @@ private:
     bool restarts_ = false;
     /// Whether the population lacks the results of sprints.
     bool elites_apart_ = false;
+    /// Every second sprint keeps no distance. A threshold favours wide basins, and a narrow one is
+    /// often found only without it.
+    bool greedy_ = false;
     bool scales_known_ = false;
+    /// Whether any point has been infeasible.
+    bool violated_ = false;
     /// Of the open batch.
     Source source_ = chance;
     double threshold_ = 0.0;
