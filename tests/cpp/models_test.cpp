@@ -7,6 +7,7 @@
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/core/random.hpp"
 #include "evodiv/kernels/rows.hpp"
+#include "evodiv/models/estimate.hpp"
 #include "evodiv/models/gaussian_process.hpp"
 
 using namespace evodiv;
@@ -171,4 +172,15 @@ TEST_CASE(awkward_data_never_break_a_fit) {
         on_distances.predict(distances_between(asked, points), found.row(2), found.row(3));
         for (const double value : found.values()) CHECK(std::isfinite(value));
     }
+}
+
+TEST_CASE(an_estimate_trims_only_outliers_on_both_sides) {
+    // The mean is 2 and the standard error 1 / sqrt(3); Student's quantile for 2 degrees is 4.303.
+    const Estimate few = estimate_from({1.0, 3.0, 2.0});
+    CHECK_NEAR(few.value, 2.0, 1e-12);
+    CHECK_NEAR(1.96 * few.error, 4.303 / std::sqrt(3.0), 1e-2);
+    CHECK_NEAR(estimate_from({0, 1, 2, 3, 4, 5, 6, 7, 8, 964}).value, 100.0, 1e-9);
+    CHECK_NEAR(estimate_from({-500, 1, 2, 3, 4, 5, 6, 7, 8, 964}).value, 4.5, 1e-9);
+    CHECK(estimate_from({7.0}).error == infinity);
+    CHECK(estimate_from({7.0, 7.0}).error == 0.0);
 }
