@@ -13,7 +13,7 @@ namespace {
 /// The excess at which each shape turns from a straight line into a parabola or a logarithm.
 constexpr std::array<double, Warp::shapes> warp_knees{0.15, 1.0, 0.0, 10.0, 2.0, 0.5, 0.1, 0.02};
 /// The level of a logarithmic shape is divided by this, so that an excess of 1 has level 1.
-const std::array<double, Warp::shapes> warp_spans = [] {
+const std::array<double, Warp::shapes> warp_spans = []() noexcept {
     std::array<double, Warp::shapes> spans{};
     for (std::size_t shape = Warp::straight + 1; shape < Warp::shapes; ++shape) {
         spans[shape] = std::log1p(1 / warp_knees[shape]);

@@ -13,7 +13,7 @@ namespace evodiv {
 namespace {
 
 /// A model chooses better points than a design does, so the design is small.
-constexpr double design_share = 0.17;
+constexpr double designed_share = 0.17;
 constexpr double fewest_designed = 5;
 constexpr double most_designed_each = 3;
 /// With many variables the design keeps near the centre, since far points are nearly all poor.
@@ -26,7 +26,7 @@ public:
 
     void propose(Population& batch, double /*progress*/) override {
         const auto n_var = static_cast<double>(context_.task.n_var());
-        const double wanted = std::clamp(design_share * context_.budget, fewest_designed,
+        const double wanted = std::clamp(designed_share * context_.budget, fewest_designed,
                                          fewest_designed + most_designed_each * n_var);
         size_ = context_.population != 0 ? context_.population : static_cast<std::size_t>(wanted);
         fill(batch, size_);

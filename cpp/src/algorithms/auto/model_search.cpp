@@ -21,7 +21,7 @@ constexpr double wide_share_per_chance = 2.5;
 constexpr double least_wide_share = 0.1;
 constexpr double most_wide_share = 0.8;
 /// From this progress on, the best point gets all steps that it can use.
-constexpr double closing_progress = 0.75;
+constexpr double refining_progress = 0.75;
 /// Before that, a trust region this narrow has found its optimum, and another basin gets a turn.
 constexpr double settled_reach = 5e-4;
 constexpr double exhausted_reach = 1e-13;
@@ -32,7 +32,7 @@ constexpr double budget_per_batch_member = 400;
 constexpr double largest_own_batch = 4;
 constexpr double longest_allowance = 5000;
 /// Older points that have not come back no longer repel new ones.
-constexpr std::size_t most_running = 256;
+constexpr std::size_t most_awaited = 256;
 
 class ModelStage final : public Stage {
 public:
@@ -103,7 +103,7 @@ public:
         archive.real(aside_reach_);
         archive.real(estimate_.value);
         archive.real(estimate_.error);
-        archive.rows(running_, 0, most_running);
+        archive.rows(running_, 0, most_awaited);
     }
 
 private:
@@ -116,7 +116,7 @@ private:
         best_first_ = sorter_.order(merits_);
         threshold_ =
             first_wide_threshold * std::pow(last_wide_threshold / first_wide_threshold, progress);
-        const bool closing = progress >= closing_progress;
+        const bool closing = progress >= refining_progress;
         const double share = closing || !context_.uses(Auto::Part::diversity)
                                  ? 0.0
                                  : std::clamp(wide_share_per_chance * wide_chance_,
@@ -134,8 +134,8 @@ private:
             }
             if (!choice.clear) choice = wide_step();
             std::copy(choice.point.begin(), choice.point.end(), batch.variables.row(row).begin());
-            if (running_.rows() == most_running)
-                running_ = Matrix(running_.view().slice(1, most_running - 1));
+            if (running_.rows() == most_awaited)
+                running_ = Matrix(running_.view().slice(1, most_awaited - 1));
             running_.append(choice.point);
         }
         box_.enlarge(batch.variables);
