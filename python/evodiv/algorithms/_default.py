@@ -14,8 +14,8 @@ class Auto(Algorithm):
     """The default, which sizes and divides its search to suit the budget.
 
     With one objective, models, covariance adaptation, basin hopping and differential evolution
-    take turns, and the one that leads gets more. With several, six operators compete under VSD-MOEA's
-    replacement, and up to 100 points are returned, chosen by hypervolume.
+    take turns, and the one that leads gets more. With several, six operators compete under
+    VSD-MOEA's replacement, and up to 100 points are returned, chosen by hypervolume.
 
     Parameters
     ----------

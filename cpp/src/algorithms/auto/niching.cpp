@@ -44,6 +44,10 @@ constexpr double least_optima_gap = 2e-3;
 /// The generations kept for finishing a rough optimum: so many, and so many for each variable.
 constexpr double finishing_generations = 60;
 constexpr double finishing_generations_each = 20;
+/// Evaluations for so many more are kept in hand, and no run is left rough once they are reached.
+constexpr double spare_finishes = 2;
+/// A rough optimum was none if the run that finishes it moves so many of its steps away.
+constexpr double steps_to_leave = 20;
 
 class NichingStage final : public Stage {
 public:
@@ -72,9 +76,9 @@ public:
         }
     }
 
-    void accept(const Population& batch, double /*progress*/) override {
+    void accept(const Population& batch, double progress) override {
         if (run_.running()) {
-            continue_run(batch);
+            continue_run(batch, context_.allowance * (1 - progress));
             return;
         }
         if (relief_ == 0.0) measure_relief(batch);
@@ -119,6 +123,13 @@ public:
 private:
     [[nodiscard]] double n_var() const noexcept {
         return static_cast<double>(context_.task.n_var());
+    }
+    [[nodiscard]] std::size_t usual_samples() const noexcept {
+        return std::max(CovarianceRates::usual_samples(context_.task.n_var()), context_.population);
+    }
+    [[nodiscard]] double finish_cost() const noexcept {
+        return static_cast<double>(usual_samples()) *
+               (finishing_generations + finishing_generations_each * n_var());
     }
     [[nodiscard]] double least_gap() const noexcept {
         return context_.task.optima_distance > 0.0 ? context_.task.optima_distance
@@ -170,17 +181,13 @@ private:
 
     /// Finishes a wanted optimum if time is running out, or else refines a seed, or else surveys.
     void choose_work(double left) {
-        const std::size_t usual =
-            std::max(CovarianceRates::usual_samples(context_.task.n_var()), context_.population);
+        const std::size_t usual = usual_samples();
         std::vector<Index> rough = wanted();
         rough.erase(std::remove_if(rough.begin(), rough.end(),
                                    [&](Index row) { return rough_steps_[row] == 0.0; }),
                     rough.end());
-        const double reserved = static_cast<double>(rough.size() * usual) *
-                                (finishing_generations + finishing_generations_each * n_var());
-        // The last optimum to be found is likely to need finishing too, hence the margin.
         const double spare =
-            left - reserved * (1 + 1 / std::max(static_cast<double>(rough.size()), 1.0));
+            left - (static_cast<double>(rough.size()) + spare_finishes) * finish_cost();
         generations_ = 0;
         if (!rough.empty() && spare <= 0.0) {
             finishing_ = rough.front();
@@ -209,7 +216,7 @@ private:
         }
     }
 
-    void continue_run(const Population& batch) {
+    void continue_run(const Population& batch, double left) {
         if (probes() && is_repeat(batch)) {
             run_.stop();
             return;
@@ -217,9 +224,15 @@ private:
         generations_ = (generations_ + 1) % generations_between_probes;
         run_.update(batch);
         const double cost = run_.best().costs(0, 0);
+        if (finishing_ && cost < optima_.costs(*finishing_, 0) &&
+            gap(*finishing_, run_.best().variables.row(0)) >
+                steps_to_leave * rough_steps_[*finishing_]) {
+            drop(*std::exchange(finishing_, std::nullopt));
+        }
         const bool finished =
             run_.is_spent(niche_patience) || run_.spread() < finished_spread * relief_;
-        const bool rough = !finishing_ && is_ordinary(cost) &&
+        const bool rough = !finishing_ && left > spare_finishes * finish_cost() &&
+                           is_ordinary(cost) &&
                            run_.spread() < rough_spread * (cost - context_.best_cost());
         if (!finished && !rough) return;
         if (const std::optional<std::size_t> row = std::exchange(finishing_, std::nullopt)) {
