@@ -1,5 +1,6 @@
 evodiv_sources(
   choice.cpp
+  conditions.cpp
   distinct.cpp
   integer.cpp
   move_model.cpp

@@ -109,15 +109,12 @@ class Trials:
 
 def trials_from_core(table: dict[str, Any], space: Space | None) -> Trials:
     """Wrap a table of the compiled ledger."""
-    return Trials(
-        **table
-        | {
-            "space": space,
-            "state": tuple(STATES[number] for number in table["state"]),
-            "reason": tuple(table["reason"]),
-            "extras": tuple(extras_from_text(text) if text else {} for text in table["extras"]),
-        }
-    )
+    wrapped: dict[str, Any] = {
+        "state": tuple(STATES[number] for number in table["state"]),
+        "reason": tuple(table["reason"]),
+        "extras": tuple(extras_from_text(text) if text else {} for text in table["extras"]),
+    }
+    return Trials(**table | wrapped, space=space)
 
 
 def value_of(row: FloatArray, space: Space | None) -> Any:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import numbers
 import os
 import re
@@ -14,7 +13,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evodiv import _core
-from evodiv._problem.spaces.choice import Choice, label_of
+from evodiv._problem.spaces.choice import Choice
+from evodiv._problem.spaces.display import html_table
 from evodiv._problem.spaces.numbers import Real
 from evodiv._problem.spaces.variable import MAX_VALUES, Column, Variable
 from evodiv._support.arrays import BoolArray, FloatArray, as_count
@@ -222,24 +222,7 @@ class Space(Mapping[str, Variable]):
         return f"Space({self[LONE_NAME] if self.lone else self._variables!r})"
 
     def _repr_html_(self) -> str:
-        def listed(settings: Mapping[str, Any]) -> str:
-            return ", ".join(f"{name}={_brief(value)}" for name, value in settings.items())
-
-        def line(cells: Sequence[str], tag: str = "td") -> str:
-            shown = cells if self._conditional else cells[:-1]
-            opening = f'<{tag} style="text-align: left">'
-            return "<tr>" + "".join(f"{opening}{html.escape(c)}</{tag}>" for c in shown) + "</tr>"
-
-        most_lines = 40
-        lines = [line(("variable", "type", "values", "when"), "th")] + [
-            line(
-                (name, type(variable).__name__, listed(variable._settings()), listed(variable.when))
-            )
-            for name, variable in islice(self.items(), most_lines)
-        ]
-        if len(self) > most_lines:
-            lines.append(line((f"and {len(self) - most_lines} more", "", "", "")))
-        return f"<table>{''.join(lines)}</table>"
+        return html_table(self)
 
     def _are_rows(self, values: Any) -> bool:
         """Whether this is a matrix like a result's `X`. A lone array of options is read as such."""
@@ -346,11 +329,3 @@ def _is_blank(cell: Any, variable: Variable) -> bool:
     if isinstance(cell, str):
         return not cell.strip() and not variable.one_cell
     return isinstance(cell, float) and np.isnan(cell)
-
-
-def _brief(value: Any) -> str:
-    most_shown = 8
-    if not isinstance(value, list):
-        return f"{label_of(value):.40}"
-    rest = f", … {len(value)} in all" if len(value) > most_shown else ""
-    return f"[{', '.join(map(_brief, value[:most_shown]))}{rest}]"

@@ -90,9 +90,9 @@ class Variable(ABC):
         return _rebuilt, (type(self), self._arguments())
 
     def _repr_html_(self) -> str:
-        from evodiv._problem.spaces.space import Space
+        from evodiv._problem.spaces.display import html_table
 
-        return Space(type(self)(**self._settings()))._repr_html_()
+        return html_table({"x": self})
 
 
 def _rebuilt(kind: type[Variable], arguments: dict[str, Any]) -> Variable:
