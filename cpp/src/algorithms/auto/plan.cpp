@@ -54,6 +54,8 @@ bool suits_covariance(const Situation& now) {
 }
 
 bool constrained(const Situation& now) { return now.task().constrained && !now.context.noisy; }
+/// Whether the whole budget leaves room for a population beside the quadratic steps.
+bool populous(const Situation& now) { return now.budget_each() >= 600; }
 bool descends(const Situation& now) { return constrained(now) && can_descend(now.task()); }
 bool tied_integers(const Situation& now) { return ties_integers(now.task()) && !now.context.noisy; }
 bool has_reals(const Situation& now) { return now.context.real_variables() > 0; }
@@ -105,8 +107,9 @@ const std::vector<Turn>& plan_for_one() {
         // find better optima. If they stop, the turns below take over.
         Turn(Part::repair, exchange_stage).when(tied_integers).unless(has_reals),
         Turn(Part::repair, exchange_stage).when(tied_integers).when(opening).share(0.7),
-        Turn(Part::quadratic_steps, quadratic_stage).when(descends).when(ample).share(0.3),
-        Turn(Part::success_rate, tolerant_stage).when(constrained).when(ample).share(0.75),
+        Turn(Part::quadratic_steps, quadratic_stage).when(descends).when(populous).share(0.3),
+        Turn(Part::success_rate, tolerant_stage).when(constrained).when(populous)
+            .from_each(150).share(0.75),
         Turn(Part::quadratic_steps, quadratic_stage).when(descends),
 
         // The opening solves easy problems at once. Its limits are what each method needs on a
