@@ -85,6 +85,8 @@ void QuadraticDescent::propose(Population& batch) const {
 
 void QuadraticDescent::accept(const Population& batch, double rival) {
     rival_ = rival;
+    // A start from an older checkpoint may have only its total violation.
+    if (batch.constraints.columns() != model_.centre.constraints.columns()) return abandon();
     for (std::size_t row = 0; row < batch.size(); ++row) {
         fenced_ |= std::isnan(batch.outputs(row, 0)) && batch.costs(row, 0) < invalid_cost;
     }

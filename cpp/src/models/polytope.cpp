@@ -79,7 +79,7 @@ Polytope::Outcome Polytope::prepare(const LinearConstraints& rows, double band) 
     for (std::size_t j = 0; j < centre.size(); ++j) centre[j] = 0.5 * (lower_[j] + upper_[j]);
     Outcome outcome = project(centre);
     if (outcome != Outcome::empty && !integers_.empty()) {
-        mender_.emplace(rows_, lower_, upper_, integral_);
+        mender_ = std::make_unique<IntegerRepair>(rows_, lower_, upper_, integral_);
         if (const std::size_t row = mender_->indivisible_row(); row < rows.size()) {
             blamed_[row] = true;
             return Outcome::empty;

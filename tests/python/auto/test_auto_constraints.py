@@ -146,3 +146,36 @@ def test_binaries_reach_an_equality_that_is_given_as_a_function():
     )
     assert result.feasible
     assert result.fun == pytest.approx(np.sort(costs)[:5].sum())
+
+
+def test_a_forged_checkpoint_is_refused_or_runs_inside_the_box(tmp_path):
+    problem, path = ed.problems.get("pressure-vessel"), tmp_path / "run"
+    rng, refused = np.random.default_rng(1), 0
+
+    def advance(optimizer, until):
+        while optimizer.nfev < until:
+            X = optimizer.ask()
+            assert_array_equal(X, X.clip(*problem.bounds.T))
+            F, G, _, _ = problem.examine(X)
+            optimizer.tell(F, constraints=G)
+
+    for stop in range(30, 90, 2):
+        optimizer = ed.Optimizer(problem, algorithm=AUTO, budget=400, seed=1)
+        advance(optimizer, stop)
+        optimizer.save(path)
+        contents = bytearray(path.read_bytes()[:-8])
+        words = np.frombuffer(contents, "<u8", offset=len(contents) % 8)
+        # The stage's state comes last, and its small words are counts and flags.
+        words[rng.choice(np.flatnonzero(words < 50)[-100:])] = rng.choice([0, 1, 2, 3, 2**62])
+        checksum = 0xCBF29CE484222325
+        for byte in contents:
+            checksum = (checksum ^ byte) * 0x100000001B3 % 2**64
+        path.write_bytes(contents + checksum.to_bytes(8, "little"))
+        forged = ed.Optimizer(problem, algorithm=AUTO, budget=400, seed=1)
+        try:
+            forged.resume(path)
+        except ValueError:
+            refused += 1
+        else:
+            advance(forged, stop + 40)
+    assert 0 < refused < 30

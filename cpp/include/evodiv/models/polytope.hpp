@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -59,7 +60,7 @@ private:
     std::optional<std::vector<double>> example_;
 
     Projection projection_;
-    std::optional<IntegerRepair> mender_;
+    std::unique_ptr<IntegerRepair> mender_;
     QuadraticSolver solver_;
     std::vector<double> found_;
     std::vector<double> relaxed_;

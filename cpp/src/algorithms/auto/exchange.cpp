@@ -239,8 +239,8 @@ private:
             }
         }
         std::size_t held = Polytope::no_variable;
-        for (double more = mixes ? 0.0 : 1.0; random.chance(more);
-             more = tries < near_tries ? near_chance : far_chance) {
+        const double more = tries < near_tries ? near_chance : far_chance;
+        for (bool changes = !mixes; changes; changes = random.chance(more)) {
             held = integers_[random.below(integers_.size())];
             const double span = bounds_.width(held) - 1;
             const double step = std::floor(std::pow(span, std::pow(random.uniform(), 2)));

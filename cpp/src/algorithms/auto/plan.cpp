@@ -22,6 +22,9 @@ constexpr std::size_t points_for_a_sample = 50;
 constexpr double ample_each = 2000;
 /// The same with constraints: where many of them meet, CMA-ES stalls before it gets there.
 constexpr double ample_each_if_constrained = 600;
+/// Under constraints, a budget of so much for each variable has room for a population beside the
+/// quadratic steps.
+constexpr double populous_each = 600;
 
 bool opening(const Situation& now) { return now.first_round; }
 bool sampled(const Situation& now) { return now.context.memory.added() >= points_for_a_sample; }
@@ -54,8 +57,7 @@ bool suits_covariance(const Situation& now) {
 }
 
 bool constrained(const Situation& now) { return now.task().constrained && !now.context.noisy; }
-/// Whether the whole budget leaves room for a population beside the quadratic steps.
-bool populous(const Situation& now) { return now.budget_each() >= 600; }
+bool populous(const Situation& now) { return now.budget_each() >= populous_each; }
 bool descends(const Situation& now) { return constrained(now) && can_descend(now.task()); }
 bool tied_integers(const Situation& now) { return ties_integers(now.task()) && !now.context.noisy; }
 bool has_reals(const Situation& now) { return now.context.real_variables() > 0; }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <optional>
+#include <memory>
 
 #include "constrained.hpp"
 #include "evodiv/core/limits.hpp"
@@ -26,7 +26,7 @@ public:
           members_(context.task.empty_population()),
           trials_(members_) {
         if (can_descend(context.task) && context.uses(Auto::Part::repair)) {
-            repair_.emplace(context.task);
+            repair_ = std::make_unique<QuadraticDescent>(context.task);
         }
     }
 
@@ -191,7 +191,7 @@ private:
     Population members_;
     SuccessHistory history_{5, {0.5, 0.9}};
     std::size_t idle_ = 0;
-    std::optional<QuadraticDescent> repair_;
+    std::unique_ptr<QuadraticDescent> repair_;
     /// The member whose trial is being repaired, and the evaluations that repairs may still take.
     std::size_t repaired_ = 0;
     double repair_credit_ = 0.0;
