@@ -193,7 +193,8 @@ def editing(options):
         began = time.process_time()
         others = planned.alternatives(*place)
         listing.append(time.process_time() - began)
-        edited = planned.replace(*place, others[len(others) // 10].dish)
+        # The dish that breaks the fewest limits, of those that break any.
+        edited = planned.replace(*place, next(own for own in others if own.breaks).dish)
         mended = menu.replan(edited, time_limit=options.seconds, seed=1, clock=time.process_time)
         print(
             f"{len(others)} alternatives; mended: feasible {mended.feasible}, "

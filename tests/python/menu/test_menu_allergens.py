@@ -90,6 +90,7 @@ def test_lost_and_unreadable_cells_leave_a_dish_out():
         ("Contains eggs?", ["✓", "✗", "Y"], "AC"),
         ("Alérgeno: huevo", ["1", "0", "trazas"], "AC"),
         ("has_egg", ["TRUE", "FALSE", "FALSE", "FALSE", ""], "AEZ"),
+        ("Contains egg", ["in the glaze", "binder", ""], "AB"),
         ("Egg-free", ["yes", "no", ""], "BCZ"),
         ("Sin huevo", ["✓", "x"], "BZ"),
         ("Egg (g)", ["12", "0", "0.0"], "AZ"),
@@ -110,6 +111,10 @@ def test_a_column_for_each_allergen(title, cells, expected):
 )
 def test_a_header_of_two_rows(top, expected):
     assert left_out(tables(f"{top}\nA,Main,1,,x\nB,Main,1,x,", LIMITS), "egg") == expected
+
+
+def test_a_column_can_say_that_a_dish_suits_coeliacs():
+    assert left_out(kitchen(["Apto celíacos"], ["Sí"], ["No"]), "gluten") == "BZ"
 
 
 def test_the_name_counts_but_a_declaration_beats_a_guess():

@@ -179,6 +179,7 @@ def test_unknown_values_set_a_dish_aside():
         "Meal,Meal Type",
         "Nombre,Plato",
         "Item,Category",
+        ",Course",
     ],
 )
 def test_names_and_meals_are_found_by_meaning(header):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _PLAIN = re.compile(
     r"[+-]?(?:(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[ed][+-]?\d+)?|inf|infinity|nan)",
@@ -22,6 +23,7 @@ SPREADSHEET_ERROR = re.compile(r"#(?:N/[AD]|NV\b|[¡¿]?[A-ZÁÉÍÓÚ]{3,}(?:/0
 _LOST = re.compile(rf"{SPREADSHEET_ERROR.pattern}|^\{{?=|^#+$|^Err:\d+$|^#n/[ad]$")
 
 
+@lru_cache(maxsize=2**12)
 def column_key(name: str) -> str:
     """Return `name` without case, accents, spaces and punctuation, for matching headers."""
     return "".join(c for c in unicodedata.normalize("NFKD", name).casefold() if c.isalnum())

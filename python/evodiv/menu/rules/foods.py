@@ -55,6 +55,7 @@ class Food:
     broader: tuple[str, ...] = ()
     vague: tuple[str, ...] = ()
     unrelated: tuple[str, ...] = ()
+    absent: tuple[str, ...] = ()
     includes: tuple[str, ...] = ()
     allergen: bool = False
     animal: bool = False
@@ -99,6 +100,8 @@ class Food:
             return _ABSENT if self._whole.search(denial[0]) else "_"
 
         clause = self._denial.sub(mark, clause)
+        if self.absent:
+            clause = re.sub(phrase_pattern(self.absent), _ABSENT, clause)
         if self.animal:
             clause = _PLANT_BASED.sub(_ABSENT, clause)
         return self._qualified.sub(_ABSENT, clause) if _ABSENT in clause else clause
@@ -127,7 +130,9 @@ class Food:
 
     @cached_property
     def _beginnings(self) -> _Beginnings:
-        return _Beginnings((*self.names, *self.broader, *self._kinds, *self.hints), self.parts)
+        return _Beginnings(
+            (*self.names, *self.broader, *self._kinds, *self.hints, *self.absent), self.parts
+        )
 
     @cached_property
     def _unrelated(self) -> re.Pattern[str]:

@@ -109,9 +109,14 @@ def _names(family: Food, text: str) -> bool:
     return any(food.read(text).named for food in with_included(family))
 
 
+def count_allergens(text: str) -> int:
+    """Return how many of the fourteen allergens `text` names."""
+    return sum(_names(family, text) for family in _allergens())
+
+
 def names_allergen(text: str) -> bool:
     """Tell whether `text` names one of the fourteen allergens."""
-    return any(_names(family, text) for family in _allergens())
+    return count_allergens(text) > 0
 
 
 def _declared(cell: Cell) -> list[str]:

@@ -8,17 +8,20 @@ from copy import copy
 import numpy as np
 
 from evodiv import _core
+from evodiv.menu._text import Text
 from evodiv.menu.rules.wishes import FREE
 from evodiv.menu.solving import conflicts
 from evodiv.menu.solving.budget import Budget
 from evodiv.menu.solving.highs import available
-from evodiv.menu.solving.problem import Problem
+from evodiv.menu.solving.problem import Problem, fit
 from evodiv.menu.solving.quotas import Days
 from evodiv.menu.solving.slot_program import SlotProgram
 from evodiv.menu.solving.solvers import Findings
 
 _FIRST_STEPS = 12  # enough to mend a day or two, after which an exact program is the quicker way
 _MOST_COLUMNS = 30_000
+_MOST_LISTED_DAYS = 30_000
+_LISTING_WORK = 5_000_000
 _PATIENCE = 60  # steps without a gain, on top of one for each day
 _POLISHING_STEPS = 3
 
@@ -34,10 +37,13 @@ def fewest_changes(
     problem = copy(problem)
     problem.reference = reference
     model = problem.model()
-    forced = int((_allowed(problem, reference) != reference).sum())
-    first = _allowed(problem, reference if start is None else start).ravel().tolist()
-    budget.offer(first, model.evaluate(first))
-    findings = Findings("fewest changes", bound=float(forced))
+    nearest = _allowed(problem, reference)
+    findings = Findings("fewest changes", bound=float((nearest != reference).sum()))
+    findings.conflicts = _take_nearest_days(problem, reference, nearest, findings, budget)
+    for days in (nearest, *([] if start is None else [_allowed(problem, start)])):
+        budget.offer(days.ravel().tolist(), model.evaluate(days.ravel().tolist()))
+    if findings.conflicts:
+        return findings
 
     def is_least() -> bool:
         fewest = math.ceil((findings.bound or 0.0) - 1e-6)
@@ -56,7 +62,7 @@ def fewest_changes(
     if not is_least() and available() and SlotProgram.size(problem, problem.days) <= _MOST_COLUMNS:
         program = SlotProgram(problem, np.arange(problem.days))
         outcome = program.solve(budget, budget.deadline(0.5))
-        findings.bound = max(outcome.bound or 0.0, forced)
+        findings.bound = max(outcome.bound or 0.0, findings.bound or 0.0)
         if outcome.counts is not None:
             plan = program.plan(outcome.counts)
             if budget.score is None or (score := model.evaluate(plan)).better_than(budget.score):
@@ -80,6 +86,34 @@ def _allowed(problem: Problem, days: Days) -> Days:
         choices = problem.slot_choices[slot]
         days[day, slot] = next((dish for dish in choices if dish not in days[day]), choices[0])
     return days
+
+
+def _take_nearest_days(
+    problem: Problem, reference: Days, days: Days, findings: Findings, budget: Budget
+) -> list[Text]:
+    """Replace each of `days` that misses a daily limit by the nearest admissible day.
+
+    This raises the bound of `findings`, and needs days that can be listed. Returns the wishes
+    that leave a day without any.
+    """
+    missed = np.zeros(len(days), dtype=bool)
+    for quota in problem.limit_quotas:
+        if quota.limit and quota.limit.daily:
+            missed |= quota.outside(quota.sums(days)) != 0
+    if not missed.any():
+        return []
+    dishes, complete = problem.model().list_days(_MOST_LISTED_DAYS, _LISTING_WORK)
+    listed = problem.as_days(dishes)
+    blocked = False
+    for day in np.flatnonzero(missed) if complete else ():
+        if not len(fitting := listed[fit(listed, problem.frame[day])]):
+            blocked = True
+            continue
+        changes = (fitting != reference[day]).sum(axis=1)
+        forced = int((days[day] != reference[day]).sum())
+        findings.bound = (findings.bound or 0.0) + int(changes.min()) - forced
+        days[day] = fitting[changes.argmin()]
+    return conflicts.within_a_day(problem, listed, budget, budget.deadline(0.5)) if blocked else []
 
 
 def _polish(problem: Problem, reference: Days, budget: Budget, seed: int) -> None:

@@ -91,7 +91,10 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     joined = []
     for own, label, below in zip(upper, labels, lower, strict=True):
         if below and _is_measure(below) and plain(below) not in ("calories", "calorias"):
-            joined.append(f"{label} ({below.strip('()[]')})")
+            repeated = (
+                units.unit_called(below) and units.unit_called(below) == units.heading(label).unit
+            )
+            joined.append(label if repeated else f"{label} ({below.strip('()[]')})")
         elif below and (labels.count(label) > 1 or not own or ALLERGEN_TITLE.search(plain(own))):
             joined.append(_under(label, below))
         else:

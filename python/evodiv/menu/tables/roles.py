@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from evodiv._support.tables import Table, is_lost, is_missing
+from evodiv._support.tables import Table, is_lost, is_missing, is_number
 from evodiv.menu._data import Column, Role
 from evodiv.menu._words import CROSSES, items, plain, yes_or_no
 from evodiv.menu.rules.exclusion import says_no
-from evodiv.menu.rules.tags import names_allergen
+from evodiv.menu.rules.tags import count_allergens, names_allergen
 from evodiv.menu.tables import columns
 from evodiv.menu.tables.layouts import is_familiar_meal
 
@@ -62,6 +62,9 @@ def find_name_and_meal(table: Table) -> tuple[int | None, int | None]:
     if name is None and len({*named, *by_cells}) > 1 and by_cells:
         # Beside "Meal type", a column headed "Meal" holds the names.
         name = next((column for column in named if column not in by_cells), None)
+    if name is None and plain((table.header or ("?",))[0]) in ("", "unnamed 0"):
+        # A table's row labels, as pandas writes them, are names unless they are numbers.
+        name = None if any(map(is_number, _sample(table, 0))) else 0
     meal = next((column for column in (*named, *by_cells) if column != name), None)
     return name, meal
 
@@ -97,7 +100,8 @@ def _role(table: Table, column: int, title: str) -> Role:
         return Role.MARKS if marks else Role.FREE_FROM
     if ALLERGEN_TITLE.search(words):
         # "Contains egg" is answered by marks; "Allergens (milk, egg, ...)" heads lists.
-        about_one = (marks or not sample) and "," not in title and names_allergen(title)
+        named = 0 if re.search(r",|\be\.?g\b|\betc\b|\bej\b", title) else count_allergens(title)
+        about_one = named == 1 or (named > 1 and marks)
         return Role.MARKS if about_one else Role.ALLERGENS
     if words in columns.TAGS:
         return Role.TAGS
