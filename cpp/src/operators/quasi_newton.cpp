@@ -17,6 +17,10 @@ constexpr double rounding = std::numeric_limits<double>::epsilon();
 /// Probes lie these shares of the box away, the next after each failed line. The first differences
 /// are forward ones, and the others central. The short ones fit between the kinks of a function.
 constexpr std::array<double, 4> probe_offsets{1e-9, 1e-8, 1e-11, 1e-14};
+/// On a smooth function the first lines succeed. If one fails, rounded output or a solver's
+/// tolerance has probably spoilt the differences, and these long ones step over such a floor.
+constexpr std::uint64_t early_gradients = 8;
+constexpr double coarse_offset = 1e-3;
 /// Second differences lose twice as many digits to rounding.
 constexpr double curvature_offset = 1e-5;
 constexpr double first_move = 0.01;
@@ -87,6 +91,7 @@ void QuasiNewton::start(const Population& source, std::size_t row) {
     best_.replace(0, source, row);
     origin_.assign(best_);
     failures_ = 0;
+    coarse_ = false;
     cost_scale_ = 0.0;
     gradients_ = 0;
     std::fill(softness_.begin(), softness_.end(), 1.0);
@@ -120,7 +125,8 @@ std::size_t QuasiNewton::batch_size() const noexcept {
 
 double QuasiNewton::probe(std::size_t variable, std::size_t side) const noexcept {
     const double value = origin_.variables(0, variable);
-    const double apart = is_measuring() ? curvature_offset : probe_offsets[failures_];
+    const double fine = is_measuring() ? curvature_offset : probe_offsets[failures_];
+    const double apart = coarse_ && failures_ == 0 ? coarse_offset : fine;
     const double offset = std::max(apart * bounds_.width(variable), 8 * rounding * std::abs(value));
     const bool down = probes_each() == 2 ? side == 1 : value + offset > bounds_.upper()[variable];
     return bounds_.clamp(variable, down ? value - offset : value + offset);
@@ -290,7 +296,11 @@ void QuasiNewton::try_point(const Population& trial) {
 
 void QuasiNewton::give_up_line() {
     std::fill(direction_.begin(), direction_.end(), 0.0);
-    if (failures_ + 1 < probe_offsets.size()) {
+    if (may_coarsen_ && !coarse_ && failures_ == 0 && gradients_ <= early_gradients) {
+        const Population reached = best_;
+        start(reached, 0);
+        coarse_ = true;
+    } else if (failures_ + 1 < probe_offsets.size()) {
         ++failures_;
         begin_gradient();
     } else if (moves_.rows() > 0) {
@@ -307,6 +317,7 @@ void QuasiNewton::serialize(StateArchive& archive) {
     archive.count(phase, 0, static_cast<std::size_t>(Phase::searching));
     phase_ = static_cast<Phase>(phase);
     archive.count(failures_, 0, probe_offsets.size() - 1);
+    if (may_coarsen_) archive.flag(coarse_);
     best_.serialize(archive, done() ? 0 : 1, 1);
     origin_.serialize(archive, best_.size(), best_.size());
     archive.real(cost_scale_, 0.0, max_bound);

@@ -117,3 +117,10 @@ def test_a_rough_floor_does_not_stall_the_search(budget, roughen):
     result = ed.minimize(lambda x: roughen(valley(x)), BOX, budget=budget, seed=1)
     assert valley(result.x) < 1e-2
     assert not result.notes
+
+
+def test_a_descent_in_many_variables_steps_over_rounded_output():
+    def chain(X):
+        return np.round(np.sum(np.cumsum(X, axis=1) ** 2, axis=1) / 100, 4)
+
+    assert ed.minimize(chain, [(-4, 6)] * 120, vectorized=True, budget=30_000, seed=1).fun < 0.2

@@ -20,6 +20,9 @@ public:
     /// @param held One flag for each variable that must keep its value, or none.
     explicit QuasiNewton(Bounds bounds, const std::vector<bool>& held = {});
 
+    /// Lets it begin again with long central differences if one of its first lines fails.
+    void allow_coarse_probes() noexcept { may_coarsen_ = true; }
+
     /// Begins at an evaluated point; it is done at once unless that one's cost is ordinary.
     void start(const Population& source, std::size_t row);
     void stop() noexcept { phase_ = Phase::done; }
@@ -40,7 +43,7 @@ private:
     enum class Phase { done, probing, searching };
 
     [[nodiscard]] std::size_t probes_each() const noexcept {
-        return failures_ > 0 || is_measuring() ? 2 : 1;
+        return failures_ > 0 || coarse_ || is_measuring() ? 2 : 1;
     }
     /// Whether this gradient also measures the curvature along each variable.
     [[nodiscard]] bool is_measuring() const noexcept;
@@ -62,6 +65,8 @@ private:
     Phase phase_ = Phase::done;
     /// Failed line searches, which choose the kind of differences.
     std::size_t failures_ = 0;
+    bool may_coarsen_ = false;
+    bool coarse_ = false;
     Population best_;
     /// Where the gradient is taken and the line begins.
     Population origin_;

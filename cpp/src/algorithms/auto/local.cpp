@@ -14,7 +14,9 @@ namespace {
 class DescentStage final : public Stage {
 public:
     explicit DescentStage(StageContext& context)
-        : context_(context), descent_(context.task.bounds, context.task.integral) {}
+        : context_(context), descent_(context.task.bounds, context.task.integral) {
+        descent_.allow_coarse_probes();
+    }
 
     void propose(Population& batch, double /*progress*/) override {
         if (descent_.done()) descent_.start(context_.best, 0);
