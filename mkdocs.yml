@@ -92,6 +92,7 @@ nav:
       - results/fronts.md
       - results/spaces.md
       - results/workers.md
+      - results/threshold.md
       - results/speed.md
       - results/reproductions.md
       - results/menu.md

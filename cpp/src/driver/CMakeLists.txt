@@ -1,4 +1,5 @@
 evodiv_sources(
+  batches.cpp
   checkpoint.cpp
   drive.cpp
   encoding.cpp
@@ -13,6 +14,7 @@ evodiv_sources(
   point_cache.cpp
   result.cpp
   saving.cpp
+  stopping.cpp
   trial.cpp
   trials.cpp
   version_1.cpp

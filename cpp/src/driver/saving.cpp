@@ -186,6 +186,8 @@ void Optimizer::serialize_course(StateArchive& archive) {
     archive.real(seconds_, 0.0, max_bound);
     archive.count(next_start_, 0, starting_points_.rows());
     archive.flag(foreign_batch_);
+    archive.flag(covered_);
+    if (archive.loading() && covered_ && !settings_.cache.value_or(false)) ledger_.stop_caching();
     offered_.serialize(archive, 0, any_number);
     unseen_.serialize(archive);
     archive.word(older_revision_);

@@ -240,12 +240,15 @@ def _end(worker: _Worker) -> None:
     worker.lifeline.close()
 
 
+def _inherited(handle: Any) -> socket.socket:
+    if sys.platform == "win32":
+        return socket.fromshare(handle)
+    return socket.socket(fileno=handle)
+
+
 def _serve(channel_handle: Any, lifeline_handle: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    near, lifeline = (
-        socket.fromshare(handle) if sys.platform == "win32" else socket.socket(fileno=handle)
-        for handle in (channel_handle, lifeline_handle)
-    )
+    near, lifeline = _inherited(channel_handle), _inherited(lifeline_handle)
     for each in (near, lifeline):
         each.set_inheritable(False)
         each.setblocking(True)

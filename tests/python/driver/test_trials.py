@@ -165,6 +165,21 @@ def test_auto_covers_a_space_that_is_no_larger_than_the_budget(seed, best):
         assert (tuple(result.x), result.nfev) == (best, budget)
 
 
+@pytest.mark.parametrize("saved_after", [5, 40])
+def test_a_run_that_covers_its_space_resumes_as_if_unbroken(saved_after):
+    def finish(optimizer, evaluations):
+        while optimizer.nfev < evaluations:
+            trial = optimizer.suggest()
+            optimizer.report(trial.id, bowls(trial.x))
+        return optimizer
+
+    first = finish(
+        ed.Optimizer([(0, 3)] * 2, integrality=True, budget=80, trials=True), saved_after
+    )
+    second = pickle.loads(pickle.dumps(first))
+    assert np.array_equal(finish(first, 80).trials.X, finish(second, 80).trials.X)
+
+
 @pytest.mark.parametrize("vectorized", [False, True])
 def test_an_outcome_brings_constraints_and_extras(vectorized, tmp_path):
     def simulate(x):

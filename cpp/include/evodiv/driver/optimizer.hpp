@@ -228,6 +228,9 @@ private:
     double clock_origin_;
     bool target_met_ = false;
     bool exhausted_ = false;
+    /// Whether `auto` has covered a small space, and so has let go of the cache that it used for
+    /// that.
+    bool covered_ = false;
     bool intact_ = true;
     Stop stop_ = Stop::running;
 };

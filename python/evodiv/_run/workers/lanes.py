@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import suppress
-from typing import Any, Protocol, Self
+from typing import Any, Protocol
 
 from evodiv._run.job import WorkerError
 from evodiv._support.pool import Died
@@ -60,10 +60,8 @@ class ExecutorLanes:
         self._stuck: list[Any] = []
         self._finished: queue.SimpleQueue[Hashable] = queue.SimpleQueue()
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
+        """Take back the tasks that have not begun. The executor stays open."""
         for future in self._futures.values():
             with suppress(Exception):
                 future.cancel()
@@ -181,11 +179,8 @@ class MapLanes:
         self._tasks: dict[Hashable, Any] = {}
         self._results: Any = iter(())
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        pass
+    def close(self) -> None:
+        self._tasks.clear()
 
     def submit(self, key: Hashable, task: Any) -> None:
         self._tasks[key] = task

@@ -1,0 +1,214 @@
+// How an Optimizer gets points from its search, and gives their results back.
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "evodiv/core/interruption.hpp"
+#include "evodiv/core/messages.hpp"
+#include "evodiv/core/ordering.hpp"
+#include "evodiv/driver/history.hpp"
+#include "evodiv/driver/optimizer.hpp"
+
+namespace evodiv {
+namespace {
+
+constexpr double progress_between_entries = 0.001;
+
+/// The search may repeat itself for free this often, and more for each evaluation. Beyond that the
+/// driver replaces its repeats by unseen points, so that a converged search does not spin.
+constexpr std::uint64_t free_repeats = 1000;
+constexpr std::uint64_t free_repeats_each = 10;
+/// After so many repeats in a row, with no unseen point to be found, nothing is left.
+constexpr std::uint64_t repeats_until_exhaustion = 20'000;
+
+}  // namespace
+
+MatrixView Optimizer::ask() {
+    require_intact();
+    if (done()) throw std::logic_error("the run is done, so there is nothing more to ask for");
+    if (ledger_.waiting() == 0) refill();
+    if (!done() && ledger_.waiting() == 0 && unclaimed_budget() != 0) open_extras();
+    if (!done() && waiting() == 0) {
+        throw std::logic_error("there is nothing to ask for until the " +
+                               std::to_string(ledger_.running()) +
+                               " suggested trials that are still running have been reported");
+    }
+    return ledger_.waiting_points(waiting());
+}
+
+/// Opens batches until one has a point to evaluate. One that the cache or the known values answer
+/// in full goes straight back to the search.
+void Optimizer::refill() {
+    while (!done() && ledger_.batch().size() == 0) {
+        open_batch();
+        if (!ledger_.batch_complete()) return;
+        accept_batch();
+        exhausted_ = ledger_.repeats() - repeats_at_latest_result_ >= repeats_until_exhaustion;
+        update_stop();
+    }
+}
+
+void Optimizer::open_batch() {
+    // An interruption inside a step would leave a state that cannot be saved.
+    const InterruptionScope shield(nullptr);
+    intact_ = false;
+    Population& batch = ledger_.batch();
+    // Starting points in place of its proposals would mislead a stage that models its own steps.
+    foreign_batch_ = is_auto_ && search_->observes() && next_start_ < starting_points_.rows();
+    if (foreign_batch_) {
+        batch.resize(std::min(starting_points_.rows() - next_start_, max_population));
+    } else {
+        search_->propose(batch, progress());
+        if (batch.size() == 0) throw std::logic_error(algorithm_->name() + " proposed no point");
+        ledger_.encoding().clamp(batch.variables);
+    }
+    const std::size_t valued = fill_from_user(batch);
+    const bool spins = ledger_.repeats() > free_repeats + free_repeats_each * evaluations();
+    ledger_.open_batch(valued, spins ? &unseen_ : nullptr);
+    intact_ = true;
+}
+
+/// Puts known points, and then starting points, in place of the first rows.
+/// @return The number of known ones.
+std::size_t Optimizer::fill_from_user(Population& batch) {
+    const std::size_t valued = std::min(offered_.size(), batch.size());
+    for (std::size_t row = 0; row < valued; ++row) {
+        batch.replace(row, offered_, offered_.size() - 1);
+        offered_.resize(offered_.size() - 1);
+    }
+    for (std::size_t row = valued; row < batch.size(); ++row) {
+        if (next_start_ == starting_points_.rows()) break;
+        const Span<const double> start = starting_points_.row(next_start_++);
+        std::copy(start.begin(), start.end(), batch.variables.row(row).begin());
+    }
+    return valued;
+}
+
+void Optimizer::open_extras() {
+    constexpr int most_tries = 20;
+    const InterruptionScope shield(nullptr);
+    intact_ = false;
+    Population extra = task_.empty_population();
+    for (int tries = 0; tries < most_tries && ledger_.waiting() == 0; ++tries) {
+        search_->propose_more(extra, progress());
+        if (extra.size() == 0) break;
+        ledger_.encoding().clamp(extra.variables);
+        for (std::size_t row = 0; row < extra.size(); ++row) {
+            ledger_.open_extra(extra.variables.row(row), false);
+        }
+    }
+    if (ledger_.waiting() == 0 && extra.size() != 0) {
+        ledger_.draw_unseen(extra.variables.row(0), unseen_);
+        // A cache that the user did not ask for leaves no worker idle.
+        ledger_.open_extra(extra.variables.row(0), !settings_.cache.value_or(false));
+    }
+    intact_ = true;
+}
+
+void Optimizer::tell(MatrixView objectives, Span<const double> violations) {
+    tell(Outcomes{objectives, violations});
+}
+
+void Optimizer::tell(const Outcomes& outcomes) {
+    require_intact();
+    if (waiting() == 0) throw std::logic_error("no points wait for values: ask comes before tell");
+    const MatrixView objectives = outcomes.objectives;
+    if (objectives.rows() == 0 || objectives.rows() > waiting() ||
+        objectives.columns() != task_.n_obj) {
+        throw std::invalid_argument("expected values of shape " +
+                                    format_shape(waiting(), task_.n_obj) + ", got " +
+                                    format_shape(objectives.rows(), objectives.columns()));
+    }
+    ledger_.check(outcomes);
+    ledger_.settle_waiting(outcomes);
+    failures_.offer(outcomes);
+    digest();
+}
+
+/// Passes on what has just entered the ledger, and decides whether the run goes on.
+void Optimizer::digest() {
+    seconds_ = steady_seconds() - clock_origin_;
+    repeats_at_latest_result_ = ledger_.repeats();
+    if (!task_.constrained && ledger_.constraint_count() != 0) learn_of_constraints();
+    if (ledger_.arrivals().size() != 0) observe_arrivals();
+    if (ledger_.batch_complete()) accept_batch();
+    update_stop();
+    if (ledger_.hoards_extras()) {
+        ledger_.keep_extras_of({&best_, &search_->population(), &search_->solutions(), &offered_,
+                                &PassiveArchive(*archive_).members()});
+    }
+    // The next batch may show that no point is left, which `done` must know before `ask` is called.
+    if (ledger_.caches() && evaluations() != 0) refill();
+}
+
+/// A function may bring constraints with its values unannounced. Auto then needs another plan.
+void Optimizer::learn_of_constraints() {
+    task_.constrained = true;
+    if (!is_auto_ || !search_->observes()) return;
+    start_search();
+    foreign_batch_ = true;
+    if (best_.size() != 0) search_->observe(best_, progress());
+}
+
+void Optimizer::accept_batch() {
+    const InterruptionScope shield(nullptr);
+    const Population& batch = ledger_.batch();
+    intact_ = false;
+    if (foreign_batch_) {
+        search_->observe(batch, progress());
+    } else {
+        search_->accept(batch, progress());
+        inherited_members_.resize(0);
+        inherited_solutions_.resize(0);
+    }
+    if (next_start_ == 0) tolerances_.offer(batch);
+    witness(batch, ledger_.batch_points());
+    ledger_.close_batch();
+    intact_ = true;
+    end_generation();
+}
+
+void Optimizer::observe_arrivals() {
+    const InterruptionScope shield(nullptr);
+    Population& arrivals = ledger_.arrivals();
+    intact_ = false;
+    if (search_->observes()) {
+        search_->observe(arrivals, progress());
+    } else {
+        // They are taken from the back, so the best come last, when the population is set.
+        Sorter sorter;
+        std::vector<double> first_costs(arrivals.size());
+        for (std::size_t row = 0; row < arrivals.size(); ++row) {
+            first_costs[row] = arrivals.costs(row, 0);
+        }
+        for (const Index row : sorter.order(first_costs)) offered_.append(arrivals, row);
+    }
+    Matrix points;
+    ledger_.encoding().decode(arrivals.variables, points);
+    witness(arrivals, points);
+    arrivals.resize(0);
+    intact_ = true;
+    if (evaluations() > generation_start_) end_generation();
+}
+
+/// Shows members to all that watches the run without steering it.
+void Optimizer::witness(const Population& members, MatrixView points) {
+    keep_best(best_, members);
+    if (settings_.archive != 0) archive_->offer(members);
+    optima_.offer(description_.space ? members.variables.view() : points, members);
+    if (settings_.patience) gains_.offer(members, evaluations());
+    witnessed_ = evaluations();
+    target_met_ |= meets_target(members);
+}
+
+void Optimizer::end_generation() {
+    if (evaluations() - generation_start_ < search_->population().size()) return;
+    generation_start_ = evaluations();
+    ++generations_;
+    if (settings_.history && progress() >= recorded_progress_ + 0.999 * progress_between_entries) {
+        recorded_progress_ = progress();
+        record(history_, snapshot(), ledger_.encoding(), description_);
+    }
+}
+
+}  // namespace evodiv
