@@ -1,5 +1,6 @@
 evodiv_sources(
   annealing.cpp
+  annealing_moves.cpp
   beam.cpp
   crossover.cpp
   day.cpp

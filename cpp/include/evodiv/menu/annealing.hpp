@@ -31,6 +31,8 @@ public:
     [[nodiscard]] const Solution& best() const noexcept override { return best_; }
 
 private:
+    static constexpr std::int64_t work_per_dish = 10;
+
     void set_temperature_range();
     void repair_next_day();
     std::int64_t sample_day(int day, Span<const int> pins, int rounds);
