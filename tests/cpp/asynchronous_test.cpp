@@ -14,14 +14,16 @@ namespace {
 
 using namespace evodiv;
 
-const std::map<std::string, std::size_t> observing_algorithms{
-    {"de-edm", 1}, {"vsd-moea", 2}, {"avsd-moead", 2}};
+/// With the number of objectives that each is given.
+std::map<std::string, std::size_t> observing_algorithms() {
+    return {{"de-edm", 1}, {"vsd-moea", 2}, {"avsd-moead", 2}};
+}
 
 Task centred_task(std::size_t n_obj) { return {Bounds(4, 0.0, 1.0), n_obj, 0, 1}; }
 
 std::unique_ptr<Search> start_observing(const std::string& name, double population = 20) {
     return make_algorithm(name, {{"population", population}})
-        ->start(centred_task(observing_algorithms.at(name)));
+        ->start(centred_task(observing_algorithms().at(name)));
 }
 
 /// Zero on the optimal set, where all variables but the first are 0.5.
@@ -78,7 +80,7 @@ std::string saved_state(Search& search) {
 }  // namespace
 
 TEST_CASE(extra_points_alone_find_the_optimum_and_a_late_batch_loses_nothing) {
-    for (const auto& [name, n_obj] : observing_algorithms) {
+    for (const auto& [name, n_obj] : observing_algorithms()) {
         const auto search = start_observing(name);
         Population batch = centred_task(n_obj).empty_population();
         search->propose(batch, 0.0);
@@ -93,7 +95,7 @@ TEST_CASE(extra_points_alone_find_the_optimum_and_a_late_batch_loses_nothing) {
 }
 
 TEST_CASE(known_points_wait_for_the_first_batch_and_then_compete) {
-    for (const auto& [name, n_obj] : observing_algorithms) {
+    for (const auto& [name, n_obj] : observing_algorithms()) {
         const auto search = start_observing(name);
         Random random(2);
         Population known = centred_task(n_obj).empty_population();
@@ -113,7 +115,7 @@ TEST_CASE(known_points_wait_for_the_first_batch_and_then_compete) {
 }
 
 TEST_CASE(results_that_still_wait_survive_saving) {
-    for (const auto& [name, n_obj] : observing_algorithms) {
+    for (const auto& [name, n_obj] : observing_algorithms()) {
         // With 400 members eight results gather, so some wait after either number of pairs.
         for (const std::size_t rounds : {std::size_t{5}, std::size_t{203}}) {
             const auto search = start_observing(name, 400);

@@ -66,6 +66,7 @@ void PopulationSearch::propose_more(Population& extra, double progress) {
 }
 
 const Population& PopulationSearch::with_arrivals(const Population& members) const {
+    // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): it is a member of the search.
     if (arrivals_.size() == 0) return members;
     shown_.assign(members);
     shown_.append(arrivals_);
