@@ -1,3 +1,4 @@
+#include <ctime>
 #include <iostream>
 #include <stdexcept>
 #include <utility>
@@ -32,6 +33,7 @@ int main(int argc, char** argv) {
     int failed = 0;
     for (const auto& [name, body] : enrolled()) {
         if (name.find(filter) == std::string::npos) continue;
+        const std::clock_t began = std::clock();
         try {
             body();
             ++passed;
@@ -39,6 +41,8 @@ int main(int argc, char** argv) {
             std::cout << "FAILED " << name << ": " << error.what() << '\n';
             ++failed;
         }
+        const double seconds = static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC;
+        if (seconds > 1.0) std::cout << "slow: " << name << " took " << seconds << " s\n";
     }
     std::cout << passed << " passed, " << failed << " failed\n";
     return failed == 0 && passed > 0 ? 0 : 1;
