@@ -18,6 +18,8 @@ constexpr double progress_between_entries = 0.001;
 /// driver replaces its repeats by unseen points, so that a converged search does not spin.
 constexpr std::uint64_t free_repeats = 1000;
 constexpr std::uint64_t free_repeats_each = 10;
+/// So many in a row end the free ones too, since a model may take a millisecond for each.
+constexpr std::uint64_t free_repeats_in_a_row = 200;
 /// After so many repeats in a row, with no unseen point to be found, nothing is left.
 constexpr std::uint64_t repeats_until_exhaustion = 20'000;
 
@@ -43,7 +45,9 @@ void Optimizer::refill() {
         open_batch();
         if (!ledger_.batch_complete()) return;
         accept_batch();
-        exhausted_ = ledger_.repeats() - repeats_at_latest_result_ >= repeats_until_exhaustion;
+        const std::uint64_t in_a_row = ledger_.repeats() - repeats_at_latest_result_;
+        exhausted_ = in_a_row >= repeats_until_exhaustion ||
+                     (in_a_row >= 2 * free_repeats_in_a_row && ledger_.seems_used_up(unseen_));
         update_stop();
     }
 }
@@ -63,7 +67,8 @@ void Optimizer::open_batch() {
         ledger_.encoding().clamp(batch.variables);
     }
     const std::size_t valued = fill_from_user(batch);
-    const bool spins = ledger_.repeats() > free_repeats + free_repeats_each * evaluations();
+    const bool spins = ledger_.repeats() > free_repeats + free_repeats_each * evaluations() ||
+                       ledger_.repeats() - repeats_at_latest_result_ >= free_repeats_in_a_row;
     ledger_.open_batch(valued, spins ? &unseen_ : nullptr);
     intact_ = true;
 }

@@ -109,6 +109,17 @@ bool Ledger::draw_unseen(Span<double> searched, Random& random) {
     return false;
 }
 
+bool Ledger::seems_used_up(Random& random) {
+    if (std::isfinite(encoding_.distinct_points())) return false;
+    std::vector<double> drawn(batch_.variables.columns());
+    for (std::size_t left = 1000 + 30 * cache_.size(); left > 0; --left) {
+        encoding_.sample(drawn, random);
+        encoding_.decode({drawn.data(), 1, drawn.size()}, scratch_);
+        if (!cache_.contains(Fingerprint(scratch_.row(0)))) return false;
+    }
+    return true;
+}
+
 void Ledger::count_rows() {
     const auto rows_that = [&](Row state) {
         return static_cast<std::size_t>(std::count(rows_.begin(), rows_.end(), state));

@@ -186,6 +186,7 @@ void Optimizer::serialize_course(StateArchive& archive) {
     archive.real(seconds_, 0.0, max_bound);
     archive.count(next_start_, 0, starting_points_.rows());
     archive.flag(foreign_batch_);
+    archive.word(repeats_at_latest_result_);
     archive.flag(covered_);
     if (archive.loading() && covered_ && !settings_.cache.value_or(false)) ledger_.stop_caching();
     offered_.serialize(archive, 0, any_number);
@@ -323,7 +324,7 @@ void Optimizer::restore(std::string_view bytes) {
     *this = std::move(restored);
     clock_origin_ = steady_seconds() - seconds_;
     recorded_progress_ = std::min(recorded_progress_, progress());
-    repeats_at_latest_result_ = ledger_.repeats();
+    repeats_at_latest_result_ = std::min(repeats_at_latest_result_, ledger_.repeats());
     target_met_ = meets_target(best_) || meets_target(search_->solutions());
     update_stop();
 }

@@ -67,6 +67,8 @@ public:
     void open_extra(Span<const double> searched, bool may_repeat);
     /// Draws a searched point that the cache does not hold. @return Whether it found one.
     bool draw_unseen(Span<double> searched, Random& random);
+    /// For a space whose points cannot be counted: whether a great many draws all hit the cache.
+    [[nodiscard]] bool seems_used_up(Random& random);
 
     // Open trials. The extra ones that wait come before the rows of the batch.
 
