@@ -1,20 +1,37 @@
-"""Other libraries' algorithms for several objectives."""
+"""Other libraries' algorithms for several objectives, with their usual settings."""
 
-import evodiv as ed
+import functools
 
 POINTS = 100
 
 
 def by_pymoo(algorithm, problem, budget, seed):
+    from pymoo.core.problem import Problem
     from pymoo.optimize import minimize
 
-    return minimize(ed.interop.to_pymoo(problem), algorithm, ("n_eval", budget), seed=seed).X
+    class WithViolation(Problem):
+        def _evaluate(self, X, out, *_, **__):
+            out["F"], violation = problem.assess(X)
+            if self.n_ieq_constr:
+                out["G"] = violation
+
+    def keep(state):
+        problem.answer = state.opt.get("X")
+
+    sizes = {"n_var": problem.n_var, "n_obj": problem.n_obj}
+    low, high = problem.bounds.T
+    theirs = WithViolation(xl=low, xu=high, n_ieq_constr=int(problem.constrained), **sizes)
+    minimize(theirs, algorithm, ("n_eval", budget), seed=seed, callback=keep)
+    return problem.answer
 
 
+@functools.cache
 def directions(n_obj):
-    """The lattice with the most directions that is no larger than our front."""
+    """As many as our front has points, or the largest lattice with no more."""
     from pymoo.util.ref_dirs import get_reference_directions
 
+    if n_obj > 3:
+        return get_reference_directions("energy", n_obj, POINTS, seed=1)
     return get_reference_directions("das-dennis", n_obj, n_partitions={2: 99, 3: 12}[n_obj])
 
 
@@ -22,6 +39,12 @@ def nsga_ii(problem, budget, seed):
     from pymoo.algorithms.moo.nsga2 import NSGA2
 
     return by_pymoo(NSGA2(POINTS), problem, budget, seed)
+
+
+def nsga_iii(problem, budget, seed):
+    from pymoo.algorithms.moo.nsga3 import NSGA3
+
+    return by_pymoo(NSGA3(directions(problem.n_obj)), problem, budget, seed)
 
 
 def c_taea(problem, budget, seed):
