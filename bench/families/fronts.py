@@ -1,4 +1,4 @@
-"""Problems with several objectives: constrained, expensive, and with many objectives."""
+"""Problems with several objectives: constrained ones, and those for small budgets."""
 
 import numpy as np
 
@@ -17,11 +17,6 @@ def of_pymoo(names):
     return [ed.interop.from_pymoo(get_problem(name)) for name in names]
 
 
-def ctp():
-    """For tuning."""
-    return [ed.problems.get(f"ctp{number}") for number in range(1, 9)]
-
-
 def two_bowls(name, n_var, limits, n_ineq=0, n_eq=0):
     """The squared distances from two points, under `limits` of the rotated variables."""
     random = np.random.default_rng(n_var)
@@ -37,7 +32,7 @@ def two_bowls(name, n_var, limits, n_ineq=0, n_eq=0):
 
 
 def generated():
-    """For tuning: curved equalities, many active constraints in odd units, a sliver, and moats."""
+    """For tuning: curved equalities, active constraints in odd units, a sliver, and moats."""
 
     def curved(Z, _):
         return np.column_stack([(Z**2).sum(axis=1) - 4, np.sin(Z[:, 0]) + Z[:, 1] * Z[:, 2] - 0.5])
@@ -116,10 +111,3 @@ def expensive_validation():
     truss_bounds = [(1, 3), (np.sqrt(2), 3), (np.sqrt(2), 3), (1, 3)]
     truss = ed.Problem(four_bar_truss, truss_bounds, n_obj=2, name="four-bar-truss")
     return [*(bbob_together(*each) for each in sets), truss]
-
-
-def many_objectives():
-    """DTLZ1 to 4 and 7, and all of WFG, with 5, 8 and 10 objectives."""
-    names = [f"dtlz{number}" for number in (1, 2, 3, 4, 7)]
-    names += [f"wfg{number}" for number in range(1, 10)]
-    return [ed.problems.get(name, n_obj=n_obj) for n_obj in (5, 8, 10) for name in names]

@@ -24,10 +24,11 @@ constexpr double threshold_end = 0.6;
 /// Above this threshold a run is still exploring; see `Brood::explores`.
 constexpr double exploring_threshold = 0.07;
 
-/// A sprint has at least this many evaluations for each variable, which lets it converge.
+/// A sprint has at least this many evaluations for each variable, which lets it converge, and
+/// a greedy one half as many.
 constexpr double sprint_evaluations = 2000.0;
 /// The sprints' share of the budget grows with the root of the number that it could pay for, so
-/// there are none under 13,000 evaluations for each variable, where the long run needs them all.
+/// there are none under 8,200 evaluations for each variable, where the long run needs them all.
 constexpr double sprint_share_per_root = 0.06;
 constexpr double most_sprint_share = 0.4;
 constexpr double most_sprints = 24.0;
@@ -114,9 +115,10 @@ void FrontEvolution::begin_run(const FrontOutlook& outlook) {
     const double shortest =
         sprint_evaluations * static_cast<double>(task_.n_var()) / outlook.budget;
     const double share = std::min(sprint_share_per_root / std::sqrt(shortest), most_sprint_share);
-    const double length = std::max(shortest, share / most_sprints);
+    const bool was_greedy = greedy_;
+    const double length = std::max(was_greedy ? shortest : shortest / 2, share / most_sprints);
     const bool sprints = outlook.progress + length <= share;
-    greedy_ = sprints && !greedy_ && restarts_;
+    greedy_ = sprints && !was_greedy;
     run_begin_ = run_end_;
     run_end_ = sprints ? outlook.progress + length : 1.0;
 }
