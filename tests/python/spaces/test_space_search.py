@@ -76,3 +76,13 @@ def test_noise_gives_an_honest_estimate():
     )
     assert abs(result.fun - prices[result.x].sum()) < 5 * result.error < 2
     assert prices[result.x].sum() < 20
+
+
+def test_a_raised_budget_goes_to_the_order_as_well_as_to_the_reals(tmp_path):
+    space = {"z": ed.Real(-1, 1), "order": ed.Permutation(20)}
+
+    def cost(x):
+        return x["z"] ** 2 + (x["order"] != range(20)).sum(axis=1)
+
+    assert solved(cost, space, 40, checkpoint=tmp_path / "run").fun > 2
+    assert solved(cost, space, 6000, checkpoint=tmp_path / "run").fun < 1e-6

@@ -222,6 +222,8 @@ private:
     }
 
     void step(const Population& batch, double progress) {
+        // Under a time limit the allowance is known only once some batches have been timed.
+        if (length_ == 0.0 && planned_members() > 1) length_ = first_walk_factor * walk_length();
         const bool is_lone = length_ == 0.0;
         walked_ += static_cast<double>(batch.size());
         const double done = is_lone ? progress : std::min(walked_ / length_, 1.0);

@@ -65,7 +65,7 @@ const std::vector<Turn>& plan_for_spaces() {
     static const std::vector<Turn> plan{
         Turn(Part::models, space_model_stage).from_nothing().when(first_round_on_space)
             .when(suits_a_model).share(space_model_share),
-        Turn(Part::nothing, memetic_stage).from_nothing().when(first_round_on_space).share(memetic_share),
+        Turn(Part::nothing, memetic_stage).from_nothing().share(memetic_share),
         Turn(Part::noise, estimate_stage).when(noisy_on_space),
         Turn(Part::local_search, numeric_stage).when(best_has_reals),
         Turn(Part::nothing, memetic_stage).from_nothing(),
