@@ -12,8 +12,10 @@ namespace evodiv {
 /// Estimates hypervolume gains from the lengths of rays that leave the point and end where another
 /// point dominates (Shang, Ishibuchi and Ni, 2020).
 ///
-/// Its relative error does not grow as a gain gets small. That of `SampledGain` does, and on flat
-/// or convex fronts of many objectives nearly all of its samples are covered.
+/// It suits the ranking of small gains, as on flat or convex fronts of many objectives, where
+/// nearly all samples of `SampledGain` are covered. A single estimate is rough, and tends to be too
+/// large when there are more than four other points for each objective, since only the nearest
+/// count.
 class RayGain {
 public:
     RayGain(std::size_t n_obj, std::uint64_t seed);

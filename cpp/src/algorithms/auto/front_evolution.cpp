@@ -11,9 +11,9 @@ namespace evodiv {
 namespace {
 
 /// The population is this multiple of the root of a run's budget, within these limits.
-constexpr double members_per_root = 0.14;
-constexpr double fewest_members = 12.0;
-constexpr double most_members = 100.0;
+constexpr double front_members_per_root = 0.14;
+constexpr double fewest_front_members = 12.0;
+constexpr double most_front_members = 100.0;
 
 /// The first threshold is 0 with this many evaluations for each variable, and grows with the
 /// logarithm of their number.
@@ -67,9 +67,9 @@ FrontEvolution::FrontEvolution(const Auto& settings, const Task& task, Random& r
       repairs_(task.empty_population()) {}
 
 std::size_t FrontEvolution::planned_size(const FrontOutlook& outlook) const {
-    const double size = members_per_root * std::sqrt(run_budget(outlook));
+    const double size = front_members_per_root * std::sqrt(run_budget(outlook));
     return settings_.population.value_or(
-        static_cast<std::size_t>(std::clamp(size, fewest_members, most_members)));
+        static_cast<std::size_t>(std::clamp(size, fewest_front_members, most_front_members)));
 }
 
 bool FrontEvolution::is_closing(double progress) const noexcept {
