@@ -73,6 +73,8 @@ def test_a_file_as_people_save_it(contents):
         ("[a]\ntype = 'permutaton'", "'a': unknown type.*permutation"),
         ("[a]\ntype = 'subset'", "needs the key n"),
         ("[variables.a]\ntype = 'simplex'\nn = 2", r"head it \[a\]"),
+        ("[a]\ntype =\u00a0'real'", "no-break spaces"),
+        ("```toml\n[a]\n```", "backticks"),
         ("a = [0, 1]", "must be a table"),
         ("[a]\ntype = 'real'\nlow = 0\nhigh = 1\nlog = 'no'", "log must be True or False"),
         ("[a]\ntype = 'simplex'\nn = 2\n[a]", "not valid TOML"),

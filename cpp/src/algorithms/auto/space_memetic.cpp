@@ -25,8 +25,8 @@ constexpr double longest_overtime = 4;
 constexpr double fewest_walks = 8;
 /// The population is this multiple of the root of the number of walks, which leaves about twice as
 /// many generations as members.
-constexpr double members_per_root = 0.7;
-constexpr double most_members = 40;
+constexpr double members_per_root_of_walks = 0.7;
+constexpr double most_memetic_members = 40;
 /// The share of acceptable moves at the start of a walk. It falls to 0 at the end.
 constexpr double first_mobility = 0.025;
 /// The first threshold, as a share of the mean distance within the first generation.
@@ -141,9 +141,9 @@ private:
             context_->allowance / std::max(walk_length(), first_length_ / first_walk_factor);
         const auto optima = static_cast<double>(context_->task.optima);
         if (walks < fewest_walks && optima < 2) return 1;
-        return static_cast<std::size_t>(
-            std::max(std::clamp(members_per_root * std::sqrt(walks), 2.0, most_members),
-                     std::min(2 * optima, walks / 2)));
+        return static_cast<std::size_t>(std::max(
+            std::clamp(members_per_root_of_walks * std::sqrt(walks), 2.0, most_memetic_members),
+            std::min(2 * optima, walks / 2)));
     }
 
     [[nodiscard]] std::size_t batch_size() const {

@@ -120,6 +120,10 @@ def _hint(content: str) -> str:
     """Name the usual reasons why a file that was typed by hand is not TOML."""
     if any(quote in content for quote in "“”‘’„"):  # noqa: RUF001
         return '. It has curly quotes; use straight ones, as in "real"'
+    if "\N{NO-BREAK SPACE}" in content:
+        return ". It has no-break spaces, as text from a web page does; type plain ones"
+    if content.lstrip().startswith("```"):
+        return ". Remove the lines of backticks around it"
     return ". Texts need quotes, numbers a decimal point, and true and false small letters"
 
 
