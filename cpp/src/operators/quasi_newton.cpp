@@ -38,7 +38,9 @@ constexpr double boldness = 2;
 /// is within this share of the step.
 constexpr std::size_t refining_tries = 4;
 constexpr double near_vertex = 0.1;
+/// A step grows by this factor while the cost falls by this share of what the slope predicts.
 constexpr double greatest_growth = 4;
+constexpr double nearly_linear = 0.9;
 constexpr double max_slope = 1e100;
 constexpr std::size_t max_tries = 20;
 /// Variables that are probed in one batch, whose memory would otherwise be quadratic.
@@ -65,8 +67,9 @@ void push_row(Matrix& rows, Span<const double> row, std::size_t capacity) {
 
 }  // namespace
 
-QuasiNewton::QuasiNewton(Bounds bounds, const std::vector<bool>& held)
+QuasiNewton::QuasiNewton(Bounds bounds, const std::vector<bool>& held, bool is_bold)
     : bounds_(std::move(bounds)),
+      bold_(is_bold),
       memory_(bounds_.size() <= 1000 ? std::min<std::size_t>(10 * bounds_.size(), 200) : 20),
       best_(bounds_.size(), 1),
       origin_(best_),
@@ -116,7 +119,13 @@ void QuasiNewton::begin_gradient() {
     phase_ = Phase::probing;
 }
 
-bool QuasiNewton::is_measuring() const noexcept { return gradients_ == measuring_gradient; }
+bool QuasiNewton::is_measuring() const noexcept {
+    return bold_ && gradients_ == measuring_gradient;
+}
+
+std::size_t QuasiNewton::kinds_of_probes() const noexcept {
+    return bold_ ? probe_offsets.size() : 2;
+}
 
 std::size_t QuasiNewton::batch_size() const noexcept {
     if (phase_ != Phase::probing) return done() ? 0 : 1;
@@ -218,6 +227,15 @@ void QuasiNewton::remember_curvature() {
     push_row(changes_, direction_, memory_);
 }
 
+/// The plain method keeps its order of summation, and so its bits.
+double QuasiNewton::free_product(Span<const double> first,
+                                 Span<const double> second) const noexcept {
+    if (bold_) return weighted_dot(free_, first, second);
+    double sum = 0.0;
+    for (std::size_t i = 0; i < first.size(); ++i) sum += free_[i] * first[i] * second[i];
+    return sum;
+}
+
 /// The two-loop recursion, among the free variables and over the pairs that curve upwards there.
 void QuasiNewton::choose_direction() {
     for (const Index variable : varied_) {
@@ -236,10 +254,15 @@ void QuasiNewton::choose_direction() {
     double scale = 0.0;
     for (std::size_t pair = moves_.rows(); pair-- > 0;) {
         const Span<const double> move = moves_.row(pair);
-        curvatures_[pair] = weighted_dot(free_, move, changes_.row(pair));
+        curvatures_[pair] = free_product(move, changes_.row(pair));
         if (curvatures_[pair] <= 0.0) continue;
-        scale = std::max(scale, boldness * weighted_dot(product_, move, move) / curvatures_[pair]);
-        shares_[pair] = dot(move, direction_) / curvatures_[pair];
+        if (bold_) {
+            scale =
+                std::max(scale, boldness * weighted_dot(product_, move, move) / curvatures_[pair]);
+        } else if (scale == 0.0) {
+            scale = curvatures_[pair] / free_product(changes_.row(pair), changes_.row(pair));
+        }
+        shares_[pair] = free_product(move, direction_) / curvatures_[pair];
         add(-shares_[pair], changes_.row(pair));
     }
     for (std::size_t i = 0; i < n_var; ++i) direction_[i] *= softness_[i];
@@ -247,10 +270,10 @@ void QuasiNewton::choose_direction() {
     for (double& entry : direction_) entry *= scale;
     for (std::size_t pair = 0; pair < moves_.rows(); ++pair) {
         if (curvatures_[pair] <= 0.0) continue;
-        add(shares_[pair] - dot(changes_.row(pair), direction_) / curvatures_[pair],
+        add(shares_[pair] - free_product(changes_.row(pair), direction_) / curvatures_[pair],
             moves_.row(pair));
     }
-    const double descent = dot(gradient_, direction_);
+    const double descent = free_product(gradient_, direction_);
     if (!(descent < 0.0 && std::isfinite(descent))) {
         give_up_line();
         return;
@@ -270,17 +293,16 @@ void QuasiNewton::try_point(const Population& trial) {
     const double cost = trial.costs(0, 0);
     const double change = cost - origin_.costs(0, 0);
     // The least point of the parabola through both costs and the slope, as a multiple of the step.
-    const double vertex = change > predicted
-                              ? std::min(0.5 * predicted / (predicted - change), greatest_growth)
-                              : greatest_growth;
+    const double vertex = 0.5 * predicted / (predicted - change);
+    const double refined = change > predicted ? std::min(vertex, greatest_growth) : greatest_growth;
     const bool may_go_on = ++tries_ < max_tries;
     if (cost < best_.costs(0, 0)) {
         best_.assign(trial);
         if (!is_ordinary(cost)) {
             phase_ = Phase::done;
-        } else if (tries_ <= refining_tries && std::abs(vertex - 1) > near_vertex) {
-            length_ *= vertex;
-        } else if (may_go_on && length_ >= 1.0 && vertex == greatest_growth) {
+        } else if (bold_ && tries_ <= refining_tries && std::abs(refined - 1) > near_vertex) {
+            length_ *= refined > 0.0 ? refined : greatest_growth;
+        } else if (may_go_on && length_ >= 1.0 && change < nearly_linear * predicted) {
             length_ *= greatest_growth;
         } else {
             begin_gradient();
@@ -288,7 +310,8 @@ void QuasiNewton::try_point(const Population& trial) {
     } else if (best_.costs(0, 0) < origin_.costs(0, 0)) {
         begin_gradient();
     } else if (may_go_on && std::abs(predicted) > rounding * std::abs(origin_.costs(0, 0))) {
-        length_ *= is_ordinary(cost) ? std::clamp(vertex, 0.1, 0.5) : 0.25;
+        const double shortened = is_ordinary(cost) ? vertex : 0.25;
+        length_ *= shortened > 0.1 ? std::min(shortened, 0.5) : 0.1;
     } else {
         give_up_line();
     }
@@ -300,7 +323,7 @@ void QuasiNewton::give_up_line() {
         const Population reached = best_;
         start(reached, 0);
         coarse_ = true;
-    } else if (failures_ + 1 < probe_offsets.size()) {
+    } else if (failures_ + 1 < kinds_of_probes()) {
         ++failures_;
         begin_gradient();
     } else if (moves_.rows() > 0) {
@@ -316,15 +339,17 @@ void QuasiNewton::serialize(StateArchive& archive) {
     auto phase = static_cast<std::size_t>(phase_);
     archive.count(phase, 0, static_cast<std::size_t>(Phase::searching));
     phase_ = static_cast<Phase>(phase);
-    archive.count(failures_, 0, probe_offsets.size() - 1);
+    archive.count(failures_, 0, kinds_of_probes() - 1);
     if (may_coarsen_) archive.flag(coarse_);
     best_.serialize(archive, done() ? 0 : 1, 1);
     origin_.serialize(archive, best_.size(), best_.size());
     archive.real(cost_scale_, 0.0, max_bound);
     archive.count(probed_, 0, varied_.size());
     archive.require(phase_ != Phase::probing || probed_ < varied_.size());
-    archive.word(gradients_);
-    archive.reals(softness_, 0.0, max_bound);
+    if (bold_) {
+        archive.word(gradients_);
+        archive.reals(softness_, 0.0, max_bound);
+    }
     for (std::vector<double>* const values : {&gradient_, &move_, &former_gradient_}) {
         archive.reals(*values, -max_bound, max_bound);
     }

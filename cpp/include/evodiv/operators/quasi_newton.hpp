@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "evodiv/core/bounds.hpp"
@@ -13,12 +14,18 @@ namespace evodiv {
 /// A local search in a box, by ask and tell: projected limited-memory BFGS (Nocedal, 1980) on
 /// finite differences. It draws no random numbers.
 ///
-/// Differences are forward ones until a line search fails, and ever finer central ones from then
-/// on. It is done when steepest descent fails too. Costs that are not ordinary only turn it back.
+/// Differences are forward ones until a line search fails, and central ones from then on. It is
+/// done when steepest descent fails too. Costs that are not ordinary only turn it back.
 class QuasiNewton {
 public:
+    /// The plain method, on which the runs and checkpoints of UMOEAs-II and EBO with CMAR depend.
+    explicit QuasiNewton(Bounds bounds) : QuasiNewton(std::move(bounds), {}, false) {}
+    /// The method of `auto`. It takes bolder steps, searches its lines more exactly, rescales the
+    /// variables by their curvatures, and tries finer differences before it gives up.
     /// @param held One flag for each variable that must keep its value, or none.
-    explicit QuasiNewton(Bounds bounds, const std::vector<bool>& held = {});
+    [[nodiscard]] static QuasiNewton bold(Bounds bounds, const std::vector<bool>& held) {
+        return {std::move(bounds), held, true};
+    }
 
     /// Lets it begin again with long central differences if one of its first lines fails.
     void allow_coarse_probes() noexcept { may_coarsen_ = true; }
@@ -42,6 +49,8 @@ public:
 private:
     enum class Phase { done, probing, searching };
 
+    QuasiNewton(Bounds bounds, const std::vector<bool>& held, bool is_bold);
+
     [[nodiscard]] std::size_t probes_each() const noexcept {
         return failures_ > 0 || coarse_ || is_measuring() ? 2 : 1;
     }
@@ -51,6 +60,9 @@ private:
     [[nodiscard]] double along_line(std::size_t variable) const noexcept;
     /// A difference of positions as a share of the box.
     [[nodiscard]] double share(std::size_t variable, double difference) const noexcept;
+    [[nodiscard]] std::size_t kinds_of_probes() const noexcept;
+    [[nodiscard]] double free_product(Span<const double> first,
+                                      Span<const double> second) const noexcept;
     void begin_gradient();
     void take_slopes(const Population& probes);
     void take_softness();
@@ -60,6 +72,7 @@ private:
     void give_up_line();
 
     Bounds bounds_;
+    bool bold_;
     std::vector<Index> varied_;
     std::size_t memory_;
     Phase phase_ = Phase::done;

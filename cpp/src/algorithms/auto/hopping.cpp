@@ -53,7 +53,7 @@ class HoppingStage final : public Stage {
 public:
     explicit HoppingStage(StageContext& context)
         : context_(context),
-          descent_(context.task.bounds, context.task.integral),
+          descent_(QuasiNewton::bold(context.task.bounds, context.task.integral)),
           metric_(context.task.bounds),
           parent_(context.task.empty_population()) {}
 

@@ -14,7 +14,8 @@ namespace {
 class DescentStage final : public Stage {
 public:
     explicit DescentStage(StageContext& context)
-        : context_(context), descent_(context.task.bounds, context.task.integral) {
+        : context_(context),
+          descent_(QuasiNewton::bold(context.task.bounds, context.task.integral)) {
         descent_.allow_coarse_probes();
     }
 
