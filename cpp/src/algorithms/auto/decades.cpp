@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "evodiv/core/limits.hpp"
+#include "model_turns.hpp"
 #include "parts.hpp"
 #include "stage.hpp"
 
@@ -64,6 +65,7 @@ public:
         if (!search_) {
             for (std::size_t i = 0; i < knees_.size(); ++i) knees_[i] = knee_of(context_, i);
             budget_ = static_cast<std::uint64_t>(std::max(context_.allowance, 1.0));
+            modelled_ = model_turns::models_lead({context_, true, nullptr});
             start(context_.random.bits());
             observe(context_.memory.points(), 0.0);
             if (context_.memory.added() >= PointMemory::most_points) observe(context_.best, 0.0);
@@ -94,6 +96,7 @@ public:
     void serialize(StateArchive& archive) override {
         archive.reals(knees_, 0.0, max_bound);
         archive.word(budget_);
+        archive.flag(modelled_);
         if (archive.loading()) start(0);
         search_->serialize(archive);
     }
@@ -122,6 +125,8 @@ private:
         task.optima = 0;
         Auto settings;
         settings.without = context_.without;
+        if (!modelled_ && settings.without == Auto::Part::nothing)
+            settings.without = Auto::Part::models;
         if (context_.population != 0) settings.population = context_.population;
         search_ = start_auto_for_one(settings, task);
     }
@@ -157,6 +162,8 @@ private:
     StageContext& context_;
     std::vector<double> knees_;
     std::uint64_t budget_ = 0;
+    /// Models take much time, so the whole run's budget decides on them, and not this share of it.
+    bool modelled_ = false;
     std::unique_ptr<Search> search_;
 
     /// Each variable's lower bound and width on its new scale.
