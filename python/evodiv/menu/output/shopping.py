@@ -73,7 +73,7 @@ def shopping_list(menu: AssessedMenu) -> list[Purchase]:
     return purchases
 
 
-def _header() -> list[Text]:
+def _header() -> list[object]:
     return [Text("Week"), Text("Date"), Text("Item"), Text("Quantity"), Text("Unit"), Text("Cost")]
 
 

@@ -24,7 +24,8 @@ _FROM_TRACES_ON = re.compile(r"\b(?:may contain|puede contener|traces?|trazas?)\
 
 def dish_rows(table: Table, name: int, meal: int) -> tuple[list[Row], list[Row]]:
     """Return the rows of dishes, and those of headings, totals and footnotes."""
-    dishes, others = [], []
+    dishes: list[Row] = []
+    others: list[Row] = []
     for row in table.rows:
         written = [cell for cell in row.cells if cell]
         is_total = (cells.is_total(row) or plain("".join(written[:1])) in _MEANS) and (
@@ -72,7 +73,7 @@ class DishReader:
         self._season = columns.find(table, columns.SEASON)
         self.unusable: dict[str, ValueError] = {}
         self._prices = self._find_prices()
-        numbers = [*self._nutrients, self._repeats, self._prices and self._prices.column]
+        numbers = [*self._nutrients, self._repeats, self._prices.column if self._prices else None]
         known: dict[int | None, Role] = dict.fromkeys((*numbers, self._favourite), Role.NUMBERS)
         known |= {self._category: Role.CATEGORY, self._meal: Role.MEAL, self._name: Role.NAME}
         self.columns = roles.classify(table, known)

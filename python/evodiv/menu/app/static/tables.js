@@ -103,8 +103,10 @@ async function load(open = false) {
     await showLoaded(true, saved);
   } catch (error) {
     if (mine !== latestLoad) return;
-    showError("tables-error", error);
-    byId("picker").open ||= /--column|--portion|decimal/.test(error.message);
+    // The picker stands in for the command's option.
+    const told = (text) => text.replace(/;[^;]*--column .*/, "");
+    showError("tables-error", { message: told(error.message), problems: error.problems?.map(told) });
+    byId("picker").open ||= /--column|--portion|decimal|nutrient/.test(error.message);
   }
   keep("files");
 }
