@@ -28,6 +28,7 @@ def fold(name: str) -> str:
     )
 
 
+@lru_cache(maxsize=2**16)
 def plain(name: str) -> str:
     """Return the folded words of `name`, with single spaces in place of all punctuation."""
     return " ".join(re.findall(r"[^\W_]+", fold(name)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from evodiv._support.tables import Table, is_lost, is_missing, is_number
 from evodiv.menu._data import Column, Role
@@ -79,6 +80,7 @@ def is_presence(cell: str) -> bool:
     return _PRESENT.fullmatch(plain(cell)) is not None
 
 
+@lru_cache(maxsize=2**12)
 def _is_mark(cell: str) -> bool:
     worded = is_only_a_trace(cell) or is_presence(cell) or says_no(cell)
     return worded or yes_or_no(cell) is not None or cell in CROSSES
