@@ -100,6 +100,7 @@ void serialize(History& history, StateArchive& archive) {
     archive.require(history.hypervolume.size() == (n_obj > 1 ? entries : 0));
     archive.list(history.reference, n_obj);
     archive.require(history.reference.empty() || history.reference.size() == n_obj);
+    for (const double value : history.reference) archive.require(std::isfinite(value));
 }
 
 }  // namespace evodiv
