@@ -43,6 +43,7 @@ void FrontSurrogate::record(const Population& points) {
     // Up to half of the window goes to the front, and the rest to the newest points.
     std::vector<Index> front = nondominated(points_.costs);
     std::vector<Index> kept;
+    kept.reserve(window);
     const std::size_t from_front = std::min(front.size(), window / 2);
     for (std::size_t place = 0; place < from_front; ++place) {
         kept.push_back(front[place * front.size() / from_front]);
