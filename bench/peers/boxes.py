@@ -72,7 +72,7 @@ def cma_es(problem, _budget, seed):
     """IPOP-CMA-ES, with the handling of integers that cma has."""
     import cma
 
-    lower, upper = np.asarray(problem.bounds, float).T
+    lower, upper = np.array(problem.bounds, float).T
     integers = np.flatnonzero(problem.integrality)
     lower[integers] -= 0.499
     upper[integers] += 0.499
