@@ -67,6 +67,9 @@ bool has_reals(const Situation& now) { return now.context.real_variables() > 0; 
 double for_the_last_digits(const Situation& now) {
     constexpr double needed_for_an_entry = 90;
     constexpr double greatest_share = 0.4;
+    // With more variables, differential evolution would miss them more than CMA-ES gains.
+    constexpr double most_variables_served = 16;
+    if (now.n_var() > most_variables_served) return 0.0;
     const double needed_each = needed_for_an_entry * now.n_var();
     return now.first_round && needed_each < greatest_share * now.budget_each() ? needed_each : 0.0;
 }
@@ -162,11 +165,11 @@ const std::vector<Turn>& plan_for_one() {
         Turn(Part::diversity, diversity_stage).from_each(ample_each).share(diversity_share),
         // Differential evolution is slow to show its worth, so it gets a turn even if hopping leads.
         Turn(Part::success_rate, success_rate_stage).when(led_by<hopping_stage>)
-            .leaves(for_the_last_digits).from_each(800).share(0.55),
+            .leaves(for_the_last_digits).from_each(800).share(0.7),
         Turn(Part::hopping, hopping_stage).when(led_by<hopping_stage>)
             .leaves(for_the_last_digits).share(0.85),
         Turn(Part::success_rate, success_rate_stage)
-            .leaves(for_the_last_digits).from_each(400).share(0.8),
+            .leaves(for_the_last_digits).from_each(400).share(0.9),
         // Hopping now also combines what the other stages found.
         Turn(Part::hopping, hopping_stage).when(unconstrained)
             .leaves(for_the_last_digits).from_each(100).share(0.5),
