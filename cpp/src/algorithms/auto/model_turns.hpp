@@ -20,8 +20,8 @@ inline constexpr double leading_each = 100;
 inline constexpr double leading_each_if_harder = 40;
 inline constexpr double leading_anyway = 300;
 inline constexpr double leading_anyway_if_constrained = 150;
-/// A point takes a model about 0.1 ms for each variable. This limit on points times variables keeps
-/// a run's own time within a few seconds.
+/// A point takes each model about 0.1 ms for each variable. This limit on points times variables
+/// times models keeps a run's own time within some seconds.
 inline constexpr double most_modelled_values = 40'000;
 /// Up to this budget, they screen offspring.
 inline constexpr double screening_limit = 10'000;
@@ -47,8 +47,9 @@ inline bool models_lead(const Situation& now) {
     const bool constrained = now.task().constrained;
     const double each = noisy(now) || constrained ? leading_each_if_harder : leading_each;
     const double anyway = constrained ? leading_anyway_if_constrained : leading_anyway;
-    const double limit =
-        std::min(std::max(each * now.n_var(), anyway), most_modelled_values / now.n_var());
+    const auto models = static_cast<double>(1 + now.context.best.constraints.columns());
+    const double affordable = most_modelled_values / (now.n_var() * models);
+    const double limit = std::min(std::max(each * now.n_var(), anyway), affordable);
     return can_model(now) && now.task().optima == 0 && !ties_integers(now.task()) &&
            now.context.budget <= limit;
 }
