@@ -10,15 +10,6 @@ evodiv_sources(
   diagonal.cpp
   differential.cpp
   exchange.cpp
-  front_designs.cpp
-  front_evolution.cpp
-  front_gain.cpp
-  front_models.cpp
-  front_population.cpp
-  front_repair.cpp
-  front_repeats.cpp
-  front_surrogate.cpp
-  front_variation.cpp
   hopping.cpp
   inside.cpp
   local.cpp
@@ -31,15 +22,9 @@ evodiv_sources(
   repeating.cpp
   sample.cpp
   screening.cpp
-  several.cpp
-  space_memetic.cpp
-  space_model.cpp
-  space_moves.cpp
-  space_numeric.cpp
-  space_plan.cpp
-  space_variation.cpp
-  space_walk.cpp
+  steady.cpp
   survey.cpp
   tolerant.cpp
-  steady.cpp
 )
+add_subdirectory(fronts)
+add_subdirectory(typed)

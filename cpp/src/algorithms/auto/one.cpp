@@ -7,9 +7,9 @@
 #include "evodiv/core/best.hpp"
 #include "evodiv/core/limits.hpp"
 #include "parts.hpp"
-#include "space_stages.hpp"
 #include "steady.hpp"
 #include "turn.hpp"
+#include "typed/stages.hpp"
 
 namespace evodiv {
 namespace {

@@ -1,4 +1,4 @@
-#include "front_designs.hpp"
+#include "designs.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -7,8 +7,8 @@
 #include "evodiv/core/best.hpp"
 #include "evodiv/replacement/bnp.hpp"
 #include "evodiv/spaces/distinct.hpp"
-#include "space_stages.hpp"
-#include "space_walk.hpp"
+#include "stages.hpp"
+#include "walk.hpp"
 
 namespace evodiv {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "../parts.hpp"
 #include "evodiv/spaces/space.hpp"
-#include "parts.hpp"
-#include "space_stages.hpp"
+#include "stages.hpp"
 
 namespace evodiv {
 namespace {

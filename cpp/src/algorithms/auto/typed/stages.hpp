@@ -6,8 +6,8 @@
 #include <memory>
 #include <vector>
 
-#include "front_variation.hpp"
-#include "turn.hpp"
+#include "../fronts/variation.hpp"
+#include "../turn.hpp"
 
 namespace evodiv {
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "evodiv/core/search.hpp"
-#include "space_moves.hpp"
+#include "moves.hpp"
 
 namespace evodiv {
 

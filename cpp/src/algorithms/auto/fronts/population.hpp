@@ -6,7 +6,7 @@
 #include "evodiv/indicators/point_columns.hpp"
 #include "evodiv/models/violation_tolerance.hpp"
 #include "evodiv/replacement/density_rule.hpp"
-#include "front_variation.hpp"
+#include "variation.hpp"
 
 namespace evodiv {
 

@@ -1,4 +1,4 @@
-#include "front_repair.hpp"
+#include "repair.hpp"
 
 #include <algorithm>
 #include <cmath>

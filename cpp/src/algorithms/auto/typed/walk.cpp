@@ -1,4 +1,4 @@
-#include "space_walk.hpp"
+#include "walk.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
-#include "front_variation.hpp"
+#include "variation.hpp"
 
+#include "../typed/stages.hpp"
 #include "evodiv/operators/operator_mix.hpp"
-#include "space_stages.hpp"
 
 namespace evodiv {
 namespace {

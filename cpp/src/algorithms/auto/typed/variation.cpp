@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "space_moves.hpp"
-#include "space_stages.hpp"
+#include "moves.hpp"
+#include "stages.hpp"
 
 namespace evodiv {
 namespace {

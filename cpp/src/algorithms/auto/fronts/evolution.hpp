@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "front_designs.hpp"
-#include "front_population.hpp"
-#include "front_repair.hpp"
+#include "designs.hpp"
+#include "population.hpp"
+#include "repair.hpp"
 
 namespace evodiv {
 

@@ -1,4 +1,4 @@
-#include "front_evolution.hpp"
+#include "evolution.hpp"
 
 #include <algorithm>
 #include <cmath>

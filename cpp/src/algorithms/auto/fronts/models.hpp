@@ -4,8 +4,8 @@
 
 #include "evodiv/models/polytope.hpp"
 #include "evodiv/replacement/metric.hpp"
-#include "front_gain.hpp"
-#include "front_population.hpp"
+#include "gain.hpp"
+#include "population.hpp"
 
 namespace evodiv {
 

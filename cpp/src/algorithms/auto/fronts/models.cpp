@@ -1,4 +1,4 @@
-#include "front_models.hpp"
+#include "models.hpp"
 
 #include <algorithm>
 #include <cmath>

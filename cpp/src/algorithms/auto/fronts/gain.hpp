@@ -5,7 +5,7 @@
 #include "evodiv/indicators/hypervolume.hpp"
 #include "evodiv/indicators/ray_gain.hpp"
 #include "evodiv/indicators/scaling.hpp"
-#include "front_surrogate.hpp"
+#include "surrogate.hpp"
 
 namespace evodiv {
 

@@ -1,4 +1,4 @@
-#include "front_population.hpp"
+#include "population.hpp"
 
 #include <algorithm>
 #include <cmath>

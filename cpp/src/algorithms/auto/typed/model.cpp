@@ -7,7 +7,7 @@
 #include "evodiv/models/gaussian_process.hpp"
 #include "evodiv/spaces/choice.hpp"
 #include "evodiv/spaces/space.hpp"
-#include "space_stages.hpp"
+#include "stages.hpp"
 
 namespace evodiv {
 namespace {

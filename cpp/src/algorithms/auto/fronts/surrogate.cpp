@@ -1,4 +1,4 @@
-#include "front_surrogate.hpp"
+#include "surrogate.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "../parts.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/replacement/elite_front.hpp"
-#include "front_evolution.hpp"
-#include "front_models.hpp"
-#include "front_repeats.hpp"
-#include "parts.hpp"
+#include "evolution.hpp"
+#include "models.hpp"
+#include "repeats.hpp"
 
 namespace evodiv {
 namespace {

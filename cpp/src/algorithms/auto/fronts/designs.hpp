@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "evodiv/indicators/scaling.hpp"
-#include "front_variation.hpp"
+#include "variation.hpp"
 
 namespace evodiv {
 

@@ -1,4 +1,4 @@
-#include "front_gain.hpp"
+#include "gain.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "space_moves.hpp"
+#include "moves.hpp"
 
 #include <algorithm>
 

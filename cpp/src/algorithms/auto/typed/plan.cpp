@@ -1,8 +1,8 @@
 // The plan of `auto` for one objective on a space that is no box. docs/spaces.md shows it too.
 
+#include "../model_stages.hpp"
 #include "evodiv/spaces/space.hpp"
-#include "model_stages.hpp"
-#include "space_stages.hpp"
+#include "stages.hpp"
 
 namespace evodiv {
 namespace {

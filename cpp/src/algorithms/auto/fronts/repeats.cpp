@@ -1,4 +1,4 @@
-#include "front_repeats.hpp"
+#include "repeats.hpp"
 
 #include <algorithm>
 #include <cmath>

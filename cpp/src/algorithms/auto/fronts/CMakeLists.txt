@@ -1,0 +1,12 @@
+evodiv_sources(
+  designs.cpp
+  evolution.cpp
+  gain.cpp
+  models.cpp
+  population.cpp
+  repair.cpp
+  repeats.cpp
+  several.cpp
+  surrogate.cpp
+  variation.cpp
+)

@@ -1,0 +1,9 @@
+evodiv_sources(
+  memetic.cpp
+  model.cpp
+  moves.cpp
+  numeric.cpp
+  plan.cpp
+  variation.cpp
+  walk.cpp
+)
