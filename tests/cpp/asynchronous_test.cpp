@@ -53,7 +53,7 @@ double least_distance(const Population& points) {
 
 /// Runs with the first batch never coming back, and `out` pairs of extra points always running.
 void run_on_extras(Search& search, std::size_t n_obj, std::size_t out, std::size_t rounds) {
-    Random clock(1);
+    Random clock(check::seed(1));
     std::multimap<double, Population> running;
     double now = 0.0;
     for (std::size_t round = 0; round < rounds; ++round) {
@@ -97,7 +97,7 @@ TEST_CASE(extra_points_alone_find_the_optimum_and_a_late_batch_loses_nothing) {
 TEST_CASE(known_points_wait_for_the_first_batch_and_then_compete) {
     for (const auto& [name, n_obj] : observing_algorithms()) {
         const auto search = start_observing(name);
-        Random random(2);
+        Random random(check::seed(2));
         Population known = centred_task(n_obj).empty_population();
         sample_uniformly(known, 333, Bounds(4, 0.0, 0.1), random);
         for (double& value : known.variables.row(331)) value = 0.5;

@@ -60,7 +60,7 @@ double generations_needed(bool active, bool triangular) {
     rates.active = active;
     rates.triangular = triangular;
     CovarianceAdaptation search(Bounds(n_var, -1.0, 1.0), rates);
-    Random random(1);
+    Random random(check::seed(1));
     Sorter sorter;
     Matrix points(10, n_var);
     std::vector<double> costs(10);
@@ -128,7 +128,7 @@ TEST_CASE(auto_ray_gain_averages_to_the_exact_gain) {
 
 TEST_CASE(auto_operator_mix_favours_what_is_rewarded_and_drops_nothing) {
     const Bounds bounds(30, 0.0, 1.0);
-    Random random(1);
+    Random random(check::seed(1));
     Population parents(30, 2);
     sample_uniformly(parents, 20, bounds, random);
     const std::vector<Index> targets(200, 0);

@@ -112,7 +112,7 @@ bool is_best_by_density(Density density, const Matrix& costs, Index chosen, cons
 }
 
 TEST_CASE(bnp_in_order_follows_the_listing_at_every_precision) {
-    Random random(1);
+    Random random(check::seed(1));
     for (const double scale : {1.0, 0.02, 1e-9}) {
         for (const double threshold : {0.0, 0.1, 0.3, 0.9}) {
             const Matrix points =
@@ -137,7 +137,7 @@ TEST_CASE(bnp_in_order_follows_the_listing_at_every_precision) {
 }
 
 TEST_CASE(bnp_by_density_follows_the_listing) {
-    Random random(2);
+    Random random(check::seed(2));
     for (const Density density : {Density::improvement, Density::euclidean, Density::crowding}) {
         DensityRule rule(density);
         DominanceTable table;
@@ -159,7 +159,7 @@ TEST_CASE(bnp_by_density_follows_the_listing) {
 }
 
 TEST_CASE(dominance_table_agrees_with_pairwise_comparison_despite_ties) {
-    Random random(3);
+    Random random(check::seed(3));
     DominanceTable table;
     for (const std::size_t size : {1, 63, 64, 65, 150}) {
         Matrix costs = uniform_matrix(size, 2 + size % 3, 6.0, random);
@@ -210,7 +210,7 @@ TEST_CASE(selection_kernels_agree_with_the_baseline_path) {
     const kernels::Selection& baseline = kernels::selection(kernels::Path::baseline);
     const kernels::Selection& best = kernels::selection(kernels::best_path());
     constexpr std::size_t lanes = kernels::block_size;
-    Random random(4);
+    Random random(check::seed(4));
     for (const std::size_t n_var : {1, 2, 3, 7, 30}) {
         std::vector<float> tiles(2 * (n_var + 1) * lanes);
         for (std::size_t candidate = 0; candidate < 2 * lanes; ++candidate) {

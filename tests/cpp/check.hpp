@@ -3,6 +3,7 @@
 // A few lines in place of a test framework, so that the tests need nothing but a compiler.
 
 #include <cmath>
+#include <cstdint>
 #include <exception>
 #include <string>
 
@@ -10,6 +11,8 @@ namespace check {
 
 bool enrol(const char* name, void (*body)()) noexcept;
 void expect(bool holds, const char* claim, const char* file, int line);
+/// The given seed, or another one if EVODIV_TEST_SHIFT is set.
+std::uint64_t seed(std::uint64_t given);
 
 /// Whether `action` throws an exception whose message contains `fragment`.
 template <class Action>

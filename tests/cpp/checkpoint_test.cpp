@@ -23,7 +23,7 @@ struct SavedRun {
     [[nodiscard]] Optimizer start() const {
         RunSettings settings;
         settings.budget = 200;
-        settings.seed = 1;
+        settings.seed = check::seed(1);
         settings.history = true;
         settings.archive = n_obj == 1 ? 0 : unbounded;
         return {Description(Bounds(2, 0.0, 1.0), n_obj),
@@ -114,7 +114,7 @@ TEST_CASE(checkpoint_within_a_batch_continues_the_same_run) {
 }
 
 TEST_CASE(checkpoint_that_is_truncated_or_mutated_is_refused) {
-    Random random(1);
+    Random random(check::seed(1));
     for (const SavedRun& run : runs_of_every_algorithm()) {
         const std::string whole = run.after(127);
         Optimizer optimizer = run.start();
@@ -132,7 +132,7 @@ TEST_CASE(checkpoint_that_is_truncated_or_mutated_is_refused) {
 }
 
 TEST_CASE(checkpoint_with_a_repaired_checksum_does_no_harm) {
-    Random random(2);
+    Random random(check::seed(2));
     for (const SavedRun& run : runs_of_every_algorithm()) {
         for (const std::size_t moment : {std::size_t{7}, std::size_t{60}, std::size_t{167}}) {
             const std::string whole = run.after(moment);

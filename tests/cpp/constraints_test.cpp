@@ -47,7 +47,7 @@ std::vector<double> drawn_point(std::size_t n, double reach, evodiv::Random& ran
 }  // namespace
 
 TEST_CASE(a_quadratic_program_ends_on_the_conditions_of_optimality) {
-    evodiv::Random random(1);
+    evodiv::Random random(check::seed(1));
     evodiv::QuadraticSolver solver;
     for (int round = 0; round < 300; ++round) {
         const std::size_t n = 1 + random.below(12);
@@ -80,7 +80,7 @@ TEST_CASE(a_quadratic_program_ends_on_the_conditions_of_optimality) {
 }
 
 TEST_CASE(the_projection_agrees_with_a_quadratic_program) {
-    evodiv::Random random(2);
+    evodiv::Random random(check::seed(2));
     evodiv::QuadraticSolver solver;
     evodiv::Projection projection;
     int undecided = 0;
@@ -106,7 +106,7 @@ TEST_CASE(the_projection_agrees_with_a_quadratic_program) {
 }
 
 TEST_CASE(repaired_points_are_inside_with_any_mix_of_integers) {
-    evodiv::Random random(3);
+    evodiv::Random random(check::seed(3));
     int repaired = 0;
     for (int round = 0; round < 150; ++round) {
         const std::size_t n = 2 + random.below(10);
@@ -134,7 +134,7 @@ TEST_CASE(the_tolerance_ranks_alike_in_any_units_and_ends_at_zero) {
     const evodiv::Task task{evodiv::Bounds(1, 0.0, 1.0)};
     std::vector<std::vector<double>> costs;
     for (const double unit : {1.0, 0x1p30}) {
-        evodiv::Random random(4);
+        evodiv::Random random(check::seed(4));
         evodiv::Population sample = task.empty_population();
         sample.resize(21);
         sample.shape_constraints(2, 0);

@@ -12,7 +12,7 @@
 using namespace evodiv;
 
 TEST_CASE(sorter_agrees_with_a_stable_sort) {
-    Random random(1);
+    Random random(check::seed(1));
     Sorter sorter;
     for (int round = 0; round < 120; ++round) {
         std::vector<double> values(random.below(900));
@@ -45,7 +45,7 @@ TEST_CASE(costs_rank_numbers_then_violations_then_nan) {
 }
 
 TEST_CASE(distributions_have_their_known_tails) {
-    Random random(2);
+    Random random(check::seed(2));
     const int draws = 200'000;
     double past_one = 0;
     double past_tail = 0;
@@ -66,10 +66,10 @@ TEST_CASE(distributions_have_their_known_tails) {
 }
 
 TEST_CASE(a_restored_generator_continues_and_short_state_is_refused) {
-    Random saved(3);
+    Random saved(check::seed(3));
     StateArchive writer;
     saved.serialize(writer);
-    Random restored(4);
+    Random restored(check::seed(4));
     StateArchive reader(writer.bytes());
     restored.serialize(reader);
     CHECK(restored.bits() == saved.bits());

@@ -14,7 +14,7 @@ using namespace evodiv;
 Settings seeded_settings(std::uint64_t budget, std::size_t threads = 1) {
     Settings settings;
     settings.budget = budget;
-    settings.seed = 1;
+    settings.seed = check::seed(1);
     settings.threads = threads;
     return settings;
 }

@@ -87,7 +87,7 @@ TEST_CASE(a_lasting_indicator_names_the_same_extremes_as_a_fresh_one) {
 }
 
 TEST_CASE(nearest_values_follow_a_changing_table) {
-    Random random(1);
+    Random random(check::seed(1));
     for (const std::size_t count : {1, 3, 20}) {
         constexpr std::size_t rows = 40;
         Matrix squares(rows, rows, 9.0);

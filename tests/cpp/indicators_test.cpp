@@ -41,7 +41,7 @@ double count_dominated_cells(MatrixView points, std::size_t side) {
 }  // namespace
 
 TEST_CASE(hypervolume_counts_the_dominated_cells_of_a_grid) {
-    Random random(1);
+    Random random(check::seed(1));
     HypervolumeCalculator calculator;
     for (std::size_t n_obj = 1; n_obj <= 6; ++n_obj) {
         const std::size_t side = n_obj < 4 ? 12 : 4;
@@ -56,7 +56,7 @@ TEST_CASE(hypervolume_counts_the_dominated_cells_of_a_grid) {
 }
 
 TEST_CASE(ranks_are_one_more_than_the_worst_dominator) {
-    Random random(2);
+    Random random(check::seed(2));
     for (std::size_t n_obj = 1; n_obj <= 5; ++n_obj) {
         Matrix points = grid_points(300, n_obj, 9, random);
         std::replace(points.values().begin(), points.values().end(), 0.0, -infinity);
@@ -85,7 +85,7 @@ TEST_CASE(diversity_scales_variables_and_leaves_out_fixed_ones) {
 }
 
 TEST_CASE(contributions_are_the_cells_lost_without_a_point) {
-    Random random(3);
+    Random random(check::seed(3));
     HypervolumeContributions contributions;
     for (std::size_t n_obj = 1; n_obj <= 4; ++n_obj) {
         const std::vector<double> reference(n_obj, 6.0);
@@ -104,7 +104,7 @@ TEST_CASE(contributions_are_the_cells_lost_without_a_point) {
 }
 
 TEST_CASE(a_subset_of_any_size_beats_the_first_points) {
-    Random random(4);
+    Random random(check::seed(4));
     for (const std::size_t n_obj : {2, 3, 6}) {
         const Matrix points = grid_points(40, n_obj, 50, random);
         const std::vector<double> reference(n_obj, 50.0);

@@ -17,7 +17,7 @@ double ledger_bowl(Span<const double> x) { return x[0] * x[0] + x[1] * x[1]; }
 Settings ledger_settings(std::uint64_t budget) {
     Settings settings;
     settings.budget = budget;
-    settings.seed = 1;
+    settings.seed = check::seed(1);
     settings.keep_trials = true;
     return settings;
 }
@@ -63,7 +63,7 @@ TEST_CASE(open_trials_survive_a_checkpoint_and_are_reported_in_any_order) {
         const Description problem(Bounds(2, -1.0, 1.0));
         const auto algorithm = make_algorithm(name, {{"population", 8.0}});
         Optimizer run(problem, *algorithm, ledger_settings(1200));
-        Random order(1);
+        Random order(check::seed(1));
         std::vector<Trial> out;
         while (!run.done()) {
             while (out.size() < 30) {

@@ -74,7 +74,7 @@ TEST_CASE(covariance_adaptation_learns_the_axes_of_an_ellipse) {
     using Rates = evodiv::CovarianceRates;
     evodiv::CovarianceAdaptation cma({2, -5.0, 5.0}, Rates(2, 8, Rates::log_weights(4, 4.0)));
     cma.restart(std::vector<double>{3.0, -4.0}, 0.1);
-    evodiv::Random random(1);
+    evodiv::Random random(check::seed(1));
     evodiv::Sorter sorter;
     evodiv::Matrix points(8, 2);
     std::vector<double> costs(8);

@@ -1,3 +1,4 @@
+#include <cstdlib>
 #include <ctime>
 #include <iostream>
 #include <stdexcept>
@@ -24,6 +25,11 @@ void check::expect(bool holds, const char* claim, const char* file, int line) {
     if (!holds) {
         throw std::logic_error(std::string(file) + ":" + std::to_string(line) + ": " + claim);
     }
+}
+
+std::uint64_t check::seed(std::uint64_t given) {
+    const char* const shift = std::getenv("EVODIV_TEST_SHIFT");
+    return given + (shift == nullptr ? 0 : 10'000 * std::stoull(shift));
 }
 
 /// Runs the tests whose name contains the first argument, or all of them.

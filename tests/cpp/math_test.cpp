@@ -32,7 +32,7 @@ Operation power(double exponent) {
 }
 
 Values uniform(double low, double high) {
-    evodiv::Random random(1);
+    evodiv::Random random(check::seed(1));
     Values values(5003);
     for (double& value : values) value = random.uniform(low, high);
     return values;

@@ -15,7 +15,7 @@ namespace menu = evodiv::menu;
 
 // A meal of four dishes and one of five with two options; dish 3 belongs to both.
 menu::Specification small_kitchen(int days, menu::Objective objective) {
-    evodiv::Random random(7);
+    evodiv::Random random(check::seed(7));
     menu::Specification kitchen;
     kitchen.days = days;
     kitchen.objective = objective;
@@ -58,7 +58,7 @@ TEST_CASE(menu_incremental_score_equals_full_evaluation) {
     for (const auto objective :
          {menu::Objective::cost, menu::Objective::repetition, menu::Objective::changes}) {
         const menu::Model model = kitchen_with_rules(objective);
-        evodiv::Random random(1);
+        evodiv::Random random(check::seed(1));
         const menu::Plan start = menu::random_plan(model, random);
         menu::PlanState state(model, start);
         for (int change = 0; change < 400; ++change) {
@@ -105,7 +105,7 @@ TEST_CASE(menu_distance_ignores_the_order_of_days_and_options) {
 
 TEST_CASE(menu_crossovers_deal_out_what_the_parents_have) {
     const menu::Model model = kitchen_with_rules(menu::Objective::cost);
-    evodiv::Random random(2);
+    evodiv::Random random(check::seed(2));
     const menu::Plan mother = menu::random_plan(model, random);
     const menu::Plan father = menu::random_plan(model, random);
     const auto pooled = [](menu::Plan first, const menu::Plan& second) {
@@ -133,7 +133,7 @@ TEST_CASE(menu_survivors_are_kept_apart) {
                                            {{2, 6, 7, 2, 6, 7}, {0, 0, 0, 3.0}},
                                            {{0, 4, 5, 0, 4, 5}, {0, 0, 0, 1.0}}};
     menu::Survival survival(model, {evodiv::Strategy::bnp});
-    evodiv::Random random(1);
+    evodiv::Random random(check::seed(1));
     CHECK(survival.select(pool, 2, 2.0, {}, random)[0] == 2);
     CHECK(survival.select(pool, 2, 2.0, {}, random)[1] == 1);
     CHECK(survival.select(pool, 2, 1.0, {}, random)[1] == 0);

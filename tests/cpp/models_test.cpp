@@ -46,7 +46,7 @@ constexpr ModelSettings every_feature{true, false, true, true};
 }  // namespace
 
 TEST_CASE(rows_are_added_at_every_width) {
-    Random random(1);
+    Random random(check::seed(1));
     const Matrix rows = points_in_unit_box(7, 70, random);
     const Matrix factors = points_in_unit_box(7, 2, random);
     for (std::size_t width = 0; width < 70; ++width) {
@@ -63,7 +63,7 @@ TEST_CASE(rows_are_added_at_every_width) {
 }
 
 TEST_CASE(cholesky_solves_and_inverts) {
-    Random random(2);
+    Random random(check::seed(2));
     const Matrix wide = points_in_unit_box(40, 60, random);
     Matrix tall;
     Matrix matrix;
@@ -87,7 +87,7 @@ TEST_CASE(cholesky_solves_and_inverts) {
 }
 
 TEST_CASE(models_predict_within_their_deviations) {
-    Random random(3);
+    Random random(check::seed(3));
     const Matrix points = points_in_unit_box(50, 2, random);
     const Matrix asked = points_in_unit_box(100, 2, random);
     const std::vector<double> values = values_at(points, waves);
@@ -115,7 +115,7 @@ TEST_CASE(models_predict_within_their_deviations) {
 }
 
 TEST_CASE(a_quadratic_is_modelled_exactly) {
-    Random random(4);
+    Random random(check::seed(4));
     const Matrix points = points_in_unit_box(20, 3, random);
     const Matrix asked = points_in_unit_box(1, 3, random);
     GaussianProcess model(3, every_feature);
@@ -126,7 +126,7 @@ TEST_CASE(a_quadratic_is_modelled_exactly) {
 }
 
 TEST_CASE(a_models_derivatives_match_its_differences) {
-    Random random(5);
+    Random random(check::seed(5));
     const Matrix points = points_in_unit_box(25, 3, random);
     GaussianProcess model(3, every_feature);
     model.fit(points, values_at(points, waves), 4);
@@ -151,7 +151,7 @@ TEST_CASE(a_models_derivatives_match_its_differences) {
 TEST_CASE(awkward_data_never_break_a_fit) {
     const std::vector<double> awkward{0.0,       1.0,          -1e290,       1e290, 1e-310,
                                       -infinity, not_measured, invalid_cost, 1e30};
-    Random random(6);
+    Random random(check::seed(6));
     for (int round = 0; round < 200; ++round) {
         const std::size_t count = 1 + random.below(12);
         Matrix points = points_in_unit_box(count, 2, random);

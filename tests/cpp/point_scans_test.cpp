@@ -61,7 +61,7 @@ std::vector<double> scan_report(kernels::Path path, MatrixView points, MatrixVie
 }  // namespace
 
 TEST_CASE(point_scans_give_the_same_bits_on_every_path) {
-    Random random(1);
+    Random random(check::seed(1));
     for (std::size_t dimensions = 1; dimensions <= 5; ++dimensions) {
         Matrix factors(dimensions, kernels::scan_block);
         for (double& factor : factors.values()) factor = random.uniform(1, 9);

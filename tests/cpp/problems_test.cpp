@@ -13,7 +13,7 @@ namespace problems_test {
 using namespace evodiv;
 
 Matrix uniform_points(const Problem& problem, std::size_t count) {
-    Random random(1);
+    Random random(check::seed(1));
     Matrix points(count, problem.n_var());
     for (std::size_t row = 0; row < count; ++row) {
         for (std::size_t j = 0; j < problem.n_var(); ++j) {

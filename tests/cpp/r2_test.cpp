@@ -67,7 +67,7 @@ std::vector<Index> reduce_by_definition(MatrixView points, MatrixView weights, s
 }  // namespace
 
 TEST_CASE(r2_reducer_drops_the_least_contribution_each_time) {
-    Random random(1);
+    Random random(check::seed(1));
     for (const std::size_t n_obj : {2, 3, 5}) {
         const Matrix weights = uniform_weights(70, n_obj);
         const std::vector<double> ideal(n_obj, 0.0);
@@ -82,7 +82,7 @@ TEST_CASE(r2_reducer_drops_the_least_contribution_each_time) {
 }
 
 TEST_CASE(r2_reducer_results_do_not_depend_on_earlier_calls) {
-    Random random(2);
+    Random random(check::seed(2));
     const Matrix weights = r2_weights(3);
     const std::vector<double> ideal(3, 0.0);
     R2Reducer used(weights);

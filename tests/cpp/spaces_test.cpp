@@ -35,7 +35,7 @@ struct EvenNumber final : spaces::Variable {
 }  // namespace
 
 TEST_CASE(spaces_stay_valid_under_every_move_and_crossover) {
-    Random random(1);
+    Random random(check::seed(1));
     for (const std::size_t n : {1U, 2U, 3U, 4U, 9U}) {
         const Space space = space_of_every_type(n);
         Matrix rows(2, space.width());
@@ -70,7 +70,7 @@ TEST_CASE(spaces_stay_valid_under_every_move_and_crossover) {
 }
 
 TEST_CASE(spaces_cross_equal_parents_to_the_same_order) {
-    Random random(1);
+    Random random(check::seed(1));
     const std::vector<double> parent{3, 0, 5, 1, 4, 2, 6};
     using spaces::Matters;
     for (const Matters matters : {Matters::adjacency, Matters::position, Matters::precedence}) {
@@ -84,7 +84,7 @@ TEST_CASE(spaces_take_a_type_of_the_user_and_end_when_it_is_used_up) {
     const Space space({{"even", EvenNumber()}, {"flag", spaces::Choice(2)}});
     Settings settings;
     settings.budget = 500;
-    settings.seed = 1;
+    settings.seed = check::seed(1);
     const Result result =
         minimize([](Point x) { return std::abs(x[0] - 7) + x[1]; }, space, settings);
     CHECK(result.fun() == 1 && result.evaluations == 20 && result.stop == Stop::exhausted);
@@ -95,7 +95,7 @@ TEST_CASE(spaces_run_with_every_type_at_once) {
     const Space space = space_of_every_type(5);
     Settings settings;
     settings.budget = 1500;
-    settings.seed = 1;
+    settings.seed = check::seed(1);
     const auto cost = [&](Point x) {
         const double gain = space.is_active(x, "gain") ? space.value(x, "gain")[0] : 0.0;
         return gain + space.value(x, "order")[0] + space.value(x, "weights")[0];

@@ -24,7 +24,7 @@ double share_of_samples(Predicate holds) {
 Matrix crossed(const Sbx& sbx, double progress) {
     Matrix pairs(2 * samples, 1);
     for (std::size_t row = 0; row < pairs.rows(); ++row) pairs(row, 0) = row % 2 == 0 ? 0.1 : 0.3;
-    Random random(1);
+    Random random(check::seed(1));
     sbx.cross(pairs, Bounds(1, 0.0, 1.0), progress, random);
     return pairs;
 }
@@ -48,7 +48,7 @@ TEST_CASE(sbx_spreads_children_by_debs_truncated_distribution) {
 }
 
 TEST_CASE(sbx_kernel_agrees_with_the_baseline_path_at_any_scale) {
-    Random random(5);
+    Random random(check::seed(5));
     for (const double scale : {1e-200, 1.0, 1e300}) {
         for (const double eta : {0.0, 2.0, 20.5, 1e4}) {
             kernels::SbxBatch expected{};
@@ -86,7 +86,7 @@ TEST_CASE(dynamic_sbx_cases_schedule_their_own_settings) {
 
 TEST_CASE(polynomial_mutation_has_its_rate_and_its_bounded_distribution) {
     Matrix points(samples, 4, 2.0);
-    Random random(2);
+    Random random(check::seed(2));
     PolynomialMutation(3.0).mutate(points, Bounds(4, 0.0, 10.0), 0.0, random);
     for (std::size_t variable = 0; variable < 4; ++variable) {
         const auto share_within = [&](double low, double high) {
@@ -109,7 +109,7 @@ TEST_CASE(binomial_crossover_takes_one_variable_at_least_and_repairs_to_the_midp
     const Bounds bounds(70, 0.0, 1.0);
     const std::vector<double> target(70, 0.5);
     std::vector<double> trial(70);
-    Random random(3);
+    Random random(check::seed(3));
     for (int round = 0; round < 200; ++round) {
         binomial_crossover(target, trial, 0.0, bounds, random, [](Index) { return 3.0; });
         CHECK(std::count(trial.begin(), trial.end(), 0.75) == 1);
