@@ -10,8 +10,8 @@ import numpy as np
 
 import evodiv as ed
 
-compiled = numba.cfunc("float64(intc, CPointer(float64))", cache=True, error_model="numpy")
-inner = numba.njit(cache=True, error_model="numpy")
+compiled = numba.cfunc("float64(intc, CPointer(float64))", error_model="numpy")
+inner = numba.njit(error_model="numpy")
 DRAWN = np.random.default_rng(17).uniform(size=(8, 120))
 TURN = 2 * math.pi
 

@@ -8,7 +8,7 @@ import math
 import numba
 import numpy as np
 
-compiled = numba.cfunc("float64(intc, CPointer(float64))", cache=True, error_model="numpy")
+compiled = numba.cfunc("float64(intc, CPointer(float64))", error_model="numpy")
 _random = np.random.default_rng(5)
 CENTRES = _random.uniform(-4.5, 4.5, (6, 10))
 TURNS = np.eye(10) + 0.4 * _random.normal(size=(6, 10, 10))
@@ -33,7 +33,7 @@ def rippled_grid(n, x):
     return 100 * (1 - product)
 
 
-@numba.njit(cache=True)
+@numba.njit
 def texture(kind, z):
     """A bowl, rippled finely or coarsely, or a fractal that repeats."""
     if kind == 0:
