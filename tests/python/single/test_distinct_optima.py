@@ -80,5 +80,5 @@ def test_bad_settings_are_named():
     for change in ({"optima": 0}, {"optima": 1001}, {"optima_distance": np.nan}):
         with pytest.raises(ValueError, match="optima"):
             run(**change)
-    with pytest.raises(ValueError, match="one objective"):
-        ed.minimize("zdt1", optima=3)
+    with pytest.raises(ValueError, match="only 'auto'"):
+        ed.minimize("zdt1", algorithm="nsga-ii", optima=3)

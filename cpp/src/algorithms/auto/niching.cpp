@@ -227,7 +227,9 @@ private:
         if (finishing_ && cost < optima_.costs(*finishing_, 0) &&
             gap(*finishing_, run_.best().variables.row(0)) >
                 steps_to_leave * rough_steps_[*finishing_]) {
-            drop(*std::exchange(finishing_, std::nullopt));
+            const std::size_t left_behind = *finishing_;
+            finishing_.reset();
+            drop(left_behind);
         }
         const bool finished =
             run_.is_spent(niche_patience) || run_.spread() < finished_spread * relief_;
