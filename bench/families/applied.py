@@ -366,7 +366,7 @@ def four_bar_linkage(_n, x):
 
 @inner
 def transfer(start, end, time):
-    """The velocities at both ends of a planar arc around the sun (Lancaster and Blanchard, 1969)."""
+    """The end velocities of a planar arc around the sun (Lancaster and Blanchard, 1969)."""
     near, far, chord = abs(start), abs(end), abs(end - start) + 1e-12
     half = (near + far + chord) / 2
     shape = math.copysign(math.sqrt(max(1 - chord / half, 0.0)), (end * start.conjugate()).imag)
