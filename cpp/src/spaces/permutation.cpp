@@ -75,8 +75,9 @@ void cross_by_links(ValueRef child, Value other, bool directed, const LinkCost& 
     constexpr std::size_t most_compared = 128;
     const std::size_t size = child.size();
     const std::vector<double> first(child.begin(), child.end());
-    std::array<Places, 3> places;
-    auto& [in_first, in_other, in_free] = places;
+    Places in_first;
+    Places in_other;
+    Places in_free;
     std::vector<double> free = first;
     random.shuffle(Span<double>(free));
     in_first.read(first);

@@ -33,7 +33,7 @@ void refuse_real(bool wrong, const std::string& message) {
     if (wrong) throw std::invalid_argument(message);
 }
 
-const RealSettings& checked_real(const RealSettings& settings) {
+RealSettings checked_real(const RealSettings& settings) {
     const double low = settings.low;
     const double high = settings.high;
     const std::string given = "(" + format_number(low) + ", " + format_number(high) + ")";
@@ -48,7 +48,7 @@ const RealSettings& checked_real(const RealSettings& settings) {
                        std::min(high, max_bound));
     }
     if (settings.log) {
-        const double least = low == -infinity ? *settings.start : low;
+        const double least = low == -infinity ? settings.start.value_or(low) : low;
         refuse_real(least <= 0.0, "log needs values above 0, since " + format_number(least) +
                                       " has no logarithm; use a small positive number");
     }
@@ -72,7 +72,8 @@ const RealSettings& checked_real(const RealSettings& settings) {
 Real::Real(const RealSettings& settings)
     : Numeric(settings.size),
       settings_(checked_real(settings)),
-      range_{settings.low, settings.high} {
+      range_{settings.low, settings.high},
+      step_(settings.step.value_or(0.0)) {
     auto& [low, high] = range_;
     if (settings.start && (settings.scale || std::isinf(high - low))) {
         const double start = *settings.start;
@@ -124,30 +125,29 @@ double Real::value_at(double coordinate) const noexcept {
 }
 
 double Real::on_grid(double value) const noexcept {
-    const double step = *settings_.step;
-    const double exact = range_.low + std::floor((value - range_.low) / step + 0.5) * step;
+    const double exact = range_.low + std::floor((value - range_.low) / step_ + 0.5) * step_;
     if (whole_ || exact == range_.low) return exact;
     const double tidy = tidied(exact, std::max(std::abs(exact), std::abs(range_.low)));
-    return std::min(std::abs(tidy - exact) < step_tolerance * step ? tidy : exact, settings_.high);
+    return std::min(std::abs(tidy - exact) < step_tolerance * step_ ? tidy : exact, settings_.high);
 }
 
 double Real::least_step(double from) const {
     if (!settings_.step) return 0.0;
-    if (axis()->whole) return 1.0;
+    if (own_axis().whole) return 1.0;
     const double value = std::clamp(on_grid(value_at(from)), range_.low, range_.high);
-    return std::max(coordinate_of(value + *settings_.step) - from,
-                    from - coordinate_of(std::max(value - *settings_.step, range_.low)));
+    return std::max(coordinate_of(value + step_) - from,
+                    from - coordinate_of(std::max(value - step_, range_.low)));
 }
 
 void Real::decode(ValueRef coordinates) const {
-    const Axis searched = *axis();
+    const Axis searched = own_axis();
     if (searched.plain && !searched.whole) return;
     for (double& column : coordinates) {
         double value = column;
         if (!searched.whole) {
             value = value_at(column);
         } else if (!searched.plain) {
-            value = range_.low + column * *settings_.step;
+            value = range_.low + column * step_;
         }
         const double magnitude = std::max(std::abs(value), settings_.log ? 0.0 : std::abs(centre_));
         value = settings_.step ? on_grid(value) : tidied(value, magnitude);
@@ -156,12 +156,11 @@ void Real::decode(ValueRef coordinates) const {
 }
 
 void Real::encode(ValueRef value) const {
-    const Axis searched = *axis();
+    const Axis searched = own_axis();
     if (searched.plain && !searched.whole) return;
     for (double& column : value) {
         const double origin = searched.plain ? 0.0 : range_.low;
-        column = searched.whole ? std::round((column - origin) / *settings_.step)
-                                : coordinate_of(column);
+        column = searched.whole ? std::round((column - origin) / step_) : coordinate_of(column);
         column = std::clamp(column, searched.range.low, searched.range.high);
     }
 }
@@ -169,19 +168,19 @@ void Real::encode(ValueRef value) const {
 double Real::count() const {
     if (range_.low == range_.high) return 1.0;
     if (!settings_.step) return infinity;
-    const double values = std::round((range_.high - range_.low) / *settings_.step) + 1.0;
+    const double values = std::round((range_.high - range_.low) / step_) + 1.0;
     return std::pow(values, static_cast<double>(width()));
 }
 
 std::string Real::fault(Value value) const {
     if (!settings_.step) return {};
     for (const double column : value) {
-        if (std::abs(on_grid(column) - column) <= step_tolerance * *settings_.step) continue;
+        if (std::abs(on_grid(column) - column) <= step_tolerance * step_) continue;
         return format_number(column) +
-               (whole_ && *settings_.step == 1.0
+               (whole_ && step_ == 1.0
                     ? " is not an integer"
                     : " is not " + format_number(range_.low) + " plus a multiple of the step " +
-                          format_number(*settings_.step));
+                          format_number(step_));
     }
     return {};
 }

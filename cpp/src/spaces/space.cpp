@@ -63,10 +63,11 @@ Space::Space(std::vector<Entry> entries)
 }
 
 std::size_t Space::find(std::string_view name) const {
-    std::vector<std::string> names;
     for (std::size_t variable = 0; variable < size(); ++variable) {
         if (entries_[variable].name == name) return variable;
     }
+    std::vector<std::string> names;
+    names.reserve(size());
     for (const Entry& entry : entries_) names.push_back(entry.name);
     // This throws with the nearest name, unless one differs only in case or punctuation.
     const std::size_t similar = find_name("variable", name, names);

@@ -27,6 +27,7 @@ public:
 protected:
     /// @throws std::invalid_argument unless `size` is within 1 and `max_variables`.
     explicit Numeric(std::size_t size);
+    [[nodiscard]] const Axis& own_axis() const noexcept { return axis_; }
     void set_axis(const Axis& axis) noexcept { axis_ = axis; }
     /// The shortest step from a point of the axis that is sure to change its value.
     [[nodiscard]] virtual double least_step(double /*from*/) const { return 0.0; }

@@ -45,6 +45,8 @@ private:
 
     RealSettings settings_;
     Range range_;
+    /// 0 if there is none.
+    double step_;
     /// The guess and its scale, in logarithms if those are searched. A spread of 0 means none.
     double centre_ = 0.0;
     double spread_ = 0.0;
