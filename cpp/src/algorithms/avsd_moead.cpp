@@ -80,7 +80,7 @@ private:
     }
 
     void update_archive(const Population& children) {
-        // A dominated child would go before any member of an archive that is one front.
+        // If the archive is a single front, a dominated child would be the first to be dropped.
         const bool one_front = table_.first_front().size() == size_;
         entrants_.clear();
         for (Index child = 0; child < children.size(); ++child) {
@@ -94,7 +94,8 @@ private:
         reducer_.reduce(scaled_, origin_, size_, kept_);
         if (kept_.back() < size_) return;
 
-        // Entrants, at the end of `kept_`, take the places that are missing from its start.
+        // The entrants that are kept stand at the end of `kept_`. They take the places of the
+        // dropped members.
         std::size_t entrant = size_;
         for (std::size_t member = 0, next = 0; member < size_; ++member) {
             if (kept_[next] == member) {

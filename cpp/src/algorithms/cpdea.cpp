@@ -54,7 +54,8 @@ private:
         pair_.append(population_, binary_tournament(size_, random_, better));
     }
 
-    /// The sparsest member, and one of its n nearest in archive and population.
+    /// Mates the archive's sparsest member with one of its n nearest points in archive and
+    /// population.
     void mate_in_archive() {
         const Population& members = archive_.members();
         const Index first = archive_.sparsest(random_);

@@ -50,7 +50,7 @@ private:
 
     void replace_by_arrivals(const Population& arrivals, double progress) override {
         threshold_ = schedule_.at(progress);
-        // An arrival has no target, so it challenges a random elite.
+        // A point from outside the batch has no target, so it competes with a random elite.
         for (std::size_t row = 0; row < arrivals.size(); ++row) {
             const Index slot = random_.below(size_);
             if (arrivals.costs(row, 0) < elites_.costs(slot, 0)) {

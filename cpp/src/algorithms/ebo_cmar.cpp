@@ -77,7 +77,8 @@ private:
         }
     }
 
-    /// The best of as many distinct members as there are variables, if there are twice as many.
+    /// The winner of a tournament among n distinct members, for n variables, drawn directly by its
+    /// rank. With fewer than 2 n members it is a random one of the best, as in L-SHADE.
     Index draw_leader() noexcept {
         const std::size_t size = population_.size();
         const std::size_t drawn = task_.n_var();
@@ -103,6 +104,7 @@ private:
     std::vector<double> rates_;
 };
 
+/// EBOwithCMAR's variant of CMA-ES, which goes without two of the safeguards of UMOEAs-II.
 CovarianceRates retreat_rates(const Task& task) {
     CovarianceRates rates = UnitedSearch::usual_rates(task);
     rates.compensate_stall = false;
@@ -126,7 +128,8 @@ private:
         }
     }
 
-    /// In proportion to the costs, as published, where those are positive and not huge.
+    /// The weights are proportional to the costs, as published. If the costs are not positive, or
+    /// are huge, the weights are equal.
     Span<const double> weigh(Span<const double> costs) override {
         const double total = std::accumulate(costs.begin(), costs.begin() + weights_.size(), 0.0);
         const bool usable = costs[0] > 0.0 && total <= 1e25;

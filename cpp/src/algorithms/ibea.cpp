@@ -14,7 +14,7 @@ std::unique_ptr<Search> Ibea::start(const Task& task) const {
 void Ibea::bind(OptionBinder& binder) {
     binder.count("population", population, 2, max_pairwise_population);
     variation.bind(binder);
-    // Under this limit the pressures would come near the costs of infeasible points.
+    // With a kappa under 0.002, the pressures would come near the costs of infeasible points.
     binder.real("kappa", kappa, 0.002, 100.0);
 }
 

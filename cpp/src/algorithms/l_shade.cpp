@@ -27,7 +27,7 @@ private:
     }
 };
 
-/// The published size is 0 for one variable, which gets that of two.
+/// The published formula gives a size of 0 for one variable, so that case gets the size for two.
 double jso_size(const Task& task) {
     const double n_var = std::max(static_cast<double>(task.n_var()), 2.0);
     return 25.0 * std::sqrt(n_var) * std::log(n_var);

@@ -99,7 +99,8 @@ private:
         if (since_rescaling_ >= size_) rescale();
     }
 
-    /// Drawing from the beaten members equals trying all in random order, and draws far less.
+    /// The published method tries the members in random order. Drawing among those that the child
+    /// beats is equivalent, and needs far fewer random numbers.
     void offer(const Population& children, std::size_t child) {
         const Span<const double> point = scaled_children_.row(child);
         beaten_.clear();
@@ -159,7 +160,8 @@ private:
     void plan_round(std::vector<Index>& round) override {
         if (rounds_ == period_) update_utilities();
         ++rounds_;
-        // The first weight vectors are the axes. Winners gather behind them.
+        // The first weight vectors are the axes. The winners of the tournaments are moved up behind
+        // them.
         const std::size_t axes = size_ >= task_.n_obj ? task_.n_obj : 0;
         const std::size_t places = std::min(std::max(size_ / 5, axes + 1), size_);
         round = everyone_;

@@ -7,11 +7,12 @@
 namespace evodiv {
 namespace {
 
-/// One pair of a crossover. More would wait for a worker while the population moves on.
+/// Idle workers get the two children of one crossover. Further children would go stale while they
+/// waited for a worker.
 constexpr std::size_t extra_children = 2;
 
-/// How many results gather before a replacement, whose time is quadratic in the population. This
-/// holds it near a tenth of a millisecond a result, and up to 199 members no result waits.
+/// How many results are collected before a replacement, whose time is quadratic in the population.
+/// This keeps the time near 0.1 ms for each result. With up to 199 members no result waits.
 std::size_t arrivals_per_replacement(std::size_t members) noexcept {
     constexpr std::size_t pairs_per_result = 20'000;
     return std::clamp<std::size_t>(members * members / pairs_per_result, 1, members);
@@ -95,7 +96,7 @@ void PopulationSearch::serialize(StateArchive& archive) {
     archive.require(!started() || population_.size() == size_);
     archive.real(threshold_, 0.0, 1.0);
     if (started()) serialize_rest(archive);
-    // Checkpoints of version 1 are older than observing.
+    // Checkpoints of version 1 hold no observed points.
     if (observes() && archive.format() != 1) {
         arrivals_.serialize(archive, 0, std::numeric_limits<Index>::max());
     }

@@ -9,14 +9,15 @@
 
 namespace evodiv {
 
-/// The scale factors that L-SHADE-EpSin and EBOwithCMAR use in the first half of a run. One coin
-/// a generation chooses between a constant and a wave of growing amplitude.
+/// The scale factors that L-SHADE-EpSin and EBOwithCMAR use in the first half of a run. In each
+/// generation a coin toss chooses between a constant and a wave of growing amplitude.
 class Sinusoid {
 public:
     using Wave = double (*)(double);
 
-    /// The amplitude is the generation over the expected number of generations. For a population
-    /// that shrinks linearly by `kept` = last size / first size, that follows from the progress.
+    /// The published amplitude is the generation divided by the total number of generations. Here
+    /// that ratio is derived from the progress, so that any budget works. `kept` is the final size
+    /// of the linearly shrinking population divided by its initial size.
     Sinusoid(Wave wave, std::uint64_t generation, double kept, double progress, Random& random)
         : wave_(wave),
           angle_(2 * pi * static_cast<double>(generation)),

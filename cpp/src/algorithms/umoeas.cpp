@@ -21,7 +21,7 @@ private:
         for (Index target = 0; target < trials.rows(); ++target) {
             const Span<const double> centres = history_.centres(random_.below(history_.slots()));
             const Span<double> used = history_.used(target);
-            // Unlike L-SHADE's, this rate is not raised to 0.
+            // Unlike in L-SHADE, a negative rate is not clipped to 0.
             used[crossover_rate] =
                 centres[crossover_rate] == SuccessHistory::terminal
                     ? 0.0

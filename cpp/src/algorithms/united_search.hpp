@@ -10,7 +10,7 @@
 
 namespace evodiv {
 
-/// The frame of UMOEAs-II and EBOwithCMAR. Each iteration may run a generation of differential
+/// The base class of UMOEAs-II and EBOwithCMAR. Each iteration may run a generation of differential
 /// evolution, one of CMA-ES and a local search, in that order.
 class UnitedSearch : public Search {
 public:

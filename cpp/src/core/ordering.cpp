@@ -9,7 +9,7 @@
 namespace evodiv {
 namespace {
 
-/// An integer that is ordered as the double is.
+/// Maps a double to an integer, so that the integers sort in the same order as the doubles.
 std::uint64_t ordered_bits(double value) noexcept {
     value += 0.0;  // -0 becomes +0, which it equals.
     std::uint64_t bits = 0;
@@ -53,8 +53,9 @@ void insertion_sort(Span<Index> order, Span<const double> values) noexcept {
     }
 }
 
-/// Comparison sorts lose most of their time to mispredicted branches at population sizes. This
-/// one sorts on the 24 leading bits in which the values differ, then settles each run of ties.
+/// A radix sort, since at population sizes comparison sorts lose most of their time to mispredicted
+/// branches. It sorts on the 24 leading bits in which the values differ, and then sorts each run of
+/// ties.
 void sort_positions(Span<Index> order, Span<const double> values, Span<std::uint64_t> keys,
                     Span<std::uint64_t> spare) noexcept {
     if (order.size() < fewest_for_radix) {

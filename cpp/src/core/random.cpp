@@ -69,7 +69,7 @@ double Random::normal() noexcept {
 }
 
 double Random::cauchy(double centre, double scale) noexcept {
-    // The slope of a uniform point of the disc, which avoids a tangent.
+    // The slope of a uniform point in the unit disc is Cauchy distributed, and needs no tangent.
     for (;;) {
         const std::uint64_t word = bits();
         const double across = signed_unit(word << 32) + 0x1p-32;

@@ -10,7 +10,8 @@
 namespace evodiv {
 namespace {
 
-/// Falling asleep and waking take longer than many a job, so a thread first waits awake.
+/// A thread spins for a while before it sleeps, since sleeping and waking take longer than many
+/// jobs.
 template <class Condition>
 void linger_until(const Condition& holds) {
     const double deadline = steady_seconds() + 1e-4;

@@ -36,7 +36,7 @@ std::vector<double> least_gaps(MatrixView sources, MatrixView targets, Gap kind)
 double mean_least_distance(MatrixView sources, MatrixView targets, Gap kind, double power) {
     require_within("power", power, 1, 1000);
     const std::vector<double> squares = least_gaps(sources, targets, kind);
-    // Relative to the greatest, no power of a distance overflows.
+    // Distances are divided by the greatest one, so that their powers cannot overflow.
     const double greatest = *std::max_element(squares.begin(), squares.end());
     if (greatest == 0 || greatest == infinity) return greatest;
     const auto count = static_cast<double>(squares.size());

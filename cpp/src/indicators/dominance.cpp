@@ -41,7 +41,8 @@ public:
         const double* const point = &points_(row, 1);
         const Span<const Index> reached = corners_.at_most(point);
         Index rank = 0;
-        // Later cells have worse values, and so the ranks that let most others be skipped.
+        // Later cells have worse values and so worse ranks. Visiting them first lets most of the
+        // others be skipped.
         for (std::size_t k = reached.size(); k-- > 0 && rank < enough;) {
             if (next_ranks_[reached[k]] <= rank) continue;
             Cell& cell = cells_[reached[k]];
@@ -100,7 +101,7 @@ std::vector<Index> ranks_in_plane(const SortedPoints& sorted) {
     std::size_t fronts = 0;
     return ranks_by_sweep(sorted, [&](std::size_t row) {
         const double value = points(row, points.columns() - 1);
-        // The search has no branch on the values, which could not be predicted.
+        // The search does not branch on the values, since such branches could not be predicted.
         std::size_t rank = 0;
         for (std::size_t left = fronts; left > 0; left /= 2) {
             rank += lowest[rank + (left - 1) / 2] <= value ? (left + 1) / 2 : 0;
@@ -133,7 +134,8 @@ std::vector<Index> first_front_marks(const SortedPoints& sorted) {
     });
 }
 
-/// The rows that the point of least sum does not dominate. Of a cloud, few are left to be sorted.
+/// The rows that the point of least sum does not dominate. In a random cloud, this leaves few rows
+/// to be sorted.
 std::vector<Index> rows_past_pivot(MatrixView points) {
     std::size_t pivot = 0;
     double least = infinity;
@@ -175,7 +177,7 @@ std::vector<Index> nondominated_ranks(MatrixView points) {
     sorted.assign(points);
     if (points.columns() <= 2) return ranks_in_plane(sorted);
     if (points.columns() == 3) {
-        // The staircase is much the quicker, and settles a set that is a single front.
+        // The staircase is much faster, and is enough if the set is a single front.
         std::vector<Index> marks = first_front_marks(sorted);
         if (*std::max_element(marks.begin(), marks.end()) == 0) return marks;
     }

@@ -78,7 +78,8 @@ void DominanceTable::rank(Span<const Index> members, std::vector<Index>& ranks) 
         return Span<Word>(other_sets_.data() + number * words_, words_);
     };
     std::size_t fronts = 0;
-    // Dominators come first, and whatever front holds one of them, so does each earlier front.
+    // In this order, dominators come first. If a front holds a dominator of a member, so does every
+    // earlier front, which allows a binary search.
     for (const Index i : sorter_.order(column_)) {
         std::size_t low = 0;
         for (std::size_t high = fronts; low < high;) {

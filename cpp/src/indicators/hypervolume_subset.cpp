@@ -56,7 +56,8 @@ std::vector<Index> best_subset_of_two(MatrixView front, Span<const double> refer
     return chosen;
 }
 
-/// A gain only shrinks as the subset grows, so an old one is a bound, and few need renewing.
+/// Lazy greedy addition. A gain only shrinks as the subset grows, so an old gain is an upper bound,
+/// and few need to be recomputed.
 template <class Measure>
 std::vector<Index> greedy_subset(MatrixView front, Span<const double> reference, std::size_t keep,
                                  Measure measure) {

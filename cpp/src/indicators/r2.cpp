@@ -175,7 +175,8 @@ void R2Table::remove(Index member) {
         const kernels::BestTwo former = blocks_.ranked(block);
         const kernels::BestTwo& ranked = blocks_.rank(block, columns_);
         for (std::size_t k = 0; k < blocks_.size(block); ++k) {
-            // The former runner-up's value is where the winner's count stopped, or where it starts.
+            // A winner's loss is the runner-up's value less its own. Whether the winner is the same
+            // or is the former runner-up, its loss grows by the change in the runner-up's value.
             losses_[ranked.winner[k]] += ranked.second[k] - former.second[k];
         }
     }

@@ -43,7 +43,8 @@ void R2Reducer::drop_winners(std::size_t count) {
     for (Index member = 0; member < stays_.size(); ++member) {
         if (stays_[member] != 0) heap_.emplace_back(table_.loss(member), member);
     }
-    // Losses only grow, so an entry needs renewing only when it comes first.
+    // Losses only grow, so an entry needs to be recomputed only when it reaches the top of the
+    // heap.
     const std::greater<> later;
     std::make_heap(heap_.begin(), heap_.end(), later);
     while (true) {
@@ -90,7 +91,8 @@ void R2Reducer::add_idle(std::size_t count) {
 }
 
 void R2Reducer::add_most_improving(std::size_t count) {
-    // With signs reversed, a candidate's excess over a kept member is what it improves on it.
+    // With the signs reversed, the excess of a candidate over a kept member is its improvement on
+    // that member.
     const MatrixView members = table_.members().view();
     negated_.reshape(members.rows(), members.columns());
     for (std::size_t at = 0; at < members.values().size(); ++at)

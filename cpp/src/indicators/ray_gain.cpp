@@ -11,7 +11,8 @@
 namespace evodiv {
 namespace {
 
-/// The lengths' powers vary more with more objectives, and so need more rays.
+/// The estimate averages powers of the rays' lengths. Those vary more with more objectives, which
+/// therefore need more rays.
 constexpr std::size_t rays_per_objective = 12;
 constexpr std::size_t most_rays = 128;
 /// Farther points seldom end a ray, and would take most of the time.

@@ -42,7 +42,7 @@ bool RunningScaler::fit(MatrixView costs, Span<const Index> front) noexcept {
 
 void RunningScaler::update() noexcept {
     for (std::size_t objective = 0; objective < ideal_.size(); ++objective) {
-        // Not `origin`, which keeps the nadir ordinary: the scaler needs a huge ideal as it is.
+        // The scaler needs the true ideal even if it is huge, so this does not use `origin`.
         const double ideal = ideal_[objective];
         scaler_.fit(objective, ideal < infinity ? ideal : 0.0, nadir_[objective]);
     }

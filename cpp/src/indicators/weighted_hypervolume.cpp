@@ -26,7 +26,7 @@ double weighted_hypervolume(MatrixView points, Span<const double> reference,
                             const PreferredRegion& region, HypervolumeCalculator calculator) {
     require_hypervolume_input(points, reference);
     region.validate(reference.size());
-    // What a point dominates of the region is what its nearest point not under the region does.
+    // Raising a point to the region's lower corner does not change what it dominates in the region.
     Matrix raised;
     copy_boxed(points, reference, raised);
     std::vector<double> corner(reference.size());

@@ -53,7 +53,7 @@ inline Pack sqrt(Pack x) { return _mm256_sqrt_pd(x.lanes); }
 inline __m256i bits_of(Pack x) { return _mm256_castpd_si256(x.lanes); }
 inline Pack from_bits(__m256i bits) { return _mm256_castsi256_pd(bits); }
 
-/// Lanes without a row repeat the first, so that they meet no slow special case of their own.
+/// Lanes without a row repeat the first row, so that they cannot trigger a slow special case.
 inline void load_rows(const double* rows, std::size_t count, std::size_t columns, Pack* packs) {
     const double* const second = count > 1 ? rows + columns : rows;
     const double* const third = count > 2 ? rows + 2 * columns : rows;

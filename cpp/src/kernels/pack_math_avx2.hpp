@@ -20,7 +20,7 @@ constexpr double ln2_low = 0x1.9ef35793c7673p-41;
 
 constexpr double largest_reduced_angle = 1e10;
 constexpr double largest_normal_logarithm = 707.0;
-/// Beyond this, the rounding of the logarithm would show in the power.
+/// Beyond this, the rounding error of the logarithm would make the power inaccurate.
 constexpr double largest_accurate_exponent = 256.0;
 
 using ScalarFunction = double (*)(double, double);
@@ -168,7 +168,8 @@ inline Pack pow(Pack base, Pack exponent) {
     const Mask covered = is_positive_normal(base) && abs(high) < largest_normal_logarithm - 1.0 &&
                          abs(exponent) <= largest_accurate_exponent;
     if (all(covered)) return power;
-    // Populations converge on a base of +0 often enough to spare it the C library.
+    // A base of +0 is common in converged populations, so it is handled here and not by the slower
+    // C library.
     const Mask vanishes =
         Mask{_mm256_castsi256_pd(_mm256_cmpeq_epi64(bits_of(base), _mm256_setzero_si256()))} &&
         0.0 < exponent;

@@ -17,7 +17,7 @@ struct PointScanLoops {
     using Pack = typename Lanes::Pack;
     using Mask = typename Lanes::Mask;
     static constexpr std::size_t width = Pack::width;
-    /// Independent vectors in flight, which hide the latency of each.
+    /// The number of independent vectors that are processed together, to hide their latency.
     static constexpr std::size_t group = 4;
 
     /// Loops over two or three coordinates are unrolled by fixing their number; 0 leaves it open.

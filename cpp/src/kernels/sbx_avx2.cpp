@@ -38,7 +38,7 @@ __m256 power_of_floats(__m256 base, __m256 exponent) {
 }  // namespace
 
 void cross_avx2(SbxBatch& batch, std::size_t count, double eta) {
-    // Short loops over the whole batch let the processor overlap their long chains.
+    // Several short loops over the whole batch let the processor overlap their dependency chains.
     alignas(32) float factors[2][SbxBatch::capacity];
     double* const parents[] = {batch.first, batch.second};
     const auto middle_at = [&](std::size_t i) {

@@ -13,14 +13,15 @@
 namespace evodiv {
 namespace {
 
-/// The least standard deviation of an integer, in its units. Marty et al. take 0.2; a little less
-/// disturbs the real variables less, and a sample still leaves its value now and then.
+/// The least standard deviation of an integer variable, in whole steps. Marty et al. take 0.2. This
+/// smaller value disturbs the real variables less, and still lets some samples try another integer.
 constexpr double integer_deviation = 0.14;
-/// The tutorial ends a run at this condition of the matrix. Here the run goes on with a multiple
-/// of the identity added, since the caller decides when it ends.
+/// Hansen's tutorial ends a run when the condition number of the covariance exceeds this. Here the
+/// caller decides when a run ends, so a multiple of the identity is added to the matrix instead.
 constexpr double max_condition = 1e14;
 constexpr double least_step = 1e-100;
-/// The covariance's scale moves into the step before it leaves this range or its inverse.
+/// When the largest variance leaves the range from 1 / this to this, its scale is moved into the
+/// step size. That prevents overflow and underflow, and leaves the distribution the same.
 constexpr double max_variance = 1e20;
 
 double squared_length(Span<const double> values) noexcept {
@@ -34,7 +35,7 @@ void add_multiple(Span<double> sum, double factor, const double* values) noexcep
 /// Adding several rows in one pass saves loading and storing the sum.
 constexpr std::size_t rows_together = 4;
 
-/// Adds each factor's multiple of a row; the rows begin `stride` values apart.
+/// Adds `factors[k]` times row k to `sum`, for each k. The rows begin `stride` values apart.
 void add_rows(Span<double> sum, Span<const double> factors, const double* rows,
               std::size_t stride) noexcept {
     std::size_t row = 0;
@@ -58,7 +59,7 @@ void combine_best(MatrixView rows, Span<const Index> order, Span<const double> w
     }
 }
 
-/// Keeps a path's variance at 1 under random selection.
+/// The factor that keeps an evolution path's variance at 1 under random selection.
 double path_gain(double rate, double effective_mass) noexcept {
     return std::sqrt(rate * (2 - rate) * effective_mass);
 }
@@ -78,8 +79,8 @@ CovarianceRates::CovarianceRates(std::size_t n_var, std::size_t sample_count,
     rank_one_rate = 2 / ((n + 1.3) * (n + 1.3) + mass);
     rank_mu_rate =
         std::min(2 * (mass - 2 + 1 / mass) / ((n + 2) * (n + 2) + mass), 1 - rank_one_rate);
-    // So is the damping, whose first two terms are 1 in the tutorial: steps adapt up to twice as
-    // fast.
+    // The damping also follows cmaes.m. The tutorial has 1 in place of the first two terms, so the
+    // step size adapts up to twice as fast here.
     const double spare = 0.27 * static_cast<double>(samples) / mass - 1;
     damping = 0.5 + 0.5 * std::min(1.0, spare * spare) +
               2 * std::max(0.0, std::sqrt(std::max(mass - 1, 0.0) / (n + 1)) - 1) + step_path_rate;
@@ -233,7 +234,7 @@ void CovarianceAdaptation::update(Span<const Index> order, Span<const double> we
     const bool stalled = length >= (1.4 + 2 / (n + 1)) * std::sqrt(filled);
     move_mean(order, weights, stalled);
     update_covariance(order, weights, stalled);
-    // One lucky generation may lengthen the step by a factor of e at most, as in cmaes.m.
+    // The step size grows by a factor of at most e in one generation, as in cmaes.m.
     step_ *= std::exp(std::min(1.0, (length - 1) * rates_.step_path_rate / rates_.damping));
 
     const double lag =
@@ -250,7 +251,8 @@ void CovarianceAdaptation::extend_step_path(Span<const Index> order, Span<const 
     const double gain = path_gain(rates_.step_path_rate, rates_.effective_mass);
     for (double& entry : sum_) entry *= gain;
     for (double& entry : step_path_) entry *= 1 - rates_.step_path_rate;
-    // Eigenvectors change places and signs between decompositions; triangular axes do not.
+    // Eigenvectors change order and sign between decompositions, so the path is rotated into the
+    // coordinates of the variables. Triangular axes do not change so, and need no rotation.
     if (rates_.triangular) {
         add_multiple(step_path_, 1.0, sum_.data());
     } else {
@@ -267,7 +269,7 @@ void CovarianceAdaptation::move_mean(Span<const Index> order, Span<const double>
         const double step = step_along(variable);
         const double unclipped = mean_[variable] + step * shift;
         const double clipped = std::clamp(unclipped, 0.0, 1.0);
-        // The path records the move that was made, or it would keep growing against a bound.
+        // The path records the clipped move. Otherwise it would keep growing against a bound.
         if (clipped != unclipped) shift = (clipped - mean_[variable]) / step;
         mean_[variable] = clipped;
         path_[variable] = (1 - rates_.path_rate) * path_[variable] + gain * shift;
@@ -359,8 +361,9 @@ void CovarianceAdaptation::rescale() {
     step_ *= scale;
 }
 
-/// Where the tutorial would end the run because a step no longer changes the mean, cmaes.m
-/// widens it by these factors. Steps beyond half the box would only be clipped.
+/// The tutorial ends a run when a step no longer changes the mean. This follows cmaes.m, which
+/// widens the step by these factors instead. Steps are also capped at half the box, since longer
+/// ones would only be clipped.
 void CovarianceAdaptation::guard_step() {
     const std::size_t n_var = mean_.size();
     const std::size_t axis = generations_ % n_var;

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-// A program may link this library and use another Eigen, or other vector instructions. Under a
-// name of its own, our copy of the templates cannot be mixed up with that one.
+// A program may link this library and use another version of Eigen, or other vector instructions.
+// Renaming the namespace keeps the linker from mixing our copy of the templates with the program's.
 #define Eigen evodiv_eigen  // NOLINT(readability-identifier-naming)
 #define EIGEN_MPL2_ONLY
 #define EIGEN_DONT_PARALLELIZE

@@ -9,7 +9,8 @@ namespace evodiv {
 
 void PolynomialMutation::mutate(MatrixRef points, const Bounds& bounds, double /*progress*/,
                                 Random& random) const {
-    // Chosen values wait here, so that their two powers each are taken in bulk.
+    // The chosen values are queued here, so that the two powers that each needs are computed in
+    // bulk.
     constexpr std::size_t capacity = 128;
     struct Chosen {
         double* value;

@@ -15,7 +15,7 @@ namespace {
 /// Rewards fade by a factor of e over this many children.
 constexpr double remembered_children = 500.0;
 
-/// The making of one child, which starts as a copy of its target.
+/// Builds one child, which starts as a copy of its target.
 struct Breeding {
     MatrixView parents;
     MatrixView scaled;
@@ -76,7 +76,7 @@ struct Breeding {
         const Index base = random.below(parents.rows());
         const Index plus = random.below_except(parents.rows(), base);
         const Index minus = random.below_except(parents.rows(), base, plus);
-        // A whole difference leads from one local optimum to another where they are evenly spaced.
+        // With evenly spaced local optima, a scale factor of 1 leads from one of them to another.
         const double factor = random.chance(0.25) ? 1.0 : random.uniform(0.3, 1.0);
         step(variable, base, factor, {plus, minus});
         if (child[variable] == parents(target, variable)) mutate_one_variable();

@@ -14,28 +14,32 @@ namespace evodiv {
 namespace {
 
 constexpr double rounding = std::numeric_limits<double>::epsilon();
-/// Probes lie these shares of the box away, the next after each failed line. The first differences
-/// are forward ones, and the others central. The short ones fit between the kinks of a function.
+/// Offsets of the finite differences, as shares of the box. Each failed line search moves on to the
+/// next offset. The first is for forward differences, and the others for central ones. The shortest
+/// fit between the kinks of a non-smooth function.
 constexpr std::array<double, 4> probe_offsets{1e-9, 1e-8, 1e-11, 1e-14};
-/// On a smooth function the first lines succeed. If one fails, rounded output or a solver's
-/// tolerance has probably spoilt the differences, and these long ones step over such a floor.
+/// On a smooth function the first few line searches succeed. If one fails, rounded output or a
+/// solver's tolerance has probably spoilt the differences. The coarse offset is long enough to
+/// measure the slope in spite of such errors.
 constexpr std::uint64_t early_gradients = 8;
 constexpr double coarse_offset = 1e-3;
-/// Second differences lose twice as many digits to rounding.
+/// Second differences lose twice as many digits to rounding, so they need a longer offset.
 constexpr double curvature_offset = 1e-5;
 constexpr double first_move = 0.01;
-/// The curvatures are measured with this gradient, when the steepest walls are left behind.
+/// The number of the gradient with which curvatures are measured. By then the search has left the
+/// steepest slopes.
 constexpr std::uint64_t measuring_gradient = 3;
 /// Only curvatures that differ from the median by more than this factor rescale their variables.
 /// Smaller differences also arise on a rotated function, where rescaling does harm.
 constexpr double tolerated_softness = 10;
 constexpr double max_softness = 1e8;
-/// The first inverse Hessian is this multiple of the flattest curvature's inverse among the moves,
-/// where Nocedal takes the latest move's. BFGS mends too long a step much sooner than too short a
-/// one (Byrd, Nocedal and Yuan, 1987), and a line search is cheap beside a gradient's probes.
+/// The initial inverse Hessian is this multiple of the inverse of the least curvature among the
+/// stored moves, whereas Nocedal takes the curvature of the latest move. Long steps are preferred
+/// because BFGS corrects a step that is too long much sooner than one that is too short (Byrd,
+/// Nocedal and Yuan, 1987), and because a line search costs less than a gradient.
 constexpr double boldness = 2;
-/// For the same reason, the first tries of a line go on to the vertex of a parabola, unless that
-/// is within this share of the step.
+/// Since line searches are cheap, their first few tries go on to the minimum of a fitted parabola,
+/// unless that lies within the share `near_vertex` of the present step.
 constexpr std::size_t refining_tries = 4;
 constexpr double near_vertex = 0.1;
 /// A step grows by this factor while the cost falls by this share of what the slope predicts.
@@ -43,7 +47,8 @@ constexpr double greatest_growth = 4;
 constexpr double nearly_linear = 0.9;
 constexpr double max_slope = 1e100;
 constexpr std::size_t max_tries = 20;
-/// Variables that are probed in one batch, whose memory would otherwise be quadratic.
+/// The most variables that are probed in one batch. Without a limit, a batch would take quadratic
+/// memory.
 constexpr std::size_t max_probed = 128;
 
 double largest_magnitude(Span<const double> values) noexcept {
@@ -52,7 +57,7 @@ double largest_magnitude(Span<const double> values) noexcept {
     return largest;
 }
 
-/// 0 if the divisor is.
+/// The quotient, clamped to the limit; 0 if the divisor is 0.
 double bounded_ratio(double dividend, double divisor, double limit) noexcept {
     return divisor == 0.0 ? 0.0 : std::clamp(dividend / divisor, -limit, limit);
 }
@@ -181,7 +186,7 @@ void QuasiNewton::accept(const Population& batch) {
 void QuasiNewton::take_slopes(const Population& probes) {
     for (std::size_t row = 0; row < probes.size(); row += probes_each(), ++probed_) {
         const std::size_t variable = varied_[probed_];
-        // The origin stands in for a missing or unusable side.
+        // Where a probe is missing or its cost is unusable, the origin takes its place.
         std::array<double, 2> rises{};
         std::array<double, 2> runs{};
         for (std::size_t side = 0; side < probes_each(); ++side) {

@@ -7,7 +7,8 @@
 namespace evodiv {
 namespace {
 
-/// Values of both signs have any mean, and far below 0 a positive draw would take very long.
+/// Limits the memories. The Lehmer mean of values with both signs is unbounded, and redrawing until
+/// a value is positive would take very long around a centre far below 0.
 constexpr double max_centre = 4.0;
 
 }  // namespace

@@ -1,7 +1,7 @@
 #pragma once
 
 // Checksums of the numbers that each function takes from the official files (see cec_data.cpp).
-// Both suites use the same file names, and wrong data would give wrong values without any sign.
+// Both suites use the same file names, and wrong data would silently give wrong values.
 
 #include <cstddef>
 #include <cstdint>

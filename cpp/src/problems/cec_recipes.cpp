@@ -7,7 +7,8 @@ using B = Basic;
 
 constexpr std::size_t most_entries = 6;
 
-/// A line of the tables below: a hybrid ends at its first part without tenths.
+/// A row of the tables below. A hybrid's list of parts ends at the first part that has no share of
+/// the variables.
 struct HybridLine {
     Part parts[most_entries];
 };

@@ -10,8 +10,9 @@
 namespace evodiv::suites {
 namespace {
 
-/// A curve or a surface then misses under 0.1 % or 0.5 % of the hypervolume. No practical number
-/// of points does that in more dimensions, where exact hypervolumes of large sets are too slow.
+/// With these numbers of points, a curve misses under 0.1 % of the hypervolume, and a surface under
+/// 0.5 %. No practical number does as well in more dimensions, where exact hypervolumes of large
+/// sets are too slow.
 std::size_t usual_front_size(std::size_t dimensions) {
     constexpr std::size_t sizes[] = {5000, 25'000, 5000, 2000, 1000};
     return sizes[std::min(dimensions, std::size(sizes)) - 1];

@@ -72,7 +72,7 @@ double g16(NumberedPoint x, ConstraintList c) {
            37.48 * y[2] / c12 - 0.0000005843 * y[17];
 }
 
-/// The objective is the report's. The competition's program priced x1 + h1 and x2 + h2 in place
+/// The objective is that of the report. The competition's program uses x1 + h1 and x2 + h2 in place
 /// of x1 and x2, which makes its best value 8853.5397.
 double g17(NumberedPoint x, ConstraintList c) {
     const double coupling = x[3] * x[4] / 131.078;

@@ -17,7 +17,7 @@ namespace {
 using formulas::Kursawe;
 using Sums = std::array<double, 2>;
 
-/// The error of the grid and the time both grow with the chain.
+/// Limits the variables, since the error of the grid and the time both grow with their number.
 constexpr std::size_t longest_solved_chain = 10;
 
 /// Keeps the lowest second sum in each narrow range of the first, which lies in [lowest, 0].
@@ -53,8 +53,9 @@ private:
     std::vector<Sums> best_;
 };
 
-/// The first objective prefers a small |x|, so a value is useful only where its term of the second
-/// is lower than at every smaller one: at 0, and on one stretch that ends in the deepest trough.
+/// The first objective prefers a small |x|. So a value is useful only if its term of the second
+/// objective is lower than at every smaller |x|. That holds at 0, and on one interval that ends at
+/// the term's global minimum.
 std::vector<double> useful_kursawe_values(std::size_t count) {
     constexpr double past_the_trough = -1.2;
     const Pieces pieces{

@@ -25,7 +25,7 @@ constexpr double rigid_radius = 0.4;
 
 /// Uniform among orthogonal matrices: Gram-Schmidt on normal numbers.
 Matrix random_rotation(std::size_t size, std::uint64_t seed) {
-    // The same seed for shift and rotation must not give both the same numbers.
+    // A shift and a rotation with the same seed must not draw the same random numbers.
     Random random(~seed);
     Matrix rows(size, size);
     for (std::size_t i = 0; i < size; ++i) {
@@ -115,7 +115,7 @@ void Transformation::from_original(MatrixView originals, MatrixRef points) const
 
 void Transformation::with_originals(MatrixView points,
                                     const std::function<void(MatrixView)>& use) const {
-    // The memory is taken out while in use, since `use` may hold another transformation.
+    // The buffer is moved out while it is in use, since `use` may call another transformation.
     thread_local Matrix spare;
     Matrix originals = std::exchange(spare, {});
     originals.reshape(points.rows(), bounds_.size());

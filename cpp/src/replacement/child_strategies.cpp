@@ -10,7 +10,7 @@
 namespace evodiv {
 namespace {
 
-/// The frame of the strategies in which each child in turn may take the place of one member.
+/// The base class of the strategies in which each child in turn may take the place of one member.
 class SlotReplacement : public Replacement {
 public:
     Span<const Index> select(const Pool& pool, Metric& metric, Random& random) final {
@@ -106,7 +106,7 @@ private:
     std::vector<Index> slots_;
 };
 
-/// A member's contribution to diversity is the distance to its nearest fellow.
+/// A member's contribution to diversity is the distance to its nearest neighbour.
 class CdRwReplacement final : public SlotReplacement {
     void place_children(const Pool& pool, Metric& metric, Random& /*random*/) override {
         contribution_.resize(pool.parents);

@@ -57,7 +57,7 @@ void CrowdedFronts::add_crowding(MatrixView costs, std::size_t objective,
     std::size_t last = sorted_front.size() - 1;
     if (last > 0 && cost(first) == cost(last)) return;
     crowding_[sorted_front[first]] = crowding_[sorted_front[last]] = infinity;
-    // Infinite values would make every other gap look like nothing.
+    // Costs that are not ordinary are left out of the range, or all other gaps would shrink to 0.
     while (first < last && !is_ordinary(cost(first))) ++first;
     while (first < last && !is_ordinary(cost(last))) --last;
     if (cost(first) == cost(last)) return;

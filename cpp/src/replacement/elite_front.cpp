@@ -7,7 +7,8 @@ namespace evodiv {
 namespace {
 
 constexpr std::size_t most_objectives_measured_exactly = 5;
-/// A held nadir point is moved out by this share of the front, whose corners may be missing still.
+/// A held nadir point is moved out by this share of the front's extent, since the extremes of the
+/// front may not have been found yet.
 constexpr double held_nadir_room = 0.2;
 
 }  // namespace
@@ -104,8 +105,8 @@ void EliteFront::scale_members() {
             scaler_.fit(objective, ideal, nadir_[objective] + held_nadir_room * extent);
     }
     scaler_.apply(members_.costs, scaled_);
-    // Infinite values count as lying just outside the others, and those far beyond a held nadir
-    // point as adding next to nothing.
+    // Clamping places infinite values just outside the others. It places values far beyond a held
+    // nadir point just inside the reference point, where they contribute almost nothing.
     const double farthest = nadir_.empty() ? 1.05 : 1.0999;
     for (double& value : scaled_.values()) value = std::clamp(value, -0.05, farthest);
 }
@@ -127,11 +128,13 @@ void EliteFront::shed(Measure measure) {
         }
     }
 
-    // A loss only grows as others go, so an old one is a bound, and few need renewing.
+    // A contribution only grows as other members are dropped. So an old value is a lower bound, and
+    // few values need to be recomputed.
     const auto goes_later = [](const Loss& one, const Loss& other) {
         return one.value > other.value || (one.value == other.value && one.member > other.member);
     };
-    // Estimates are no more exact than this, and insisting on the very least costs much.
+    // With estimates, a contribution within this factor of the least is good enough. They are no
+    // more exact than that, and finding the very least is slow.
     const double slack = sampler_ && measure == Measure::hypervolume ? 1.25 : 1.0;
     std::make_heap(losses_.begin(), losses_.end(), goes_later);
     while (losses_.size() > capacity_) {

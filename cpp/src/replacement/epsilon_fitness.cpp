@@ -55,7 +55,7 @@ Span<const Index> EpsilonFitness::select(MatrixView costs, std::size_t count) {
         pressures[member] = 0.0;
         for (std::size_t other = 0; other < size; ++other) fitness_[other] += pressures[other];
     }
-    // Such a cost is so large that no pressure taken from it changes it.
+    // An infeasible cost is so large that subtracting pressures later leaves it unchanged.
     for (std::size_t member = 0; member < size; ++member) {
         if (!is_feasible(costs(member, 0))) fitness_[member] = costs(member, 0);
     }

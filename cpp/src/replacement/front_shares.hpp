@@ -14,11 +14,13 @@
 
 namespace evodiv {
 
-/// The hypervolume that each member of a changing front alone dominates, and bounds on it.
+/// The hypervolume that each member of a changing front alone dominates, called its *share*, with a
+/// lower bound (*floor*) and an upper bound (*ceiling*) on it.
 ///
-/// A member's share lies in a box that its neighbours bound, and is out of date only after a point
-/// that reaches this box has come or gone. Even then it has bounds: it never exceeds its box, and
-/// loses to a newcomer at most what that covers of the box.
+/// A member's share lies in a box that its neighbours bound. The share is out of date only after a
+/// point that dominates part of this box has come or gone. Even then it has bounds: it never
+/// exceeds the volume of the box, and a newcomer takes from it at most the part of the box that the
+/// newcomer dominates.
 class FrontShares {
 public:
     FrontShares(std::size_t slots, std::size_t n_obj, double offset,
@@ -92,7 +94,8 @@ public:
         return volume;
     }
 
-    /// Raises a member's floor by what others had covered before the latest newcomer did.
+    /// Raises a member's floor, using the floor that it had before the latest newcomer. The
+    /// newcomer can only have taken volume that no other member already covered.
     void raise_floor(Index slot) {
         const auto is_own = [&](const FormerFloor& former) { return former.slot == slot; };
         const auto former = std::find_if(former_floors_.begin(), former_floors_.end(), is_own);
@@ -111,13 +114,15 @@ public:
         set_floor(slot, former->value - covered);
     }
 
-    /// Returns `slot`, with a floor and a ceiling that only rounding keeps apart.
+    /// Measures the share if necessary, so that its floor and ceiling differ by rounding only.
+    /// Returns `slot`.
     Index bounded(Index slot) {
         if (!has_bit(known_, slot)) measure(slot, corner_.size() == 3 && !region_);
         return slot;
     }
 
-    /// Makes these shares exact, so that near-ties fall the same way whatever came before.
+    /// Makes these shares exact, so that the outcome of a near-tie does not depend on earlier
+    /// calls.
     void settle(Span<const Word> wanted) {
         for_each_member(wanted, [&](Index slot) {
             if (!has_bit(known_, slot) || has_bit(rough_, slot)) measure(slot, false);
@@ -287,7 +292,8 @@ private:
     /// The far corner of each measured member's box, negated.
     PointColumns corners_;
     std::vector<Word> held_;
-    /// The slots whose share is up to date, and those of them where it is right but for rounding.
+    /// The slots whose share is up to date, and those among them whose share is exact only up to
+    /// rounding.
     std::vector<Word> known_;
     std::vector<Word> rough_;
     std::vector<double> shares_;

@@ -39,7 +39,8 @@ PenalizedDensity::PenalizedDensity(const Bounds& bounds, std::size_t slots, std:
 void PenalizedDensity::place(const Population& pool, Index slot) {
     distances_.place(slot, box_.map(pool.variables.row(slot)));
     if (costs_.size() == 0) costs_.assign(pool.costs);
-    // Those that the former point dominated lose a part of their penalty, and others gain one.
+    // The members that the old point dominated lose its part of their penalty, and those that the
+    // new point dominates gain a part.
     const auto mark_dominated = [&] {
         for (std::size_t j = 0; j < costs_.dimensions(); ++j) point_[j] = costs_(slot, j);
         costs_.scans().compare(costs_.view(), point_.data(), compared_[0].data(),
@@ -77,7 +78,8 @@ void PenalizedDensity::penalize(const Population& pool, Index slot) {
         if (other != slot) values_[count++] = kernel_decay_ * distances_.from(slot)[other];
     }
     if (count > 0) kernels::math().exp(values_.data(), count);
-    // Each of a pair brings half of the 1 and half of its own penalty.
+    // A pair's distance is divided by 1 plus the mean of their two penalties. Each member stores
+    // its half of that divisor.
     const double penalty =
         0.5 + 0.5 * kernel_height_ * std::accumulate(values_.data(), values_.data() + count, 0.0);
     if (penalty != std::exchange(penalties_[slot], penalty)) set_bit(changed_, slot);

@@ -17,7 +17,8 @@ std::optional<std::array<Index, 2>> PoolSpacing::update(MatrixView variables, In
     latest_threshold_ = threshold;
     if (threshold <= 0.0) return std::nullopt;
     limit_ = threshold * threshold * box_.free_variables();
-    // Nothing is kept up while the threshold is 0, and a rise makes new rivals anywhere.
+    // All slots are recomputed when the threshold rises: any pair may have become rivals, and no
+    // distances were updated while the threshold was 0.
     const Index end = rose ? static_cast<Index>(slots_) : changed + 1;
     for (Index slot = rose ? 0 : changed; slot < end; ++slot) {
         distances_.place(slot, box_.map(variables.row(slot)));
@@ -89,7 +90,7 @@ void PoolSpacing::reset() {
 
 std::uint32_t PoolSpacing::approach(std::size_t block, Span<const Index> newcomers,
                                     Span<float> nearest) {
-    // Only a penalised candidate's distance is ever asked for, and that is to a rival.
+    // BNP only asks for the distance of a penalised candidate, whose nearest survivor is a rival.
     std::uint32_t penalized = 0;
     for (const Index survivor : newcomers) {
         const auto near =

@@ -51,7 +51,8 @@ public:
     }
 
 private:
-    /// In order of cost, the non-dominated are those that set a new record of distance.
+    /// Taken in order of cost, a candidate is non-dominated if its distance exceeds all earlier
+    /// ones.
     Index choose(const Pool& pool, Random& random) {
         front_.clear();
         Index farthest = waiting_[0];

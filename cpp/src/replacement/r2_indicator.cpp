@@ -13,8 +13,9 @@ namespace {
 
 using kernels::scan_block;
 
-/// Keeps the best two values of each weight vector while members come and go. A loss is always
-/// summed anew over the weights that the member wins, so that it is free of history.
+/// Keeps the best two values of each weight vector while members come and go. A contribution is
+/// always summed anew over the weights that the member wins, so that its rounding does not depend
+/// on earlier calls.
 class R2Indicator final : public FrontIndicator {
 public:
     R2Indicator(std::size_t slots, R2Blocks blocks, std::size_t n_obj,

@@ -29,7 +29,8 @@ Span<const Index> ReferenceNiching::select(MatrixView costs, std::size_t count, 
     scaling_.observe(costs);
     scaling_.fit(costs, table_.first_front());
     find_extremes(costs);
-    // Without the plane the nadir of the first front, already at 1, takes its place.
+    // If there is no such plane, the nadir of the first front is used, which is already scaled to
+    // 1.
     if (!find_intercepts()) std::fill(stretch_.begin(), stretch_.end(), 1.0);
 
     survivors_.clear();
@@ -46,7 +47,8 @@ Span<const Index> ReferenceNiching::select(MatrixView costs, std::size_t count, 
 }
 
 void ReferenceNiching::find_extremes(MatrixView costs) {
-    // Offsets from an axis under this do not count, or an outlier right on it would never go.
+    // Smaller offsets from an axis count as 0. Otherwise an outlier that lies exactly on the axis
+    // would remain its extreme point for ever.
     constexpr double tolerance = 1e-3;
     constexpr double off_axis_factor = 1e6;
     const std::size_t n_obj = costs.columns();
@@ -124,8 +126,9 @@ void ReferenceNiching::associate(MatrixView costs, Index member) {
     offsets_[member] = square * chord_square * (1.0 - chord_square / 4);
 }
 
-// A member's turn comes once the other niches are as crowded as its own then is. Giving each
-// its turn at once equals picking a least crowded niche at random, again and again.
+// The published method repeatedly picks a least crowded niche at random. This is equivalent: each
+// member gets a turn, which is how crowded its niche will be when the member is picked, and members
+// are taken in the order of their turns.
 void ReferenceNiching::fill_niches(std::size_t count, Random& random) {
     const auto none = static_cast<Index>(niches_.size());
     crowds_.assign(directions_.size(), 0);

@@ -94,8 +94,8 @@ private:
     std::function<std::unique_ptr<FrontIndicator>()> make_;
     ObjectiveScaler scaler_;
     std::vector<Entry> entries_;
-    /// A row for each entry: its latest front, and the slots of that which have since changed. An
-    /// indicator hears of those, and of a new scale, only when it is next needed.
+    /// For each entry, its latest front, and the slots of that front that have changed since. An
+    /// indicator is told of those changes, and of a new scale, only when it is next used.
     BitRows fronts_;
     BitRows forgotten_;
     std::size_t latest_ = 0;

@@ -8,14 +8,15 @@
 namespace evodiv {
 namespace {
 
-/// Renewals of the population, for each variable, that pay for a threshold e times as wide.
+/// The threshold grows by a factor of e for this many remaining renewals of the population, times
+/// the number of variables.
 constexpr double renewals_per_widening = 8.0;
-/// The narrowest value, as a share of the widest, which still keeps near-copies out. One objective
-/// needs the members close together for its last digits; a front does not.
+/// The least threshold, as a share of the greatest; it still keeps near-copies out. It is lower for
+/// one objective, where the members must come close together to reach full precision.
 constexpr double narrowest_for_one_objective = 0.015;
 constexpr double narrowest_for_a_front = 0.15;
-/// With one objective, the last generations, this many for each variable, have no threshold. It is
-/// about as long as the population then takes to collapse onto its best point.
+/// With one objective, the threshold is 0 in the last generations: this many for each variable. The
+/// population takes about that long to converge on its best point.
 constexpr double closing_generations = 8.0;
 /// The weight of the latest generation in the mean success.
 constexpr double success_renewal = 0.05;
@@ -42,7 +43,8 @@ void RunningThreshold::record(std::size_t children, std::size_t entered, double 
     if (!schedule_.adaptive) return;
     children_ += children;
     entered_ += std::min(entered, children);
-    // Once a generation, since a steady-state pool surveys all pairs anew when its threshold rises.
+    // The threshold changes only once a generation, since a steady-state pool recomputes all
+    // distances whenever it rises.
     if (children_ < members_) return;
     const auto tried = static_cast<double>(children_);
     generations_ += tried / static_cast<double>(members_);
@@ -50,7 +52,7 @@ void RunningThreshold::record(std::size_t children, std::size_t entered, double 
     children_ = entered_ = 0;
     if (progress <= 0.0) return;
 
-    // The count of generations so far tells those left, also under a time limit.
+    // The generations left are extrapolated from the progress, which also works under a time limit.
     const double left = generations_ * (1.0 - progress) / progress;
     const double narrowest = one_objective_ ? narrowest_for_one_objective : narrowest_for_a_front;
     const double widenings = success_ * left / (renewals_per_widening * variables_);

@@ -42,7 +42,7 @@ void Spacing::share_out(std::size_t first_block, std::size_t count, bool penaliz
     }
     if (pairs == 0 || pairs * prepare_for_threads(end) < least_shared_operations) return;
     if (!threads_) threads_ = std::make_shared<ThreadPool>(own_threads());
-    // One stretch a thread, so that each mostly finds its tiles in its own cache again.
+    // Each thread gets one contiguous range, so that its tiles mostly stay in its own cache.
     const std::size_t jobs = threads_->size();
     threads_->run(jobs, [&](std::size_t job) {
         const auto start = [&](std::size_t part) {
@@ -108,7 +108,8 @@ void EuclideanSpacing::lay_out(std::size_t block) noexcept {
     const std::size_t n_var = scale_.size();
     const std::size_t first = block * block_size;
     float* const tile = tiles_.data() + first * (n_var + 1);
-    // Four candidates at a time make whole vectors to store. Past the last, it is repeated.
+    // Four candidates are handled at a time, to store whole vectors. The last candidate is repeated
+    // as padding.
     constexpr std::size_t group = 4;
     for (std::size_t lane = 0; lane < block_size; lane += group) {
         std::array<const double*, group> points{};

@@ -84,8 +84,9 @@ Index SteadyReplacement::loser_of(std::array<Index, 2> closest) {
     fill_bits(penalized_, 0);
     std::copy(fronts_.front(0).begin(), fronts_.front(0).end(), front_.begin());
     shadow_cast_ = false;
-    // Once a survivor is nearer to one of the pair than any third member is to the other, that
-    // one is penalised, and stays the nearer to the survivors.
+    // A shortcut. Suppose that a survivor is nearer to one member of the pair than any third member
+    // is to the other. Then the first is penalised, and stays the nearer of the two to the
+    // survivors, so it is the loser.
     std::array<float, 2> clearances{1.0F, 1.0F};
     for (std::size_t side = 0; side < 2; ++side) {
         for_each_member(spacing.rivals(closest[side]), [&](Index rival) {
@@ -134,7 +135,7 @@ std::optional<Index> SteadyReplacement::best(Spacing& /*spacing*/) {
 }
 
 void SteadyReplacement::stop_counting(Span<Word> gone) noexcept {
-    // Only those that a departing member of the front dominated can join it.
+    // Only members that were dominated by one that leaves the front can now join the front.
     const Span<Word> freed = candidates_;
     fill_bits(freed, 0);
     for (std::size_t word = 0; word < gone.size(); ++word) {
@@ -155,7 +156,8 @@ void SteadyReplacement::stop_counting(Span<Word> gone) noexcept {
 
 void SteadyReplacement::admit(Index survivor) {
     clear_bit(clear_, survivor);
-    // The rivals tell who is penalised, so the spacing measures only once no candidate is clear.
+    // The sets of rivals show who is penalised, so distances are needed only once no candidate is
+    // clear.
     const Span<const Word> rivals = spacing_->rivals(survivor);
     for (std::size_t word = 0; word < clear_.size(); ++word) {
         penalized_[word] = clear_[word] & rivals[word];
@@ -164,8 +166,9 @@ void SteadyReplacement::admit(Index survivor) {
     cast_shadow(survivor);
 }
 
-// A candidate whose rivals all come after it survives whenever its turn comes, and those that it
-// penalises are in no front before then. It may as well go first, which spares the indicator.
+// A candidate is unopposed if all its clear rivals are in later fronts. It is then sure to survive,
+// and the rivals that it penalises cannot affect any earlier choice. So it can be admitted at once,
+// without computing the indicator.
 bool SteadyReplacement::is_unopposed(Index candidate) const noexcept {
     const Span<const Word> rivals = spacing_->rivals(candidate);
     const Span<const Word> dominated = dominance_.dominated(candidate);

@@ -26,7 +26,8 @@ Span<const Index> StrengthTruncation::select(MatrixView costs, std::size_t count
     points_.assign(scaled_);
     sum_strengths();
 
-    // A density is under 1, so it is needed only up to the last sum of strengths that survives.
+    // A density is under 1, so it only breaks ties between sums of strengths. Members with a
+    // greater sum than the last survivor's need no density.
     const double last = fitness_[sorter_.order(fitness_)[count - 1]];
     if (table_.first_front().size() > count) {
         truncate(count);
@@ -89,7 +90,7 @@ void StrengthTruncation::truncate(std::size_t count) {
         for (auto member = survivors_.begin(); member != survivors_.end(); ++member) {
             if (nearest_[*member] > least) continue;
             if (loser == survivors_.end() || is_more_crowded(*member, *loser)) loser = member;
-            // Repeats go before all else, and their order hardly matters.
+            // Duplicates are dropped before all others, and their order hardly matters.
             if (least == 0.0) break;
         }
         const Index dropped = *loser;

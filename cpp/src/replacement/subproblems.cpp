@@ -46,7 +46,7 @@ double Subproblems::boundary_value(Span<const double> direction,
         const double step = point[objective] - along * direction[objective];
         across += step * step;
     }
-    // Only a cost of minus infinity lies behind the ideal point, and it is to win.
+    // Only a cost of minus infinity can be less than the ideal point, and such a cost must win.
     return along < 0.0 ? along : along + penalty * std::sqrt(across);
 }
 

@@ -10,9 +10,10 @@ namespace evodiv {
 struct Cpdea final : AlgorithmOf<Cpdea, Objectives::several> {
     std::size_t population = 100;
     Variation variation{Sbx(1.0, 20.0), PolynomialMutation(20.0)};
-    /// How many nearest neighbours make up a density; at most the population.
+    /// The number of nearest neighbours from which a density is estimated; at most the population.
     std::size_t neighbors = 3;
-    /// The reach of a dominator's penalty, relative to the spacing of a uniform population.
+    /// How far the penalty from a dominating member reaches, relative to the spacing of a uniform
+    /// population.
     double kernel_width = 2.0;
     /// Children made from the same population, so that they can be evaluated together.
     std::size_t batch = 1;

@@ -12,7 +12,7 @@ struct De final : AlgorithmOf<De, Objectives::one> {
     std::size_t population = 250;
     DifferentialVariation variation;
     ReplacementSettings replacement{Strategy::pairwise};
-    /// For the replacements that use one.
+    /// Applies only if the replacement uses a distance threshold.
     ThresholdSchedule threshold{0.3, 1 / 1.1};
 
     [[nodiscard]] std::string name() const override { return "de"; }

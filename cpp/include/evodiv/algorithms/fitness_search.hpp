@@ -9,7 +9,8 @@
 
 namespace evodiv {
 
-/// A generational search whose replacement also gives each survivor a fitness for mating.
+/// A generational search whose replacement also gives each survivor a fitness for mating. The
+/// replacement must have these methods:
 ///
 ///     Span<const Index> Replacement::select(MatrixView costs, std::size_t count);
 ///     Span<const double> Replacement::fitness() const;  // of each row; smaller is better

@@ -13,7 +13,7 @@ struct Ga final : AlgorithmOf<Ga, Objectives::one> {
     std::size_t population = 100;
     Variation variation{Sbx(0.9, 20.0), PolynomialMutation(20.0)};
     ReplacementSettings replacement{Strategy::bnp};
-    /// For the replacements that use one.
+    /// Applies only if the replacement uses a distance threshold.
     ThresholdSchedule threshold;
 
     [[nodiscard]] std::string name() const override { return "ga"; }

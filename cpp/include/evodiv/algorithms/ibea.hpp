@@ -9,7 +9,8 @@ namespace evodiv {
 struct Ibea final : AlgorithmOf<Ibea, Objectives::several> {
     std::size_t population = 100;
     Variation variation{Sbx(1.0, 20.0), PolynomialMutation(20.0)};
-    /// The smaller, the more a member's fitness depends on its strongest rival alone.
+    /// The fitness scaling factor. The smaller it is, the more a member's fitness depends on its
+    /// strongest rival alone.
     double kappa = 0.05;
 
     [[nodiscard]] std::string name() const override { return "ibea"; }

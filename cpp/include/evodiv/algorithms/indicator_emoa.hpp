@@ -10,7 +10,7 @@
 
 namespace evodiv {
 
-/// How a parent is chosen: uniformly, or as the one of two that is in the earlier front.
+/// How a parent is chosen: uniformly, or by a binary tournament that the earlier front wins.
 enum class Mating { random, tournament };
 
 struct SteadySettings {
@@ -35,7 +35,7 @@ struct HypervolumeSettings {
     /// A preferred box: the low and the high end of each objective in turn, in the problem's own
     /// units and signs. `max_bound` leaves a side open.
     std::vector<double> region;
-    /// What volume outside the region counts for.
+    /// The weight of volume outside the region.
     double outside_weight = 0.001;
 
     void bind(OptionBinder& binder);

@@ -14,8 +14,8 @@ struct LShade final : AlgorithmOf<LShade, Objectives::one> {
     void bind(OptionBinder& binder) override { shade.bind(binder); }
 };
 
-/// jSO (Brest, Maučec and Bošković, 2017). It starts with 25 sqrt(n) ln(n) members, and its share
-/// of leaders halves over the run.
+/// jSO (Brest, Maučec and Bošković, 2017). It starts with 25 sqrt(n) ln(n) members, and the share p
+/// of its current-to-pbest mutation halves over the run.
 struct Jso final : AlgorithmOf<Jso, Objectives::one> {
     ShadeSettings shade{std::nullopt, 5, 1.0, 0.25};
 

@@ -17,13 +17,14 @@ struct DecompositionSettings {
     std::size_t population = 100;
     /// Size of a neighbourhood, the subproblem itself included; at most the population.
     std::size_t neighbors = 20;
-    /// Chance that a child's parents and rivals come from the neighbourhood, and not from all.
+    /// Chance that a child's parents, and the members that it may replace, come from the
+    /// neighbourhood and not from the whole population.
     double neighbor_probability = 0.9;
     /// Most members that one child replaces; any number if unset.
     std::optional<std::size_t> replacements = 2;
     Recombination recombination = Recombination::differential;
     Scalarization scalarization = Scalarization::tchebycheff;
-    /// Its mutation follows either recombination.
+    /// The mutation of these settings is applied after either kind of recombination.
     Variation variation{Sbx(1.0, 20.0), PolynomialMutation(20.0)};
     DifferenceStep difference{0.5, 1.0, DifferenceStep::Repair::random};
     /// Children made from the same population, so that they can be evaluated together.
@@ -52,8 +53,8 @@ struct MoeadDe final : AlgorithmOf<MoeadDe, Objectives::several> {
     void bind(OptionBinder& binder) override { decomposition.bind(binder); }
 };
 
-/// MOEA/D with dynamic resource allocation (Zhang, Liu and Li, 2009): each round serves a fifth
-/// of the subproblems, those on the axes and those that have lately improved most.
+/// MOEA/D with dynamic resource allocation (Zhang, Liu and Li, 2009). Each round makes children for
+/// a fifth of the subproblems: those on the axes, and those that have lately improved most.
 struct MoeadDra final : AlgorithmOf<MoeadDra, Objectives::several> {
     DecompositionSettings decomposition{100, 10, 0.9, 1};
     /// How many subproblems compete for each place in a round.

@@ -7,7 +7,7 @@
 
 namespace evodiv {
 
-/// The frame of a search with a population of constant size that starts uniformly at random.
+/// The base class of searches whose population has a constant size and starts uniformly at random.
 ///
 /// To keep asynchronous workers busy, a subclass overrides `observes` and `vary_few`. Results from
 /// outside the batches then go to `replace_by_arrivals` a few at a time, so the population may
@@ -40,17 +40,19 @@ protected:
     virtual void vary(Population& children, double progress) = 0;
     virtual void replace(const Population& children, double progress) = 0;
     [[nodiscard]] virtual std::size_t offspring() const { return size_; }
-    /// State beyond the generator and the population, once there is one.
+    /// Saves or restores the subclass's own state. It is called only once there is a population.
     virtual void serialize_rest(StateArchive& /*archive*/) {}
 
     /// Fills every row of `children`, for idle workers.
     virtual void vary_few(Population& children, double /*progress*/) { children.resize(0); }
-    /// Lets `arrivals` compete with the members. There are from 1 to as many as members.
+    /// Lets `arrivals` compete with the members. There is at least one arrival, and there are no
+    /// more arrivals than members.
     virtual void replace_by_arrivals(const Population& arrivals, double progress) {
         replace(arrivals, progress);
     }
 
-    /// `members` and the observed points that still wait, so that a result loses none of them.
+    /// Returns `members` with the observed points that still wait, so that the result includes
+    /// them.
     [[nodiscard]] const Population& with_arrivals(const Population& members) const;
 
     /// Makes `pool_` the population followed by `children`.
@@ -69,7 +71,7 @@ protected:
 
 private:
     [[nodiscard]] bool started() const noexcept { return population_.size() != 0; }
-    /// Takes in all arrivals; the first of them become the population if there is none.
+    /// Takes in all waiting arrivals. If there is no population yet, the first of them become it.
     void drain_arrivals(double progress);
 
     /// Observed points that have not yet competed with the members.

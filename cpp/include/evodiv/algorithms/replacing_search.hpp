@@ -8,8 +8,8 @@
 
 namespace evodiv {
 
-/// The frame of a search for one objective that takes any replacement. Child i descends from
-/// member i, for the strategies that ask.
+/// The base class of searches for one objective that work with any replacement. Child i descends
+/// from member i, which matters to the strategies that compare a child with its parent.
 class ReplacingSearch : public PopulationSearch {
 protected:
     ReplacingSearch(const Task& task, std::size_t size, const ReplacementSettings& replacement,

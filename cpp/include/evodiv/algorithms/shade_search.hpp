@@ -12,21 +12,21 @@
 
 namespace evodiv {
 
-/// What all descendants of L-SHADE can be told.
+/// The settings that L-SHADE and its descendants share.
 struct ShadeSettings {
-    /// The first size; by default each algorithm derives it from the number of variables.
+    /// The initial size; by default each algorithm derives it from the number of variables.
     std::optional<std::size_t> population = std::nullopt;
     std::size_t memory_size = 6;
     /// The archive's capacity, as a multiple of the population.
     double archive_rate = 2.6;
-    /// The share of the population, from the best down, that leads the others.
+    /// The p of current-to-pbest: the share of the best members from which a leader is drawn.
     double best_share = 0.11;
     std::size_t final_population = 4;
 
     void bind(OptionBinder& binder);
 };
 
-/// The frame of L-SHADE and its descendants: differential evolution with a success history, an
+/// The base class of L-SHADE and its descendants: differential evolution with a success history, an
 /// archive of donors, and a population that shrinks linearly with the progress.
 class ShadeSearch : public Search {
 public:
@@ -45,20 +45,21 @@ protected:
     /// The first two parameters of every history.
     enum Parameter : std::size_t { scale_factor, crossover_rate };
 
-    /// The two lines of descent differ in small rules.
+    /// The published programs follow one of two sets of rules, which differ in details.
     enum class Rules {
         /// A trial wins a tie, and a full archive is overwritten at random.
         tanabe,
-        /// The target wins a tie, the archive is a random subset, and `terminal` is for good.
+        /// The target wins a tie, the archive is cut to a random subset, and a memory that has
+        /// become `terminal` stays so.
         strict,
     };
 
-    /// @param default_size The first size if the settings have none; it is cut to the limits.
-    /// @param centres The first content of the memories, for each parameter.
+    /// @param default_size The initial size if the settings have none; it is cut to the limits.
+    /// @param centres The initial content of the memories, for each parameter.
     ShadeSearch(Task task, const ShadeSettings& settings, double default_size, Rules rules,
                 const std::vector<double>& centres);
 
-    /// L-SHADE's first size.
+    /// L-SHADE's initial population size.
     static double usual_size(const Task& task) noexcept {
         return 18.0 * static_cast<double>(task.n_var());
     }
@@ -71,7 +72,7 @@ protected:
     [[nodiscard]] bool started() const noexcept { return population_.size() != 0; }
     /// Removes the worst members until the size suits `progress`.
     void shrink(double progress);
-    /// The last size of the population over the first.
+    /// The final size of the population divided by the initial size.
     [[nodiscard]] double kept_share() const noexcept {
         return static_cast<double>(settings_.final_population) / static_cast<double>(first_size_);
     }

@@ -6,8 +6,8 @@
 
 namespace evodiv {
 
-/// The frame of a steady-state search. Members keep their slots in `pool_`, which has one more
-/// than the population: each child takes the vacant one, and then one member leaves.
+/// The base class of steady-state searches. Members keep their slots in `pool_`, which has one slot
+/// more than the population. Each child takes the vacant slot, and then one member leaves.
 class SteadySearch : public PopulationSearch {
 protected:
     /// @param batch Children that are made at a time. They still enter one by one.

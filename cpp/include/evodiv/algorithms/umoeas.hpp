@@ -5,7 +5,8 @@
 
 namespace evodiv {
 
-/// A descendant of L-SHADE and a CMA-ES that take turns by merit, and a late local search.
+/// Settings of the algorithms that combine a descendant of L-SHADE, a CMA-ES and a late local
+/// search. The first two are compared regularly, and the better one runs more often.
 struct UnitedSettings {
     ShadeSettings shade{std::nullopt, 6, 2.6, 0.1};
     /// Iterations until the two are compared: by default 50 for 10 variables, 100 for 30, and

@@ -23,8 +23,8 @@ public:
     [[nodiscard]] virtual std::unique_ptr<Search> start(const Task& task) const = 0;
     [[nodiscard]] virtual std::unique_ptr<Algorithm> clone() const = 0;
 
-    /// Raised by each release in which the same seed and settings give another run. Checkpoints
-    /// and studies record it.
+    /// A number that rises with each release in which the same seed and settings give a different
+    /// run. Checkpoints and studies record it.
     [[nodiscard]] virtual std::uint64_t revision() const { return 1; }
     /// Whether the search can restore the state that this earlier revision saved. If not, a new
     /// search continues from the points that the checkpoint holds.
@@ -37,7 +37,7 @@ public:
     [[nodiscard]] bool handles(std::size_t n_obj) const;
 
 protected:
-    /// Names each setting and its limits.
+    /// Registers the name and the limits of each setting with the binder.
     virtual void bind(OptionBinder& /*binder*/) {}
 };
 

@@ -6,7 +6,7 @@
 
 namespace evodiv {
 
-/// Starts storage on a cache line, so that no vector load straddles two.
+/// An allocator that aligns storage to a cache line, so that no vector load straddles two lines.
 template <class T>
 struct CacheLineAllocator {
     using value_type = T;

@@ -5,7 +5,7 @@
 
 namespace evodiv {
 
-/// Makes `best`, which holds one member or none, the least costly of itself and `offered`, by the
+/// Updates `best`, which holds one member or none, if a member of `offered` has a lower cost in the
 /// first objective.
 inline void keep_best(Population& best, const Population& offered) {
     double least = best.size() == 0 ? infinity : best.costs(0, 0);

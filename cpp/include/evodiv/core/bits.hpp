@@ -11,7 +11,7 @@
 
 namespace evodiv {
 
-/// Sets of candidates are rows of words, one bit a candidate.
+/// A set of candidates is stored as a row of words, with one bit for each candidate.
 using Word = std::uint64_t;
 inline constexpr std::size_t word_bits = 64;
 

@@ -7,7 +7,7 @@ namespace evodiv {
 /// Lets the caller abandon long computations on this thread, for as long as the scope lives.
 class InterruptionScope {
 public:
-    /// @param check Throws to interrupt. It is called about every 20 ms, never more often.
+    /// @param check Throws to interrupt the computation. It is called at most once every 20 ms.
     explicit InterruptionScope(std::function<void()> check);
     ~InterruptionScope();
     InterruptionScope(const InterruptionScope&) = delete;
@@ -24,7 +24,7 @@ private:
 /// Marks a place where a long computation may be abandoned by an exception. It reads the clock.
 void allow_interruption();
 
-/// Seconds on a clock that never goes back.
+/// Seconds on a monotonic clock.
 [[nodiscard]] double steady_seconds() noexcept;
 
 }  // namespace evodiv

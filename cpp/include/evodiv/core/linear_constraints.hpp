@@ -7,8 +7,8 @@
 
 namespace evodiv {
 
-/// lower <= coefficients * x <= upper, a row each. A limit may be infinite, and a row whose two
-/// limits are the same is an equality.
+/// The constraints lower <= coefficients * x <= upper, one for each row. A limit may be infinite,
+/// and a row whose two limits are the same is an equality.
 struct LinearConstraints {
     Matrix coefficients;
     std::vector<double> lower;

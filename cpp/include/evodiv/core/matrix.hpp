@@ -8,7 +8,7 @@
 
 namespace evodiv {
 
-/// Borrowed rows of equal length, stored one after the other.
+/// A view of a row-major matrix that something else owns.
 template <class T>
 class MatrixSpan {
 public:

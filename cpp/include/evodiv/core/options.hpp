@@ -27,7 +27,8 @@ public:
     void flag(const char* name, bool& field);
     void real(const char* name, double& field, double lowest, double highest);
     void real(const char* name, std::optional<double>& field, double lowest, double highest);
-    /// A number, or else `word`, which sets `worded` and leaves the number as it is.
+    /// An option that is either a number or `word`. The word sets `worded` and leaves `field` as it
+    /// is.
     void real_or_word(const char* name, double& field, double lowest, double highest,
                       const char* word, bool& worded);
     void count(const char* name, std::size_t& field, std::size_t lowest, std::size_t highest);
@@ -45,7 +46,7 @@ public:
     }
 
     /// All options with their values.
-    /// @throws std::invalid_argument if a given one is unknown, suggesting the nearest.
+    /// @throws std::invalid_argument if a given option is unknown, suggesting the nearest name.
     [[nodiscard]] Options finish() const;
 
 private:

@@ -1,8 +1,8 @@
 #pragma once
 
-// The one ordering of solutions. Algorithms never see what a problem returned, only *costs*:
-// finite numbers, smaller is better, into which sense, NaN, infinity and constraints are folded.
-// Plain `<` and plain Pareto dominance on costs therefore mean, from best to worst:
+// How solutions are ordered. Algorithms never see what a problem returned, only *costs*: finite
+// numbers, of which smaller is better. A cost encodes maximisation, NaN, infinity and constraint
+// violation, so that plain `<` and plain Pareto dominance on costs give this order, best first:
 //
 //   feasible values  <  +infinity  <  infeasible, by violation  <  any NaN objective
 //
@@ -31,7 +31,8 @@ inline constexpr double invalid_cost = 1e297;
 /// Cost of a point whose `violation` is positive, infinite or NaN.
 [[nodiscard]] double cost_of_violation(double violation) noexcept;
 
-/// Whether a cost stands for a number of usable size, from which scales and slopes may be taken.
+/// Whether a cost is *ordinary*: a feasible value of moderate size, which is safe to use in scales
+/// and slopes.
 [[nodiscard]] constexpr bool is_ordinary(double cost) noexcept {
     return cost <= exact_cost_limit && cost >= -exact_cost_limit;
 }

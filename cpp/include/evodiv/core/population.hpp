@@ -7,8 +7,8 @@
 
 namespace evodiv {
 
-/// Solutions as matrices with a row each. Move members with the methods, which keep the
-/// rows together and allocate only when the population outgrows its largest size so far.
+/// Solutions, stored as matrices with one row for each member. Move members with the methods, which
+/// keep the rows together and allocate only when the population outgrows its largest size so far.
 struct Population {
     Population() = default;
     /// An empty population.
@@ -18,11 +18,11 @@ struct Population {
     Matrix variables;
     /// What algorithms compare; see ordering.hpp.
     Matrix costs;
-    /// What the problem returned: the objectives, then the violation. It is only carried along.
+    /// What the problem returned: the objectives, then the violation. Algorithms only copy it.
     Matrix outputs;
-    /// Each constraint's own value: first those that must be at most 0, then the `equalities`.
-    /// It has no columns if the problem gives only a total violation. A population takes on the
-    /// columns of the first member that brings some, and a value that is not known is NaN.
+    /// Each constraint's own value: first those that must be at most 0, then the `equalities`. It
+    /// has no columns if the problem gives only a total violation. A population gets its columns
+    /// from the first member that has constraint values, and an unknown value is NaN.
     Matrix constraints;
     /// How many of the last columns of `constraints` must be 0.
     std::size_t equalities = 0;

@@ -32,8 +32,8 @@ struct Description {
     bool constrained = false;
     /// How far from 0 an equality may be at a feasible point.
     double equality_tolerance = default_equality_tolerance;
-    /// Those of the problem's constraints that are known to be linear. The problem still reports
-    /// their values; knowing them lets `auto` stay inside them.
+    /// The constraints that are known to be linear. The problem still reports their values, but
+    /// knowing their coefficients lets `auto` propose points that satisfy them.
     LinearConstraints linear;
     /// The types of the variables; none for a plain box.
     std::shared_ptr<const Space> space;
@@ -63,7 +63,7 @@ public:
                           Span<double> violations) const = 0;
 
     /// Whether a batch is evaluated in one call. Otherwise the driver cuts slow batches into
-    /// pieces, between which it looks at the clock, checkpoints and can be interrupted.
+    /// pieces, and between pieces it checks the time, writes checkpoints and can be interrupted.
     [[nodiscard]] virtual bool wants_whole_batches() const noexcept { return false; }
 
     /// The objectives of `points`, whose shape is checked.
@@ -73,7 +73,7 @@ private:
     Description description_;
 };
 
-/// A problem that gives each constraint's value, from which `auto` can learn where they hold.
+/// A problem that gives each constraint's value, from which `auto` can model the feasible region.
 class ConstrainedProblem : public Problem {
 public:
     ConstrainedProblem(Description description, std::size_t inequalities, std::size_t equalities);
@@ -93,7 +93,7 @@ private:
     std::size_t n_eq_;
 };
 
-/// By how much constraints g <= 0 and |h| <= tolerance are missed, summed; infinite if any is NaN.
+/// The summed violation of the constraints g <= 0 and |h| <= tolerance; infinite if any is NaN.
 [[nodiscard]] double total_violation(Span<const double> inequalities,
                                      Span<const double> equalities = {},
                                      double tolerance = default_equality_tolerance) noexcept;

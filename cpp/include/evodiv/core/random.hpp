@@ -11,7 +11,8 @@ namespace evodiv {
 
 class StateArchive;
 
-/// xoshiro256++ (Blackman and Vigna, 2021), with distributions that no platform can change.
+/// The generator xoshiro256++ (Blackman and Vigna, 2021). It has its own distributions, since those
+/// of the standard library differ between platforms.
 class Random {
 public:
     explicit Random(std::uint64_t seed) noexcept;

@@ -24,7 +24,8 @@ struct Task {
     std::uint64_t budget = 0;
     std::uint64_t seed = 0;
     bool constrained = false;
-    /// One flag per objective, or none. Only settings given in the problem's terms need it.
+    /// One flag per objective, or none. Costs are always minimised, so only settings that are given
+    /// in the objectives' own signs, such as a reference point, need it.
     std::vector<bool> maximize = {};
     /// One flag per variable, or none. Such a variable is rounded to a whole number for evaluation.
     std::vector<bool> integral = {};
@@ -39,7 +40,7 @@ struct Task {
     std::size_t optima = 0;
     double optima_distance = 0.0;
 
-    /// A value of one of the problem's objectives, with the sign that its cost has.
+    /// Converts a value of one of the problem's objectives by negating it if that is maximised.
     [[nodiscard]] double minimized(std::size_t objective, double value) const noexcept {
         return objective < maximize.size() && maximize[objective] ? -value : value;
     }
@@ -47,10 +48,10 @@ struct Task {
     [[nodiscard]] Population empty_population() const { return {n_var(), n_obj}; }
 };
 
-/// What a search knows beyond its members, for the result.
+/// What a search adds to the result, besides its members.
 struct Findings {
     /// Under noise, the point to return in place of the one with the best single value. Its costs
-    /// are estimates of the true ones, with the standard `error`.
+    /// are estimates of the true ones, and `error` is their standard error.
     std::optional<Population> estimate;
     double error = 0.0;
     /// The distinct optima, if the task asks for some and the search has looked for them.
@@ -76,11 +77,11 @@ public:
     /// ends inside a batch, the members that were not evaluated cost `invalid_cost`.
     virtual void accept(const Population& batch, double progress) = 0;
 
-    /// Whether it takes results outside its batches, by `observe`. If not, it runs in lock step,
-    /// and starting points and known values take the place of its proposals.
+    /// Whether the search accepts results from outside its batches, through `observe`. If not, it
+    /// runs in lock step, and starting points and known values take the place of its proposals.
     [[nodiscard]] virtual bool observes() const { return false; }
-    /// Takes points with their costs that are not the open batch: those of `propose_more`, starting
-    /// points, values that the user had in hand, and the members of an older checkpoint. They come
+    /// Takes evaluated points that are not part of the open batch: those of `propose_more`,
+    /// starting points, the user's known values, and the members of an older checkpoint. They come
     /// in any order and at any moment, also before the first `propose`.
     virtual void observe(const Population& /*points*/, double /*progress*/) {}
     /// Offers further points for an idle worker while the whole batch is being evaluated. It
@@ -97,8 +98,8 @@ public:
 
     [[nodiscard]] virtual Findings findings() const { return {}; }
 
-    /// Saves or restores all that changes during a run, also between `propose` and `accept`.
-    /// It is restored into a search just started from the same settings and task.
+    /// Saves or restores everything that changes during a run. It may be called between `propose`
+    /// and `accept`. The state is restored into a new search with the same settings and task.
     virtual void serialize(StateArchive& archive) = 0;
     /// Whether a restored search, saved between `propose` and `accept`, can take a batch of that
     /// size. Checkpoints that disagree are refused, so `accept` need not check.

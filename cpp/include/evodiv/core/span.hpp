@@ -10,7 +10,7 @@ namespace evodiv {
 /// Position of a member in a population or a pool of candidates.
 using Index = std::uint32_t;
 
-/// A borrowed run of contiguous values: the part of C++20's std::span that we need.
+/// A view of contiguous values: the part of C++20's std::span that we need.
 template <class T>
 class Span {
 public:

@@ -14,7 +14,7 @@ namespace evodiv {
 /// The version of the checkpoints that this release writes.
 inline constexpr std::uint64_t checkpoint_format = 2;
 
-/// Saved state that is cut short or contradicts itself.
+/// Thrown for saved state that is truncated or inconsistent.
 class DamagedState : public std::invalid_argument {
 public:
     using std::invalid_argument::invalid_argument;
@@ -57,7 +57,7 @@ public:
     /// The rows of a matrix whose width the reader already knows.
     void rows(Matrix& matrix, std::size_t fewest, std::size_t most);
 
-    /// While reading, throws DamagedState unless the state `holds` together.
+    /// While reading, throws DamagedState unless the condition `holds`.
     void require(bool holds) const;
 
 private:

@@ -11,7 +11,7 @@
 
 namespace evodiv {
 
-/// Threads that share out numbered jobs with the caller.
+/// A pool of threads that run numbered jobs. The calling thread takes part.
 class ThreadPool {
 public:
     /// @param threads How many work at once, the caller included.
@@ -42,7 +42,7 @@ private:
     bool closing_ = false;
 };
 
-/// Threads for the library's own work: one a core up to 8, or as EVODIV_THREADS says.
+/// The pool for the library's own work: one thread for each core up to 8, or EVODIV_THREADS.
 /// @throws std::invalid_argument if that variable is not a number from 1 to 1024.
 [[nodiscard]] std::size_t own_threads();
 

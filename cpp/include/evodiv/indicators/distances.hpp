@@ -9,10 +9,11 @@
 
 namespace evodiv {
 
-/// The `power` mean of the Euclidean distances from each point to the nearest reference point.
+/// The power mean, with exponent `power`, of the Euclidean distances from each point to the nearest
+/// reference point.
 [[nodiscard]] double gd(MatrixView points, MatrixView reference, double power = 1.0);
 
-/// The `power` mean of the Euclidean distances from each reference point to the nearest point.
+/// The power mean of the Euclidean distances from each reference point to the nearest point.
 [[nodiscard]] double igd(MatrixView points, MatrixView reference, double power = 1.0);
 
 /// Like `igd`, over the objectives in which a point is worse (Ishibuchi et al., 2015).

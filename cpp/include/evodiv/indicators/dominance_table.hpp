@@ -32,7 +32,8 @@ public:
     void rank(Span<const Index> members, std::vector<Index>& ranks);
 
 private:
-    /// @tparam Words Those of a set, which then stay in registers; or 0 for any number.
+    /// @tparam Words The number of words in a set, so that they stay in registers; 0 for any
+    /// number.
     template <std::size_t Words>
     void restrict_by(Span<const Index> sorted);
 
@@ -44,7 +45,7 @@ private:
     std::vector<Word> passed_;
     std::vector<Index> first_front_;
     std::vector<Index> orders_;
-    /// Sum of a member's places in the orders, which is smaller for each of its dominators.
+    /// The sum of a member's ranks in the objectives. Each of its dominators has a smaller sum.
     std::vector<double> depths_;
     std::vector<double> column_;
     Sorter sorter_;

@@ -25,13 +25,14 @@ public:
 /// Exact hypervolumes. It keeps its memory, and allocates nothing once it has seen its inputs'
 /// sizes.
 ///
-/// Two and three objectives take O(n log n) time (Beume et al., 2009). Beyond, a sweep adds up
-/// what each point alone dominates in one objective fewer (While, Bradstreet and Barone, 2012),
-/// within a box that its neighbours have tightened (Bringmann and Friedrich, 2009).
+/// Two and three objectives take O(n log n) time (Beume et al., 2009). With more, a sweep along one
+/// objective adds up each point's exclusive volume in the others (While, Bradstreet and Barone,
+/// 2012). That volume is computed within the point's bounding box, *tightened* by its neighbours
+/// (Bringmann and Friedrich, 2009).
 class HypervolumeCalculator {
 public:
-    /// @param work_limit Steps, each about a nanosecond, that may be spent over the calculator's
-    /// life. It throws TooMuchWork as soon as it foresees that they will not suffice.
+    /// @param work_limit The steps, each about a nanosecond, that all calls together may spend. A
+    /// call throws TooMuchWork as soon as it predicts that they will not be enough.
     explicit HypervolumeCalculator(double work_limit = infinity) : work_limit_(work_limit) {}
 
     /// Infinite if a point under the reference has a value of minus infinity.
@@ -42,7 +43,8 @@ public:
     [[nodiscard]] double gain(Span<const double> point, PointColumns& others,
                               Span<const double> reference);
 
-    /// Announces that the next call is number `round`, from 1, of `rounds` of like cost.
+    /// Announces that the next call is number `round`, counted from 1, of `rounds` calls of similar
+    /// cost. This improves the prediction of the total work.
     void foresee(std::size_t round, std::size_t rounds) noexcept {
         expected_growth_ = static_cast<double>(rounds) / static_cast<double>(round);
     }
@@ -54,7 +56,7 @@ private:
         PointColumns passed;
         Matrix overlaps;
         std::vector<double> upper;
-        /// Of the points last given to `uncovered`, those that its point weakly dominates.
+        /// The points that `point` weakly dominated in the latest call of `uncovered`.
         std::vector<Index> beaten;
         std::size_t beaten_count = 0;
     };
@@ -74,7 +76,7 @@ private:
     Matrix inside_;
     double work_limit_;
     double work_ = 0.0;
-    /// The whole work, as a multiple of that done so far.
+    /// The predicted total work, as a multiple of the work done so far.
     double expected_growth_ = 1.0;
     double next_pause_ = 0.0;
     /// The work done before each point of the outermost sweep.

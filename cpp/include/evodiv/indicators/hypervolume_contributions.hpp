@@ -10,7 +10,8 @@
 
 namespace evodiv {
 
-/// Whether a dominated point, which contributes nothing itself, lessens its dominator's share.
+/// Whether a dominated point, which contributes nothing itself, reduces the contribution of the
+/// point that dominates it.
 enum class Dominated { ignored, counted };
 
 /// The hypervolume that is lost without each point. Repeated points contribute nothing.

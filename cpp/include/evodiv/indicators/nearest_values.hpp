@@ -9,7 +9,7 @@
 namespace evodiv {
 
 /// Keeps the few least values in each row of a symmetric table that changes little, such as the
-/// distances between members. What it remembers changes the time taken, never a sum.
+/// distances between members. It is a cache: the sums equal those of a full search.
 class NearestValues {
 public:
     /// @param count How many values of a row are wanted.
@@ -19,7 +19,7 @@ public:
     /// @pre At least `count` of the `squares` are not NaN.
     double sum_of_roots(std::size_t row, Span<const double> squares);
 
-    /// Takes note of new `squares` between `row` and each other row; none if the row has gone.
+    /// Records new `squares` between `row` and each other row. Pass none if the row was removed.
     void change(std::size_t row, Span<const double> squares);
     void change_all() noexcept;
     /// The row's current sum. `squares_of_row()` is called only if the row must be searched again.
@@ -48,10 +48,10 @@ private:
     /// Each row's least values in ascending order, and how many those are.
     std::vector<Entry> nearest_;
     std::vector<std::size_t> sizes_;
-    /// No listed value of a row is greater, and no other value is less.
+    /// For each row, a value that separates the listed values from the greater, unlisted ones.
     std::vector<double> cutoffs_;
     std::vector<double> sums_;
-    /// The rows that count a row among their nearest.
+    /// For each row, the rows that list it among their nearest.
     BitRows near_to_;
     std::vector<Index> found_;
     std::vector<double> padded_;

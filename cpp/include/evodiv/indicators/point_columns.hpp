@@ -77,8 +77,8 @@ public:
     Span<const Index> at_most(const double* corner) noexcept {
         return {found_.data(), scans_->at_most(view(), corner, found_.data())};
     }
-    /// Shrinks the box from `point` to `upper` by each side that one of the points covers whole.
-    /// Returns false if one of them covers the entire box. It overwrites `gaps()`.
+    /// Shrinks the box from `point` to `upper`, by cutting off each slab that one of the points
+    /// dominates entirely. Returns false if one dominates the whole box. It overwrites `gaps()`.
     bool tighten(const double* point, double* upper) noexcept {
         return scans_->tighten(view(), point, upper, gaps_.data());
     }

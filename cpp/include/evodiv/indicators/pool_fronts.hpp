@@ -10,7 +10,7 @@
 
 namespace evodiv {
 
-/// Equally long sets of slots, one a row.
+/// Bit sets of slots, all of one length, with one set in each row.
 class BitRows {
 public:
     BitRows(std::size_t rows, std::size_t slots)
@@ -72,8 +72,9 @@ private:
     PointColumns costs_;
 };
 
-/// The fronts of some members of a pool. A change moves only those that it must, each by one
-/// front (Li, Deb, Zhang and Zhang, 2017). Assignment allocates nothing.
+/// The non-dominated fronts of some members of a pool, updated incrementally: an insertion or a
+/// removal moves each affected member by one front (Li, Deb, Zhang and Zhang, 2017). Assignment
+/// allocates nothing.
 class PoolFronts {
 public:
     explicit PoolFronts(std::size_t slots)

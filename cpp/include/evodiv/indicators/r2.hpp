@@ -14,7 +14,7 @@
 
 namespace evodiv {
 
-/// What a weight of exactly zero counts as.
+/// The value that replaces a weight of exactly zero.
 inline constexpr double zero_weight = 1e-4;
 
 /// What the point z stands for.
@@ -28,8 +28,8 @@ enum class R2Origin {
 /// The best and second-best achievement value for each weight vector.
 ///
 /// Similar weight vectors form blocks. Only points under a block's *corner* can be among its best
-/// two, so the others are never scalarised. Corners are guessed from the previous set of points
-/// and verified afterwards: they change the time taken, never the result, and need no saving.
+/// two, so the others are never scalarised. Corners are guessed from the previous set of points and
+/// verified afterwards. So they affect only the speed, and need not be saved.
 class R2Blocks {
 public:
     /// @throws std::invalid_argument if there is no weight, or one is negative or not finite.
@@ -66,7 +66,7 @@ private:
     Matrix factors_;
     /// A row a block: the corner that was searched.
     Matrix searched_;
-    /// The corners that would have sufficed, negated.
+    /// For each block, the smallest corner that would have been enough, negated.
     PointColumns needed_;
     std::vector<double> corner_;
     std::vector<kernels::BestTwo> ranked_;
@@ -78,8 +78,8 @@ public:
     /// @throws std::invalid_argument if there is no weight, or one is negative or not finite.
     explicit R2Table(MatrixView weights, R2Origin kind = R2Origin::ideal);
 
-    /// Starts over. The *members* are the points in lexicographic order, so that of those with
-    /// equal values, the one that wins a weight vector is never dominated.
+    /// Starts over. The *members* are the points in lexicographic order, so that a tie for a weight
+    /// vector is never won by a dominated point.
     /// @throws std::invalid_argument for no points, NaN, or sizes that do not fit.
     void assign(MatrixView points, Span<const double> origin);
     /// The members as differences from the origin.

@@ -34,7 +34,7 @@ private:
     std::vector<float> whole_lengths_;
     std::vector<double> upper_;
     std::vector<double> stretch_;
-    /// The other points that reach into the tightened box, under their squared distance.
+    /// The other points that reach into the tightened box, each with its squared distance.
     std::vector<std::pair<double, Index>> rivals_;
 };
 

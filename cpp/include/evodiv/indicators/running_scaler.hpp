@@ -17,7 +17,8 @@ public:
     /// Lowers the ideal point to the feasible `costs` that are ordinary or greater.
     /// Returns whether it moved.
     bool observe(MatrixView costs) noexcept;
-    /// Takes the nadir from the rows `front`; where those do not exceed the ideal, from all rows.
+    /// Takes the nadir from the rows `front`. In an objective where those do not exceed the ideal,
+    /// it takes it from all rows.
     /// Returns whether it moved.
     bool fit(MatrixView costs, Span<const Index> front) noexcept;
 

@@ -13,7 +13,8 @@
 namespace evodiv {
 
 /// Estimates hypervolume gains with one Latin hypercube, stretched over each point's tightened box.
-/// The samples that another point covers are an intersection of stored bit sets, one an objective.
+/// The samples that another point dominates are found by intersecting stored bit sets, one for each
+/// objective.
 template <std::size_t Count>
 class SampledGain {
 public:
@@ -51,7 +52,8 @@ public:
             }
             covered |= common;
         }
-        // Half a sample keeps points apart whose samples are all covered.
+        // At least half a sample counts as uncovered, so that fully covered points still rank by
+        // the volume of their boxes.
         const double uncovered = std::max(0.5, static_cast<double>(Count - covered.count()));
         double volume = 1.0;
         for (std::size_t j = 0; j < point.size(); ++j) volume *= upper_[j] - point[j];

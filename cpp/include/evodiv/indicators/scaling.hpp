@@ -23,8 +23,9 @@ public:
     /// Takes ideal and nadir from the ordinary costs of the rows `front`, the non-dominated ones.
     /// Where those all agree in an objective, its spread over all rows serves as the scale.
     void fit(MatrixView costs, Span<const Index> front);
-    /// Sets one objective's ideal and nadir; if they are equal it is only moved. The ideal moves
-    /// to 0 even if not ordinary, or an objective infinite everywhere would drown the others.
+    /// Sets one objective's ideal and nadir. If they are equal, the objective is shifted but not
+    /// scaled. The ideal maps to 0 even if it is not ordinary; otherwise an objective that is
+    /// infinite everywhere would outweigh the others.
     void fit(std::size_t objective, double ideal, double nadir) noexcept;
 
     [[nodiscard]] double operator()(std::size_t objective, double cost) const noexcept {

@@ -115,7 +115,8 @@ private:
     std::vector<double> keys_;
     std::vector<Index> slots_;
     std::vector<Step> steps_;
-    /// Bits run from right to left. A bit of a higher level tells that a word below is not empty.
+    /// Bits run from right to left. A set bit in a higher level marks a non-empty word in the level
+    /// below.
     std::vector<Word> words_;
     std::array<std::size_t, 6> starts_{};
     std::size_t levels_ = 0;

@@ -2,7 +2,8 @@
 
 namespace evodiv::kernels {
 
-/// `baseline` is plain C++, which compilers turn into SSE2 on x86-64 and into NEON on ARM.
+/// A *path* is the instruction set that the kernels use. `baseline` is plain C++, which compilers
+/// turn into SSE2 on x86-64 and into NEON on ARM.
 enum class Path { baseline, avx2 };
 
 /// The best path that this build and this processor have.

@@ -6,7 +6,8 @@
 
 namespace evodiv::kernels {
 
-/// Elementary functions over arrays, in place. A result never depends on its position.
+/// Elementary functions over arrays, in place. A value gives the same result wherever it stands in
+/// the array.
 struct Math {
     void (*sin)(double* values, std::size_t count);
     void (*cos)(double* values, std::size_t count);

@@ -10,10 +10,10 @@ namespace evodiv::kernels {
 
 /// Scans take this many points, or weight vectors, at a time.
 inline constexpr std::size_t scan_block = 16;
-/// Up to this many points, quadratic work without branches is quicker than sorting.
+/// Up to this many points, a branch-free quadratic algorithm is faster than sorting.
 inline constexpr std::size_t few_points = 48;
 
-/// Points stored coordinate by coordinate, and filled up with NaN to a whole number of blocks.
+/// Points stored coordinate by coordinate, and padded with NaN to a whole number of blocks.
 struct ScannedPoints {
     const double* values;
     /// Coordinate j of point i is `values[j * stride + i]`.
@@ -42,8 +42,8 @@ struct BestTwo {
     Index winner[scan_block];
 };
 
-/// One point against many, for the quality indicators. Every path gives the same bits.
-/// Arrays of results need room for a whole number of blocks.
+/// Loops that compare one point with many, for the quality indicators. Every path gives
+/// bit-identical results. Arrays of results need room for a whole number of blocks.
 struct PointScans {
     /// Lists the points under `corner` in every coordinate, ascending, and returns their number.
     std::size_t (*below)(const ScannedPoints& points, const double* corner, Index* found);
@@ -58,7 +58,8 @@ struct PointScans {
     /// Ranks the `listed` points by the greatest product of a coordinate and its factor.
     /// @param factors A block of factors for each coordinate in turn.
     /// @param divisors Their reciprocals.
-    /// @param corner Receives a corner that no point among the best two exceeds, but for rounding.
+    /// @param corner Receives an upper bound, up to rounding, on the coordinates of any point that
+    /// is among the best two.
     void (*best_two)(const ScannedPoints& points, const Index* listed, std::size_t count,
                      const double* factors, const double* divisors, BestTwo& result,
                      double* corner);
@@ -72,13 +73,14 @@ struct PointScans {
     /// returns a bit for each that is at most its entry in `limits`.
     std::uint64_t (*score)(const double* point, std::size_t dimensions, const double* factors,
                            const double* limits, double* values);
-    /// A number that at least `count` of the points, which have one coordinate, do not exceed.
-    /// It is seldom much more than the least such number, and infinite if the search gives none.
+    /// For points with one coordinate, an upper bound on the `count`-th smallest value. The bound
+    /// is usually close, and is infinite if none was found.
     double (*bound_least)(const ScannedPoints& points, std::size_t count);
-    /// What the `listed` points leave uncovered of the box from `point` to `upper`, in three
-    /// dimensions, with another rounding than `volume_of_few`.
-    /// @pre Each is under `upper`, and exceeds `point` in at least two coordinates.
-    /// @return A negative number if one does in all three, or over `few_points` shape the answer.
+    /// The volume of the three-dimensional box from `point` to `upper` that the `listed` points do
+    /// not dominate. It rounds differently from `volume_of_few`.
+    /// @pre Each listed point is under `upper`, and exceeds `point` in at least two coordinates.
+    /// @return A negative number if a point exceeds `point` in all three coordinates, or if the
+    /// answer depends on more than `few_points` points.
     double (*uncovered_of_three)(const ScannedPoints& points, const Index* listed,
                                  std::size_t count, const double* point, const double* upper);
 };

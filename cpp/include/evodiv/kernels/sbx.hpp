@@ -20,8 +20,8 @@ struct SbxBatch {
     alignas(32) float drawn[capacity];
 };
 
-/// Replaces each parent's value by that of the child on its side. The spread factor is a random
-/// variate, so single precision serves for it. @pre `count` is a multiple of `lanes`.
+/// Replaces each parent's value by that of the child on its side. The spread factor is random, so
+/// single precision is enough for it. @pre `count` is a multiple of `lanes`.
 using SbxKernel = void (*)(SbxBatch& batch, std::size_t count, double eta);
 
 /// @pre `path` is `baseline` or `best_path()`.

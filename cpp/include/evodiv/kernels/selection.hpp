@@ -12,7 +12,7 @@ namespace evodiv::kernels {
 /// row with half of each candidate's squared length.
 inline constexpr std::size_t block_size = 32;
 
-/// The inner loops of replacement, each running across candidates.
+/// The inner loops of replacement, each vectorised across candidates.
 struct Selection {
     /// Lowers each of a block's `nearest` to half its squared distance from any of `survivors`,
     /// and returns one bit for each that is still at least `limit`.
@@ -21,11 +21,11 @@ struct Selection {
                                        const std::uint32_t* survivors, std::size_t count,
                                        float* nearest, float limit);
     Approach approach;
-    /// The same from lengths and products, which is half the work but loses small distances to
-    /// cancellation.
+    /// Like the above, but computed from squared lengths and dot products. That is half the work,
+    /// but small distances are lost to cancellation.
     Approach approach_coarsely;
-    /// `approach_coarsely` by one survivor for `block` and the next, with the same results.
-    /// One block alone leaves the multipliers waiting for their own results.
+    /// `approach_coarsely` for one survivor and two blocks, `block` and the next, with the same
+    /// results. Working on two blocks at once hides the latency of the multiplications.
     std::uint64_t (*approach_two_blocks)(const float* tiles, std::size_t n_var, std::size_t block,
                                          std::uint32_t survivor, float* nearest, float limit);
 

@@ -16,7 +16,7 @@ inline constexpr std::size_t max_covariance_variables = 2000;
 
 /// The constants of covariance adaptation, named as in Hansen's tutorial (2016).
 struct CovarianceRates {
-    /// The rates that go with these positive weights of the best samples; they are normalised.
+    /// Derives the rates from the positive weights of the best samples, which it normalises.
     CovarianceRates(std::size_t n_var, std::size_t sample_count, std::vector<double> raw_weights);
 
     /// The usual number of samples, 4 + floor(3 ln n).
@@ -32,9 +32,10 @@ struct CovarianceRates {
     double rank_one_rate;
     double rank_mu_rate;
     double damping;
-    /// Make up for the variance that is lost while the path is held back.
+    /// Make up for the variance that is lost while the update of the evolution path is stalled (the
+    /// tutorial's h_sigma = 0).
     bool compensate_stall = true;
-    /// Widen the distribution when it gets too narrow to change the mean.
+    /// Widen the distribution when its steps get too short to change the mean in floating point.
     bool escape_rounding = true;
     /// Also narrow the distribution along the samples that are not among the best (Jastrebski and
     /// Arnold, 2006), with the tutorial's negative weights.
@@ -57,20 +58,24 @@ public:
 
     /// Keeps the flagged variables, which are rounded for evaluation, from freezing on one value
     /// (Marty, Hansen, Auger, Semet and Héron, 2024). Their standard deviation gets a lower limit,
-    /// and a good sample that tried another whole number counts as lying on that number.
+    /// and a good sample that rounds to another integer than the mean is moved onto that integer.
     void treat_as_integers(const std::vector<bool>& flags);
 
-    /// Forgets all that was learnt. @param mean A point of the box.
+    /// Resets the covariance and the evolution paths. @param mean A point of the box.
     void restart(Span<const double> mean, double step);
 
     /// One row for each sample. Fill it with standard normal numbers before `sample`.
     [[nodiscard]] MatrixRef deviates() noexcept { return deviates_; }
     void sample(MatrixRef points);
-    /// Puts any point of the box in place of a sample (Hansen, 2011), such as one that was drawn
-    /// some generations ago. @return The squared length of its deviates. @pre Triangular axes.
+    /// Replaces a sample by any point of the box (injection; Hansen, 2011), such as one that was
+    /// drawn some generations ago.
+    /// @return The squared length of its deviates.
+    /// @pre `rates().triangular` is set.
     double adopt(std::size_t row, Span<const double> point) noexcept;
-    /// Learns from the latest samples. @param order Their rows, from best to worst.
-    /// @param weights In place of those of the rates: as many, and summing to 1.
+    /// Learns from the latest samples.
+    /// @param order Their rows, from best to worst.
+    /// @param weights If given, they replace `rates().weights`. There must be as many, summing to
+    /// 1.
     void update(Span<const Index> order, Span<const double> weights = {});
 
     /// Shortens the steps until the `longest_axis` is no longer than this.
@@ -80,8 +85,8 @@ public:
     /// In the unit box.
     [[nodiscard]] Span<const double> mean() const noexcept { return mean_; }
     [[nodiscard]] const CovarianceRates& rates() const noexcept { return rates_; }
-    /// The standard deviations along the longest and the shortest axis, as shares of the box.
-    /// Triangular axes differ less than principal ones, whose range contains theirs.
+    /// The standard deviations along the longest and the shortest axis, as shares of the box. With
+    /// `triangular` axes, both lie between the values that the principal axes would give.
     [[nodiscard]] double longest_axis() const noexcept;
     [[nodiscard]] double shortest_axis() const noexcept;
 
@@ -94,7 +99,8 @@ private:
     void extend_step_path(Span<const Index> order, Span<const double> weights);
     void move_mean(Span<const Index> order, Span<const double> weights, bool stalled);
     void update_covariance(Span<const Index> order, Span<const double> weights, bool stalled);
-    /// Gives the worse samples negative `influences_`, and returns the variance that they take.
+    /// Gives the worse samples negative `influences_`, and returns the share of variance that this
+    /// removes.
     double avoid_worst(Span<const Index> order);
     void find_principal_axes();
     void find_triangular_axes();
@@ -113,7 +119,8 @@ private:
     std::vector<double> step_path_;
     /// Only its lower triangle is kept.
     Matrix covariance_;
-    /// Unit vectors, a row each. Times their lengths, they are a square root of the covariance.
+    /// The axes as unit vectors, one in each row. Scaled by their lengths, they form a square root
+    /// of the covariance.
     Matrix axes_;
     std::vector<double> lengths_;
     Matrix deviates_;

@@ -6,7 +6,7 @@
 
 namespace evodiv {
 
-/// Decomposes symmetric matrices. It keeps its memory, and hides the library that does the work.
+/// Decomposes symmetric matrices. It reuses its memory, and keeps Eigen out of the headers.
 class Decomposer {
 public:
     Decomposer();

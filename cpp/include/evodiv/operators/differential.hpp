@@ -44,8 +44,8 @@ void binomial_crossover(Span<const double> target, Span<double> trial, double ra
 /// The vector to which a scaled difference is added.
 enum class BaseVector { random, target };
 
-/// DE-EDM's variation (Chacón Castillo and Segura, 2020). Each trial draws its crossover rate
-/// near `low_rate` or near 0.9, and its scale factor ever more widely around 0.5.
+/// DE-EDM's variation (Chacón Castillo and Segura, 2020). Each trial draws its crossover rate near
+/// `low_rate` or near 0.9, and its scale factor around 0.5, with a spread that grows over the run.
 struct DifferentialVariation {
     BaseVector base = BaseVector::random;
     double low_rate = 0.1;

@@ -11,7 +11,8 @@
 
 namespace evodiv {
 
-/// Replaced targets, kept as ends of difference vectors (Zhang and Sanderson, 2009).
+/// The archive of JADE (Zhang and Sanderson, 2009): targets that were replaced, kept for use in
+/// difference vectors.
 class DonorArchive {
 public:
     explicit DonorArchive(std::size_t n_var) : points_(0, n_var) {}

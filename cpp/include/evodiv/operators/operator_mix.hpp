@@ -8,8 +8,8 @@
 
 namespace evodiv {
 
-/// Several kinds of variation for several objectives, each drawn with a share that follows the
-/// reward that its children earned lately (probability matching).
+/// A mix of variation operators for several objectives. Each is chosen with a probability that
+/// follows the recent rewards of its children (probability matching).
 class OperatorMix {
 public:
     enum Kind : Index {
@@ -39,8 +39,8 @@ public:
     using Shares = std::array<double, kinds>;
     static constexpr Shares usual_shares{0.2, 0.2, 0.2, 0.15, 0.15, 0.1};
 
-    /// @param first The shares before anything was earned, which add up to 1. Each kind keeps half
-    /// of its own whatever happens.
+    /// @param first The initial share of each kind; they add up to 1. A kind's share never falls
+    /// under half of its initial one.
     explicit OperatorMix(const Shares& first = usual_shares) : first_(first) {}
 
     /// Makes a child of each row of `parents` that `targets` lists.
@@ -61,7 +61,7 @@ private:
                           Random& random);
 
     Shares first_;
-    /// Fading sums for each kind.
+    /// For each kind, exponentially decaying sums of its rewards and of its uses.
     std::array<double, kinds> rewards_{};
     std::array<double, kinds> uses_{};
     std::vector<Index> used_;

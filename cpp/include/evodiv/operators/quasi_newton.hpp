@@ -27,10 +27,11 @@ public:
         return {std::move(bounds), held, true};
     }
 
-    /// Lets it begin again with long central differences if one of its first lines fails.
+    /// Lets the search start again with long central differences if an early line search fails.
     void allow_coarse_probes() noexcept { may_coarsen_ = true; }
 
-    /// Begins at an evaluated point; it is done at once unless that one's cost is ordinary.
+    /// Begins at an evaluated point. If that point's cost is not ordinary, the search is done at
+    /// once.
     void start(const Population& source, std::size_t row);
     void stop() noexcept { phase_ = Phase::done; }
     [[nodiscard]] bool done() const noexcept { return phase_ == Phase::done; }
@@ -41,7 +42,8 @@ public:
     /// The size of the batch that `propose` makes now; 0 when done.
     [[nodiscard]] std::size_t batch_size() const noexcept;
 
-    /// The best point so far, probes aside, as the only member. @pre `start` was called.
+    /// The best point so far, not counting the probes of gradients, as a population of one.
+    /// @pre `start` was called.
     [[nodiscard]] const Population& best() const noexcept { return best_; }
 
     void serialize(StateArchive& archive);
@@ -76,7 +78,7 @@ private:
     std::vector<Index> varied_;
     std::size_t memory_;
     Phase phase_ = Phase::done;
-    /// Failed line searches, which choose the kind of differences.
+    /// The number of failed line searches, which decides the kind of differences.
     std::size_t failures_ = 0;
     bool may_coarsen_ = false;
     bool coarse_ = false;
@@ -86,7 +88,8 @@ private:
     /// Costs are divided by this, so that products of slopes stay finite; 0 until it is known.
     double cost_scale_ = 0.0;
 
-    /// By shares of the box. The first `probed_` of the varied variables are up to date.
+    /// Slopes, with each variable measured as a share of the box. The first `probed_` of the varied
+    /// variables are up to date.
     std::vector<double> gradient_;
     std::size_t probed_ = 0;
     std::uint64_t gradients_ = 0;
@@ -104,7 +107,7 @@ private:
     double length_ = 1.0;
     std::size_t tries_ = 0;
 
-    /// 1 for the variables that no bound holds, and otherwise 0.
+    /// 1 for the variables that are not held at a bound, and otherwise 0.
     std::vector<double> free_;
     std::vector<double> product_;
     std::vector<double> curvatures_;

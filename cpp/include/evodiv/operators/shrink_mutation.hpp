@@ -4,8 +4,8 @@
 
 namespace evodiv {
 
-/// GeDEA-II's mutation (Comis Da Ronco and Benini, 2013): a random share of the points each take
-/// a normal step in one variable.
+/// GeDEA-II's mutation (Comis Da Ronco and Benini, 2013). A random share of the points is mutated,
+/// each by a normally distributed step in one variable.
 struct ShrinkMutation final : Mutation {
     double share;
     /// The standard deviation of a step, relative to the width of the variable's bounds.

@@ -12,8 +12,8 @@ namespace evodiv {
 
 /// Memories of the control parameters that made successful trials (Tanabe and Fukunaga, 2013).
 ///
-/// A generation calls `begin`, notes what each trial `used`, then `record`s the successes and, if
-/// there were any, `store`s their means and `advance`s.
+/// In each generation, call `begin`, write each trial's parameters to `used`, and `record` the
+/// successes. If there were any, `store` their means and call `advance`.
 class SuccessHistory {
 public:
     /// Marks a memory of crossover rates whose successful values were all 0.
@@ -34,14 +34,14 @@ public:
     [[nodiscard]] std::size_t trials() const noexcept { return used_.rows(); }
     [[nodiscard]] Span<double> used(std::size_t trial) noexcept { return used_.row(trial); }
 
-    /// Weighs a trial by its gain. If either cost is not ordinary, the trial counts only in a
-    /// generation without other successes. @pre after < before
+    /// Records a successful trial, weighted by its gain. If either cost is not ordinary, the trial
+    /// counts only in a generation without other successes. @pre after < before
     void record(std::size_t trial, double before, double after) noexcept;
     [[nodiscard]] bool has_successes() const noexcept { return successes_; }
     /// The weighted Lehmer mean of the successful values; none if they are all 0.
     [[nodiscard]] std::optional<double> mean(std::size_t parameter) const noexcept;
 
-    /// What the slot that is written next holds.
+    /// The value in the slot that will be overwritten next.
     [[nodiscard]] double stored(std::size_t parameter) const noexcept {
         return memories_(position_, parameter);
     }

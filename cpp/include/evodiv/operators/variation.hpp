@@ -40,15 +40,15 @@ struct Variation {
         mutation().mutate(children.variables, bounds, progress, random);
     }
 
-    /// Names the settings of both operators.
+    /// Registers the settings of both operators.
     void bind(OptionBinder& binder);
 };
 
-/// Each names the settings of one operator, for algorithms without the other.
+/// These two register the settings of one operator each, for algorithms that lack the other.
 void bind_crossover(OptionBinder& binder, Sbx& sbx);
 void bind_mutation(OptionBinder& binder, PolynomialMutation& mutation);
 
-/// Of two members drawn with replacement, the better; the first, so either, on a tie.
+/// A binary tournament: the better of two members drawn with replacement, or the first on a tie.
 template <class Better>
 Index binary_tournament(std::size_t members, Random& random, Better better) {
     const Index first = random.below(members);

@@ -16,7 +16,7 @@ inline constexpr std::size_t max_front_points = 1'000'000;
 /// What is known of a test problem, for judging results. No algorithm sees it.
 class BenchmarkFacts {
 public:
-    /// Samples the front at no more than so many points, or as densely as suits it.
+    /// Samples the front with at most the given number of points, or with a default number.
     using Front = std::function<Matrix(std::optional<std::size_t>)>;
 
     BenchmarkFacts(const Description& described, Options options, Front front,

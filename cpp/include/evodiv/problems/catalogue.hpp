@@ -21,7 +21,8 @@ namespace evodiv {
 /// The same for a problem with constraints, such as "g7" or "welded-beam".
 [[nodiscard]] ConstrainedBenchmark make_constrained_problem(std::string_view name,
                                                             const Options& options = {});
-/// Which of the two makes that problem. @throws std::invalid_argument for an unknown name.
+/// Whether that problem has constraints, and so needs `make_constrained_problem`.
+/// @throws std::invalid_argument for an unknown name.
 [[nodiscard]] bool has_constraints(std::string_view name);
 
 /// The names that `make_problem` takes: all, or those that can have `n_obj` objectives.

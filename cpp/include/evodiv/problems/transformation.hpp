@@ -14,8 +14,9 @@ namespace evodiv {
 /// Drawing a rotation takes cubic time: a few seconds at this size.
 inline constexpr std::size_t max_rotated_variables = 2000;
 
-/// A seeded, continuous map of a box onto the whole of itself, which hides from an algorithm where
-/// a problem's solutions lie while all of them stay attainable. Integer and fixed variables stay.
+/// A seeded, continuous map of a box onto itself. It moves a problem's solutions, so that an
+/// algorithm cannot profit from where they lie, and all of them stay attainable. Integer and fixed
+/// variables do not move.
 ///
 /// The shift shrinks the original box to two thirds, reverses some axes and places it at random
 /// inside the box, away from every face. The margins mirror the original's edges, stretched.

@@ -9,9 +9,10 @@ namespace evodiv {
 
 /// Best-non-penalised replacement (Romero Ruiz and Segura, 2018; Chacón Castillo's thesis).
 ///
-/// Until `count` have survived: the best candidate that is not too near a survivor survives, or,
-/// if all are too near, the one farthest from its nearest survivor. `spacing` supplies the
-/// distance and collects the survivors; `rule` says what is best:
+/// Survivors are chosen one at a time until there are `count`. A candidate is *clear* if no
+/// survivor is nearer to it than the threshold, and *penalised* otherwise. The best clear candidate
+/// survives or, if all are penalised, the one farthest from its nearest survivor. `spacing`
+/// supplies the distances and collects the survivors, and `rule` says what is best:
 ///
 ///     std::optional<Index> best(Spacing&);  // among the clear candidates, if there is one
 ///     void admit(Index survivor);           // told of every survivor, however it was chosen

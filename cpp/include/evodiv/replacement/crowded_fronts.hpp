@@ -14,12 +14,13 @@ public:
     /// The `count` surviving rows, valid until the next call. @pre count <= costs.rows()
     Span<const Index> select(MatrixView costs, std::size_t count);
 
-    /// Of each row in the latest selection: its front, from 0.
+    /// For each row of the latest selection, its front, counted from 0.
     [[nodiscard]] Span<const Index> ranks() const noexcept { return ranks_; }
-    /// Likewise its crowding distance within that front. An objective in which a whole front
-    /// agrees adds nothing.
+    /// For each row, its crowding distance within that front. An objective in which a whole front
+    /// has one value adds nothing.
     [[nodiscard]] Span<const double> crowding() const noexcept { return crowding_; }
-    /// Both in one number: smaller in an earlier front, and within it for a greater distance.
+    /// Front and crowding in one number, which is smaller for an earlier front and, within a front,
+    /// for a greater distance.
     [[nodiscard]] Span<const double> fitness() const noexcept { return fitness_; }
 
 private:

@@ -10,8 +10,9 @@
 
 namespace evodiv {
 
-/// CPDEA's archive (Liu, Ishibuchi, Yen, Nojima and Masuyama, 2020): non-dominated points, of
-/// which the one nearest to its neighbours, in objectives and variables together, goes when full.
+/// CPDEA's archive of non-dominated points (Liu, Ishibuchi, Yen, Nojima and Masuyama, 2020). When
+/// it is full, it drops the point that is nearest to its neighbours, measured in objectives and
+/// variables together.
 class DensityArchive {
 public:
     /// @param normalize Scale objectives and variables. @pre 0 < neighbors <= capacity
@@ -20,8 +21,9 @@ public:
 
     void offer(const Population& source, std::size_t row);
     [[nodiscard]] const Population& members() const noexcept { return members_; }
-    /// The member of least density, at random among equals. Right after one was dropped only the
-    /// variables count, as in the authors' program. @pre There are more members than `neighbors`.
+    /// The member of least density, chosen at random among equals. Just after a member was dropped,
+    /// only distances between variables count, as in the authors' program.
+    /// @pre There are more members than `neighbors`.
     Index sparsest(Random& random);
     /// Squared distances between variables; see `DistanceTable::from`.
     [[nodiscard]] Span<const double> distances(Index member) const noexcept {
@@ -48,7 +50,7 @@ private:
     ObjectiveScaler scaler_;
     NearestValues near_in_variables_;
     NearestValues near_in_objectives_;
-    /// Whether the latest offer made a member go for lack of room.
+    /// Whether the latest offer overfilled the archive, so that a member was dropped.
     bool overflowed_ = false;
     bool measured_ = false;
     std::vector<double> by_variables_;

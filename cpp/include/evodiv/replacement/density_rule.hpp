@@ -16,8 +16,9 @@ enum class Density {
     crowding,     ///< the crowding distance that it would have among them
 };
 
-/// VSD-MOEA's rule for BNP (Chacón Castillo, Segura and Coello Coello, 2022): within the first
-/// front that has a clear candidate, the best in each objective, then whichever adds the most.
+/// VSD-MOEA's rule for BNP (Chacón Castillo, Segura and Coello Coello, 2022). In the first front
+/// that has a clear candidate, it takes the best candidate in each objective, and then whichever
+/// adds the most.
 class DensityRule {
 public:
     explicit DensityRule(Density density) : density_(density) {}
@@ -36,7 +37,7 @@ private:
     void enter_front();
     void mark_candidates();
     [[nodiscard]] std::optional<Index> extreme(std::size_t objective) const;
-    /// Takes a survivor into the gaps, and returns the candidate with the widest.
+    /// Updates the gaps for a new survivor, and returns the candidate with the widest gap.
     Index widest_after(Index survivor);
     double euclidean_gap(Index candidate, Index survivor);
     double crowding_gap(Index candidate, Index survivor);

@@ -11,13 +11,13 @@
 
 namespace evodiv {
 
-/// A bounded set of distinct non-dominated points, from all that were offered.
+/// Keeps a bounded set of distinct non-dominated points out of all that are offered.
 ///
-/// When it overflows, the member that adds least goes, one at a time. Objectives are scaled by the
-/// set's own ideal and nadir points.
+/// When the set overflows, the members that contribute least are dropped one at a time. Objectives
+/// are scaled by the set's own ideal and nadir points.
 class EliteFront {
 public:
-    /// What a member adds.
+    /// How a member's contribution is measured.
     enum class Measure {
         /// Its least improvement distance to another member, which is cheap.
         improvement,
@@ -41,7 +41,7 @@ public:
     void serialize(StateArchive& archive);
 
 private:
-    /// What was lost without a member when `size` of them remained.
+    /// A member's contribution, as measured when `size` members remained.
     struct Loss {
         double value;
         Index member;
@@ -59,7 +59,7 @@ private:
 
     std::size_t capacity_;
     Population members_;
-    /// Empty unless it is held.
+    /// Empty unless the nadir point is held.
     std::vector<double> nadir_;
     Population spare_;
     ObjectiveScaler scaler_;
@@ -71,7 +71,7 @@ private:
     std::vector<Loss> losses_;
     HypervolumeContributions contributions_;
     HypervolumeCalculator calculator_;
-    /// Only where exact gains are too slow.
+    /// Estimates gains; it exists only where exact gains would be too slow.
     std::optional<RayGain> sampler_;
 };
 

@@ -7,16 +7,17 @@
 
 namespace evodiv {
 
-/// IBEA's replacement (Zitzler and Künzli, 2004). Each member presses on each other one by
-/// exp(-e / kappa), e being how far it must move to dominate that one, with the pool scaled to
-/// the unit box. The one under most pressure goes, again and again; infeasible ones go first.
+/// IBEA's replacement (Zitzler and Künzli, 2004). With the pool scaled to the unit box, let e be
+/// how far member a must move to dominate member b. Then a puts a *pressure* of exp(-e / kappa) on
+/// b. The member under most pressure is removed, one at a time; infeasible members go first.
 class EpsilonFitness {
 public:
     EpsilonFitness(std::size_t n_obj, double kappa) : scaler_(n_obj, true), kappa_(kappa) {}
 
     /// The `count` surviving rows, valid until the next call. @pre 0 < count <= costs.rows()
     Span<const Index> select(MatrixView costs, std::size_t count);
-    /// Of each survivor's row: the pressure of the other survivors, or its cost if infeasible.
+    /// For each survivor's row, the pressure from the other survivors, or its cost if it is
+    /// infeasible.
     [[nodiscard]] Span<const double> fitness() const noexcept { return fitness_; }
 
 private:

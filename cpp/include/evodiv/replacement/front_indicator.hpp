@@ -11,22 +11,22 @@
 
 namespace evodiv {
 
-/// What a quality indicator loses without each member of a front, in a pool that changes little
-/// between questions. What it remembers changes the time taken, never an answer.
+/// Computes each member's contribution to a quality indicator of its front, in a pool that changes
+/// little between calls. It caches results, which affects only its speed.
 class FrontIndicator {
 public:
     virtual ~FrontIndicator() = default;
 
     /// Called before the point in `slot` changes.
     virtual void forget(Index slot) = 0;
-    /// Called before the first question, and whenever the scaling has changed.
+    /// Called before the first contributions are asked for, and whenever the scaling has changed.
     virtual void rescale(const ObjectiveScaler& scaler) = 0;
-    /// A value for each slot, of which those in `wanted` are set.
+    /// One value for each slot; only those of the slots in `wanted` are valid.
     /// @pre `front` is at least two rows of `costs` that do not dominate each other.
     virtual Span<const double> contributions(MatrixView costs, Span<const Word> front,
                                              Span<const Word> wanted) = 0;
-    /// Like `contributions`, but it may first take out of `wanted` members whose value is surely
-    /// not the least of them, or, unless `for_least`, surely not the greatest.
+    /// Like `contributions`, for a caller that only seeks the least value (if `for_least`) or the
+    /// greatest. It may remove from `wanted` the members that cannot have that value.
     virtual Span<const double> contenders(MatrixView costs, Span<const Word> front,
                                           Span<Word> wanted, bool /*for_least*/) {
         return contributions(costs, front, wanted);
@@ -35,7 +35,7 @@ public:
 
 /// The hypervolume, up to a point `offset` past the front's worst scaled value in each objective.
 /// From five objectives on it is estimated, with samples drawn from `seed`.
-/// @param region In costs; it makes the hypervolume a weighted one.
+/// @param region A preferred region, in costs, which makes the hypervolume a weighted one.
 [[nodiscard]] std::unique_ptr<FrontIndicator> make_hypervolume_indicator(
     std::size_t slots, std::size_t n_obj, double offset, std::optional<PreferredRegion> region,
     std::uint64_t seed);

@@ -7,8 +7,9 @@
 
 namespace evodiv {
 
-/// Follows, during BNP, the first front among survivors and clear candidates that still holds a
-/// candidate. A penalised candidate stops counting as a dominator.
+/// Tracks the *current front* during BNP. The survivors and clear candidates are ranked into
+/// fronts, and the current one is the first that still holds a candidate. A penalised candidate
+/// stops counting as a dominator.
 ///
 /// Each dominated candidate watches one of its dominators, and is looked at again only when that
 /// one is penalised or its front is finished.
@@ -17,7 +18,7 @@ public:
     /// `table` must stay unchanged until the selection ends.
     void reset(const DominanceTable& table);
 
-    /// Drops the newly penalised, and opens the next front if need be.
+    /// Drops the candidates that have just been penalised, and opens the next front if necessary.
     /// @return Whether any candidate is left.
     bool update(Spacing& spacing);
     /// @pre `survivor` is among `candidates()`.

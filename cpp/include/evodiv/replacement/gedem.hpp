@@ -7,16 +7,17 @@
 
 namespace evodiv {
 
-/// The genetic diversity evaluation method (Toffolo and Benini, 2003). One member outranks
-/// another if it is in an earlier front and at least as far from its nearest neighbour in the
-/// unit box. The *levels* of that relation decide; then the front, then the distance.
+/// The genetic diversity evaluation method (Toffolo and Benini, 2003). One member outranks another
+/// if it is in an earlier front and at least as far from its nearest neighbour in the unit box.
+/// Members are sorted into *levels* by that relation, as they are into fronts by dominance. They
+/// rank by level, then by front, then by distance.
 class Gedem {
 public:
     explicit Gedem(const Bounds& bounds) : box_(bounds) {}
 
     /// The `count` surviving rows, best first, valid until the next call. @pre count <= rows
     Span<const Index> select(MatrixView variables, MatrixView costs, std::size_t count);
-    /// Of each row in the latest selection, from 0.
+    /// For each row of the latest selection, its level, counted from 0.
     [[nodiscard]] Span<const Index> levels() const noexcept { return levels_; }
 
 private:
@@ -28,7 +29,7 @@ private:
     std::vector<Index> members_;
     std::vector<Index> ranks_;
     std::vector<Index> levels_;
-    /// For each front, the level after the deepest that one of its members so far has.
+    /// For each front, one more than the deepest level among its members so far.
     std::vector<Index> next_levels_;
     std::vector<double> isolation_;
 };

@@ -7,7 +7,8 @@
 
 namespace evodiv {
 
-/// The distances within a pool of numbered candidates: all that a replacement knows of their type.
+/// The distances between the numbered candidates of a pool. A replacement needs to know nothing
+/// else about their type.
 class Metric {
 public:
     virtual ~Metric() = default;

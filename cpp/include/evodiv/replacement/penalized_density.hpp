@@ -8,8 +8,9 @@
 
 namespace evodiv {
 
-/// CPDEA's replacement (Liu, Ishibuchi, Yen, Nojima and Masuyama, 2020). Distances between
-/// variables shrink around members that nearby ones dominate, and the least isolated member goes.
+/// CPDEA's replacement (Liu, Ishibuchi, Yen, Nojima and Masuyama, 2020). A member is penalised by
+/// the nearby members that dominate it, and its distances in variable space shrink with the
+/// penalty. The member that is then least isolated is removed.
 class PenalizedDensity {
 public:
     /// @param normalize Measure in the unit box. @pre 0 < neighbors < slots
@@ -20,11 +21,11 @@ public:
     void place(const Population& pool, Index slot);
     /// Measures every member, and returns the least isolated. @pre All slots were placed.
     Index densest(const Population& pool);
-    /// Of each slot: the sum of its least penalised distances, as last measured.
+    /// For each slot, the sum of its smallest penalised distances, as last measured.
     [[nodiscard]] Span<double> isolation() noexcept { return isolation_; }
 
 private:
-    /// Also marks the slot as changed if its penalty is.
+    /// Also marks the slot as changed if its penalty has changed.
     void penalize(const Population& pool, Index slot);
     /// The squared distances from a member, shrunk by the penalties; valid until the next call.
     Span<const double> shrunk_distances(Index slot) noexcept;

@@ -24,7 +24,8 @@ public:
     void reset();
 
     [[nodiscard]] Span<const Word> rivals(Index slot) const noexcept { return rivals_[slot]; }
-    /// The measure by which BNP tells the farthest candidate. It is under 1 for rivals.
+    /// The distance by which BNP finds the farthest candidate: the squared distance over the
+    /// squared threshold. It is under 1 for rivals.
     [[nodiscard]] float apartness(Index one, Index other) const noexcept {
         return static_cast<float>(distances_.from(one)[other] / limit_);
     }
@@ -32,8 +33,9 @@ public:
 private:
     std::uint32_t approach(std::size_t block, Span<const Index> newcomers,
                            Span<float> nearest) override;
-    /// Of a member's rivals in earlier slots: the squared distances of the first nearest and, or
-    /// more, of the farthest. An infinite `farthest` asks for a new survey.
+    /// Summarises a member's rivals in earlier slots. `nearest` is the squared distance to the
+    /// nearest, which is `rival`. `farthest` is an upper bound on that to the farthest; infinity
+    /// forces a new `survey`.
     struct Reach {
         double nearest = infinity;
         double farthest = infinity;
@@ -41,7 +43,7 @@ private:
     };
 
     void find_rivals(Index slot) noexcept;
-    /// Renews a slot's reach, and ends the rivalries that a lower threshold has settled.
+    /// Recomputes a slot's `Reach`, and drops the rivals that a lower threshold no longer covers.
     void survey(Index slot) noexcept;
     std::optional<std::array<Index, 2>> closest_rivals() noexcept;
 

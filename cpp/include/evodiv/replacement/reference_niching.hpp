@@ -43,10 +43,11 @@ private:
     std::vector<Index> ranks_;
     std::vector<Index> survivors_;
     std::vector<Index> last_front_;
-    /// Of each member: its nearest direction, and its squared distance from that line.
+    /// For each member, its nearest direction, and its squared distance from that line.
     std::vector<Index> niches_;
     std::vector<double> offsets_;
-    /// Of each direction: its survivors so far, and its nearest member of the last front.
+    /// For each direction, its number of survivors so far, and its nearest member of the last
+    /// front.
     std::vector<Index> crowds_;
     std::vector<Index> nearest_;
     std::vector<double> turns_;

@@ -21,8 +21,9 @@ struct Pool {
     std::size_t parents = 0;
     /// The distance that BNP and RMDDC keep between survivors.
     double threshold = 0.0;
-    /// For the strategies that pit a child against its parent: that parent, for each child.
-    /// Children 0 and 1, 2 and 3, ... are siblings. If empty, parents take turns in their order.
+    /// The parent of each child, for the strategies in which a child competes with its parent.
+    /// Children 0 and 1, 2 and 3, ... are siblings. If it is empty, the parents are assigned in
+    /// order.
     Span<const Index> lineage = {};
 
     [[nodiscard]] std::size_t size() const noexcept { return costs.size(); }
@@ -32,7 +33,7 @@ struct Pool {
     }
 };
 
-/// Chooses the survivors for one objective. It keeps its memory, but no state, between calls.
+/// Chooses the survivors for one objective. It reuses its memory, but no call affects the next.
 class Replacement {
 public:
     virtual ~Replacement() = default;
@@ -45,14 +46,14 @@ public:
 enum class Strategy {
     /// A child replaces its parent unless it is worse, as in differential evolution.
     pairwise,
-    /// The best candidate that keeps the threshold from all survivors, again and again.
+    /// Repeatedly takes the best candidate that is at least the threshold away from all survivors.
     bnp,
-    /// Like BNP, but a random one of the best trade-offs of cost and distance (Segura et al.,
-    /// 2015).
+    /// Like BNP, but takes a random candidate among those that are non-dominated in cost and
+    /// distance (Segura et al., 2015).
     rmddc,
     /// A child competes with the nearest of `window` random members (Harik, 1995).
     restricted_tournament,
-    /// The worst by rank of cost plus rank of diversity leaves, in turn (Vidal et al., 2013).
+    /// Repeatedly removes the worst by rank of cost plus rank of diversity (Vidal et al., 2013).
     hgsadc,
     /// A child replaces a worse member that adds less diversity, or else the worst (Lozano et al.,
     /// 2008).
@@ -63,7 +64,7 @@ enum class Strategy {
     deterministic_crowding,
     /// Likewise, but the worse may win (Mengshoel and Goldberg, 1999).
     probabilistic_crowding,
-    /// The children survive, apart from room for the `elites` best of the pool.
+    /// The `elites` best of the pool survive, and children fill the other places.
     generational,
 };
 
@@ -79,7 +80,7 @@ struct ReplacementSettings {
     std::size_t neighbors = 3;
     /// How many of the best are safe: by default 3 in HGSADC and 1 in generational replacement.
     std::optional<std::size_t> elites = std::nullopt;
-    /// Clearing: the reach of a niche, and the number of its winners.
+    /// Clearing: the radius of a niche, and the number of its winners.
     double niche_radius = 0.1;
     std::size_t niche_capacity = 1;
     /// Makes a replacement of your own, used in place of `strategy` where set.

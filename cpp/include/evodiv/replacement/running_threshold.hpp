@@ -7,13 +7,14 @@
 
 namespace evodiv {
 
-/// The threshold of one run: that of its schedule, whose initial value, if `adaptive`, sets itself.
+/// The threshold during one run. It follows the schedule and, if that is `adaptive`, also chooses
+/// the schedule's initial value.
 ///
-/// An adaptive value is at most the spacing of members that fill the box evenly. It stays there
-/// only while the search can afford it: the share of children that survive, times the generations
-/// left, tells how often the population can still be renewed, and narrowing it down takes a number
-/// of renewals that grows with the variables. So a short run, or a landscape on which few children
-/// succeed at the present distance, gets a small threshold, and a long run the full one.
+/// The adaptive value is at most the distance between members that fill the box evenly. It falls
+/// below that when the rest of the run is too short for the population to converge from so wide a
+/// spread. The measure is how often the population can still be renewed: the share of children that
+/// survive, times the generations left. More variables need more renewals. So a long run gets the
+/// full threshold, while a short run, or one in which few children succeed, gets a small one.
 class RunningThreshold {
 public:
     RunningThreshold(const ThresholdSchedule& schedule, const Task& task, std::size_t members);
@@ -21,7 +22,7 @@ public:
     /// Threshold once the share `progress` of the budget is spent.
     [[nodiscard]] double at(double progress) const noexcept { return schedule_.at(progress); }
 
-    /// Takes note of a replacement that `entered` of the `children` survived.
+    /// Records a replacement in which `entered` of the `children` survived.
     void record(std::size_t children, std::size_t entered, double progress) noexcept;
     /// Likewise, from the surviving rows of a pool that holds the members and then the children.
     void record(Span<const Index> survivors, std::size_t children, double progress) noexcept;
@@ -39,7 +40,7 @@ private:
     double generations_ = 1.0;
     /// A running mean of the share of children that survive.
     double success_ = 0.5;
-    /// Counts of the generation in hand.
+    /// Counts for the current generation.
     std::size_t children_ = 0;
     std::size_t entered_ = 0;
 };

@@ -16,11 +16,11 @@ namespace evodiv {
 
 class ThreadPool;
 
-/// The distance side of BNP: each candidate's running distance to its nearest survivor.
+/// The distances that BNP needs: each candidate's distance to its nearest survivor so far.
 ///
-/// A candidate is *clear* while it is no survivor and none is nearer than the threshold. Blocks of
-/// candidates catch up with new survivors only when asked about, so a rule that goes through the
-/// pool in order pays only for the part that it reaches, and a threshold of 0 costs nothing.
+/// A candidate is *clear* if it has not survived yet and no survivor is nearer than the threshold.
+/// Distances are updated lazily, for one block of candidates at a time. So a rule that goes through
+/// the pool in order pays only for the part that it reaches, and a threshold of 0 costs nothing.
 class Spacing {
 public:
     static constexpr std::size_t block_size = kernels::block_size;
@@ -47,8 +47,8 @@ public:
         return ((clear_block(candidate / block_size) >> (candidate % block_size)) & 1U) != 0;
     }
 
-    /// Says that the next `count` blocks are about to be asked for. If that is much work it is
-    /// done now, on several cores, with the same outcome.
+    /// Announces that `count` blocks are about to be asked for. If updating them is much work, it
+    /// is done now on several cores, with the same outcome.
     void foresee(std::size_t first_block, std::size_t count) {
         if (size_ >= fewest_for_threads && threshold_ > 0.0) share_out(first_block, count, false);
     }
@@ -66,9 +66,9 @@ protected:
     /// Forgets all survivors.
     void restart(std::size_t candidates, double threshold);
 
-    /// Lowers the block's `nearest`, which is negative for survivors and past the last candidate,
-    /// by any measure that grows with the distance to `newcomers`. Returns one bit for each
-    /// candidate that none of them penalises.
+    /// Updates a block for the new survivors `newcomers`. It lowers each candidate's `nearest`,
+    /// which may hold any measure that grows with the distance, and is negative for survivors and
+    /// past the last candidate. Returns one bit for each candidate that no newcomer penalises.
     virtual std::uint32_t approach(std::size_t block, Span<const Index> newcomers,
                                    Span<float> nearest) = 0;
 

@@ -12,12 +12,12 @@
 namespace evodiv {
 
 /// BNP by dominance and an indicator, in a pool that loses one member (Chacón Castillo's thesis,
-/// algorithm 17). The best candidate is the one that contributes most to the first front, among
-/// survivors and clear candidates, that holds a candidate.
+/// algorithm 17). The survivors and clear candidates are ranked into fronts. The best candidate is
+/// the one that contributes most to the first front that holds a candidate.
 ///
 /// If no two members are too near each other, the loser is the one that contributes least to the
-/// last front, as in SMS-EMOA and R2-EMOA. Otherwise it is one of the closest pair, since once
-/// either survives the other is the last that BNP would take; so BNP runs only until then.
+/// last front, as in SMS-EMOA and R2-EMOA. Otherwise the loser is one of the closest pair: once
+/// either of them survives, the other is the last that BNP would take. So BNP runs only until then.
 /// Among equal contributions the newcomer is best, then the slots before it, cyclically.
 class SteadyReplacement {
 public:
@@ -25,17 +25,18 @@ public:
     SteadyReplacement(const Bounds& bounds, std::size_t n_obj, std::size_t slots, bool normalize,
                       std::unique_ptr<FrontIndicator> indicator);
 
-    /// Takes in every row of `pool` but `vacant`, which must repeat another. Call it once.
+    /// Takes in every row of `pool` but `vacant`, which must be a copy of another row. Call it
+    /// once.
     void start(const Population& pool, Index vacant);
     /// Takes in row `newcomer`, the vacant one, and returns the row that becomes vacant.
     Index exchange(const Population& pool, Index newcomer, double threshold);
 
     /// The front that a member is in, from 0.
     [[nodiscard]] Index rank(Index slot) const noexcept { return fronts_.rank(slot); }
-    /// All else follows from the pool.
+    /// Saves only the scaling; everything else is recomputed from the pool.
     void serialize(StateArchive& archive) { scaling_.serialize(archive); }
 
-    /// The rule that `exchange` gives to BNP.
+    /// `best` and `admit` make this class the rule that `exchange` passes to BNP.
     std::optional<Index> best(Spacing& spacing);
     void admit(Index survivor);
 
@@ -69,14 +70,14 @@ private:
     bool fitted_ = false;
     /// Those that count as dominators: all but the penalised and the fronts that are finished.
     std::vector<Word> counted_;
-    /// The members of `counted_` that none of it dominates.
+    /// The members of `counted_` that no other member of it dominates.
     std::vector<Word> front_;
     std::vector<Word> clear_;
     /// Those that the latest survivor has penalised.
     std::vector<Word> penalized_;
     std::vector<Word> candidates_;
     std::vector<Word> contenders_;
-    /// Those that a survivor of the current front dominates, and that so can never join it.
+    /// The members that a survivor of the current front dominates. They can never join that front.
     std::vector<Word> shadow_;
     bool shadow_cast_ = false;
 };

@@ -8,15 +8,16 @@
 
 namespace evodiv {
 
-/// SPEA2's replacement (Zitzler, Laumanns and Thiele, 2001): the fittest, or, if too many are not
-/// dominated, those left by dropping the one nearest to its neighbours, again and again.
+/// SPEA2's replacement (Zitzler, Laumanns and Thiele, 2001). The fittest survive. If too many
+/// members are non-dominated, the one nearest to its neighbours is dropped, one at a time.
 class StrengthTruncation {
 public:
     StrengthTruncation(std::size_t n_obj, bool normalize) : scaler_(n_obj, normalize) {}
 
     /// The `count` surviving rows, valid until the next call. @pre 0 < count <= costs.rows()
     Span<const Index> select(MatrixView costs, std::size_t count);
-    /// Of each survivor's row: how many its dominators dominate, plus a density under 1.
+    /// For each survivor's row, its fitness: the summed strength of its dominators, plus a density
+    /// under 1. A member's strength is the number of members that it dominates.
     [[nodiscard]] Span<const double> fitness() const noexcept { return fitness_; }
 
 private:
@@ -38,7 +39,7 @@ private:
     std::vector<double> fitness_;
     std::vector<Index> survivors_;
     double least_distance_ = 0.0;
-    /// Of each member: its nearest other, and the squared distance to it.
+    /// For each member, its nearest neighbour and the squared distance to it.
     std::vector<Index> neighbors_;
     std::vector<double> nearest_;
     std::vector<double> first_list_;

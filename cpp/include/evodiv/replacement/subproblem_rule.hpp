@@ -17,16 +17,16 @@ namespace evodiv {
 /// AVSD-MOEA/D's rule for BNP (Chacón Castillo's thesis, algorithm 15): of all pairs of a clear
 /// candidate and an empty subproblem, the one with the least achievement value.
 ///
-/// The pairs are never listed. A candidate waits under a lower bound of its best value, at first
-/// the mean of its objectives weighted as the subproblems are, and meets the empty subproblems
-/// only when that bound is the least of all.
+/// The pairs are evaluated lazily. Each candidate is queued under a lower bound on its best value,
+/// which at first is a weighted mean of its objectives. It is compared with the empty subproblems
+/// only when its bound is the least in the queue.
 class SubproblemRule {
 public:
     explicit SubproblemRule(MatrixView weights);
 
     /// Starts a selection from `points`, which are measured from the ideal point.
-    /// @return The row of each candidate. They are numbered by ascending sum, so that of two with
-    /// equal values, the one that wins is not dominated by the other.
+    /// @return The row of each candidate. Candidates are numbered by the ascending sum of their
+    /// objectives, so that a tie is never won by a dominated candidate.
     Span<const Index> reset(MatrixView points);
 
     std::optional<Index> best(Spacing& spacing);
@@ -51,7 +51,7 @@ private:
     Span<const Index> rows_;
     /// Candidates from this one on have not been measured.
     Index unmeasured_ = 0;
-    /// A heap of the other ones, under the value that they last had.
+    /// A heap of the measured candidates, keyed by their latest value.
     std::vector<std::pair<double, Index>> waiting_;
     /// The factors of the empty subproblems, and their numbers.
     PointColumns empty_;

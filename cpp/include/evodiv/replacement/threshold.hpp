@@ -25,7 +25,7 @@ struct ThresholdSchedule {
     double end = 0.5;
     Decay decay = Decay::linear;
     std::optional<double> shape = std::nullopt;
-    /// Leaves the initial value, and how early to fall below the curve, to `RunningThreshold`.
+    /// Lets `RunningThreshold` choose the initial value, and lower it during the run.
     bool adaptive = false;
 
     /// Threshold once the share `progress` of the budget is spent.
