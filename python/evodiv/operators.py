@@ -65,8 +65,8 @@ def sbx(
         The distribution index: the larger, the nearer the children are to their parents.
     case : int
         1 is the standard operator (Deb and Agrawal, 1995). In the dynamic ones (Chacón and Segura,
-        2018), early in the run more variables are crossed (2), fewer are swapped (3), `eta` gives
-        way to ``2 + 20 * progress`` (4), or both of the last (5).
+        2018), early in the run more variables are crossed (2), fewer are swapped (3), `eta` is
+        replaced by ``2 + 20 * progress`` (4), or cases 3 and 4 both apply (5).
     form : {"aligned", "jmetal", "per-variable"}
         In the first, each child stays on its own parent's side unless the two swap. In jMetal's,
         the first child takes the lower side, variables that are not crossed always swap, and those
@@ -115,7 +115,7 @@ def de_trials(
     Parameters
     ----------
     progress : float
-        The share of the budget spent. The scale factor is 0.5 at first, and ever more varied.
+        The share of the budget spent. The scale factor is 0.5 at first, and varies more later.
     mutation : {"rand/1", "target/1"}
         Whether the scaled difference is added to a random row or to the target.
     low_crossover_rate : float

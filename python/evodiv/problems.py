@@ -125,7 +125,7 @@ def names(n_obj: int | None = None) -> list[str]:
 def transformed(
     problem: Problem | str, *, shift: int | None = None, rotate: int | None = None
 ) -> Transformed:
-    """Return `problem` with its solutions moved, to expose an algorithm's liking for some places.
+    """Return `problem` with its solutions moved, to expose an algorithm's positional bias.
 
     The bounds, the optimum and the Pareto front stay, and `problem` is only ever evaluated inside
     its box. Integer and fixed variables do not move.

@@ -26,7 +26,7 @@ class Details(NamedTuple):
 
 
 Answers: TypeAlias = tuple[FloatArray, dict[int, Details] | None, BaseException | None]
-"""The values of the first points, the details of some by their row, and what stopped the rest."""
+"""The values of the finished points, their details by row, and any error at the next."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class UserFunction:
     vectorized: bool = False
     args: tuple[Any, ...] = ()
     conditions_from: int | None = None
-    """From this value on, True and False say whether a constraint holds."""
+    """The position from which a value of True or False says whether a constraint holds."""
     unmet: float = 1.0
     """What False then stands for; True is 0."""
     space: Space | None = None
@@ -56,7 +56,7 @@ class UserFunction:
         return values
 
     def attempt(self, points: FloatArray, seconds: float = math.inf) -> Answers:
-        """Call the function until it raises, or has taken `seconds` and made one point at least."""
+        """Evaluate at least one point, and go on until an error or until `seconds` have passed."""
         details: dict[int, Details] = {}
         if self.vectorized:
             try:
@@ -88,7 +88,7 @@ class UserFunction:
     def _checked_row(
         self, details: dict[int, Details], returned: Any, width: int | None, row: int
     ) -> FloatArray:
-        """Convert what the compiled loop does not recognise at a glance, or explain the mistake."""
+        """Convert a return value that the compiled loop cannot read, or explain the mistake."""
         if isinstance(returned, Outcome):
             found = details_of(returned)
             values = self._flat(returned.value, self._outcome_width())

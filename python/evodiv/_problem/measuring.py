@@ -61,7 +61,7 @@ def measure_where_feasible(problem: Problem, points: FloatArray, seconds: float)
 def separate_groups(
     problem: Problem, points: FloatArray
 ) -> tuple[list[Group], int, BaseException | None]:
-    """Return the values of the constraint functions, for how many points, and the next's error."""
+    """Return the constraints' values, the number of points done, and any error at the next."""
     groups, count, error = [], len(points), None
     for constraint in problem._constraints:
         values, _, raised = attempt(constraint.values, points[:count])
@@ -104,7 +104,7 @@ def _own_group(problem: Problem, values: FloatArray, details: dict[int, Details]
         return values[:, problem.n_obj : split], values[:, split:]
     if len(shapes) > 1:
         raise ValueError("the number of constraints differs from one point's Outcome to another's")
-    # A point for which the function gave a bare value has constraints that are not known to hold.
+    # If the function gave only a value, the point's constraints are not known to hold.
     below, level = (np.full((len(values), width), np.nan) for width in shapes.pop())
     for row, each in details.items():
         if row < len(values) and len(each.inequalities) + len(each.equalities):

@@ -265,7 +265,7 @@ class Problem:
 
 
 class _ValuesOf:
-    """A problem's raw values, by way of the problem, since that knows how to be pickled."""
+    """Returns a problem's raw values. It holds the problem, which can be pickled."""
 
     def __init__(self, problem: Problem, *, assessed: bool = False) -> None:
         self._problem = problem

@@ -204,7 +204,7 @@ def _located(name: str) -> str:
 
 
 def _from_elsewhere(word: str, template: Path) -> str:
-    """Keep an argument that names a file here, and none in the template, valid in the copies."""
+    """Make a path absolute if it names a file in the working folder but not in the template."""
     names_a_file_here = _is_file(word) and not _is_file(str(template / word))
     return str(Path(word).absolute()) if names_a_file_here else word
 

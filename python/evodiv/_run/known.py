@@ -1,4 +1,4 @@
-"""The argument `known`: points whose values are in hand."""
+"""The argument `known`: points whose values the user already has."""
 
 from __future__ import annotations
 
@@ -68,7 +68,7 @@ def read_known(known: Any, problem: Problem) -> tuple[FloatArray, Measured]:
 
 
 def _rows_in(problem: Problem, trials: Trials, chosen: IntArray) -> FloatArray:
-    """Trials of another space go by their values, since an option may have another number there."""
+    """Convert trials of another space by value, since its options may be numbered differently."""
     rows: FloatArray = trials.X[chosen]
     if trials.space is None or problem.space is None or trials.space == problem.space:
         return rows

@@ -76,15 +76,15 @@ def minimize(
         such as ``"uf1"``, brings its own bounds and objectives; so does one of pymoo or pygmo. A
         numba cfunc, a ctypes function or a scipy LowLevelCallable is called without Python.
     bounds : sequence of (low, high), scipy.optimize.Bounds, or typed variables
-        Finite; a variable whose bounds are equal is fixed. With a dict of `Real`, `Integer`,
-        `Choice`, `Permutation`, `Subset` and `Simplex`, every point is a dict of their values;
-        with one such variable alone, it is that value.
+        Pairs must be finite, and a variable whose bounds are equal is fixed. With a dict of `Real`,
+        `Integer`, `Choice`, `Permutation`, `Subset` and `Simplex`, every point is a dict of their
+        values; with one such variable alone, it is that value.
     n_obj : int, default 1
     budget : int, optional
         Evaluations, spent exactly unless another rule ends the run. It is 100,000 unless there is
         a time limit.
     time_limit : float, optional
-        Seconds. Whichever limit is further spent drives the loss of diversity.
+        Seconds. With both limits, diversity shrinks with the one of which more is spent.
     algorithm : str or evodiv.algorithms.Algorithm
     seed : int, optional
         Fixes the run. The result reports the one that was used.
@@ -105,7 +105,7 @@ def minimize(
     target : float, or one for each objective
         The run ends with the generation in which a feasible point is this good.
     workers : int or executor
-        Processes that evaluate at once, -1 for one a processor; threads if the objective is
+        Processes that evaluate at once, -1 for one on each processor; threads if the objective is
         compiled. Or any executor, a Dask client included. The result does not depend on it.
     callback : callable
         Gets the `Result` so far after each generation, and stops the run by returning True or
@@ -121,7 +121,7 @@ def minimize(
         these are different designs that give the same trade-offs.
     optima_distance : float, optional
         The least distance between them, up to 1, with each variable scaled by its bounds. By
-        default it is 0.05, except where ``auto`` can show that a ridge parts nearer optima.
+        default it is 0.05, except where ``auto`` finds a ridge between nearer optima.
     checkpoint : path
         Kept up to date, so that even a killed run loses only the evaluations that were running.
         The same call resumes from it.
@@ -130,7 +130,7 @@ def minimize(
     asynchronous : bool
         Give a free worker a new point at once. A seed then no longer fixes the run.
     known : (X, F), (X, F, constraints, equalities), Result with trials, or path of trials
-        Points whose values are in hand. They cost no budget, and are not evaluated again.
+        Points whose values you already have. They cost no budget, and are not evaluated again.
     on_error : {"raise", "skip"}
         Whether an exception or a dead worker ends the run, or only fails that point, which then
         counts as NaN. A run in which nearly every point fails stops early.
@@ -209,7 +209,7 @@ def minimize(
     except BaseException as error:
         has_result = optimizer.has_result and optimizer.intact
         so_far = result_from_core(optimizer.result(), problem) if has_result else None
-        # An attribute of the user's own stays, but that of a run inside the objective does not.
+        # Keep a `result` that the user set, but replace one from a run inside the objective.
         if isinstance(getattr(error, "result", None), Result | None):
             vars(error)["result"] = so_far
         raise

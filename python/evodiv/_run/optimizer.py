@@ -34,7 +34,7 @@ _PICKLE_VERSION = 2
 class Optimizer:
     """One run, from a loop of your own. With the same seed it evaluates what `minimize` does.
 
-    `ask` and `tell` deal in batches. `suggest`, `report`, `fail` and `add` deal in single points,
+    `ask` and `tell` work on batches. `suggest`, `report`, `fail` and `add` work on single points,
     in any order, and may be called from several threads. A call that raises an error leaves the
     run as it was.
 

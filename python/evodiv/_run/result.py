@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class History:
-    """A run in plain numbers: an entry a generation, but at most one per 0.1 % of the budget.
+    """The course of a run: one entry per generation, but at most one per 0.1 % of the budget.
 
     Attributes
     ----------
@@ -49,9 +49,9 @@ class History:
     violation : ndarray of shape (k,)
         The least violation of the constraints so far.
     hypervolume : ndarray of shape (k,)
-        That of the front at `reference`, estimated beyond four objectives; empty for one.
+        The front's hypervolume at `reference`, estimated beyond four objectives; empty for one.
     diversity, threshold : ndarray of shape (k,)
-        The mean distance between members, and the least that replacement asked for.
+        The mean distance between members, and the least distance that replacement required.
     reference : ndarray of shape (n_obj,)
         A little past the worst of the first feasible population; empty if there is none.
     """
@@ -120,7 +120,7 @@ class Pick:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The outcome of a run, or the state that a callback is shown. Its arrays are its own.
+    """The outcome of a run, or the state that a callback is shown. Its arrays are copies.
 
     Attributes
     ----------
@@ -155,7 +155,7 @@ class Result:
     notes : tuple of str
         What you should know about this run; `message` ends with them.
     revision : int
-        That of the algorithm. It rises when a release makes the same seed give another run.
+        The algorithm's revision. It rises when a release makes the same seed give another run.
     G, H : ndarray of shape (k, j)
         The values of the inequalities and of the equalities at `X`; see also `constraints`.
     point_extras : tuple of dict

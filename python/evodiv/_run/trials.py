@@ -49,7 +49,7 @@ class Trials:
         Each inequality's value, and then those of the `n_eq` equalities.
     state : tuple of str
         ``"done"``, ``"failed"``, ``"running"``, ``"known"`` for a point whose values were given,
-        or ``"infeasible"`` for one that `skip_infeasible` spared the objective.
+        or ``"infeasible"`` if `skip_infeasible` skipped its objective.
     reason : tuple of str
         Why a trial failed; empty for the others.
     seconds : ndarray of shape (k,)
@@ -123,7 +123,7 @@ def value_of(row: FloatArray, space: Space | None) -> Any:
 
 
 def values_of(rows: FloatArray, space: Space | None) -> Any:
-    """Return several points so."""
+    """Return several points as the function gets them."""
     return rows if space is None else space.to_batch(rows)
 
 

@@ -56,7 +56,7 @@ class _Worker:
     lifeline: socket.socket
     """Nothing is sent on it. It closes when this process ends, however that happens."""
     unsent: list[bytes]
-    """What waits until the process reads, so that starting many does not wait for each."""
+    """Messages held until the process is ready, so that many processes can start at once."""
     key: Hashable = None
     since: float | None = None
     """When it began its task; None while it is starting up."""

@@ -23,11 +23,11 @@ class Auto(Algorithm):
         Fixes the size of the populations, and so of most batches. With several objectives it is
         also the most points returned. By default the sizes follow the budget.
     without : str
-        A part to leave out, so as to measure its worth: ``"diversity"``; with one objective
-        ``"covariance"``, ``"local_search"``, ``"hopping"``, ``"success_rate"``, ``"decades"``,
-        ``"niching"``, ``"models"``, ``"screening"``, ``"noise"``, ``"quadratic_steps"``,
-        ``"tolerance"`` or ``"repair"``; with several ``"operators"``,
-        ``"adaptation"``, ``"redrawing"``, ``"closing"`` or ``"elites"``.
+        A part to leave out, so as to measure its worth. For any problem: ``"diversity"``,
+        ``"models"``, ``"noise"``, ``"niching"``, ``"tolerance"`` or ``"repair"``. For one
+        objective: ``"covariance"``, ``"local_search"``, ``"hopping"``, ``"success_rate"``,
+        ``"decades"``, ``"screening"``, ``"trust_region"`` or ``"quadratic_steps"``. For several:
+        ``"operators"``, ``"adaptation"``, ``"redrawing"``, ``"closing"`` or ``"elites"``.
     """
 
     name = "auto"

@@ -25,7 +25,7 @@ class SteadyState(WithVariation, WithBatch, WithScaling):
     Attributes
     ----------
     mating : {"random", "tournament"}
-        A parent is drawn uniformly, or is the one of two that is in the earlier front.
+        A parent is drawn uniformly, or by a binary tournament that the earlier front wins.
     """
 
     population: int = 100
@@ -35,7 +35,7 @@ class SteadyState(WithVariation, WithBatch, WithScaling):
 
 @dataclass(frozen=True, kw_only=True)
 class DiverseSteadyState(SteadyState, WithThreshold):
-    """The same under BNP, with the settings of Chacón Castillo's thesis."""
+    """Steady-state settings with BNP replacement, and the defaults of Chacón Castillo's thesis."""
 
     crossover_probability: float = 0.4
     crossover_eta: float = 2.0
@@ -55,7 +55,7 @@ class WithHypervolume(Algorithm):
         The preferred range of each objective, in the problem's own units and signs. None or
         infinity leaves a side open.
     outside_weight : float
-        What volume outside the region counts for, from 0 to 1.
+        The weight of volume outside the region, from 0 to 1.
     """
 
     offset: float = 10.0
@@ -128,7 +128,7 @@ class IBEA(WithVariation):
     Attributes
     ----------
     kappa : float
-        The smaller, the more a member's fitness depends on its strongest rival alone.
+        The smaller it is, the more a member's fitness depends on its strongest rival alone.
     """
 
     name = "ibea"

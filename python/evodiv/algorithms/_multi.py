@@ -53,7 +53,7 @@ class WithDifference(Algorithm):
     Attributes
     ----------
     scale_factor : float
-        What the difference of two parents is multiplied by, F.
+        F, the factor on the difference of two parents.
     crossover_rate : float
         Chance for each variable to change, CR. One always does.
     repair : {"target", "bound", "random"}
@@ -134,7 +134,7 @@ class CPDEA(WithVariation, WithBatch, WithScaling):
     neighbors : int
         How many nearest neighbours make up a density; cut to the population.
     kernel_width : float
-        The reach of a dominator's penalty, relative to the spacing of a uniform population.
+        How far a dominating member's penalty reaches, relative to the members' even spacing.
     """
 
     name = "cpdea"

@@ -49,8 +49,8 @@ class WithThreshold(Algorithm):
     Attributes
     ----------
     itv : float or "adaptive"
-        The distance at the start, from 0 to 1, with each variable scaled by its bounds. An
-        adaptive one suits the population and the variables, and falls ahead of the schedule when
+        The distance at the start, from 0 to 1, with each variable scaled by its bounds. With
+        "adaptive" it is chosen from the population and the number of variables, and is lowered when
         too few children survive for the search to converge within the budget.
     fmdp : float
         The share of the budget after which it is 0.

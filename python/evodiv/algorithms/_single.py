@@ -67,7 +67,7 @@ class WithReplacement(WithThreshold):
     elites : int, optional
         How many of the best are safe: by default 3 in HGSADC and 1 in generational replacement.
     niche_radius, niche_capacity
-        Clearing: the reach of a niche, and the number of its winners.
+        Clearing: the radius of a niche, and the number of its winners.
     """
 
     replacement: Strategy = "bnp"
@@ -85,7 +85,7 @@ class WithSuccessHistory(Algorithm):
     Attributes
     ----------
     population : int, optional
-        The first size; by default it follows from the number of variables.
+        The initial size; by default it follows from the number of variables.
     final_population : int
         The size to which it shrinks linearly.
     memory_size : int
@@ -93,7 +93,7 @@ class WithSuccessHistory(Algorithm):
     archive_rate : float
         How many replaced members are kept for differences, as a multiple of the population.
     best_share : float
-        The share of the population, from the best down, that leads the others.
+        The p of current-to-pbest: the share of the best members from which a leader is drawn.
     """
 
     population: int | None = None

@@ -74,7 +74,7 @@ def epsilon_additive(
     """Return the additive epsilon indicator (Zitzler et al., 2003); lower is better.
 
     This is the least amount by which all values of `points` must improve for them to weakly
-    dominate `reference`. It is negative if they have room to spare.
+    dominate `reference`. It is negative if they strictly dominate it.
 
     Examples
     --------

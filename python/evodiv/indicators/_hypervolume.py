@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     Region: TypeAlias = Sequence[Sequence[float | None]] | FloatArray
 
-# In the core's steps, so that a loaded machine refuses the same inputs: about a minute.
+# About a minute of work. It is counted in steps, so every machine refuses the same inputs.
 _WORK_LIMIT = 6e10
 _GREATEST_SEED = 2**64 - 1
 
@@ -128,7 +128,7 @@ def hypervolume_contributions(
         As for `hypervolume`.
     ignore_dominated : bool
         By default dominated points are set aside first, as in moocore. With False they stay, and
-        make up for part of what is lost with their dominator; that takes O(n^2) time.
+        reduce the contribution of the point that dominates them; that takes O(n^2) time.
     region, outside
         Contributions to the `weighted_hypervolume`.
 

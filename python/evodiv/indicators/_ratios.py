@@ -56,7 +56,7 @@ def hypervolume_ratio(
     seed: int = 0,
     force: bool = False,
 ) -> float:
-    """Return the hypervolume of `points` over that of the true front; 1 is perfect.
+    """Return the hypervolume of `points` divided by that of the true front; 1 is perfect.
 
     The front is ``problem.pareto_front()``. Its hypervolume is computed once for each problem.
 
@@ -107,7 +107,7 @@ def r2_ratio(
     reference: ArrayLike | None = None,
     weights: ArrayLike | None = None,
 ) -> float:
-    """Return the R2 of the true front over that of `points`; 1 is perfect, 0 an empty set.
+    """Return the true front's R2 divided by that of `points`; 1 is perfect, 0 an empty set.
 
     Parameters
     ----------

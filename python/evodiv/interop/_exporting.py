@@ -1,4 +1,4 @@
-"""One of our problems as libraries see it that only minimise, and may not round."""
+"""Adapts our problems for libraries that only minimise, and may not round integers."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The subclass behind `to_pymoo`, apart because defining it imports pymoo."""
+"""The subclass behind `to_pymoo`. It has its own module because defining it imports pymoo."""
 
 from typing import Any
 

@@ -61,7 +61,7 @@ def differential_evolution(
         Ignored: `algorithm` decides these. A `strategy` that is a function asks for scipy's own
         method, so that call is handed to scipy.
     tol, atol
-        They end nothing, since convergence is timed to fit the budget. `tol` only scales the
+        They do not end the run, since convergence is timed to fit the budget. `tol` only scales the
         ``convergence`` that a callback is given.
     init
         An array gives starting points; the name of a sampling method is ignored.

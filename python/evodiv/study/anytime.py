@@ -36,8 +36,8 @@ def runtime_distribution(
         As in `compare`.
     targets : array_like, optional
         Values of the indicator. By default ``error`` has 51, from 100 to 1e-8. Any other has 21
-        for each problem, which leave from all to 1e-4 of the way between the median of the runs'
-        first finite values and the best value of any run.
+        for each problem, from the median of the runs' first finite values to just short of the best
+        value of any run (by 1e-4 of that range).
     """
     for column in ("problem", "algorithm", "seed", "nfev", indicator):
         if column not in samples.columns:

@@ -31,7 +31,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class ProblemFacts:
-    """What reading the results takes to know of a problem, so that its code is not needed."""
+    """The facts about a problem that are needed to read results without its code."""
 
     label: str
     name: str

@@ -117,7 +117,7 @@ def _holders(file: Path) -> str:
 
 
 def _lock(folder: Path) -> sqlite3.Connection:
-    """Hold a transaction on an empty database: the system ends it however this process ends."""
+    """Lock by a transaction on an empty database, which ends however this process ends."""
     lock = sqlite3.connect(folder / _LOCK_NAME, timeout=0.5)
     try:
         lock.execute("PRAGMA journal_mode = OFF")

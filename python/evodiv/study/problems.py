@@ -41,7 +41,7 @@ class UserCode:
 
     @property
     def fingerprint(self) -> str:
-        """Changes with the file's text, but not with its place or its line ends."""
+        """A fingerprint of the file's text, which ignores its path and its line ends."""
         text = hashlib.sha256(self.source.replace(b"\r\n", b"\n")).hexdigest()[:24]
         return f"{self.attribute}@{text}"
 

@@ -176,7 +176,7 @@ def _bound(measure: Measure, problem: ed.Problem) -> Indicator:
 def score(measure: Measure, run: Run, problem: ed.Problem) -> Score:
     """Apply an indicator to a run's final set and to its samples.
 
-    An indicator that fails gives NaN and its message, and never costs the run.
+    An indicator that fails gives NaN and its message, and the run is still kept.
     """
     errors = []
 

@@ -279,7 +279,7 @@ class Space(Mapping[str, Variable]):
                 row[0, part] = self[name]._numbers(value)
             except ValueError as error:
                 faults[name] = error
-        # A parent comes before the variables whose activity its fault would falsify.
+        # Check parents first: a wrong parent makes its dependants look active or inactive.
         active = dict(zip(self, self.active(row)[0], strict=True))
         for name in sorted(self, key=lambda name: bool(self[name].when)):
             if active[name] and (name in faults or name not in point):

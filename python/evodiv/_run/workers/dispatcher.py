@@ -18,7 +18,7 @@ from evodiv._support.warn import warn
 
 # Long enough to hide the cost of sending a task, short enough to keep all workers busy.
 _SECONDS_PER_TASK = 0.05
-# A kill loses the tasks that are running, and an asynchronous point should be fresh.
+# Tasks are short, since a kill loses the running ones and asynchronous points go stale.
 _SECONDS_PER_SHORT_TASK = 0.003
 # A longer wait would delay Ctrl-C on some systems, and the time-outs.
 _SECONDS_OF_WAITING = 0.05
@@ -111,7 +111,7 @@ class Dispatcher:
 
     def _take_death(self, desk: _core.driver.Desk, task: _Task, died: Died) -> WorkerError | None:
         if len(task.ids) > 1:
-            # Only one task for each point shows which of them is to blame.
+            # Retry each point as a task of its own, to find the one that is to blame.
             self._return_singly(task)
             return None
         cause = f" ({died})" if died.status is not None else ""

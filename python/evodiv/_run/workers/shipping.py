@@ -48,7 +48,7 @@ class Reply:
 
 
 class Errand:
-    """A job as a function from a task, which is points and a time to spend on them, to a reply.
+    """A job as a function that takes a task (points and a time limit) and returns a reply.
 
     The problem is copied only if the errand is pickled.
     """

@@ -92,7 +92,7 @@ def _row(
 
 
 def _test_of_means(printed: dict[str, str], summary: pd.DataFrame, their_runs: int) -> float:
-    """Return the p-value of a t-test that pools both spreads, and forgives the paper's rounding.
+    """Return the p-value of a t-test with pooled variance, allowing for the paper's rounding.
 
     Welch's test would trust the spread of a few runs that all ended in one local optimum.
     """

@@ -9,7 +9,7 @@ import evodiv as ed
 
 
 def hypervolume_ratio(points: NDArray[np.float64], benchmark: str, above: float = 0.6) -> float:
-    """Return the hypervolume ratio once points and true front have lost all with f1 <= `above`."""
+    """Return the hypervolume ratio of the parts of both fronts that have f1 > `above`."""
     front = ed.problems.get(benchmark, n_obj=2).pareto_front()
     reference = ed.indicators.reference_point(front)
     attained, attainable = (
