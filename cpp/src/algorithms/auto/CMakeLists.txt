@@ -11,6 +11,7 @@ evodiv_sources(
   differential.cpp
   exchange.cpp
   hopping.cpp
+  idle_work.cpp
   inside.cpp
   local.cpp
   model_search.cpp
@@ -22,7 +23,6 @@ evodiv_sources(
   repeating.cpp
   sample.cpp
   screening.cpp
-  steady.cpp
   survey.cpp
   tolerant.cpp
 )

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "covariance_run.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/operators/covariance.hpp"
 #include "model_stages.hpp"
@@ -133,15 +134,7 @@ private:
     }
 
     void make_search() {
-        const std::size_t parents = samples_ / 2;
-        CovarianceRates rates(n_var(), samples_,
-                              CovarianceRates::log_weights(parents, static_cast<double>(parents)));
-        rates.escape_rounding = false;
-        rates.active = true;
-        rates.triangular = true;
-        rates.decomposition_delay = 5.0;
-        search_ = std::make_unique<CovarianceAdaptation>(context_.task.bounds, std::move(rates));
-        search_->treat_as_integers(context_.task.integral);
+        search_ = make_covariance(context_.task, samples_, usual_decomposition_delay);
     }
 
     void begin_run(double progress) {

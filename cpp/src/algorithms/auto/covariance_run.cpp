@@ -13,23 +13,26 @@ constexpr std::size_t idle_generations_each = 50;
 constexpr double rounding_share = 1e-15;
 /// Equal costs may also mean a plateau, which a run gets a few generations to leave.
 constexpr std::size_t flat_generations = 3;
-/// The matrix is decomposed this much less often than usual. It changes by about 50 / n percent
-/// meanwhile, too little to slow the search.
-constexpr double decomposition_delay = 5;
 
 }  // namespace
 
-void CovarianceRun::make_search() {
-    const std::size_t parents = samples_ / 2;
-    CovarianceRates rates(context_.task.n_var(), samples_,
+std::unique_ptr<CovarianceAdaptation> make_covariance(const Task& task, std::size_t samples,
+                                                      double delay) {
+    const std::size_t parents = samples / 2;
+    CovarianceRates rates(task.n_var(), samples,
                           CovarianceRates::log_weights(parents, static_cast<double>(parents)));
     // A run that has reached the last digit should end, not be widened again.
     rates.escape_rounding = false;
     rates.active = true;
     rates.triangular = true;
-    rates.decomposition_delay = decomposition_delay;
-    search_ = std::make_unique<CovarianceAdaptation>(context_.task.bounds, std::move(rates));
-    search_->treat_as_integers(context_.task.integral);
+    rates.decomposition_delay = delay;
+    auto search = std::make_unique<CovarianceAdaptation>(task.bounds, std::move(rates));
+    search->treat_as_integers(task.integral);
+    return search;
+}
+
+void CovarianceRun::make_search() {
+    search_ = make_covariance(context_.task, samples_, usual_decomposition_delay);
 }
 
 void CovarianceRun::start(Span<const double> mean, double step, std::size_t samples) {

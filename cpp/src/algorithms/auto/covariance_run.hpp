@@ -8,7 +8,17 @@
 
 namespace evodiv {
 
-/// One run of CMA-ES as `auto` sets it up. The stage that holds it decides when it ends.
+/// The matrix is decomposed this much less often than usual. It changes by about 50 / n percent
+/// meanwhile, too little to slow the search.
+inline constexpr double usual_decomposition_delay = 5;
+
+/// CMA-ES as `auto` sets it up: active, sampled from a Cholesky factor, and aware of integers.
+/// @param delay Multiplies the usual number of generations between two decompositions.
+[[nodiscard]] std::unique_ptr<CovarianceAdaptation> make_covariance(const Task& task,
+                                                                    std::size_t samples,
+                                                                    double delay);
+
+/// One run of that CMA-ES. The stage that holds it decides when it ends.
 class CovarianceRun {
 public:
     explicit CovarianceRun(StageContext& context)

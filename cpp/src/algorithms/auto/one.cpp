@@ -6,8 +6,8 @@
 
 #include "evodiv/core/best.hpp"
 #include "evodiv/core/limits.hpp"
+#include "idle_work.hpp"
 #include "parts.hpp"
-#include "steady.hpp"
 #include "turn.hpp"
 #include "typed/stages.hpp"
 

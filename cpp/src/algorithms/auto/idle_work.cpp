@@ -1,8 +1,9 @@
-#include "steady.hpp"
+#include "idle_work.hpp"
 
 #include <algorithm>
 #include <cmath>
 
+#include "covariance_run.hpp"
 #include "evodiv/algorithms/de_edm.hpp"
 #include "evodiv/spaces/space.hpp"
 
@@ -81,20 +82,14 @@ void IdleWork::start_differential(std::size_t population) {
     differential_ = settings.start(task);
 }
 
-void IdleWork::make_covariance(std::size_t samples) {
-    const std::size_t parents = samples / 2;
-    CovarianceRates rates(context_.task.n_var(), samples,
-                          CovarianceRates::log_weights(parents, static_cast<double>(parents)));
-    rates.escape_rounding = false;
-    rates.active = true;
-    rates.triangular = true;
-    covariance_ = std::make_unique<CovarianceAdaptation>(context_.task.bounds, std::move(rates));
-    covariance_->treat_as_integers(context_.task.integral);
+void IdleWork::start_covariance(std::size_t samples) {
+    // Generations are few and costly here, so each gets a fresh decomposition.
+    covariance_ = make_covariance(context_.task, samples, 1.0);
 }
 
 void IdleWork::restart_covariance() {
-    make_covariance(std::max(CovarianceRates::usual_samples(context_.task.n_var()),
-                             out_ / generations_in_flight));
+    start_covariance(std::max(CovarianceRates::usual_samples(context_.task.n_var()),
+                              out_ / generations_in_flight));
     const bool explores = context_.progress < last_exploring_progress;
     const Population start =
         explores && least_cost_ < infinity ? context_.distinct_starts(1) : context_.best;
@@ -151,7 +146,7 @@ void IdleWork::serialize(StateArchive& archive) {
     archive.count(samples, 0, max_population);
     if (samples == 0) return;
     archive.require(samples >= 4 && context_.task.n_var() <= most_steady_variables);
-    if (archive.loading()) make_covariance(samples);
+    if (archive.loading()) start_covariance(samples);
     covariance_->serialize(archive);
     gathered_.serialize(archive, 0, samples - 1);
     archive.rows(drawn_, 0, samples);

@@ -26,7 +26,7 @@ public:
 
 private:
     void start_differential(std::size_t population);
-    void make_covariance(std::size_t samples);
+    void start_covariance(std::size_t samples);
     void restart_covariance();
     void sample_covariance(Span<double> point);
     void learn();
