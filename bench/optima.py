@@ -1,7 +1,7 @@
 """The share of the global optima that `optima=` returns, to an accuracy of 1e-4.
 
-    python bench/optima.py cec2013 --seeds 1     # the 20 niching problems of ioh
-    python bench/optima.py tuning --without niching
+python bench/optima.py cec2013 --seeds 1     # the 20 niching problems of ioh
+python bench/optima.py tuning --without niching
 """
 
 import argparse
