@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "champion.hpp"
 #include "evodiv/core/interruption.hpp"
 #include "evodiv/core/messages.hpp"
 #include "evodiv/core/ordering.hpp"
@@ -198,7 +199,7 @@ void Optimizer::observe_arrivals() {
 
 /// Shows members to all that watches the run without steering it.
 void Optimizer::witness(const Population& members, MatrixView points) {
-    keep_best(best_, members);
+    keep_champion(best_, members);
     if (settings_.archive != 0) archive_->offer(members);
     optima_.offer(description_.space ? members.variables.view() : points, members);
     if (settings_.patience) gains_.offer(members, evaluations());

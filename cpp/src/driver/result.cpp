@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "champion.hpp"
 #include "evodiv/core/messages.hpp"
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/driver/history.hpp"
@@ -45,13 +46,15 @@ Solutions solutions_of(const Population& members, Span<const Index> rows,
     return solutions;
 }
 
-/// Of equally infeasible candidates, which have equal costs, those best in the objectives.
-std::vector<Index> best_of_least_violating(const Population& candidates, double least_cost,
+/// Of the candidates that violate no more than `best`, those best in the objectives.
+std::vector<Index> best_of_least_violating(const Population& candidates, const Population& best,
                                            const Encoding& encoding) {
     std::vector<Index> tied;
     Matrix values(0, candidates.costs.columns());
     for (Index row = 0; row < candidates.size(); ++row) {
-        if (candidates.costs(row, 0) != least_cost) continue;
+        if (candidates.costs(row, 0) != best.costs(0, 0) ||
+            violation_of(candidates, row) > violation_of(best, 0))
+            continue;
         tied.push_back(row);
         values.resize(tied.size());
         for (std::size_t objective = 0; objective < values.columns(); ++objective) {
@@ -71,7 +74,7 @@ Solutions front_of(Population candidates, const Population& best, const Encoding
     if (std::none_of(costs.begin(), costs.end(), is_feasible)) candidates.append(best);
     std::vector<Index> rows = is_feasible(least_cost)
                                   ? distinct_nondominated(candidates.costs)
-                                  : best_of_least_violating(candidates, least_cost, encoding);
+                                  : best_of_least_violating(candidates, best, encoding);
     // A noisy objective can give one point several values.
     std::vector<Index> places(rows.size());
     std::iota(places.begin(), places.end(), Index{0});
@@ -213,7 +216,7 @@ Result Optimizer::snapshot() const {
 Result Optimizer::summarize(const Search& search, const Population& unfinished) const {
     const Encoding& encoding = ledger_.encoding();
     Population best = best_;
-    keep_best(best, unfinished);
+    keep_champion(best, unfinished);
     const bool valid = best.costs(0, 0) < invalid_cost;
     const Findings findings = search.findings();
     const bool inherits = inherited_members_.size() != 0;

@@ -69,6 +69,8 @@ def differential_evolution(
         As in `evodiv.minimize`.
     """
     arguments = dict(locals())
+    from evodiv.algorithms import Auto
+
     optimize = require("scipy.optimize", "study")
     if rng is not None and seed is not None:
         raise TypeError("give one of rng and seed, not both")
@@ -93,7 +95,10 @@ def differential_evolution(
     found = minimize(
         problem,
         budget=(iterations + 1) * per_iteration,
-        algorithm=algorithm,
+        # A model takes milliseconds for each point, even for the many that are skipped.
+        algorithm=Auto(without="models")
+        if problem.constrained and algorithm == "auto"
+        else algorithm,
         seed=_as_seed(seed if rng is None else rng),
         x0=_starting_points(starts if x0 is None else [x0, *starts[1:]], box, problem),
         skip_infeasible=problem.constrained,

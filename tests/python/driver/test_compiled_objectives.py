@@ -37,7 +37,9 @@ def test_a_numba_cfunc_runs_with_no_python_in_the_loop():
     compiled = numba.cfunc("float64(intc, CPointer(float64))")(bowl)
     assert_finds_the_bowl(run(compiled))
     assert_finds_the_bowl(run(compiled, workers=3))
-    assert_finds_the_bowl(run(compiled, workers=3, constraints=lambda x: -1))
+    limited = {"constraints": lambda x: 0.5 - x[0], "budget": 60}
+    expected = run(lambda x: bowl(2, x), **limited)
+    assert np.array_equal(run(compiled, workers=3, **limited).population, expected.population)
 
     def python_calls(budget):
         calls = []

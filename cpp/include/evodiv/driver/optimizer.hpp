@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <memory>
@@ -63,7 +64,8 @@ struct RunSettings {
 /// How many infeasible points a run with this budget may skip. Small budgets need many for each
 /// evaluation; a long run soon stays near feasible ground.
 [[nodiscard]] constexpr double most_skipped(std::uint64_t budget) noexcept {
-    return 20'000 + 3 * static_cast<double>(budget);
+    const auto evaluations = static_cast<double>(budget);
+    return std::min(1000 + 20 * evaluations, 20'000 + 3 * evaluations);
 }
 
 /// One run of any algorithm: by `ask` and `tell` for batches, or by `suggest` and `report` for

@@ -32,8 +32,12 @@ public:
     void enlarge(MatrixRef points) const noexcept {
         for (std::size_t row = 0; row < points.rows(); ++row) {
             for (std::size_t i = 0; i < points.columns(); ++i) {
+                // A step to a bound arrives there only up to rounding.
+                constexpr double rounding = 1e-15;
+                double share = points(row, i);
+                if (std::abs(share - std::round(share)) < rounding) share = std::round(share);
                 points(row, i) =
-                    allowed(i, task_.bounds.lower()[i] + points(row, i) * task_.bounds.width(i));
+                    allowed(i, task_.bounds.lower()[i] + share * task_.bounds.width(i));
             }
         }
     }
