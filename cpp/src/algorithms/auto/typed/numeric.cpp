@@ -96,9 +96,9 @@ private:
             upper.push_back(whole.bounds.upper()[column] + margin);
             integral.push_back(is_whole[column]);
         }
-        task_ = whole;
+        task_ = std::make_unique<Task>(whole);
         task_->bounds = Bounds(lower, upper);
-        task_->integral = integral;
+        task_->integral = std::move(integral);
         task_->space = nullptr;
         task_->linear = {};
         task_->optima = 0;
@@ -157,7 +157,7 @@ private:
     std::uint64_t budget_ = 0;
     std::uint64_t seed_ = 0;
     std::vector<Index> columns_;
-    std::optional<Task> task_;
+    std::unique_ptr<Task> task_;
     std::unique_ptr<Search> search_;
     /// The open batch and other points, as the inner search sees them.
     Population batch_;
