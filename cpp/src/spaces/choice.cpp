@@ -36,7 +36,7 @@ public:
         for (std::size_t left = std::min(effort, chosen_.size() * options_ / 4); left > 0; --left) {
             const Move move = any_move(kind, random);
             const auto key = [&] {
-                return (move.first + 1) * 1'000'003ULL + move.second * 2 + kind;
+                return (move.first + 1) * 1'000'003ULL + move.second * 2ULL + kind;
             };
             picker_.offer(move, model_.hope(model_.predict(Terms{this, move})), key);
         }

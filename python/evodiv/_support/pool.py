@@ -210,7 +210,7 @@ def _interpreter_of(process: subprocess.Popen[bytes]) -> int:
     while sys.prefix != sys.base_prefix and process.poll() is None:
         for child in psutil.Process(process.pid).children():
             if child.name().lower().startswith("python"):
-                return child.pid
+                return int(child.pid)
         time.sleep(0.005)
     return process.pid
 
