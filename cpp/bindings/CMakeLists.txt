@@ -22,7 +22,8 @@ target_compile_definitions(_core PRIVATE EVODIV_VERSION="${PROJECT_VERSION}")
 set_target_properties(_core PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
   UNITY_BUILD ${EVODIV_UNITY}
-  UNITY_BUILD_BATCH_SIZE 0)
+  # Two batches, since these are compiled last and one would leave a core idle.
+  UNITY_BUILD_BATCH_SIZE 6)
 evodiv_compile_options(_core)
 if(NOT MSVC)
   # The bindings only convert; optimising them further would just lengthen the build.

@@ -75,11 +75,19 @@ double worst_error(const Operation& operation, Values actual) {
     return worst;
 }
 
+/// MinGW's own functions use the x87 instructions, which lose digits for large arguments.
+#ifdef __MINGW32__
+constexpr bool baseline_is_accurate = false;
+#else
+constexpr bool baseline_is_accurate = true;
+#endif
+
 TEST_CASE(math_sine_and_cosine_agree_with_the_baseline) {
     Values near_zeros = uniform(0.0, 1e9);
     for (double& value : near_zeros) value = std::floor(value) * (evodiv::pi / 2);
     for (const Operation& operation : {unary(&Math::sin), unary(&Math::cos)}) {
         CHECK(worst_error(operation, uniform(-7.0, 7.0)) <= 3.0);
+        if (!baseline_is_accurate) continue;
         CHECK(worst_error(operation, uniform(-2e10, 2e10)) <= 3.0);
         CHECK(worst_error(operation, magnitudes(-1074.0, 1023.0)) <= 3.0);
         CHECK(worst_error(operation, near_zeros) <= 3.0);
@@ -99,6 +107,7 @@ TEST_CASE(math_powers_agree_with_the_baseline) {
     const std::vector<Values> bases{uniform(0.0, 2.0), magnitudes(-1074.0, 1023.0), awkward()};
     for (const Values& values : bases) {
         for (const double exponent : {0.02, 1.0 / 21, 1.0, -21.0, 100.0, 256.0, -5000.0}) {
+            if (!baseline_is_accurate && std::abs(exponent) > 1.0) continue;
             CHECK(worst_error(power(exponent), values) <= 4.0);
         }
     }

@@ -204,7 +204,7 @@ void Optimizer::witness(const Population& members, MatrixView points) {
     optima_.offer(description_.space ? members.variables.view() : points, members);
     if (settings_.patience) gains_.offer(members, evaluations());
     witnessed_ = evaluations();
-    target_met_ |= meets_target(members);
+    look_for_target(members);
 }
 
 void Optimizer::end_generation() {

@@ -114,6 +114,7 @@ Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSet
       offered_(task_.empty_population()),
       unseen_(~seed_),
       best_(offered_),
+      on_target_(offered_),
       archive_(std::make_unique<PassiveArchive>(task_, settings_.archive)),
       optima_(description_.space ? task_.bounds : description_.bounds,
               description_.n_obj == 1 && !task_.space ? settings_.optima : 0,

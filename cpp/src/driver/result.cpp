@@ -231,11 +231,14 @@ Result Optimizer::summarize(const Search& search, const Population& unfinished) 
     } else if (settings_.archive != 0 && is_feasible(best.costs(0, 0))) {
         PassiveArchive archive = *archive_;
         archive.offer(unfinished);
-        result.best = front_of(archive.members(), best, encoding);
+        Population candidates = archive.members();
+        candidates.append(on_target_);
+        result.best = front_of(std::move(candidates), best, encoding);
     } else {
         Population candidates = inherits ? inherited_solutions_ : search.solutions();
         if (inherits || candidates.size() == 0) candidates.append(unfinished);
         candidates.append(offered_);
+        candidates.append(on_target_);
         result.best = front_of(std::move(candidates), best, encoding);
     }
     ledger_.attach_extras(result.best);

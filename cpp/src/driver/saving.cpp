@@ -209,6 +209,7 @@ void Optimizer::serialize_watchers(StateArchive& archive) {
     if (archive.loading() && !counted_gains) gains_.offer(best_, witnessed_);
     failures_.serialize(archive);
     tolerances_.serialize(archive);
+    on_target_.serialize(archive, 0, 1);
 }
 
 /// This part is empty unless the run looks for optima.
@@ -325,7 +326,10 @@ void Optimizer::restore(std::string_view bytes) {
     clock_origin_ = steady_seconds() - seconds_;
     recorded_progress_ = std::min(recorded_progress_, progress());
     repeats_at_latest_result_ = std::min(repeats_at_latest_result_, ledger_.repeats());
-    target_met_ = meets_target(best_) || meets_target(search_->solutions());
+    // The target may be another one now.
+    look_for_target(std::exchange(on_target_, task_.empty_population()));
+    look_for_target(best_);
+    look_for_target(search_->solutions());
     update_stop();
 }
 

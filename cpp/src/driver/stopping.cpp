@@ -43,16 +43,16 @@ bool Optimizer::out_of_patience() const noexcept {
     return witnessed_ - std::min(gains_.latest_gain(), witnessed_) >= patience;
 }
 
-bool Optimizer::meets_target(const Population& points) const noexcept {
-    for (std::size_t row = 0; row < points.size() && !settings_.target.empty(); ++row) {
+void Optimizer::look_for_target(const Population& points) {
+    if (settings_.target.empty()) return;
+    for (std::size_t row = 0; row < points.size() && on_target_.size() == 0; ++row) {
         bool met = is_feasible(points.costs(row, 0));
         for (std::size_t objective = 0; objective < task_.n_obj; ++objective) {
             met &= ledger_.encoding().minimized(objective, points.outputs(row, objective)) <=
                    ledger_.encoding().minimized(objective, settings_.target[objective]);
         }
-        if (met) return true;
+        if (met) on_target_.append(points, row);
     }
-    return false;
 }
 
 void Optimizer::update_stop() {
@@ -69,7 +69,7 @@ void Optimizer::update_stop() {
     }
     if (done()) return;
     const std::optional<std::uint64_t> budget = settings_.budget;
-    if (target_met_) {
+    if (on_target_.size() != 0) {
         stop_ = Stop::target;
     } else if (exhausted_) {
         stop_ = Stop::exhausted;

@@ -162,6 +162,7 @@ def outcomes_in_this_process(folder):
     return outcomes
 
 
+@pytest.mark.fixed_seeds
 def test_a_new_process_repeats_and_resumes_every_algorithm(tmp_path):
     here = outcomes_in_this_process(tmp_path)
     assert len(list(tmp_path.iterdir())) == len(CASES)

@@ -104,6 +104,7 @@ evodiv.minimize(bowl, [(-1, 1)] * 3, budget=100, seed=1, checkpoint=sys.argv[1])
 
 
 @posix
+@pytest.mark.fixed_seeds
 def test_sigterm_saves_every_finished_evaluation(tmp_path):
     ended = subprocess.run([sys.executable, "-c", TERMINATED, tmp_path / "run"], check=False)
     assert ended.returncode == 128 + signal.SIGTERM

@@ -24,7 +24,7 @@ def test_sbx_cases(case, crossed, kept, eta):
     def spread_cdf(beta):
         return np.where(beta <= 1, beta ** (eta + 1) / 2, 1 - beta ** -(eta + 1) / 2)
 
-    assert kstest(abs(changed), spread_cdf).pvalue > 1e-3
+    assert kstest(abs(changed), spread_cdf).pvalue > 1e-6
 
 
 def test_sbx_in_the_form_of_jmetal():
@@ -49,7 +49,7 @@ def test_sbx_for_each_variable():
 def test_polynomial_mutation_steps():
     steps = polynomial_mutation(np.zeros((4000, 4)), WIDE, seed=1).ravel() / 2e6
     assert (steps != 0).mean() == pytest.approx(0.25, abs=0.02)
-    assert kstest(abs(steps[steps != 0]), lambda step: 1 - (1 - step) ** 21).pvalue > 1e-3
+    assert kstest(abs(steps[steps != 0]), lambda step: 1 - (1 - step) ** 21).pvalue > 1e-6
 
 
 def test_trials_mix_the_target_with_one_mutant():

@@ -76,7 +76,9 @@ def test_any_replacement_makes_progress(name, strategy):
         seed=1,
         history=True,
     )
-    assert result.fun < 0.1  # random search reaches about 0.5
+    # Random search reaches about 0.5, and three strategies never let DE's population converge.
+    stays_spread = name == "de" and strategy in ("rmddc", "clearing", "generational")
+    assert result.fun < (0.4 if stays_spread else 0.02)
     assert result.population_values.min() == result.fun
     assert result.history.threshold.any() == (strategy in ("bnp", "rmddc"))
 

@@ -43,6 +43,7 @@ def is_gone(pid):
 
 @pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
 @pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
+@pytest.mark.fixed_seeds
 def test_a_study_stopped_midway_continues_to_the_same_table(model, serial, start, wait_until, stop):
     process = start("evodiv", "study", "run", "study.toml", "--workers", 2)
     workers = wait_until(lambda: held(model))
@@ -70,6 +71,7 @@ def test_a_crash_fails_its_own_run_only(model):
     assert "worker process died" in results.failures.message.item()
 
 
+@pytest.mark.fixed_seeds
 def test_a_study_that_loses_a_dask_worker_gives_the_same_table(model, serial, start, wait_until):
     distributed = pytest.importorskip("distributed")
     loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")

@@ -175,7 +175,7 @@ private:
     void require_running(TrialId id) const;
     void update_stop();
     [[nodiscard]] bool out_of_patience() const noexcept;
-    [[nodiscard]] bool meets_target(const Population& points) const noexcept;
+    void look_for_target(const Population& points);
     [[nodiscard]] Result summarize(const Search& search, const Population& unfinished) const;
     void add_notes(Result& result, const Findings& findings) const;
     [[nodiscard]] std::string explain(const Result& result, bool valid) const;
@@ -209,6 +209,8 @@ private:
 
     /// The point of least cost in the first objective, apart from those of the open batch.
     Population best_;
+    /// The first point that met the target. The result shows it even if the search dropped it.
+    Population on_target_;
     std::unique_ptr<PassiveArchive> archive_;
     OptimaTracker optima_;
     History history_;
@@ -228,7 +230,6 @@ private:
     std::uint64_t generation_start_ = 0;
     double seconds_ = 0.0;
     double clock_origin_;
-    bool target_met_ = false;
     bool exhausted_ = false;
     /// Whether `auto` has covered a small space, and so has let go of the cache that it used for
     /// that.
