@@ -1,73 +1,83 @@
-// The first points of a run with models.
+// The first points of a run with models: the centre of the box and a random point, and then a step
+// along each axis from the best point so far, as in Powell's COBYLA (1994). Unlike a space-filling
+// design, this already descends while it collects the slopes.
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
-#include <vector>
 
 #include "evodiv/core/limits.hpp"
 #include "model_stages.hpp"
-#include "unit_box.hpp"
 
 namespace evodiv {
 namespace {
 
-/// A model chooses better points than a design does, so the design is small.
-constexpr double designed_share = 0.17;
-constexpr double fewest_designed = 5;
-constexpr double most_designed_each = 3;
-/// With many variables the design keeps near the centre, since far points are nearly all poor.
-constexpr double design_diagonal = 1.5;
+/// The centre, and one random point: where variables are interchangeable, as in a packing, the
+/// centre is a singular point that no step along one axis can leave.
+constexpr std::uint64_t openers = 2;
+/// As shares of a variable's range. An optimum that may be anywhere is a quarter of it from the
+/// centre on average.
+constexpr double shortest_probe = 0.18;
+constexpr double longest_probe = 0.28;
+/// A model needs a few points even in one variable, and some of the budget for its own steps.
+constexpr double fewest_probes = 4;
+constexpr double most_probed_share = 0.7;
 
 class DesignStage final : public Stage {
 public:
-    explicit DesignStage(StageContext& context)
-        : context_(context), members_(context.task.empty_population()) {}
+    explicit DesignStage(StageContext& context) : context_(context) {}
 
     void propose(Population& batch, double /*progress*/) override {
-        const auto n_var = static_cast<double>(context_.task.n_var());
-        const double wanted = std::clamp(designed_share * context_.budget, fewest_designed,
-                                         fewest_designed + most_designed_each * n_var);
-        size_ = context_.population != 0 ? context_.population : static_cast<std::size_t>(wanted);
-        fill(batch, size_);
-        std::fill_n(batch.variables.data(), context_.task.n_var(), 0.5);
-        UnitBox(context_.task).enlarge(batch.variables);
+        batch.resize(size());
+        for (std::size_t row = 0; row < batch.size(); ++row) next_point(batch.variables.row(row));
     }
-    void accept(const Population& batch, double /*progress*/) override { members_.assign(batch); }
+    void accept(const Population& /*batch*/, double /*progress*/) override {}
     void propose_more(Population& extra, double /*progress*/) override {
-        sample_uniformly(extra, 1, context_.task.bounds, context_.random);
+        extra.resize(1);
+        next_point(extra.variables.row(0));
     }
 
-    [[nodiscard]] bool finished() const override { return true; }
-    [[nodiscard]] const Population& population() const override { return members_; }
+    [[nodiscard]] bool finished() const override { return proposed_ >= wanted(); }
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
-        return batch_size == size_;
+        return batch_size == size();
     }
-    void serialize(StateArchive& archive) override {
-        archive.count(size_, 1, max_population);
-        members_.serialize(archive, 0, size_);
-    }
+    void serialize(StateArchive& archive) override { archive.word(proposed_); }
 
 private:
-    void fill(Population& batch, std::size_t size) {
-        batch.resize(size);
-        const double width =
-            std::min(1.0, design_diagonal / std::sqrt(static_cast<double>(context_.task.n_var())));
-        std::vector<Index> slots(size);
-        std::iota(slots.begin(), slots.end(), Index{0});
-        for (std::size_t variable = 0; variable < context_.task.n_var(); ++variable) {
-            context_.random.shuffle<Index>(slots);
-            for (std::size_t row = 0; row < size; ++row) {
-                const double place =
-                    (slots[row] + context_.random.uniform()) / static_cast<double>(size);
-                batch.variables(row, variable) = 0.5 + width * (place - 0.5);
+    [[nodiscard]] std::size_t size() const { return std::max<std::size_t>(context_.population, 1); }
+
+    [[nodiscard]] std::uint64_t wanted() const {
+        const auto n_var = static_cast<double>(context_.task.n_var());
+        return openers + static_cast<std::uint64_t>(std::min(std::max(n_var, fewest_probes),
+                                                             most_probed_share * context_.budget));
+    }
+
+    void next_point(Span<double> point) {
+        const Bounds& bounds = context_.task.bounds;
+        const std::uint64_t place = proposed_++;
+        const bool is_probe = place >= openers && place < wanted();
+        for (std::size_t i = 0; i < point.size(); ++i) {
+            if (is_probe && context_.best.size() != 0) {
+                point[i] = context_.best.variables(0, i);
+            } else if (is_probe || place == 0) {
+                point[i] = bounds.lower()[i] + bounds.width(i) / 2;
+            } else {
+                point[i] = context_.random.uniform(bounds.lower()[i], bounds.upper()[i]);
             }
         }
+        if (is_probe) probe(point, (place - openers) % point.size());
+    }
+
+    void probe(Span<double> point, std::size_t axis) {
+        const Bounds& bounds = context_.task.bounds;
+        const double held = point[axis];
+        double step = context_.random.uniform(shortest_probe, longest_probe) * bounds.width(axis);
+        if (context_.random.coin()) step = -step;
+        if (bounds.clamp(axis, held + step) != held + step) step = -step;
+        point[axis] = context_.is_integer(axis) ? context_.other_integer(axis, held, held + step)
+                                                : held + step;
     }
 
     StageContext& context_;
-    std::size_t size_ = 0;
-    Population members_;
+    std::uint64_t proposed_ = 0;
 };
 
 }  // namespace

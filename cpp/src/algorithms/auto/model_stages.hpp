@@ -8,7 +8,7 @@
 
 namespace evodiv {
 
-/// The centre of the box, and a Latin hypercube around it that is just large enough for a model.
+/// The centre of the box, and then a step along each axis from the best point.
 [[nodiscard]] std::unique_ptr<Stage> design_stage(StageContext& context);
 /// Steps in a trust region on a local model, in turn with BNP on a model of the whole box.
 [[nodiscard]] std::unique_ptr<Stage> model_stage(StageContext& context);
