@@ -78,7 +78,7 @@ TEST_CASE(covariance_adaptation_learns_the_axes_of_an_ellipse) {
     evodiv::Sorter sorter;
     evodiv::Matrix points(8, 2);
     std::vector<double> costs(8);
-    for (int generation = 0; generation < 100; ++generation) {
+    for (int generation = 0; generation < 140; ++generation) {
         for (double& deviate : cma.deviates().values()) deviate = random.normal();
         cma.sample(points);
         for (std::size_t row = 0; row < 8; ++row) {

@@ -8,6 +8,7 @@
 #include <fstream>
 #include <iterator>
 #include <locale>
+#include <numeric>
 #include <sstream>
 #include <stdexcept>
 #include <system_error>
@@ -91,14 +92,16 @@ Matrix read_numbers(const fs::path& file, std::size_t rows, std::size_t columns)
 Matrix read_shuffles(const fs::path& file, std::size_t count, std::size_t n) {
     const Matrix line = read_numbers(file, 1, count * n);
     Matrix shuffles(MatrixView(line.data(), count, n));
+    std::vector<double> in_order(n);
+    std::iota(in_order.begin(), in_order.end(), 1.0);
+    bool whole = true;
     for (std::size_t row = 0; row < count; ++row) {
-        const Span<double> shuffle = shuffles.row(row);
-        for (std::size_t entry = 1; entry <= n; ++entry) {
-            if (std::count(shuffle.begin(), shuffle.end(), static_cast<double>(entry)) == 1)
-                continue;
-            refuse_data(file.u8string() + " is damaged: it is no permutation of 1 to " +
-                        std::to_string(n));
-        }
+        whole &= std::is_permutation(in_order.begin(), in_order.end(), shuffles.row(row).begin());
+    }
+    // Clang 14 miscompiles the clean-up after a throw from within the loop.
+    if (!whole) {
+        refuse_data(file.u8string() + " is damaged: it is no permutation of 1 to " +
+                    std::to_string(n));
     }
     return shuffles;
 }
