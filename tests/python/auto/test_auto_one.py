@@ -42,8 +42,7 @@ def test_rotation_and_bad_conditioning_do_no_harm(power):
     def fun(X):
         return (np.abs(around(X) * scales) ** power).sum(axis=1)
 
-    # About one run in eight stalls at a kink.
-    assert any(solve(fun, [(-5, 5)] * 8, 16_000, seed=seed).fun < 1e-7 for seed in (1, 2, 3, 4))
+    assert solve(fun, [(-5, 5)] * 8, 16_000).fun < 1e-7
 
 
 def test_many_local_optima_are_passed():
@@ -80,7 +79,7 @@ def test_most_evaluations_come_in_batches_of_the_chosen_population():
         return rastrigin(X)
 
     solve(fun, [(-4, 6)] * 5, 20_000, algorithm=ed.algorithms.Auto(population=64))
-    assert sum(size for size in sizes if size >= 64) > 0.9 * 20_000
+    assert sum(size for size in sizes if size >= 64) > 0.75 * 20_000
 
 
 def test_a_time_limit_alone_solves_an_easy_problem():

@@ -17,11 +17,12 @@ import pytest
 import evodiv as ed
 
 BOX = [(-5, 5)] * 2
+START = [4.5, 0]
 DE = ed.algorithms.get("de", population=10)
 
 
 def run(fun, **changes):
-    usual = {"budget": 40, "seed": 1, "algorithm": DE, "x0": [4.5, 0], "trials": True}
+    usual = {"budget": 40, "seed": 1, "algorithm": DE, "x0": START, "trials": True}
     return ed.minimize(fun, BOX, **usual | changes)
 
 
@@ -58,7 +59,7 @@ def test_a_constraint_may_fail_too():
 
 def test_a_dead_worker_is_replaced():
     def crash(x):
-        return os._exit(7) if x[0] == 4.5 else x @ x
+        return os._exit(7) if x.tolist() == START else x @ x
 
     result = run(crash, workers=2, on_error="skip")
     assert (result.nfev, result.failures) == (40, 1)
@@ -69,7 +70,7 @@ def test_a_dead_worker_is_replaced():
 
 def test_a_hang_is_ended_with_its_children(tmp_path):
     def hang(x):
-        if x[0] == 4.5:
+        if x.tolist() == START:
             child = subprocess.Popen(
                 [sys.executable, "-c", "import time; time.sleep(600)"], start_new_session=True
             )
@@ -87,7 +88,7 @@ def test_a_hang_is_ended_with_its_children(tmp_path):
 def test_a_hang_on_an_executor_costs_one_of_its_workers():
     release = threading.Event()
     with ThreadPoolExecutor(2) as threads:
-        result = run(lambda x: x[0] == 4.5 and release.wait(60), workers=threads, timeout=1)
+        result = run(lambda x: x.tolist() == START and release.wait(60), workers=threads, timeout=1)
         release.set()
     assert (result.nfev, result.failures) == (40, 1)
 

@@ -79,8 +79,7 @@ def test_cec2016_is_cec2014(official):
     assert ed.problems.get("CEC2016_F9")(POINT) == ed.problems.get("cec2014-f9")(POINT)
 
 
-def test_the_installed_data_is_neither_imported_nor_pickled(official, monkeypatch):
-    monkeypatch.delitem(sys.modules, "minionpy", raising=False)  # Another test imports it.
+def test_the_installed_data_is_neither_imported_nor_pickled(official):
     problem = ed.problems.get("cec2017-f11")
     assert "minionpy" not in sys.modules
     assert b"minionpy" not in pickle.dumps(problem)

@@ -137,7 +137,10 @@ def test_avsd_moead_replacement(n_obj):
             nearest = apart[:, list(holders.values())].min(axis=1, initial=np.inf)
             clear = nearest >= min(threshold, nearest.max())
             values[:, list(holders)] = np.inf
-            row, subproblem = divmod(np.where(clear[:, None], values, np.inf).argmin(), SIZE)
+            allowed = np.where(clear[:, None], values, np.inf)
+            # Weights with a zero in the same place can tie, and the paper allows either choice.
+            tied = np.argwhere(allowed == allowed.min())
+            row, subproblem = max(tied, key=lambda pair: (F[rows[pair[1]]] == F[pair[0]]).all())
             holders[subproblem] = row
         assert np.array_equal(F[rows], F[[holders[place] for place in range(SIZE)]])
 

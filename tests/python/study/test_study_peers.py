@@ -1,7 +1,10 @@
 """Other libraries' solvers in a study, lists of problems, noise, and win shares."""
 
+import importlib.util
 import itertools
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -189,6 +192,9 @@ def test_noise_leaves_constraints_as_they_are(tmp_path):
 
 
 def test_mistakes_keep_their_type_beside_a_library_that_translates_every_exception():
-    pytest.importorskip("minionpy")
-    with pytest.raises(ValueError, match="zdt99"):
-        ed.problems.get("zdt99")
+    if importlib.util.find_spec("minionpy") is None:
+        pytest.skip("minionpy is not installed")
+    # Importing it would change the errors of other compiled libraries in this process.
+    program = "import minionpy, evodiv; evodiv.problems.get('zdt99')"
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert ended.stderr.splitlines()[-1].startswith("ValueError")

@@ -3,6 +3,7 @@ evodiv_sources(
   averaging.cpp
   basins.cpp
   context.cpp
+  convexity.cpp
   covariance.cpp
   covariance_run.cpp
   decades.cpp

@@ -80,6 +80,8 @@ struct StageContext {
     Basins basins;
     /// Whether one point can give several values. The user may say so, or a stage may find it.
     bool noisy;
+    /// Whether a stage has tested the objective for convexity, and found nothing against it.
+    bool looks_convex = false;
     /// Under noise, the points that the stages recommend, the most trusted first.
     Population finalists;
     static constexpr std::size_t most_finalists = 4;

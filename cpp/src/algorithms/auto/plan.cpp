@@ -37,6 +37,8 @@ bool has_slopes(const Situation& now) {
     return now.context.real_variables() > 0 && is_ordinary(now.context.best_cost());
 }
 bool unconstrained(const Situation& now) { return !now.task().constrained; }
+bool all_real(const Situation& now) { return now.context.integers == 0; }
+bool looks_convex(const Situation& now) { return now.context.looks_convex; }
 bool wide_bounds(const Situation& now) { return bounds_span_decades(now.context); }
 bool tiny_values(const Situation& now) { return best_is_in_low_decades(now.context); }
 template <MakeStage Leader>
@@ -61,18 +63,6 @@ bool populous(const Situation& now) { return now.budget_each() >= populous_each;
 bool descends(const Situation& now) { return constrained(now) && can_descend(now.task()); }
 bool tied_integers(const Situation& now) { return ties_integers(now.task()) && !now.context.noisy; }
 bool has_reals(const Situation& now) { return now.context.real_variables() > 0; }
-
-/// Only CMA-ES gets the last digits of a function with kinks, and only after it has learnt their
-/// shape. The evaluations for that are kept until the end, unless they are too large a share.
-double for_the_last_digits(const Situation& now) {
-    constexpr double needed_for_an_entry = 90;
-    constexpr double greatest_share = 0.4;
-    // With more variables, differential evolution would miss them more than CMA-ES gains.
-    constexpr double most_variables_served = 16;
-    if (now.n_var() > most_variables_served) return 0.0;
-    const double needed_each = needed_for_an_entry * now.n_var();
-    return now.first_round && needed_each < greatest_share * now.budget_each() ? needed_each : 0.0;
-}
 
 /// DE-EDM pays off only with very many evaluations, and needs more with the square of the
 /// variables. Its share rises with their logarithm.
@@ -150,6 +140,12 @@ const std::vector<Turn>& plan_for_one() {
         Turn(Part::decades, decades_stage).when(led_by<decades_stage>).when(tiny_values)
             .from_each(100).share(0.7),
 
+        // Descent stalls at kinks, and hopping would take each stall for a basin. If there seems to
+        // be only one, CMA-ES finishes it first.
+        Turn(Part::covariance, convexity_stage).when(opening).when(unconstrained).when(all_real)
+            .unless(many_variables).from_each(100),
+        Turn(Part::covariance, near_covariance_stage).when(opening).when(looks_convex).share(0.85),
+
         // A search for optima keeps the rest. If that is ample, the two trials below come first.
         Turn(Part::niching, niching_stage).when(seeks_optima).unless(ample).from_each(100),
 
@@ -165,14 +161,11 @@ const std::vector<Turn>& plan_for_one() {
         Turn(Part::diversity, diversity_stage).from_each(ample_each).share(diversity_share),
         // Differential evolution is slow to show its worth, so it gets a turn even if hopping leads.
         Turn(Part::success_rate, success_rate_stage).when(led_by<hopping_stage>)
-            .leaves(for_the_last_digits).from_each(800).share(0.7),
-        Turn(Part::hopping, hopping_stage).when(led_by<hopping_stage>)
-            .leaves(for_the_last_digits).share(0.85),
-        Turn(Part::success_rate, success_rate_stage)
-            .leaves(for_the_last_digits).from_each(400).share(0.9),
+            .from_each(800).share(0.7),
+        Turn(Part::hopping, hopping_stage).when(led_by<hopping_stage>).share(0.85),
+        Turn(Part::success_rate, success_rate_stage).from_each(400).share(0.9),
         // Hopping now also combines what the other stages found.
-        Turn(Part::hopping, hopping_stage).when(unconstrained)
-            .leaves(for_the_last_digits).from_each(100).share(0.5),
+        Turn(Part::hopping, hopping_stage).when(unconstrained).from_each(100).share(0.5),
 
         // The last digits.
         Turn(Part::local_search, coordinate_stage).share(0.2).most_each(300),

@@ -48,6 +48,8 @@ using MakeStage = std::unique_ptr<Stage> (*)(StageContext&);
 [[nodiscard]] std::unique_ptr<Stage> descent_stage(StageContext& context);
 /// Changes of one variable of the best point at a time.
 [[nodiscard]] std::unique_ptr<Stage> coordinate_stage(StageContext& context);
+/// A few points on rays from the best one, which set the context's `looks_convex`.
+[[nodiscard]] std::unique_ptr<Stage> convexity_stage(StageContext& context);
 /// Kicks and descents from the context's basins.
 [[nodiscard]] std::unique_ptr<Stage> hopping_stage(StageContext& context);
 /// Surveys and runs of CMA-ES that find the task's distinct optima.

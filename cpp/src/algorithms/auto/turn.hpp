@@ -46,13 +46,9 @@ public:
         barred_.push_back(condition);
         return *this;
     }
-    /// It runs only if at least, or fewer than, so many evaluations for each variable are left.
+    /// It runs only if at least so many evaluations for each variable are left.
     Turn& from_each(double left) {
         from_each_ = left;
-        return *this;
-    }
-    Turn& below_each(double left) {
-        below_each_ = left;
         return *this;
     }
 
@@ -78,25 +74,17 @@ public:
         return *this;
     }
 
-    /// So many evaluations for each variable are kept from it, and do not count as left.
-    Turn& leaves(Share reserved_each) {
-        reserved_each_ = reserved_each;
-        return *this;
-    }
-
     /// The share of the remaining budget that it may take now; 0 skips it.
     [[nodiscard]] double share_in(const Situation& now) const {
         const auto holds = [&](Condition condition) { return condition(now); };
-        const double left =
-            now.left_each() - (reserved_each_ != nullptr ? reserved_each_(now) : 0.0);
+        const double left = now.left_each();
         const bool runs = (part_ == Auto::Part::nothing || now.context.uses(part_)) &&
-                          (from_nothing_ || now.context.best.size() != 0) && left > 0.0 &&
-                          left >= from_each_ && left < below_each_ &&
+                          (from_nothing_ || now.context.best.size() != 0) && left >= from_each_ &&
                           std::all_of(needed_.begin(), needed_.end(), holds) &&
                           std::none_of(barred_.begin(), barred_.end(), holds);
         if (!runs) return 0.0;
         const double share = varying_ != nullptr ? varying_(now) : share_;
-        return std::min(share, most_each_ / left + plus_share_) * (left / now.left_each());
+        return std::min(share, most_each_ / left + plus_share_);
     }
     [[nodiscard]] MakeStage stage() const noexcept { return make_; }
     [[nodiscard]] bool starts_from_nothing() const noexcept { return from_nothing_; }
@@ -111,10 +99,8 @@ private:
     std::vector<Condition> barred_;
     bool from_nothing_ = false;
     double from_each_ = 0.0;
-    double below_each_ = infinity;
     double share_ = 1.0;
     Share varying_ = nullptr;
-    Share reserved_each_ = nullptr;
     double most_each_ = infinity;
     double plus_share_ = 0.0;
 };
