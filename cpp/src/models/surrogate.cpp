@@ -95,7 +95,8 @@ void Surrogate::fit_limit(const Population& window, std::size_t index, std::size
     if (index == prices_.size()) {
         for (std::size_t row = 0; row < window.size(); ++row) {
             const double cost = window.costs(row, 0);
-            values_[row] = cost >= invalid_cost || (is_feasible(cost) && cost > exact_cost_limit);
+            values_[row] = cost >= invalid_cost || (is_feasible(cost) && cost > exact_cost_limit) ||
+                           value_of(window, row) >= penalty_value_;
         }
         highest = tolerated_failure;
         needed = std::count(values_.begin(), values_.end(), 1.0) != 0;
@@ -130,6 +131,8 @@ void Surrogate::fit(const Population& window, std::size_t steps) {
     if (constraints != prices_.size()) make_limits(constraints);
     values_.resize(window.size());
     for (std::size_t row = 0; row < window.size(); ++row) values_[row] = value_of(window, row);
+    penalty_value_ = least_penalty_value(values_);
+    for (double& value : values_) value = value < penalty_value_ ? value : not_measured;
     fit_known(objective_, window, steps);
     first_level_ = objective_.kriging().level(value_of(window, 0));
     first_violations_.assign(limits_.size(), 0.0);

@@ -22,21 +22,42 @@ const std::array<double, Warp::shapes> warp_spans = []() noexcept {
 }();
 /// Outliers are cut off here, so that their powers stay finite.
 constexpr double greatest_excess = 1e9;
+/// Many objectives return a huge number where they fail. The highest values count as failures if
+/// they exceed the least by this multiple of what all others do.
+constexpr double penalty_gap = 1e4;
 
 }  // namespace
 
+double least_penalty_value(Span<const double> values) {
+    double least = infinity;
+    double greatest = -infinity;
+    for (const double value : values) {
+        if (!is_ordinary(value)) continue;
+        least = std::min(least, value);
+        greatest = std::max(greatest, value);
+    }
+    const double middle = least / 2 + greatest / 2;
+    double usual = least;
+    for (const double value : values) usual = value < middle ? std::max(usual, value) : usual;
+    const double range = usual > least ? usual - least : std::abs(least);
+    return range > 0.0 && middle - least > penalty_gap * range ? middle : infinity;
+}
+
+bool Warp::is_usable(double value) const noexcept { return is_ordinary(value) && value < penalty_; }
+
 void Warp::fit(Span<const double> values) {
+    penalty_ = least_penalty_value(values);
     least_ = infinity;
     greatest_ = -infinity;
     for (const double value : values) {
-        if (!is_ordinary(value)) continue;
+        if (!is_usable(value)) continue;
         least_ = std::min(least_, value);
         greatest_ = std::max(greatest_, value);
     }
     if (least_ > greatest_) least_ = greatest_ = 0.0;
     above_.clear();
     for (const double value : values) {
-        if (is_ordinary(value) && value > least_) above_.push_back(value - least_);
+        if (is_usable(value) && value > least_) above_.push_back(value - least_);
     }
     if (above_.empty()) {
         scale_ = std::max(std::abs(least_), 1.0);
@@ -49,7 +70,7 @@ void Warp::fit(Span<const double> values) {
 }
 
 double Warp::excess(double value) const noexcept {
-    if (!is_ordinary(value)) value = value < 0.0 ? least_ : greatest_;
+    if (!is_usable(value)) value = value < least_ ? least_ : greatest_;
     return std::clamp((value - least_) / scale_, -greatest_excess, greatest_excess);
 }
 

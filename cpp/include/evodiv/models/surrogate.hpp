@@ -68,6 +68,8 @@ private:
     std::vector<double> prices_;
 
     double bar_ = 0.0;
+    /// From this value up, the points of the latest fit count as failed.
+    double penalty_value_ = 0.0;
     double first_level_ = 0.0;
     std::vector<double> first_violations_;
     Matrix points_;

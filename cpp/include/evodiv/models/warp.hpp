@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 #include <vector>
 
 #include "evodiv/core/span.hpp"
@@ -9,7 +10,7 @@ namespace evodiv {
 
 /// Increasing maps from values to levels that a model can fit. The least value has level 0, and a
 /// typical one a level near 1. A value that is not an ordinary number (see ordering.hpp) counts as
-/// the greatest one that is, or as the least if it is negative.
+/// the greatest one that is, or as the least if it is negative. So does a huge penalty.
 class Warp {
 public:
     /// The shapes run from convex through `straight` to ever more concave logarithms.
@@ -28,12 +29,18 @@ public:
     [[nodiscard]] double scale() const noexcept { return scale_; }
 
 private:
+    [[nodiscard]] bool is_usable(double value) const noexcept;
     [[nodiscard]] double excess(double value) const noexcept;
 
+    double penalty_ = std::numeric_limits<double>::infinity();
     double least_ = 0.0;
     double greatest_ = 0.0;
     double scale_ = 1.0;
     std::vector<double> above_;
 };
+
+/// Where the highest of `values` stand so far above the others that they are a penalty for a
+/// failure, a level between the two groups; otherwise infinity. Any values will do.
+[[nodiscard]] double least_penalty_value(Span<const double> values);
 
 }  // namespace evodiv

@@ -1,6 +1,6 @@
-// The first points of a run with models: the centre of the box and a random point, and then a step
-// along each axis from the best point so far, as in Powell's COBYLA (1994). Unlike a space-filling
-// design, this already descends while it collects the slopes.
+// The first points of a run with models: the centre of the box and some random points, and then a
+// step along each axis from the best point so far, as in Powell's COBYLA (1994). Unlike a
+// space-filling design, this already descends while it collects the slopes.
 
 #include <algorithm>
 
@@ -10,9 +10,13 @@
 namespace evodiv {
 namespace {
 
-/// The centre, and one random point: where variables are interchangeable, as in a packing, the
-/// centre is a singular point that no step along one axis can leave.
-constexpr std::uint64_t openers = 2;
+/// The centre and at least one random point come first. Where variables are interchangeable, as in
+/// a packing, the centre is a singular point that no step along one axis can leave.
+constexpr double fewest_openers = 2;
+/// Further random points may find another basin. They fill the design up to this share of the
+/// budget, with at most so many for each variable.
+constexpr double designed_share = 0.15;
+constexpr double further_openers_each = 3;
 /// As shares of a variable's range. An optimum that may be anywhere is a quarter of it from the
 /// centre on average.
 constexpr double shortest_probe = 0.18;
@@ -26,7 +30,9 @@ public:
     explicit DesignStage(StageContext& context) : context_(context) {}
 
     void propose(Population& batch, double /*progress*/) override {
-        batch.resize(size());
+        // The openers do not depend on each other, so they can be evaluated side by side.
+        size_ = context_.population != 0 ? context_.population : proposed_ == 0 ? openers() : 1;
+        batch.resize(size_);
         for (std::size_t row = 0; row < batch.size(); ++row) next_point(batch.variables.row(row));
     }
     void accept(const Population& /*batch*/, double /*progress*/) override {}
@@ -37,23 +43,32 @@ public:
 
     [[nodiscard]] bool finished() const override { return proposed_ >= wanted(); }
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
-        return batch_size == size();
+        return batch_size == size_;
     }
-    void serialize(StateArchive& archive) override { archive.word(proposed_); }
+    void serialize(StateArchive& archive) override {
+        archive.count(size_, 1, max_population);
+        archive.word(proposed_);
+    }
 
 private:
-    [[nodiscard]] std::size_t size() const { return std::max<std::size_t>(context_.population, 1); }
+    [[nodiscard]] double n_var() const { return static_cast<double>(context_.task.n_var()); }
+
+    [[nodiscard]] std::uint64_t openers() const {
+        return static_cast<std::uint64_t>(
+            std::clamp(designed_share * context_.budget - n_var(), fewest_openers,
+                       fewest_openers + further_openers_each * n_var()));
+    }
 
     [[nodiscard]] std::uint64_t wanted() const {
-        const auto n_var = static_cast<double>(context_.task.n_var());
-        return openers + static_cast<std::uint64_t>(std::min(std::max(n_var, fewest_probes),
-                                                             most_probed_share * context_.budget));
+        return openers() +
+               static_cast<std::uint64_t>(
+                   std::min(std::max(n_var(), fewest_probes), most_probed_share * context_.budget));
     }
 
     void next_point(Span<double> point) {
         const Bounds& bounds = context_.task.bounds;
         const std::uint64_t place = proposed_++;
-        const bool is_probe = place >= openers && place < wanted();
+        const bool is_probe = place >= openers() && place < wanted();
         for (std::size_t i = 0; i < point.size(); ++i) {
             if (is_probe && context_.best.size() != 0) {
                 point[i] = context_.best.variables(0, i);
@@ -63,7 +78,7 @@ private:
                 point[i] = context_.random.uniform(bounds.lower()[i], bounds.upper()[i]);
             }
         }
-        if (is_probe) probe(point, (place - openers) % point.size());
+        if (is_probe) probe(point, (place - openers()) % point.size());
     }
 
     void probe(Span<double> point, std::size_t axis) {
@@ -77,6 +92,7 @@ private:
     }
 
     StageContext& context_;
+    std::size_t size_ = 0;
     std::uint64_t proposed_ = 0;
 };
 

@@ -14,7 +14,7 @@ namespace evodiv {
 namespace {
 
 /// The distance that a wide step keeps from all other points falls from the first to the last.
-constexpr double first_wide_threshold = 0.07;
+constexpr double first_wide_threshold = 0.08;
 constexpr double last_wide_threshold = 0.012;
 /// The share of wide steps is this multiple of their chance of success, within these limits.
 constexpr double wide_share_per_chance = 2.5;
