@@ -8,6 +8,7 @@ evodiv_sources(
   ledger.cpp
   ledger_results.cpp
   minimize.cpp
+  noise_test.cpp
   optima.cpp
   optimizer.cpp
   passive_archive.cpp

@@ -9,6 +9,7 @@
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/driver/history.hpp"
 #include "evodiv/driver/optimizer.hpp"
+#include "evodiv/spaces/space.hpp"
 
 namespace evodiv {
 namespace {
@@ -60,6 +61,16 @@ void Optimizer::open_batch() {
     Population& batch = ledger_.batch();
     // Starting points in place of its proposals would mislead a stage that models its own steps.
     foreign_batch_ = is_auto_ && search_->observes() && next_start_ < starting_points_.rows();
+    // The test for noise waits until a small space is covered.
+    repeating_ = !foreign_batch_ && tests_for_noise_ && noise_test_.is_due() &&
+                 (settings_.cache.value_or(false) || !ledger_.caches());
+    if (repeating_) {
+        foreign_batch_ = true;
+        noise_test_.propose(batch, settings_.budget);
+        ledger_.open_repeats();
+        intact_ = true;
+        return;
+    }
     if (foreign_batch_) {
         batch.resize(std::min(starting_points_.rows() - next_start_, max_population));
     } else {
@@ -166,12 +177,41 @@ void Optimizer::accept_batch() {
         search_->accept(batch, progress());
         inherited_members_.resize(0);
         inherited_solutions_.resize(0);
+        if (tests_for_noise_ && noise_test_.needs_point()) offer_to_noise_test();
     }
+    if (repeating_) end_noise_test();
     if (next_start_ == 0) tolerances_.offer(batch);
     witness(batch, ledger_.batch_points());
     ledger_.close_batch();
     intact_ = true;
     end_generation();
+}
+
+/// The test repeats no point whose value the user gave, and no discrete one that the cache guards.
+void Optimizer::offer_to_noise_test() {
+    const Population& batch = ledger_.batch();
+    for (std::size_t row = 0; row < batch.size(); ++row) {
+        const Span<const double> point = ledger_.batch_points().row(row);
+        const bool may_repeat =
+            settings_.cache.value_or(false)
+                ? description_.space && description_.space->has_continuous_at(point)
+                : ledger_.caches() || !ledger_.cache().contains(Fingerprint(point));
+        if (may_repeat) noise_test_.offer(batch, row);
+    }
+}
+
+void Optimizer::end_noise_test() {
+    repeating_ = false;
+    noise_test_.accept(ledger_.batch());
+    if (!noise_test_.objectives_vary()) return;
+    stop_caching();
+    search_->learn_of_noise();
+}
+
+void Optimizer::stop_caching() {
+    settings_.cache = false;
+    ledger_.stop_caching();
+    repeats_at_latest_result_ = ledger_.repeats();
 }
 
 void Optimizer::observe_arrivals() {

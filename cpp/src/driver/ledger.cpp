@@ -59,6 +59,15 @@ void Ledger::open_batch(std::size_t valued, Random* fresh) {
     count_rows();
 }
 
+void Ledger::open_repeats() {
+    encoding_.decode(batch_.variables, decoded_);
+    rows_.assign(batch_.size(), Row::waiting);
+    ids_.resize(batch_.size());
+    for (TrialId& id : ids_) id = next_id_++;
+    find_keys();
+    count_rows();
+}
+
 void Ledger::find_keys() {
     keys_.resize(batch_.size());
     for (std::size_t row = 0; row < keys_.size(); ++row) {

@@ -71,6 +71,14 @@ std::unique_ptr<Algorithm> checked(const Algorithm& algorithm, std::size_t n_obj
     return algorithm.with({});
 }
 
+/// A user who asks for a cache has said that the function repeats its values.
+bool tests_for_noise(const Algorithm& algorithm, const RunSettings& settings) {
+    const auto* const own = dynamic_cast<const Auto*>(&algorithm);
+    return own != nullptr && own->without != Auto::Part::noise && !settings.noisy &&
+           !settings.cache.value_or(false) &&
+           settings.budget.value_or(default_budget) >= NoiseTest::least_budget;
+}
+
 /// Without a cache of the user's, `auto` still uses one until it has covered a small space.
 Ledger::Policy policy_of(const RunSettings& settings, const Description& description,
                          bool is_auto) {
@@ -106,6 +114,7 @@ Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSet
     : description_(std::move(description)),
       algorithm_(checked(algorithm, description_.n_obj)),
       is_auto_(dynamic_cast<const Auto*>(&algorithm) != nullptr),
+      tests_for_noise_(tests_for_noise(algorithm, settings)),
       settings_(checked(std::move(settings), description_, algorithm, is_auto_)),
       ledger_(description_, policy_of(settings_, description_, is_auto_)),
       seed_(settings_.seed ? *settings_.seed : std::random_device{}()),
@@ -121,6 +130,7 @@ Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSet
               optima_distance_or_default(settings_.optima_distance)),
       gains_(description_.n_obj),
       tolerances_(description_.equality_tolerance, description_.linear.size() != 0),
+      noise_test_(offered_),
       inherited_members_(offered_),
       inherited_solutions_(offered_),
       clock_origin_(steady_seconds()) {

@@ -173,6 +173,20 @@ void Optimizer::add_notes(Result& result, const Findings& findings) const {
         result.notes.emplace_back(
             "the values are single noisy ones, which flatter the points; 'auto' gives an estimate");
     }
+    if (noise_test_.objectives_vary()) {
+        result.notes.emplace_back(
+            "the objective is noisy: one point gave different values, so the result is an "
+            "estimate with a standard error; noisy=True saves this test");
+    }
+    if (noise_test_.constraints_vary()) {
+        result.notes.emplace_back(
+            "the constraints are noisy: one point gave different values, so the result may be "
+            "feasible only by luck; average them, or leave a margin");
+        result.warnings.push_back(result.notes.back());
+    }
+    if (stop_ == Stop::target && (settings_.noisy || noise_test_.objectives_vary())) {
+        result.notes.emplace_back("one noisy value met the target, which the true value may miss");
+    }
     if (older_revision_ != 0) {
         result.notes.push_back("the run began under the older revision " +
                                std::to_string(older_revision_) + " of " + result.algorithm +

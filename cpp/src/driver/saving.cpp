@@ -188,7 +188,15 @@ void Optimizer::serialize_course(StateArchive& archive) {
     archive.flag(foreign_batch_);
     archive.word(repeats_at_latest_result_);
     archive.flag(covered_);
-    if (archive.loading() && covered_ && !settings_.cache.value_or(false)) ledger_.stop_caching();
+    archive.flag(tests_for_noise_);
+    archive.flag(repeating_);
+    noise_test_.serialize(archive);
+    archive.require(foreign_batch_ || !repeating_);
+    const bool uncached = covered_ && !settings_.cache.value_or(false);
+    if (archive.loading() && (uncached || noise_test_.objectives_vary())) {
+        settings_.cache = false;
+        ledger_.stop_caching();
+    }
     offered_.serialize(archive, 0, any_number);
     unseen_.serialize(archive);
     archive.word(older_revision_);

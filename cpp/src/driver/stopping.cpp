@@ -62,8 +62,7 @@ void Optimizer::update_stop() {
     }
     if (exhausted_ && !settings_.cache.value_or(false)) {
         // The user asked for no cache, so the rest of the budget is spent as it is promised to be.
-        ledger_.stop_caching();
-        repeats_at_latest_result_ = ledger_.repeats();
+        stop_caching();
         exhausted_ = false;
         covered_ = true;
     }

@@ -90,6 +90,16 @@ std::size_t Space::continuous_columns() const {
     return columns;
 }
 
+bool Space::has_continuous_at(Span<const double> row) const {
+    if (continuous_columns() == 0) return false;
+    std::vector<char> active;
+    find_active(row, false, active);
+    for (std::size_t variable = 0; variable < size(); ++variable) {
+        if (active[variable] && entries_[variable].type->is_continuous()) return true;
+    }
+    return false;
+}
+
 Bounds Space::bounds() const {
     return box_of(*this, [](const spaces::Variable& type) { return type.range(); });
 }

@@ -1,5 +1,7 @@
 """`auto` under noise."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -69,3 +71,84 @@ def test_a_run_that_is_stopped_early_still_gives_no_lucky_value(budget):
     results = [run("additive", budget, seed, noisy=True, callback=stop) for seed in range(20)]
     assert abs(np.mean([result.fun - truth(result.x) for result in results])) < 1
     assert all(result.error > 0 for result in results)
+
+
+MIXED = {"size": ed.Real(-5, 5), "kind": ed.Choice(["a", "b", "c"])}
+
+
+def mixed_bowl(x):
+    return 1 + x["size"] ** 2 + (x["kind"] != "b")
+
+
+@pytest.mark.parametrize(
+    ("space", "truth", "options"),
+    [
+        (MIXED, mixed_bowl, {}),
+        ([(-3, 3)] * 2, lambda x: 1 + x @ x, {"integrality": [True, True]}),
+    ],
+    ids=["mixed", "few-integers"],
+)
+def test_noise_is_noticed_behind_a_cache(space, truth, options):
+    rng = np.random.default_rng(1)
+    result = ed.minimize(lambda x: truth(x) + rng.normal(), space, budget=1500, seed=1, **options)
+    assert "noisy" in result.message
+    assert abs(result.fun - truth(result.x)) < 5 * result.error < 2.5
+
+
+def test_noise_is_noticed_on_a_front():
+    rng = np.random.default_rng(1)
+
+    def bowls(X):
+        return np.column_stack([(X**2).sum(axis=1), ((X - 1) ** 2).sum(axis=1)])
+
+    def shaken(X):
+        return bowls(X) + rng.normal(size=(len(X), 2))
+
+    result = ed.minimize(shaken, [(-4, 6)] * 3, n_obj=2, vectorized=True, budget=10_000, seed=1)
+    assert "noisy" in result.message
+    assert np.abs(result.F - bowls(result.X)).max() < 1
+
+
+@pytest.mark.parametrize(
+    ("space", "cache"), [(MIXED, True), (MIXED | {"size": ed.Integer(-50, 50)}, None)]
+)
+def test_the_test_for_noise_keeps_the_promises_of_the_cache(space, cache):
+    seen = []
+    ed.minimize(
+        lambda x: seen.append(str(x)) or mixed_bowl(x), space, budget=60, cache=cache, seed=1
+    )
+    assert len(set(seen)) == 60
+
+
+def test_a_run_resumes_exactly_after_it_has_noticed_noise():
+    def finish(resume):
+        rng = np.random.default_rng(1)
+        optimizer = ed.Optimizer(MIXED, budget=60, seed=1)
+        while not optimizer.done:
+            points = optimizer.ask()
+            optimizer = pickle.loads(pickle.dumps(optimizer)) if resume else optimizer
+            optimizer.tell([mixed_bowl(x) + rng.normal() for x in points])
+            optimizer = pickle.loads(pickle.dumps(optimizer)) if resume else optimizer
+        return optimizer.result()
+
+    straight, resumed = finish(False), finish(True)
+    assert (resumed.x, resumed.fun, resumed.error) == (straight.x, straight.fun, straight.error)
+    assert "noisy" in resumed.message
+
+
+def test_noisy_constraints_are_warned_of():
+    rng = np.random.default_rng(1)
+    with pytest.warns(UserWarning, match="constraints are noisy"):
+        ed.minimize(
+            lambda x: x @ x,
+            [(-4, 6)] * 3,
+            constraints=lambda x: x[0] + rng.normal(),
+            budget=2000,
+            seed=1,
+        )
+
+
+def test_a_target_that_one_noisy_value_meets_is_doubted():
+    rng = np.random.default_rng(1)
+    result = ed.minimize(lambda x: rng.normal(), [(0, 1)], noisy=True, target=-1, seed=1)
+    assert "the true value may miss" in result.message

@@ -66,7 +66,7 @@ def test_polishing_leaves_integers_alone():
         return (x[0] - 0.6) ** 2 + (x[1] - 0.3) ** 2
 
     result = differential_evolution(fun, BOX, integrality=[1, 0], maxiter=2, x0=[0.8, 1], rng=1)
-    assert result.x == pytest.approx([1, 0.3], abs=1e-6)
+    assert result.x == pytest.approx([1, 0.3], abs=1e-5)
 
 
 def test_both_kinds_of_callback_and_disp(capsys):

@@ -88,6 +88,8 @@ public:
     /// resizes `extra` to a few members, or to none if the worker must wait. Their results go to
     /// `observe`, and some may never come.
     virtual void propose_more(Population& extra, double /*progress*/) { extra.resize(0); }
+    /// Hears that one point gave different values, though the task did not say that it is noisy.
+    virtual void learn_of_noise() {}
 
     /// The current members; empty until the first `accept`.
     [[nodiscard]] virtual const Population& population() const = 0;

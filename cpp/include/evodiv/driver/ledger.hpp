@@ -52,6 +52,8 @@ public:
     /// @param valued How many of the first rows have their values already.
     /// @param fresh If given, a point that the cache holds is replaced by one drawn with it.
     void open_batch(std::size_t valued, Random* fresh);
+    /// Makes a trial of each row, also of those that the cache holds.
+    void open_repeats();
     [[nodiscard]] bool has_values(std::size_t row) const noexcept {
         return rows_[row] == Row::valued;
     }

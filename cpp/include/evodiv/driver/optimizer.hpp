@@ -13,6 +13,7 @@
 #include "evodiv/core/best.hpp"
 #include "evodiv/driver/encoding.hpp"
 #include "evodiv/driver/ledger.hpp"
+#include "evodiv/driver/noise_test.hpp"
 #include "evodiv/driver/optima.hpp"
 #include "evodiv/driver/passive_archive.hpp"
 #include "evodiv/driver/result.hpp"
@@ -169,6 +170,9 @@ private:
     void digest();
     void learn_of_constraints();
     void accept_batch();
+    void offer_to_noise_test();
+    void end_noise_test();
+    void stop_caching();
     void observe_arrivals();
     void witness(const Population& members, MatrixView points);
     void end_generation();
@@ -192,6 +196,7 @@ private:
     std::unique_ptr<Algorithm> algorithm_;
     /// Whether the algorithm is `Auto`. A named one is run exactly as published.
     bool is_auto_;
+    bool tests_for_noise_;
     RunSettings settings_;
     Ledger ledger_;
     std::uint64_t seed_;
@@ -201,6 +206,8 @@ private:
     std::unique_ptr<Search> search_;
     /// Whether the open batch goes to the search by `observe`, since it did not propose it.
     bool foreign_batch_ = false;
+    /// Whether that batch holds the repeats of the test for noise.
+    bool repeating_ = false;
     /// Points with values that wait to take the place of a lock-step search's proposals.
     Population offered_;
     /// Draws points that the cache lacks, when the search keeps repeating itself.
@@ -220,6 +227,7 @@ private:
     std::uint64_t witnessed_ = 0;
     FailureWatcher failures_;
     ToleranceWatcher tolerances_;
+    NoiseTest noise_test_;
     /// If the run began under an older revision of its algorithm, that revision, and its members
     /// and solutions, which the result shows until the new search has taken a batch.
     std::uint64_t older_revision_ = 0;

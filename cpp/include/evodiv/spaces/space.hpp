@@ -72,6 +72,8 @@ public:
     [[nodiscard]] bool is_box() const noexcept;
     /// How many columns belong to continuous variables.
     [[nodiscard]] std::size_t continuous_columns() const;
+    /// Whether a continuous variable is active in a row of values.
+    [[nodiscard]] bool has_continuous_at(Span<const double> row) const;
     /// The box that holds all points, and the one that holds all coordinates.
     [[nodiscard]] Bounds bounds() const;
     [[nodiscard]] Bounds coordinate_bounds() const;

@@ -78,7 +78,7 @@ struct StageContext {
     PointMemory memory;
     Population visited;
     Basins basins;
-    /// Whether one point can give several values. The user may say so, or a stage may find it.
+    /// Whether one point can give several values. The user may say so, or the driver may find it.
     bool noisy;
     /// Whether a stage has tested the objective for convexity, and found nothing against it.
     bool looks_convex = false;

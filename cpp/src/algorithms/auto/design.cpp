@@ -17,6 +17,8 @@ constexpr double fewest_openers = 2;
 /// budget, with at most so many for each variable.
 constexpr double designed_share = 0.15;
 constexpr double further_openers_each = 3;
+/// So few evaluations give a model nothing to learn from, and are all handed out at once.
+constexpr double single_batch_budget = 8;
 /// As shares of a variable's range. An optimum that may be anywhere is a quarter of it from the
 /// centre on average.
 constexpr double shortest_probe = 0.18;
@@ -54,6 +56,8 @@ private:
     [[nodiscard]] double n_var() const { return static_cast<double>(context_.task.n_var()); }
 
     [[nodiscard]] std::uint64_t openers() const {
+        if (context_.budget <= single_batch_budget)
+            return static_cast<std::uint64_t>(std::max(context_.budget, 1.0));
         return static_cast<std::uint64_t>(
             std::clamp(designed_share * context_.budget - n_var(), fewest_openers,
                        fewest_openers + further_openers_each * n_var()));

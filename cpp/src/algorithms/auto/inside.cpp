@@ -36,6 +36,7 @@ public:
     void observe(const Population& points, double progress) override {
         search_->observe(points, progress);
     }
+    void learn_of_noise() override { search_->learn_of_noise(); }
     [[nodiscard]] const Population& population() const override { return search_->population(); }
     [[nodiscard]] const Population& solutions() const override { return search_->solutions(); }
     [[nodiscard]] double threshold() const override { return search_->threshold(); }

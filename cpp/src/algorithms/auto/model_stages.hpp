@@ -8,7 +8,7 @@
 
 namespace evodiv {
 
-/// The centre of the box, and then a step along each axis from the best point.
+/// The centre of the box and random points, and then a step along each axis from the best point.
 [[nodiscard]] std::unique_ptr<Stage> design_stage(StageContext& context);
 /// Steps in a trust region on a local model, in turn with BNP on a model of the whole box.
 [[nodiscard]] std::unique_ptr<Stage> model_stage(StageContext& context);
@@ -16,8 +16,6 @@ namespace evodiv {
 /// more of a cost than its rank within the batch.
 [[nodiscard]] std::unique_ptr<Stage> screened(StageContext& context, std::unique_ptr<Stage> inner);
 
-/// Evaluates the best point again, and declares the run noisy if its value changes.
-[[nodiscard]] std::unique_ptr<Stage> noise_probe_stage(StageContext& context);
 /// CMA-ES whose steps stay long enough to see through noise, and whose means are averaged.
 [[nodiscard]] std::unique_ptr<Stage> averaging_stage(StageContext& context);
 /// Chooses among the finalists, and then repeats the winner for an estimate of its true value.

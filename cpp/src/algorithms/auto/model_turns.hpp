@@ -25,16 +25,11 @@ inline constexpr double leading_anyway_if_constrained = 150;
 inline constexpr double most_modelled_values = 40'000;
 /// Up to this budget, they screen offspring.
 inline constexpr double screening_limit = 10'000;
-/// A smaller budget has no evaluation to spare for a test.
-inline constexpr double least_budget_for_a_probe = 20;
 /// Covariance adaptation takes time with the square of the variables.
 inline constexpr double most_variables_for_averaging = 1000;
 
 inline bool noisy(const Situation& now) {
     return now.context.noisy && now.context.uses(Auto::Part::noise);
-}
-inline bool may_probe(const Situation& now) {
-    return !now.context.noisy && now.context.budget >= least_budget_for_a_probe;
 }
 inline bool can_average(const Situation& now) {
     return now.n_var() <= most_variables_for_averaging;

@@ -66,7 +66,7 @@ public:
         const bool raised = progress < began_;
         move_to(progress);
         if (raised) first_round_ = false;
-        if (!stage_ || raised) {
+        if (std::exchange(replans_, false) || !stage_ || raised) {
             begin_turn(0);
         } else if (over_) {
             begin_turn(turn_ + 1);
@@ -109,6 +109,8 @@ public:
         if (extra.size() == 0) idle_work_.propose_more(extra);
     }
 
+    void learn_of_noise() override { context_.noisy = replans_ = true; }
+
     [[nodiscard]] const Population& population() const override {
         return stage_ && stage_->population().size() != 0 ? stage_->population() : earlier_;
     }
@@ -135,6 +137,7 @@ public:
         archive.real(began_, 0.0, 1.0);
         archive.real(ends_, began_, 1.0);
         archive.flag(over_);
+        archive.flag(replans_);
         archive.real(context_.progress, 0.0, 1.0);
         move_to(context_.progress);
         bool started = stage_ != nullptr;
@@ -229,6 +232,8 @@ private:
     double began_ = 0.0;
     double ends_ = 0.0;
     bool over_ = false;
+    /// Whether the next batch starts from the top of the plan.
+    bool replans_ = false;
 };
 
 }  // namespace

@@ -89,7 +89,6 @@ const std::vector<Turn>& plan_for_one() {
 
         Turn(Part::models, design_stage).from_nothing().when(opening).when(models_lead).unless(designed),
         Turn(Part::nothing, sample_stage).from_nothing().when(opening).unless(sampled).unless(models_lead),
-        Turn(Part::noise, noise_probe_stage).when(opening).when(may_probe),
 
         // A small budget, or noise, ends the plan here.
         Turn(Part::models, model_stage).when(models_lead).share(before_the_estimate),
@@ -122,7 +121,7 @@ const std::vector<Turn>& plan_for_one() {
         // rippled one. Coordinates go on by themselves if the variables do not interact. Otherwise
         // the winner gets most of the budget, and the others what it leaves.
         Turn(Part::local_search, descent_stage).when(opening).when(has_slopes).when(many_variables)
-            .share(0.3).most_each(25, 0.01),
+            .from_each(4).share(0.3).most_each(25, 0.01),
         Turn(Part::local_search, coordinate_stage).when(opening).when(many_variables)
             .share(0.2).most_each(4),
         Turn(Part::covariance, diagonal_stage).when(opening).when(many_variables)
@@ -130,7 +129,7 @@ const std::vector<Turn>& plan_for_one() {
         Turn(Part::covariance, diagonal_stage).when(led_by<diagonal_stage>)
             .share(0.75).most_each(600, 0.2),
         Turn(Part::local_search, descent_stage).when(has_slopes).when(many_variables)
-            .unless(led_by<diagonal_stage>).share(0.7).most_each(600, 0.1),
+            .unless(led_by<diagonal_stage>).from_each(2).share(0.7).most_each(600, 0.1),
         Turn(Part::local_search, coordinate_stage).when(many_variables).share(0.3).most_each(300),
         Turn(Part::covariance, diagonal_stage).when(many_variables).unless(led_by<diagonal_stage>)
             .from_each(60).share(0.8).most_each(600, 0.1),

@@ -1,4 +1,4 @@
-// The stages of `auto` that evaluate points again: to notice noise, and to estimate through it.
+// The stage of `auto` that evaluates points again, to estimate a true value through noise.
 
 #include <algorithm>
 #include <cmath>
@@ -9,71 +9,6 @@
 
 namespace evodiv {
 namespace {
-
-class NoiseProbeStage final : public Stage {
-public:
-    explicit NoiseProbeStage(StageContext& context)
-        : context_(context), probed_(context.task.empty_population()) {}
-
-    void propose(Population& batch, double /*progress*/) override {
-        // A value that the user had in hand may have been rounded, so a difference from the first
-        // value is only a suspicion, which two new values must confirm.
-        if (probed_.size() == 0) probed_.assign(context_.best);
-        size_ = suspects_ ? 2
-                          : 1 + static_cast<std::size_t>(
-                                    std::clamp(std::log10(context_.budget / 30), 0.0, 3.0));
-        batch.resize(size_);
-        for (std::size_t row = 0; row < size_; ++row) batch.replace(row, probed_, 0);
-    }
-
-    void accept(const Population& batch, double /*progress*/) override {
-        const double first = probed_.outputs(0, 0);
-        const double last = batch.outputs(size_ - 1, 0);
-        for (std::size_t row = 0; row < size_; ++row) {
-            found_ |= differ(batch.outputs(row, 0), suspects_ ? first : last);
-        }
-        over_ = found_ || suspects_ || !differ(first, last);
-        suspects_ = true;
-        probed_.replace(0, batch, size_ - 1);
-        context_.noisy |= found_;
-    }
-
-    [[nodiscard]] bool finished() const override { return over_; }
-    [[nodiscard]] Findings findings() const override {
-        Findings found;
-        if (found_) {
-            found.notes.emplace_back(
-                "the objective is noisy: one point gave different values, so the result is an "
-                "estimate with a standard error; noisy=True saves this test");
-        }
-        return found;
-    }
-    [[nodiscard]] bool expects(std::size_t batch_size) const override {
-        return batch_size == size_;
-    }
-    void serialize(StateArchive& archive) override {
-        probed_.serialize(archive, 1, 1);
-        archive.count(size_, 1, 4);
-        archive.flag(suspects_);
-        archive.flag(found_);
-        archive.flag(over_);
-    }
-
-private:
-    /// Sums in another order differ by less than this share of their size, and are not noise.
-    static constexpr double rounding = 1e-9;
-
-    static bool differ(double one, double other) {
-        return std::abs(one - other) > rounding * std::max(std::abs(one), std::abs(other));
-    }
-
-    StageContext& context_;
-    Population probed_;
-    std::size_t size_ = 0;
-    bool suspects_ = false;
-    bool found_ = false;
-    bool over_ = false;
-};
 
 /// The values that choose the winner flatter it, so the estimate uses only later ones.
 class EstimateStage final : public Stage {
@@ -162,10 +97,6 @@ private:
 };
 
 }  // namespace
-
-std::unique_ptr<Stage> noise_probe_stage(StageContext& context) {
-    return std::make_unique<NoiseProbeStage>(context);
-}
 
 std::unique_ptr<Stage> estimate_stage(StageContext& context) {
     return std::make_unique<EstimateStage>(context);

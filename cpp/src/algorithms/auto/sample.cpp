@@ -18,6 +18,11 @@ public:
                     ? context_.population
                     : static_cast<std::size_t>(std::clamp(share * context_.budget, fewest, most));
         sample_uniformly(batch, size_, context_.task.bounds, context_.random);
+        const Bounds& bounds = context_.task.bounds;
+        for (std::size_t i = 0; bounds.size() > most_variables_without_centre && i < bounds.size();
+             ++i) {
+            batch.variables(0, i) = bounds.lower()[i] + bounds.width(i) / 2;
+        }
     }
     void accept(const Population& batch, double /*progress*/) override { members_.assign(batch); }
 
@@ -36,6 +41,8 @@ private:
     static constexpr double share = 0.02;
     static constexpr double fewest = 8;
     static constexpr double most = 50;
+    /// With more, every random point is far from the optimum, and the centre is a better guess.
+    static constexpr std::size_t most_variables_without_centre = 50;
 
     StageContext& context_;
     std::size_t size_ = 0;

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
@@ -161,4 +162,4 @@ def _folded(text: str) -> str | float:
     try:
         return float(text.replace(",", "."))
     except ValueError:
-        return text.strip().casefold()
+        return unicodedata.normalize("NFKC", text).strip().casefold()

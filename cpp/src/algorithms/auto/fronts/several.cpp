@@ -25,6 +25,7 @@ public:
     AutoFrontSearch(const Auto& settings, const Task& task)
         : settings_(settings),
           task_(task),
+          noisy_(task.noisy),
           random_(task.seed),
           forecast_(task),
           elites_(task, settings.population.value_or(returned_points)),
@@ -85,6 +86,8 @@ public:
         }
     }
 
+    void learn_of_noise() override { noisy_ = true; }
+
     [[nodiscard]] const Population& population() const override { return evolution_.population(); }
     [[nodiscard]] const Population& solutions() const override {
         if (repeats_.means().size() != 0) return repeats_.means();
@@ -95,7 +98,7 @@ public:
     [[nodiscard]] Findings findings() const override {
         Findings found;
         found.optima = evolution_.optima(elites_.members());
-        if (task_.noisy) found.notes.push_back(repeats_.note());
+        if (noisy_) found.notes.push_back(repeats_.note());
         return found;
     }
 
@@ -111,6 +114,7 @@ public:
         models_.serialize(archive);
         repeats_.serialize(archive);
         archive.word(observed_);
+        archive.flag(noisy_);
         archive.flag(started_);
         archive.flag(evolved_);
         archive.count(open_size_, 0, max_population);
@@ -129,9 +133,8 @@ private:
 
     /// Begins the repeats when they are due, and drops them if the budget was raised since.
     bool is_repeating(const FrontOutlook& now) {
-        const bool due = task_.noisy && uses(Auto::Part::noise) &&
-                         now.progress >= repeating_progress && now.elites.size() != 0 &&
-                         is_feasible(now.elites.costs(0, 0));
+        const bool due = noisy_ && uses(Auto::Part::noise) && now.progress >= repeating_progress &&
+                         now.elites.size() != 0 && is_feasible(now.elites.costs(0, 0));
         if (due && !repeats_.begun()) repeats_.begin(now.elites, (1 - now.progress) * now.budget);
         if (!due && repeats_.begun()) repeats_.cancel();
         return due;
@@ -148,6 +151,7 @@ private:
 
     Auto settings_;
     Task task_;
+    bool noisy_;
     Random random_;
     BudgetForecast forecast_;
     EliteFront elites_;

@@ -98,10 +98,10 @@ private:
     std::vector<char> active_;
 };
 
-ModelSettings space_model_settings(const Task& task) {
+ModelSettings space_model_settings(const StageContext& context) {
     ModelSettings settings;
     settings.warps = true;
-    settings.noisy = task.noisy;
+    settings.noisy = context.noisy;
     return settings;
 }
 
@@ -111,7 +111,7 @@ public:
         : context_(&context),
           space_(context.task.space.get()),
           features_(*space_),
-          model_(model_features(*space_), space_model_settings(context.task)),
+          model_(model_features(*space_), space_model_settings(context)),
           modelled_(context.task.empty_population()),
           running_(0, space_->width()),
           candidates_(candidates_per_round, space_->width()) {}
