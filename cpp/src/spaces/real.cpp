@@ -9,10 +9,14 @@
 namespace evodiv::spaces {
 namespace {
 
-// Around a guess, the coordinate t in [-1, 1] stands for sinh(inner * sinh(outer * t)) scales. Half
-// the axis then lies within 4 scales of the guess, and its ends lie 3e8 scales away.
-constexpr double inner_stretch = 0.45;
-constexpr double outer_stretch = 4.5;
+// Around a guess, the coordinate lies in [-1, 1]. Its middle half stands evenly for the values
+// within a few scales of the guess, so that a model sees the function undistorted there. Each outer
+// quarter continues that line by a sinh of a sinh, and ends 3e8 scales away.
+constexpr double even_reach = 0.5;
+constexpr double scales_per_coordinate = 12;
+constexpr double inner_stretch = 5.75;
+constexpr double outer_stretch = 4;
+constexpr double tail_scales = scales_per_coordinate / (inner_stretch * outer_stretch);
 /// An open side of a logarithmic variable ends at this factor from the guess.
 constexpr double widest_factor = 1e30;
 constexpr double most_steps = 0x1p52 - 1;
@@ -113,14 +117,20 @@ double Real::coordinate_of(double value) const noexcept {
     const double even = settings_.log ? std::log(value) : value;
     if (spread_ == 0.0) return even;
     const double scales = std::clamp((even - centre_) / spread_, -max_bound, max_bound);
-    return std::asinh(std::asinh(scales) / inner_stretch) / outer_stretch;
+    const double near = std::clamp(scales / scales_per_coordinate, -even_reach, even_reach);
+    if (std::abs(near) < even_reach) return near;
+    const double beyond = (scales - scales_per_coordinate * near) / tail_scales;
+    return near + std::asinh(std::asinh(beyond) / inner_stretch) / outer_stretch;
 }
 
 double Real::value_at(double coordinate) const noexcept {
-    const double even =
-        spread_ == 0.0
-            ? coordinate
-            : centre_ + spread_ * std::sinh(inner_stretch * std::sinh(outer_stretch * coordinate));
+    double even = coordinate;
+    if (spread_ != 0.0) {
+        const double near = std::clamp(coordinate, -even_reach, even_reach);
+        const double tail =
+            std::sinh(inner_stretch * std::sinh(outer_stretch * (coordinate - near)));
+        even = centre_ + spread_ * (scales_per_coordinate * near + tail_scales * tail);
+    }
     return settings_.log ? std::exp(even) : even;
 }
 

@@ -126,3 +126,14 @@ def test_a_descent_in_many_variables_steps_over_rounded_output():
         return np.round(np.sum(np.cumsum(X, axis=1) ** 2, axis=1) / 100, 4)
 
     assert ed.minimize(chain, [(-4, 6)] * 120, vectorized=True, budget=30_000, seed=1).fun < 0.2
+
+
+def test_a_good_start_in_a_wide_box_is_refined():
+    def curved(x):
+        return np.sum(np.log1p((TURN @ (x - SHIFT)) ** 2 * [1, 3, 10, 30]))
+
+    assert median_best(curved, [(-100, 100)] * 4, 80, x0=SHIFT + 0.5) < 1e-2
+
+
+def test_a_guess_without_bounds_serves_a_small_budget():
+    assert median_best(valley, ed.Real(start=0, scale=1, size=4), 70) < 1e-2

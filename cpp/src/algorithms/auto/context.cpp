@@ -118,6 +118,7 @@ void StageContext::serialize(StateArchive& archive) {
     visited.serialize(archive, 0, most_visited);
     basins.serialize(archive);
     archive.flag(noisy);
+    archive.flag(warm_start);
     archive.flag(looks_convex);
     finalists.serialize(archive, 0, most_finalists);
 }

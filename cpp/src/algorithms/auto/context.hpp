@@ -80,6 +80,8 @@ struct StageContext {
     Basins basins;
     /// Whether one point can give several values. The user may say so, or the driver may find it.
     bool noisy;
+    /// Whether the user's starting point was better than the first points that the run drew.
+    bool warm_start = false;
     /// Whether a stage has tested the objective for convexity, and found nothing against it.
     bool looks_convex = false;
     /// Under noise, the points that the stages recommend, the most trusted first.

@@ -117,10 +117,7 @@ private:
         threshold_ =
             first_wide_threshold * std::pow(last_wide_threshold / first_wide_threshold, progress);
         const bool closing = progress >= refining_progress;
-        const double share = closing || !context_.uses(Auto::Part::diversity)
-                                 ? 0.0
-                                 : std::clamp(wide_share_per_chance * wide_chance_,
-                                              least_wide_share, most_wide_share);
+        const double share = closing ? 0.0 : wide_share();
         near_fitted_ = wide_fitted_ = false;
         batch.resize(count);
         for (std::size_t row = 0; row < count; ++row) {
@@ -139,6 +136,13 @@ private:
             running_.append(choice.point);
         }
         box_.enlarge(batch.variables);
+    }
+
+    /// Around a warm start the wide model has few points, and overrates its chance.
+    [[nodiscard]] double wide_share() const {
+        if (!context_.uses(Auto::Part::diversity)) return 0.0;
+        if (context_.warm_start) return least_wide_share;
+        return std::clamp(wide_share_per_chance * wide_chance_, least_wide_share, most_wide_share);
     }
 
     ModelChoice wide_step() {

@@ -11,6 +11,8 @@ namespace {
 /// The points of a local model. More would let far ones blur the detail near the centre.
 constexpr double near_window_base = 10;
 constexpr double near_window_each = 7;
+/// Nor does it take points that lie so many times farther than those that suffice for a slope.
+constexpr double near_window_reach = 8;
 /// No model has more points, which bounds the time of a proposal.
 constexpr double largest_window = 150;
 /// The trust region holds so many known points for each variable. Failed steps thereby shrink it,
@@ -110,8 +112,12 @@ void ModelSteps::fit_near(const Population& known, const Population& centres, st
     const double wanted = near_window_base + near_window_each * static_cast<double>(n_var());
     const auto size = static_cast<std::size_t>(context_.noisy ? largest_window
                                                               : std::min(wanted, largest_window));
+    double farthest = infinity;
     for (const Index row : sorter_.order(distances_)) {
-        if (window_.size() == size) break;
+        if (window_.size() == size || distances_[row] > farthest) break;
+        if (window_.size() == n_var() + 1 && distances_[row] > 0.0 && !context_.noisy) {
+            farthest = near_window_reach * near_window_reach * distances_[row];
+        }
         const bool is_centre = distances_[row] == 0.0 && known.costs(row, 0) == window_.costs(0, 0);
         if (!is_centre) window_.append(known, row);
     }
