@@ -47,9 +47,8 @@ constexpr double tolerance_end = 0.7;
 /// Its share of the batches while it ignores them, which must suffice to converge, and afterwards.
 constexpr double ignoring_share = 0.75;
 constexpr double tolerant_share = 0.4;
-/// The most repairs in a batch, without and with equalities, which a child hardly ever meets.
-constexpr double repair_share = 0.25;
-constexpr double equality_repair_share = 0.6;
+/// The most repairs in a batch. Beside active constraints they succeed more often than children do.
+constexpr double repair_share = 0.55;
 /// The share of batches that the distinct designs breed, if the task asks for them.
 constexpr double design_share = 0.6;
 
@@ -167,8 +166,7 @@ void FrontEvolution::make(Population& points, std::size_t count, Source source, 
     }
     repairs_.resize(0);
     if (source == strict && violated_) {
-        const double share = population().equalities == 0 ? repair_share : equality_repair_share;
-        const double most = share * static_cast<double>(count) + random_.uniform();
+        const double most = repair_share * static_cast<double>(count) + random_.uniform();
         repair_.propose(repairs_, static_cast<std::size_t>(most));
     }
     const bool explores = scheduled_threshold(outlook) > exploring_threshold;
