@@ -66,7 +66,9 @@ def main() -> None:
     print("| algorithm | problem | µs | the other's | times as fast | same values |")
     print("|---" * 6 + "|")
     for case in runs[0]:
-        (ours, digest), (theirs, other) = (min(run[case] for run in runs[side::2]) for side in (0, 1))
+        (ours, digest), (theirs, other) = (
+            min(run[case] for run in runs[side::2]) for side in (0, 1)
+        )
         print(f"| {case} | {ours:.2f} | {theirs:.2f} | {theirs / ours:.2f} | {digest == other} |")
 
 

@@ -15,7 +15,8 @@ from evodiv._problem.spaces import Choice, Integer, Permutation, Real, Simplex, 
 from evodiv._run.job import WorkerError
 from evodiv._run.minimize import minimize
 from evodiv._run.optimizer import Optimizer
-from evodiv._run.result import History, Optima, Pick, Result
+from evodiv._run.result import Result
+from evodiv._run.result_parts import History, Optima, Pick
 from evodiv._run.trials import Trial, Trials
 from evodiv._support.moved import keep_old_names as _keep_old_names
 

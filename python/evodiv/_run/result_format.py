@@ -12,7 +12,8 @@ import numpy as np
 
 from evodiv._problem.outcome import extras_as_text, extras_from_text
 from evodiv._problem.spaces import Space, space_from_record, space_record
-from evodiv._run.result import History, Optima, Result
+from evodiv._run.result import Result
+from evodiv._run.result_parts import History, Optima
 from evodiv._run.trials import Trials
 from evodiv._support.files import PathLike, atomic_write
 
