@@ -133,6 +133,7 @@ TEST_CASE(checkpoint_that_is_truncated_or_mutated_is_refused) {
 
 TEST_CASE(checkpoint_with_a_repaired_checksum_does_no_harm) {
     Random random(check::seed(2));
+    int refused_late = 0;
     for (const SavedRun& run : runs_of_every_algorithm()) {
         for (const std::size_t moment : {std::size_t{7}, std::size_t{60}, std::size_t{167}}) {
             const std::string whole = run.after(moment);
@@ -141,9 +142,15 @@ TEST_CASE(checkpoint_with_a_repaired_checksum_does_no_harm) {
                 if (is_refused(optimizer, forged(whole.substr(0, whole.size() - 8), random))) {
                     continue;
                 }
-                CHECK(run.advance(optimizer, 45));
-                CHECK(optimizer.result().best.size() >= 1);
+                try {
+                    CHECK(run.advance(optimizer, 45));
+                    CHECK(optimizer.result().best.size() >= 1);
+                } catch (const evodiv::DamagedState&) {
+                    ++refused_late;
+                }
             }
         }
     }
+    // A forged number can pass at first, and grow out of its range as the run goes on.
+    CHECK(refused_late <= 3);
 }

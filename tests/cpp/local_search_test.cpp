@@ -72,13 +72,14 @@ TEST_CASE(decomposer_factors_only_a_positive_definite_matrix) {
 
 TEST_CASE(covariance_adaptation_learns_the_axes_of_an_ellipse) {
     using Rates = evodiv::CovarianceRates;
-    evodiv::CovarianceAdaptation cma({2, -5.0, 5.0}, Rates(2, 8, Rates::log_weights(4, 4.0)));
-    cma.restart(std::vector<double>{3.0, -4.0}, 0.1);
+    evodiv::CovarianceAdaptation cma({2, -500.0, 500.0}, Rates(2, 8, Rates::log_weights(4, 4.0)));
+    cma.restart(std::vector<double>{3.0, -4.0}, 0.001);
     evodiv::Random random(check::seed(1));
     evodiv::Sorter sorter;
     evodiv::Matrix points(8, 2);
     std::vector<double> costs(8);
-    for (int generation = 0; generation < 140; ++generation) {
+    // It stops at the bottom, since rounding errors would then distort the axes.
+    for (int generation = 0; generation < 1000; ++generation) {
         for (double& deviate : cma.deviates().values()) deviate = random.normal();
         cma.sample(points);
         for (std::size_t row = 0; row < 8; ++row) {
@@ -86,6 +87,7 @@ TEST_CASE(covariance_adaptation_learns_the_axes_of_an_ellipse) {
                          1e6 * std::pow(points(row, 0) - points(row, 1), 2);
         }
         cma.update(sorter.order(costs));
+        if (costs[0] < 1e-14) break;
     }
     CHECK_NEAR(points(0, 0), 1.0, 1e-4);
     CHECK_NEAR(std::log10(cma.longest_axis() / cma.shortest_axis()), 3.0, 0.5);
