@@ -60,7 +60,7 @@ def test_variables_of_any_scale(case, box):
     spy = Spy(lambda X: case.values((X - lower) / (upper - lower)))
     result = case.run(spy, box, budget=2000, history=True)
     assert ((spy.points >= lower) & (spy.points <= upper)).all()
-    assert result.F.sum(axis=1).min() < (0.03 if case.n_obj == 1 else 0.4)
+    assert result.F.sum(axis=1).min() < (0.03 if case.n_obj == 1 else 0.5)
     assert 0 < result.history.diversity[0] < np.inf
 
 

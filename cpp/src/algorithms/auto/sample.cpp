@@ -8,6 +8,16 @@
 namespace evodiv {
 namespace {
 
+/// With many variables, or bounds that stand for no bounds, every random point is far from the
+/// optimum, and the centre is a better guess.
+bool tries_centre(const Bounds& bounds) {
+    constexpr std::size_t many = 50;
+    constexpr double unbounded_width = 1e6;
+    bool tries = bounds.size() > many;
+    for (std::size_t i = 0; i < bounds.size(); ++i) tries |= bounds.width(i) >= unbounded_width;
+    return tries;
+}
+
 class SampleStage final : public Stage {
 public:
     explicit SampleStage(StageContext& context)
@@ -19,8 +29,8 @@ public:
                     : static_cast<std::size_t>(std::clamp(share * context_.budget, fewest, most));
         sample_uniformly(batch, size_, context_.task.bounds, context_.random);
         const Bounds& bounds = context_.task.bounds;
-        for (std::size_t i = 0; bounds.size() > most_variables_without_centre && i < bounds.size();
-             ++i) {
+        if (!tries_centre(bounds)) return;
+        for (std::size_t i = 0; i < bounds.size(); ++i) {
             batch.variables(0, i) = bounds.lower()[i] + bounds.width(i) / 2;
         }
     }
@@ -41,8 +51,6 @@ private:
     static constexpr double share = 0.02;
     static constexpr double fewest = 8;
     static constexpr double most = 50;
-    /// With more, every random point is far from the optimum, and the centre is a better guess.
-    static constexpr std::size_t most_variables_without_centre = 50;
 
     StageContext& context_;
     std::size_t size_ = 0;
