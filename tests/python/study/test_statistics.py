@@ -82,7 +82,7 @@ def test_no_pair_is_tested_unless_kruskal_wallis_finds_a_difference():
     ("second", "name", "oracle"),
     [
         (normal(1), "ANOVA", stats.ttest_ind),
-        (normal(3, 5), "Welch", lambda a, b: stats.f_oneway(a, b, equal_var=False)),
+        (normal(3, 5), "Welch", lambda a, b: stats.ttest_ind(a, b, equal_var=False)),
         (np.exp(normal(0, 2)), "Kruskal\u2013Wallis", stats.kruskal),
         (np.full(30, 5.0), "Kruskal\u2013Wallis", stats.kruskal),
     ],
