@@ -10,7 +10,7 @@ void SimplexCrossover::cross(MatrixRef pairs, const Bounds& bounds, double /*pro
         const std::array<double, 2> reflections{random.uniform(), random.uniform()};
         for (std::size_t variable = 0; variable < pairs.columns(); ++variable) {
             const double better = pairs(first, variable);
-            const double centre = bounds.lower()[variable] + bounds.width(variable) / 2;
+            const double centre = bounds.centre(variable);
             const double centroid =
                 origin == Origin::zero ? better / divisor : centre + (better - centre) / divisor;
             const double away = centroid - pairs(first + 1, variable);

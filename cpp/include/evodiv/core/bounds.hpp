@@ -16,6 +16,9 @@ public:
     [[nodiscard]] std::size_t size() const noexcept { return lower_.size(); }
     [[nodiscard]] const std::vector<double>& lower() const noexcept { return lower_; }
     [[nodiscard]] const std::vector<double>& upper() const noexcept { return upper_; }
+    [[nodiscard]] double centre(std::size_t variable) const noexcept {
+        return lower_[variable] + width(variable) / 2;
+    }
     [[nodiscard]] double width(std::size_t variable) const noexcept {
         return upper_[variable] - lower_[variable];
     }

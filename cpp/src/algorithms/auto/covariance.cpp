@@ -116,7 +116,7 @@ private:
                           ? context_.random.uniform(bounds.lower()[i], bounds.upper()[i])
                           : context_.best.variables(0, i);
             // The best of a few random points is a poor guide, and the middle is near to all.
-            const double middle = bounds.lower()[i] + bounds.width(i) / 2;
+            const double middle = bounds.centre(i);
             if (start_ == CovarianceStart::wide) mean[i] += (middle - mean[i]) / 2;
         }
         return mean;

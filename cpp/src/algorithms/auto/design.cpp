@@ -101,7 +101,7 @@ private:
             if (is_probe && context_.best.size() != 0) {
                 point[i] = context_.best.variables(0, i);
             } else if (is_probe || (place == 0 && !has_tried_centre())) {
-                point[i] = bounds.lower()[i] + bounds.width(i) / 2;
+                point[i] = bounds.centre(i);
             } else {
                 point[i] = context_.random.uniform(bounds.lower()[i], bounds.upper()[i]);
             }
@@ -114,7 +114,7 @@ private:
         const Bounds& bounds = context_.task.bounds;
         bool tried = started_;
         for (std::size_t i = 0; tried && i < bounds.size(); ++i) {
-            tried = context_.best.variables(0, i) == bounds.lower()[i] + bounds.width(i) / 2;
+            tried = context_.best.variables(0, i) == bounds.centre(i);
         }
         return tried;
     }

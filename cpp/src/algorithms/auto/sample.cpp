@@ -31,7 +31,7 @@ public:
         const Bounds& bounds = context_.task.bounds;
         if (!tries_centre(bounds)) return;
         for (std::size_t i = 0; i < bounds.size(); ++i) {
-            batch.variables(0, i) = bounds.lower()[i] + bounds.width(i) / 2;
+            batch.variables(0, i) = bounds.centre(i);
         }
     }
     void accept(const Population& batch, double /*progress*/) override { members_.assign(batch); }
