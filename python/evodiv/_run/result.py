@@ -279,6 +279,7 @@ def result_from_core(fields: dict[str, Any], problem: Problem) -> Result:
         )
     for warning in fields.pop("warnings"):
         warn(warning)
+    fields.pop("methods", None)
     split = constraints.shape[1] - n_eq
     return Result(
         X=X,

@@ -109,6 +109,7 @@ class Trials:
 
 def trials_from_core(table: dict[str, Any], space: Space | None) -> Trials:
     """Wrap a table of the compiled ledger."""
+    table.pop("method", None)
     wrapped: dict[str, Any] = {
         "state": tuple(STATES[number] for number in table["state"]),
         "reason": tuple(table["reason"]),
