@@ -5,6 +5,7 @@
 #include "check.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/messages.hpp"
+#include "evodiv/core/options.hpp"
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/core/random.hpp"
 #include "evodiv/core/state.hpp"
@@ -82,4 +83,21 @@ TEST_CASE(names_ignore_case_and_separators_and_typos_get_a_suggestion) {
     CHECK(find_name("algorithm", "MOEA/D", known) == 2);
     CHECK_THROWS("did you mean 'vsd-moea'", find_name("algorithm", "vsd-mola", known));
     CHECK_THROWS("choose from de-edm, vsd-moea, moead", find_name("algorithm", "xyzzy", known));
+}
+
+TEST_CASE(a_set_of_choices_is_listed_in_one_order_and_one_choice_as_its_name) {
+    enum class Meal { none, soup, fish, cake };
+    ChoiceSet<Meal> meals = Meal::fish;
+    const auto listed = [&](const Options& given) {
+        OptionBinder binder("cook", given);
+        binder.choice("meals", meals, {"none", "soup", "fish", "cake"});
+        return format_options(binder.finish());
+    };
+    CHECK(listed({}) == "meals='fish'" && meals == Meal::fish);
+    CHECK(listed({{"meals", std::string("Cake, soup,none,cake")}}) == "meals='soup,cake'");
+    CHECK(meals.contains(Meal::soup) && !meals.contains(Meal::fish) && Meal::soup != meals);
+    CHECK(meals == ChoiceSet<Meal>{Meal::cake, Meal::soup});
+    CHECK(listed({{"meals", std::vector<double>{}}}) == "meals='none'" && meals == Meal::none);
+    CHECK_THROWS("fish", listed({{"meals", std::string("soup,fisk")}}));
+    CHECK_THROWS("a list of names", listed({{"meals", 2.0}}));
 }

@@ -1,6 +1,7 @@
 #include "evodiv/core/options.hpp"
 
 #include <cmath>
+#include <sstream>
 #include <stdexcept>
 
 #include "evodiv/core/limits.hpp"
@@ -134,6 +135,27 @@ std::size_t OptionBinder::choose(const char* name, std::size_t current,
     require_count(label(name), current, 0, labels.size() - 1);
     bound_.emplace_back(name, labels[current]);
     return current;
+}
+
+void OptionBinder::choose_several(const char* name, std::uint64_t& bits,
+                                  const std::vector<std::string>& labels) {
+    const OptionValue* const value = given(name);
+    // An empty list has no type, and so arrives as one of numbers.
+    if (is_none(value) || (value != nullptr && *value == OptionValue{std::vector<double>{}})) {
+        bits = 0;
+    } else if (std::string text; read(name, text, "a name or a list of names")) {
+        bits = 0;
+        std::istringstream words(text);
+        for (std::string word; std::getline(words >> std::ws, word, ',');) {
+            const std::size_t chosen = find_name(owner_ + " " + name, word, labels);
+            if (chosen != 0) bits |= std::uint64_t{1} << chosen;
+        }
+    }
+    std::string listed;
+    for (std::size_t each = 1; each < labels.size(); ++each) {
+        if ((bits >> each & 1U) != 0) listed += (listed.empty() ? "" : ",") + labels[each];
+    }
+    bound_.emplace_back(name, listed.empty() ? labels[0] : listed);
 }
 
 Options OptionBinder::finish() const {

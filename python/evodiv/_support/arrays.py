@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import sys
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -101,13 +101,17 @@ def as_flags(flags: ArrayLike | None, count: int, name: str) -> list[bool]:
 
 
 def as_options(options: Mapping[str, Any]) -> list[tuple[str, OptionValue]]:
-    """Return named settings in the few types that the core knows."""
+    """Return named settings in the few types that the core knows; names are joined by commas."""
 
     def convert(name: str, value: Any) -> OptionValue:
         if value is None or isinstance(value, bool | str):
             return value
         if isinstance(value, np.bool_):
             return bool(value)
+        if isinstance(value, Collection) and not isinstance(value, np.ndarray | Mapping):
+            value = list(value)
+            if value and all(isinstance(entry, str) and entry[:1].isalpha() for entry in value):
+                return ",".join(value)
         array = as_floats(value, name)
         return float(array) if array.ndim == 0 else [float(entry) for entry in array.flat]
 

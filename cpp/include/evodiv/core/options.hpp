@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -13,6 +15,36 @@ namespace evodiv {
 /// The value of a named option; `std::monostate` leaves the choice to the library.
 using OptionValue = std::variant<std::monostate, bool, double, std::string, std::vector<double>>;
 using Options = std::vector<std::pair<std::string, OptionValue>>;
+
+/// Any number of the enumerators 0 to 63, of which 0 stands for none. One converts to a set.
+template <class Enumeration>
+class ChoiceSet {
+public:
+    constexpr ChoiceSet(Enumeration one = {}) noexcept : bits_(bit(one)) {}
+    constexpr ChoiceSet(std::initializer_list<Enumeration> several) noexcept {
+        for (const Enumeration one : several) insert(one);
+    }
+
+    constexpr void insert(Enumeration one) noexcept { bits_ |= bit(one); }
+    [[nodiscard]] constexpr bool contains(Enumeration one) const noexcept {
+        return (bits_ & bit(one)) != 0;
+    }
+    friend constexpr bool operator==(ChoiceSet one, ChoiceSet other) noexcept {
+        return one.bits_ == other.bits_;
+    }
+    friend constexpr bool operator!=(ChoiceSet one, ChoiceSet other) noexcept {
+        return one.bits_ != other.bits_;
+    }
+
+private:
+    friend class OptionBinder;
+
+    static constexpr std::uint64_t bit(Enumeration one) noexcept {
+        return (std::uint64_t{1} << static_cast<unsigned>(one)) & ~std::uint64_t{1};
+    }
+
+    std::uint64_t bits_ = 0;
+};
 
 /// Connects the fields of a settings object to their names and limits.
 ///
@@ -44,6 +76,12 @@ public:
     void choice(const char* name, Enumeration& field, const std::vector<std::string>& labels) {
         field = static_cast<Enumeration>(choose(name, static_cast<std::size_t>(field), labels));
     }
+    /// Names parted by commas. They are listed in the order of `labels`, or as its first if none.
+    template <class Enumeration>
+    void choice(const char* name, ChoiceSet<Enumeration>& field,
+                const std::vector<std::string>& labels) {
+        choose_several(name, field.bits_, labels);
+    }
 
     /// All options with their values.
     /// @throws std::invalid_argument if a given option is unknown, suggesting the nearest name.
@@ -57,6 +95,8 @@ private:
     bool is_unset(const char* name, std::optional<T>& field);
     std::size_t choose(const char* name, std::size_t current,
                        const std::vector<std::string>& labels);
+    void choose_several(const char* name, std::uint64_t& bits,
+                        const std::vector<std::string>& labels);
     [[nodiscard]] std::string label(const char* name) const;
 
     std::string owner_;
