@@ -132,7 +132,8 @@ void know(RunSettings& settings, const Array& points, const py::tuple& measured)
 }
 
 void recover(RunControl& control, const std::vector<TrialId>& ids, const std::vector<int>& states,
-             const Array& points, const py::tuple& measured, const std::vector<double>& seconds) {
+             const Array& points, const py::tuple& measured, const std::vector<double>& seconds,
+             const std::vector<std::string>& methods) {
     const MatrixView rows = as_matrix(points);
     const HeldOutcomes held(measured);
     control.recovered = TrialTable(rows.columns(), held.view().objectives.columns());
@@ -140,7 +141,7 @@ void recover(RunControl& control, const std::vector<TrialId>& ids, const std::ve
         Outcomes outcome = held.view().slice(row, 1);
         outcome.seconds = seconds.at(row);
         control.recovered.append(ids.at(row), static_cast<TrialState>(states.at(row)),
-                                 rows.row(row), outcome);
+                                 rows.row(row), outcome, methods.empty() ? "" : methods.at(row));
     }
 }
 
@@ -240,7 +241,7 @@ void register_control(py::module_& module) {
             },
             arg("function"))
         .def("recover", &recover, arg("ids"), arg("states"), arg("points"), arg("measured"),
-             arg("seconds"));
+             arg("seconds"), arg("methods") = std::vector<std::string>{});
     py::class_<Desk>(module, "Desk")
         .def_property_readonly("done", [](const Desk& self) { return self.optimizer->done(); })
         .def_property_readonly("overlaps",

@@ -88,6 +88,7 @@ py::dict to_python(const TrialTable& trials) {
     table["reason"] = reasons;
     table["seconds"] = to_array(trials.seconds);
     table["extras"] = extras;
+    table["method"] = readable(trials.methods);
     return table;
 }
 
@@ -114,6 +115,9 @@ py::dict to_python(const Result& result) {
     fields["notes"] = readable(result.notes);
     fields["warnings"] = result.warnings;
     fields["revision"] = result.revision;
+    py::dict methods;
+    for (const auto& [name, evaluations] : result.methods) methods[readable(name)] = evaluations;
+    fields["methods"] = methods;
     return fields;
 }
 

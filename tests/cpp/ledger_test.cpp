@@ -1,5 +1,6 @@
 // Single trials, the cache and failures, as a C++ program sees them.
 
+#include <map>
 #include <set>
 #include <stdexcept>
 #include <vector>
@@ -34,7 +35,7 @@ bool is_rejected(const Mistake& mistake) {
 
 /// A search as it was written for the first release, which knew nothing of trials.
 struct ReleasedSampler final : AlgorithmOf<ReleasedSampler, Objectives::one> {
-    struct Run final : Search {
+    struct Run : Search {
         explicit Run(const Task& given) : task(given), random(given.seed), last(given.n_var(), 1) {}
         void propose(Population& batch, double /*progress*/) override {
             sample_uniformly(batch, 5, task.bounds, random);
@@ -51,6 +52,27 @@ struct ReleasedSampler final : AlgorithmOf<ReleasedSampler, Objectives::one> {
         Population last;
     };
     [[nodiscard]] std::string name() const override { return "sampler"; }
+    [[nodiscard]] std::unique_ptr<Search> start(const Task& task) const override {
+        return std::make_unique<Run>(task);
+    }
+};
+
+/// Names the method of every other batch.
+struct Alternator final : AlgorithmOf<Alternator, Objectives::one> {
+    struct Run final : ReleasedSampler::Run {
+        using ReleasedSampler::Run::Run;
+        void propose(Population& batch, double progress) override {
+            ReleasedSampler::Run::propose(batch, progress);
+            odd = !odd;
+        }
+        [[nodiscard]] std::string_view method() const override { return odd ? "odd" : ""; }
+        void serialize(StateArchive& archive) override {
+            ReleasedSampler::Run::serialize(archive);
+            archive.flag(odd);
+        }
+        bool odd = false;
+    };
+    [[nodiscard]] std::string name() const override { return "alternator"; }
     [[nodiscard]] std::unique_ptr<Search> start(const Task& task) const override {
         return std::make_unique<Run>(task);
     }
@@ -129,5 +151,33 @@ TEST_CASE(asynchronous_threads_skip_errors_and_spend_the_budget) {
     CHECK(trials.size() == 300);
     for (std::size_t row = 0; row < trials.size(); ++row) {
         CHECK((trials.states[row] == TrialState::failed) == (trials.points(row, 0) > 0.5));
+    }
+}
+
+TEST_CASE(each_trial_names_its_method_and_the_counts_survive_a_checkpoint) {
+    const Description square(Bounds(2, -1.0, 1.0));
+    for (const bool keep_trials : {true, false}) {
+        Settings settings = ledger_settings(18);
+        settings.keep_trials = keep_trials;
+        settings.x0 = Matrix(2, 2, 0.5);
+        Optimizer run(square, Alternator{}, settings);
+        run.add(std::vector<double>{0.0, 1.0}, {{1.0}});
+        while (const std::optional<Trial> trial = run.suggest()) {
+            Optimizer resumed(square, Alternator{}, settings);
+            resumed.restore(run.save());
+            run = std::move(resumed);
+            run.report(trial->id, ledger_bowl(trial->x));
+        }
+        const Result result = run.result();
+        std::map<std::string, std::uint64_t> counts;
+        for (const MethodCount& method : result.methods) counts[method.name] = method.evaluations;
+        // The known point and the two starting points take three places of the first batch.
+        CHECK(counts == decltype(counts){{"x0", 2}, {"odd", 7}, {"alternator", 9}});
+        if (!result.trials) continue;
+        std::vector<std::string> expected{"known", "x0", "x0", "odd", "odd"};
+        expected.insert(expected.end(), 5, "alternator");
+        expected.insert(expected.end(), 5, "odd");
+        expected.insert(expected.end(), 4, "alternator");
+        CHECK(result.trials->methods == expected);
     }
 }

@@ -6,6 +6,7 @@ evodiv_sources(
   evaluators.cpp
   history.cpp
   ledger.cpp
+  ledger_methods.cpp
   ledger_results.cpp
   minimize.cpp
   noise_test.cpp

@@ -77,6 +77,7 @@ void Optimizer::open_batch() {
         search_->propose(batch, progress());
         if (batch.size() == 0) throw std::logic_error(algorithm_->name() + " proposed no point");
         ledger_.encoding().clamp(batch.variables);
+        ledger_.attribute(0, batch.size(), search_->method());
     }
     const std::size_t valued = fill_from_user(batch);
     const bool spins = ledger_.repeats() > free_repeats + free_repeats_each * evaluations() ||
@@ -97,6 +98,7 @@ std::size_t Optimizer::fill_from_user(Population& batch) {
         if (next_start_ == starting_points_.rows()) break;
         const Span<const double> start = starting_points_.row(next_start_++);
         std::copy(start.begin(), start.end(), batch.variables.row(row).begin());
+        ledger_.attribute(row, 1, method_names::start);
     }
     return valued;
 }
@@ -111,13 +113,14 @@ void Optimizer::open_extras() {
         if (extra.size() == 0) break;
         ledger_.encoding().clamp(extra.variables);
         for (std::size_t row = 0; row < extra.size(); ++row) {
-            ledger_.open_extra(extra.variables.row(row), false);
+            ledger_.open_extra(extra.variables.row(row), false, search_->method());
         }
     }
     if (ledger_.waiting() == 0 && extra.size() != 0) {
-        ledger_.draw_unseen(extra.variables.row(0), unseen_);
+        const bool drawn = ledger_.draw_unseen(extra.variables.row(0), unseen_);
         // A cache that the user did not ask for leaves no worker idle.
-        ledger_.open_extra(extra.variables.row(0), !settings_.cache.value_or(false));
+        ledger_.open_extra(extra.variables.row(0), !settings_.cache.value_or(false),
+                           drawn ? method_names::unseen : search_->method());
     }
     intact_ = true;
 }

@@ -25,11 +25,12 @@ bool satisfies(const LinearConstraints& linear, Span<const double> point) {
 
 }  // namespace
 
-Ledger::Ledger(const Description& description, Policy policy)
+Ledger::Ledger(const Description& description, Policy policy, std::string algorithm)
     : encoding_(description),
       policy_(policy),
       linear_(description.linear),
       n_obj_(description.n_obj),
+      methods_{{std::move(algorithm)}},
       batch_(encoding_.bounds().size(), n_obj_),
       arrivals_(batch_),
       cache_(n_obj_),
@@ -47,6 +48,7 @@ void Ledger::open_batch(std::size_t valued, Random* fresh) {
     rows_.assign(size, Row::waiting);
     std::fill_n(rows_.begin(), valued, Row::valued);
     ids_.resize(size);
+    row_methods_.resize(size);
     if (!policy_.cache && cache_.empty()) {
         std::iota(ids_.begin() + static_cast<std::ptrdiff_t>(valued), ids_.end(), next_id_);
         waiting_rows_ = size - valued;
@@ -63,6 +65,7 @@ void Ledger::open_repeats() {
     encoding_.decode(batch_.variables, decoded_);
     rows_.assign(batch_.size(), Row::waiting);
     ids_.resize(batch_.size());
+    attribute(0, batch_.size(), method_names::noise_test);
     for (TrialId& id : ids_) id = next_id_++;
     find_keys();
     count_rows();
@@ -84,6 +87,7 @@ void Ledger::classify(std::size_t row, Random* fresh) {
         if (!encoding_.is_identity())
             std::copy(point.begin(), point.end(), decoded_.row(row).begin());
         key = Fingerprint(point);
+        attribute(row, 1, method_names::unseen);
         repeated = false;
     }
     if (!repeated) {
@@ -151,21 +155,24 @@ void Ledger::close_batch() {
         const Span<const double> point = batch_points().row(row);
         extras_[ids_[row]] = {{searched.begin(), searched.end()},
                               {point.begin(), point.end()},
+                              row_methods_[row],
                               rows_[row] == Row::running};
     }
     waiting_extras_ += waiting_rows_;
     batch_.resize(0);
     rows_.clear();
+    row_methods_.clear();
     cursor_ = waiting_rows_ = running_rows_ = valued_rows_ = 0;
 }
 
-void Ledger::open_extra(Span<const double> searched, bool may_repeat) {
+void Ledger::open_extra(Span<const double> searched, bool may_repeat, std::string_view method) {
     encoding_.decode({searched.data(), 1, searched.size()}, scratch_);
     const Span<const double> point = scratch_.row(0);
     const Fingerprint key(point);
     if (!may_repeat && cache_.contains(key)) return;
     if (policy_.cache) cache_.reserve(key);
-    extras_[next_id_++] = {{searched.begin(), searched.end()}, {point.begin(), point.end()}};
+    extras_[next_id_++] = {
+        {searched.begin(), searched.end()}, {point.begin(), point.end()}, method_index(method)};
     ++waiting_extras_;
 }
 
@@ -214,13 +221,14 @@ TrialTable Ledger::open_trials() const {
     TrialTable open(kept_.points.columns(), n_obj_);
     const Matrix nothing(1, n_obj_, not_measured);
     const Outcomes pending{nothing, {&not_measured, 1}};
-    const auto add_row = [&](TrialId id, bool is_running, Span<const double> point) {
-        open.append(id, is_running ? TrialState::running : TrialState::waiting, point, pending);
+    const auto add_row = [&](TrialId id, bool is_running, Span<const double> point, Index method) {
+        open.append(id, is_running ? TrialState::running : TrialState::waiting, point, pending,
+                    methods_[method].name);
     };
-    for (const auto& [id, extra] : extras_) add_row(id, extra.running, extra.point);
+    for (const auto& [id, extra] : extras_) add_row(id, extra.running, extra.point, extra.method);
     for (std::size_t row = 0; row < rows_.size(); ++row) {
         if (rows_[row] != Row::waiting && rows_[row] != Row::running) continue;
-        add_row(ids_[row], rows_[row] == Row::running, batch_points().row(row));
+        add_row(ids_[row], rows_[row] == Row::running, batch_points().row(row), row_methods_[row]);
     }
     return open.sorted_by_id();
 }
@@ -258,7 +266,7 @@ void Ledger::reserve_ids(TrialId end, const std::vector<TrialId>& taken) {
 }
 
 void Ledger::adopt(Population batch, std::size_t valued, std::uint64_t evaluations) {
-    next_id_ = evaluations_ = evaluations;
+    next_id_ = methods_[0].evaluations = evaluations_ = evaluations;
     batch_ = std::move(batch);
     encoding_.clamp(batch_.variables);
     open_batch(valued, nullptr);
@@ -267,6 +275,7 @@ void Ledger::adopt(Population batch, std::size_t valued, std::uint64_t evaluatio
 void Ledger::serialize_open_trials(StateArchive& archive) {
     batch_.serialize(archive, 0, std::numeric_limits<Index>::max());
     rows_.resize(batch_.size());
+    row_methods_.resize(batch_.size());
     ids_.resize(batch_.size());
     for (std::size_t row = 0; row < rows_.size(); ++row) {
         auto state = static_cast<std::size_t>(rows_[row]);
@@ -328,6 +337,12 @@ void Ledger::serialize(StateArchive& archive) {
     kept_.serialize(archive);
     policy_.keep_trials |= kept_.size() != 0;
     serialize_attachments(archive);
+    if (!archive.loading()) return;
+    methods_.assign(1, {methods_[0].name, evaluations_});
+    for (std::size_t row = 0; row < kept_.size(); ++row) {
+        const bool known = kept_.states[row] == TrialState::known;
+        kept_.methods[row] = known ? method_names::known : methods_[0].name;
+    }
 }
 
 }  // namespace evodiv

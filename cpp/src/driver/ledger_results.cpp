@@ -77,15 +77,18 @@ void Ledger::store(const Outcomes& outcomes, Population& members, std::size_t fi
     }
 }
 
-void Ledger::enter(TrialId id, TrialState state, Span<const double> point, const Outcomes& outcome,
-                   const Fingerprint* key) {
-    evaluations_ += state == TrialState::done || state == TrialState::failed ? 1 : 0;
+void Ledger::enter(TrialId id, TrialState state, Index method, Span<const double> point,
+                   const Outcomes& outcome, const Fingerprint* key) {
+    if (state == TrialState::done || state == TrialState::failed) {
+        ++evaluations_;
+        ++methods_[method].evaluations;
+    }
     skipped_ += state == TrialState::infeasible ? 1 : 0;
     if (policy_.cache || (state == TrialState::known && !policy_.noisy)) {
         cache_.settle(key != nullptr ? *key : Fingerprint(point), outcome);
     }
-    if (policy_.keep_trials) kept_.append(id, state, point, outcome);
-    if (logging_) log_.append(id, state, point, outcome);
+    if (policy_.keep_trials) kept_.append(id, state, point, outcome, methods_[method].name);
+    if (logging_) log_.append(id, state, point, outcome, methods_[method].name);
     if (!outcome.remarks.empty() && !outcome.remarks[0].extras.empty()) {
         attachments_[Fingerprint(point)] = {outcome.remarks[0].extras, attached_++};
     }
@@ -103,11 +106,15 @@ void Ledger::settle_rows(std::size_t first, const Outcomes& outcomes) {
                              !logging_ && outcomes.remarks.empty();
     if (only_counts) {
         evaluations_ += count;
+        for (std::size_t row = 0; row < count; ++row) {
+            ++methods_[row_methods_[first + row]].evaluations;
+        }
         return;
     }
     for (std::size_t row = 0; row < count; ++row) {
-        enter(ids_[first + row], state_of(outcomes, row), batch_points().row(first + row),
-              outcomes.slice(row, 1), policy_.cache ? &keys_[first + row] : nullptr);
+        enter(ids_[first + row], state_of(outcomes, row), row_methods_[first + row],
+              batch_points().row(first + row), outcomes.slice(row, 1),
+              policy_.cache ? &keys_[first + row] : nullptr);
     }
 }
 
@@ -120,7 +127,7 @@ void Ledger::arrive(Span<const double> searched, const Outcomes& outcome) {
 
 void Ledger::settle_extra(std::map<TrialId, Extra>::iterator extra, const Outcomes& outcome) {
     arrive(extra->second.searched, outcome);
-    enter(extra->first, state_of(outcome, 0), extra->second.point, outcome);
+    enter(extra->first, state_of(outcome, 0), extra->second.method, extra->second.point, outcome);
     waiting_extras_ -= extra->second.running ? 0 : 1;
     extras_.erase(extra);
 }
@@ -162,10 +169,11 @@ void Ledger::settle(TrialId id, const Outcomes& outcome) {
 }
 
 void Ledger::add(TrialId id, TrialState state, Span<const double> point,
-                 Span<const double> searched, const Outcomes& outcome) {
+                 Span<const double> searched, const Outcomes& outcome, std::string_view method) {
     next_id_ = std::max(next_id_, id + 1);
     arrive(searched, outcome);
-    enter(id, state, point, outcome);
+    if (method.empty() && state == TrialState::known) method = method_names::known;
+    enter(id, state, method_index(method), point, outcome);
 }
 
 void Ledger::attach_extras(Solutions& solutions) const {

@@ -116,7 +116,7 @@ Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSet
       is_auto_(dynamic_cast<const Auto*>(&algorithm) != nullptr),
       tests_for_noise_(tests_for_noise(algorithm, settings)),
       settings_(checked(std::move(settings), description_, algorithm, is_auto_)),
-      ledger_(description_, policy_of(settings_, description_, is_auto_)),
+      ledger_(description_, policy_of(settings_, description_, is_auto_), algorithm.name()),
       seed_(settings_.seed ? *settings_.seed : std::random_device{}()),
       task_(task_of(description_, ledger_.encoding(), settings_)),
       starting_points_(ledger_.encoding().encode(settings_.x0)),

@@ -282,6 +282,7 @@ Result Optimizer::summarize(const Search& search, const Population& unfinished) 
     result.revision = algorithm_->revision();
     result.seed = seed_;
     result.evaluations = evaluations();
+    result.methods = ledger_.methods();
     result.failures = failures_.failures();
     result.generations = generations_;
     result.seconds = seconds_;

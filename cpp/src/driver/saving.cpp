@@ -124,6 +124,8 @@ public:
         }
     }
 
+    [[nodiscard]] bool has(const std::string& name) const { return by_name_.count(name) != 0; }
+
     template <class Fields>
     void read(const std::string& name, const Fields& fields) const {
         const auto found = by_name_.find(name);
@@ -242,6 +244,8 @@ std::string Optimizer::save() const {
     write_section(writer, "run", [&](StateArchive& part) { self.serialize_identity(part); });
     write_section(writer, "course", [&](StateArchive& part) { self.serialize_course(part); });
     write_section(writer, "trials", [&](StateArchive& part) { self.ledger_.serialize(part); });
+    write_section(writer, "methods",
+                  [&](StateArchive& part) { self.ledger_.serialize_methods(part); });
     write_section(writer, "watchers", [&](StateArchive& part) { self.serialize_watchers(part); });
     write_section(writer, "optima", [&](StateArchive& part) { self.serialize_optima(part); });
     // A later revision of the algorithm may not read the search's state, but it can read these.
@@ -262,6 +266,9 @@ void Optimizer::read_sections(std::string_view contents) {
     sections.read("run", [&](StateArchive& part) { serialize_identity(part); });
     sections.read("course", [&](StateArchive& part) { serialize_course(part); });
     sections.read("trials", [&](StateArchive& part) { ledger_.serialize(part); });
+    if (sections.has("methods")) {
+        sections.read("methods", [&](StateArchive& part) { ledger_.serialize_methods(part); });
+    }
     sections.read("watchers", [&](StateArchive& part) { serialize_watchers(part); });
     sections.read("optima", [&](StateArchive& part) { serialize_optima(part); });
     std::uint64_t revision = 0;

@@ -33,8 +33,12 @@ Outcomes TrialTable::outcome(std::size_t row) const noexcept {
     return all.slice(row, 1);
 }
 
+std::string_view TrialTable::method(std::size_t row) const noexcept {
+    return row < methods.size() ? methods[row] : std::string_view();
+}
+
 void TrialTable::append(TrialId id, TrialState state, Span<const double> point,
-                        const Outcomes& outcome) {
+                        const Outcomes& outcome, std::string_view method) {
     ids.push_back(id);
     states.push_back(state);
     points.append(point);
@@ -44,10 +48,12 @@ void TrialTable::append(TrialId id, TrialState state, Span<const double> point,
     equalities = std::max(equalities, outcome.equalities);
     remarks.push_back(outcome.remarks.empty() ? Remarks{} : outcome.remarks[0]);
     seconds.push_back(outcome.seconds);
+    methods.emplace_back(method);
 }
 
 void TrialTable::append(const TrialTable& source, std::size_t row) {
-    append(source.ids[row], source.states[row], source.points.row(row), source.outcome(row));
+    append(source.ids[row], source.states[row], source.points.row(row), source.outcome(row),
+           source.method(row));
 }
 
 void TrialTable::clear() {
@@ -59,6 +65,7 @@ void TrialTable::clear() {
     constraints.resize(0);
     remarks.clear();
     seconds.clear();
+    methods.clear();
 }
 
 TrialTable TrialTable::sorted_by_id() const {
@@ -85,6 +92,7 @@ void TrialTable::serialize(StateArchive& archive) {
     violations.resize(count);
     remarks.resize(count);
     seconds.resize(count);
+    methods.resize(count);
     for (std::size_t row = 0; row < count; ++row) {
         archive.word(ids[row]);
         auto state = static_cast<std::size_t>(states[row]);
@@ -95,6 +103,11 @@ void TrialTable::serialize(StateArchive& archive) {
         archive.text(remarks[row].failure);
         archive.text(remarks[row].extras);
     }
+}
+
+void TrialTable::serialize_methods(StateArchive& archive) {
+    methods.resize(size());
+    for (std::string& name : methods) archive.text(name);
 }
 
 }  // namespace evodiv

@@ -172,7 +172,7 @@ void Optimizer::recover(const TrialTable& finished, double seconds) {
     if (!ids.empty()) ledger_.reserve_ids(ids.back() + 1, ids);
     for (const auto& [id, row] : unplaced) {
         ledger_.add(id, finished.states[row], finished.points.row(row), searched.row(row),
-                    finished.outcome(row));
+                    finished.outcome(row), finished.method(row));
         failures_.recall(finished.outcome(row));
     }
     clock_origin_ -= std::max(seconds - seconds_, 0.0);

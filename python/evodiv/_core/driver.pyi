@@ -65,6 +65,7 @@ class RunControl(metaclass=Bound):
         points: FloatArray,
         measured: tuple[Any, ...],
         seconds: FloatArray,
+        methods: Sequence[str] = ...,
     ) -> None: ...
 
 class Desk(metaclass=Bound):

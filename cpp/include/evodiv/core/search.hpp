@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "evodiv/core/bounds.hpp"
@@ -90,6 +91,9 @@ public:
     virtual void propose_more(Population& extra, double /*progress*/) { extra.resize(0); }
     /// Hears that one point gave different values, though the task did not say that it is noisy.
     virtual void learn_of_noise() {}
+    /// The name of the method that made all the points of the latest `propose` or `propose_more`.
+    /// Empty stands for the algorithm's own name. The driver copies it at once.
+    [[nodiscard]] virtual std::string_view method() const { return {}; }
 
     /// The current members; empty until the first `accept`.
     [[nodiscard]] virtual const Population& population() const = 0;

@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "evodiv/core/search.hpp"
@@ -29,13 +30,16 @@ public:
         bool skip_infeasible = false;
     };
 
-    Ledger(const Description& description, Policy policy);
+    /// @param algorithm The method of the points that are given no other.
+    Ledger(const Description& description, Policy policy, std::string algorithm = {});
 
     [[nodiscard]] const Encoding& encoding() const noexcept { return encoding_; }
     [[nodiscard]] std::uint64_t evaluations() const noexcept { return evaluations_; }
     /// Points that were infeasible and so not evaluated, and points that the cache answered.
     [[nodiscard]] std::uint64_t skipped() const noexcept { return skipped_; }
     [[nodiscard]] std::uint64_t repeats() const noexcept { return repeats_; }
+    /// The methods that have had evaluations.
+    [[nodiscard]] std::vector<MethodCount> methods() const;
     [[nodiscard]] const PointCache& cache() const noexcept { return cache_; }
     [[nodiscard]] bool caches() const noexcept { return policy_.cache; }
     [[nodiscard]] bool keeps_trials() const noexcept { return policy_.keep_trials; }
@@ -49,6 +53,8 @@ public:
     [[nodiscard]] MatrixView batch_points() const noexcept {
         return encoding_.is_identity() ? batch_.variables : decoded_;
     }
+    /// Says which method made some rows of the batch, before that is opened.
+    void attribute(std::size_t first, std::size_t count, std::string_view method);
     /// @param valued How many of the first rows have their values already.
     /// @param fresh If given, a point that the cache holds is replaced by one drawn with it.
     void open_batch(std::size_t valued, Random* fresh);
@@ -66,7 +72,7 @@ public:
 
     /// Makes an extra trial of a searched point, unless the cache holds it and `may_repeat` is
     /// false.
-    void open_extra(Span<const double> searched, bool may_repeat);
+    void open_extra(Span<const double> searched, bool may_repeat, std::string_view method = {});
     /// Draws a searched point that the cache does not hold. @return Whether it found one.
     bool draw_unseen(Span<double> searched, Random& random);
     /// For a space whose points cannot be counted: whether a great many draws all hit the cache.
@@ -102,7 +108,7 @@ public:
     void settle(TrialId id, const Outcomes& outcome);
     /// Enters a point that is no open trial, as paid for unless its `state` is `known`.
     void add(TrialId id, TrialState state, Span<const double> point, Span<const double> searched,
-             const Outcomes& outcome);
+             const Outcomes& outcome, std::string_view method = {});
     [[nodiscard]] Population& arrivals() noexcept { return arrivals_; }
     [[nodiscard]] std::size_t constraint_count() const noexcept { return constraint_count_; }
 
@@ -120,6 +126,8 @@ public:
     void keep_extras_of(const std::vector<const Population*>& members);
 
     void serialize(StateArchive& archive);
+    /// Follows `serialize`, which leaves every trial to the algorithm if this is not read.
+    void serialize_methods(StateArchive& archive);
     /// The batch of a checkpoint of version 1, whose first `valued` rows have values.
     void adopt(Population batch, std::size_t valued, std::uint64_t evaluations);
 
@@ -129,6 +137,7 @@ private:
     struct Extra {
         std::vector<double> searched;
         std::vector<double> point;
+        Index method = 0;
         bool running = false;
     };
     struct Attachment {
@@ -136,6 +145,8 @@ private:
         std::uint64_t serial = 0;
     };
 
+    /// The place of a name in `methods_`, which gains it if it is new.
+    [[nodiscard]] Index method_index(std::string_view name);
     void find_keys();
     void classify(std::size_t row, Random* fresh);
     void count_rows();
@@ -148,8 +159,8 @@ private:
     void arrive(Span<const double> searched, const Outcomes& outcome);
     [[nodiscard]] TrialState state_of(const Outcomes& outcomes, std::size_t row) const noexcept;
     /// @param key The point's fingerprint, if that is at hand.
-    void enter(TrialId id, TrialState state, Span<const double> point, const Outcomes& outcome,
-               const Fingerprint* key = nullptr);
+    void enter(TrialId id, TrialState state, Index method, Span<const double> point,
+               const Outcomes& outcome, const Fingerprint* key = nullptr);
     void serialize_open_trials(StateArchive& archive);
     void serialize_attachments(StateArchive& archive);
 
@@ -163,12 +174,15 @@ private:
     std::uint64_t skipped_ = 0;
     std::uint64_t repeats_ = 0;
     TrialId next_id_ = 0;
+    /// The first is the algorithm itself.
+    std::vector<MethodCount> methods_;
 
     Population batch_;
     Matrix decoded_;
     std::vector<Row> rows_;
     /// Meaningful for the rows that wait or run.
     std::vector<TrialId> ids_;
+    std::vector<Index> row_methods_;
     /// The rows' fingerprints, if the cache is on.
     std::vector<Fingerprint> keys_;
     /// No row before this one waits.

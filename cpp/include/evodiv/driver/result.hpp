@@ -76,6 +76,8 @@ struct Result {
     std::vector<std::string> warnings;
     /// That of the algorithm.
     std::uint64_t revision = 1;
+    /// The evaluations by the method that made their points.
+    std::vector<MethodCount> methods;
 
     /// The first of the best points, and its first objective.
     [[nodiscard]] Span<const double> x() const noexcept { return best.points.row(0); }

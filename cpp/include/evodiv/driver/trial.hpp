@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "evodiv/core/limits.hpp"
@@ -23,6 +24,21 @@ enum class TrialState : std::uint8_t {
     known,
     /// Its objectives were not evaluated, because it misses a constraint.
     infeasible,
+};
+
+/// The methods of the points that no search proposed.
+namespace method_names {
+inline constexpr std::string_view start = "x0";
+inline constexpr std::string_view known = "known";
+inline constexpr std::string_view noise_test = "noise_test";
+/// Drawn in place of a point that the cache holds.
+inline constexpr std::string_view unseen = "random";
+}  // namespace method_names
+
+/// How many evaluations went to the points of one method.
+struct MethodCount {
+    std::string name;
+    std::uint64_t evaluations = 0;
 };
 
 /// A point that was handed out for evaluation.
@@ -97,17 +113,24 @@ struct TrialTable {
     std::size_t equalities = 0;
     std::vector<Remarks> remarks;
     std::vector<double> seconds;
+    /// What made each point: a `Search::method`, the algorithm, or one of `method_names`.
+    std::vector<std::string> methods;
 
     [[nodiscard]] std::size_t size() const noexcept { return ids.size(); }
     /// The outcome of one row, valid until the table changes.
     [[nodiscard]] Outcomes outcome(std::size_t row) const noexcept;
+    /// Empty if it is not known.
+    [[nodiscard]] std::string_view method(std::size_t row) const noexcept;
     /// @param outcome One row.
-    void append(TrialId id, TrialState state, Span<const double> point, const Outcomes& outcome);
+    void append(TrialId id, TrialState state, Span<const double> point, const Outcomes& outcome,
+                std::string_view method = {});
     void append(const TrialTable& source, std::size_t row);
     void clear();
     [[nodiscard]] TrialTable sorted_by_id() const;
 
     void serialize(StateArchive& archive);
+    /// The methods are stored apart, after the rest, since older files have none.
+    void serialize_methods(StateArchive& archive);
 };
 
 /// Appends a row of constraint values. Rows from before the first such values become NaN, as does
