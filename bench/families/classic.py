@@ -59,10 +59,29 @@ def shifted(name, n_var, *, rotated):
     return ed.Problem(lambda x: SHAPES[name](axes @ (x - centre)), [(-5, 5)] * n_var, name=label)
 
 
-def classic():
+def in_turn(*sizes, rounds=1):
+    """Each shape `rounds` times. The sizes take turns, and three in four are rotated."""
     return [
-        shifted(name, n_var, rotated=rotated)
-        for n_var in (3, 6, 10, 20)
-        for name in SHAPES
-        for rotated in (False, True)
+        shifted(name, sizes[(place + turn) % len(sizes)], rotated=(place // 2 + turn) % 4 > 0)
+        for turn in range(rounds)
+        for place, name in enumerate(SHAPES)
     ]
+
+
+def mixed_integers():
+    """Four fifths of the variables are integers, which cut their range into 2 to 16 values."""
+
+    def coarsened(original):
+        whole = np.arange(original.n_var) < 0.8 * original.n_var
+        counts = 2 ** (1 + 5 * np.arange(original.n_var) // original.n_var)
+        steps, first = np.where(whole, 10 / counts, 1), np.where(whole, 5 / counts - 5, 0)
+        box = np.where(whole[:, None], np.outer(counts - 1, [0, 1]), [-5, 5])
+        return ed.Problem(
+            lambda X: original.evaluate(first + steps * X),
+            box,
+            vectorized=True,
+            integrality=whole,
+            name=original.name,
+        )
+
+    return [coarsened(original) for original in in_turn(10, 20, rounds=2)]

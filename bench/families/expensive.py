@@ -28,12 +28,15 @@ def bbob():
 
 def noisy_bbob():
     """Each function in 5 variables, under each kind of noise."""
+    return noisy([bbob_problem(function, 5, 1 + function % 5) for function in range(1, 25)])
+
+
+def noisy(originals):
     kinds = {
         "additive": 1.0,
         "multiplicative": lambda values, rng: values * rng.lognormal(0, 0.3, values.shape),
         "heavy": lambda values, rng: values + rng.standard_cauchy(values.shape),
     }
-    originals = [bbob_problem(function, 5, 1 + function % 5) for function in range(1, 25)]
     return [
         ed.study.Noisy(original, noise, name=f"{kind}-{original.name}")
         for kind, noise in kinds.items()

@@ -72,6 +72,17 @@ def engineering():
     return of_pymoo(ENGINEERING)
 
 
+def ctp():
+    return [ed.problems.get(f"ctp{number}") for number in range(1, 9)]
+
+
+def thesis():
+    """The 42 problems of Chacón Castillo's thesis."""
+    scalable = [f"wfg{k}" for k in range(1, 10)] + [f"dtlz{k}" for k in range(1, 8)]
+    problems = [ed.problems.get(name, n_obj=n_obj) for name in scalable for n_obj in (2, 3)]
+    return problems + [ed.problems.get(f"uf{k}") for k in range(1, 11)]
+
+
 def expensive_tuning():
     """The thesis's suites with few variables and shifted optima."""
     sizes = [

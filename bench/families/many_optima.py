@@ -8,6 +8,8 @@ import math
 import numba
 import numpy as np
 
+import evodiv as ed
+
 compiled = numba.cfunc("float64(intc, CPointer(float64))", error_model="numpy")
 _random = np.random.default_rng(5)
 CENTRES = _random.uniform(-4.5, 4.5, (6, 10))
@@ -81,3 +83,12 @@ TUNING = [
     (blended_funnels, 5, 6, 200_000),
     (blended_funnels, 10, 6, 200_000),
 ]
+
+
+def tuning():
+    problems = []
+    for function, n_var, count, budget in TUNING:
+        name = f"{function.__name__}-{n_var}"
+        problems.append(problem := ed.Problem(function, [(-5, 5)] * n_var, name=name, optimum=0))
+        problem.n_optima, problem.radius, problem.budget = count, 0.01, budget
+    return problems

@@ -5,6 +5,8 @@ tardiness, linear ordering, coverage, facility location and mixed bowls, but on 
 sizes than these. Clustered tours, grid assignments, set-up times and regression are new to it.
 """
 
+import itertools
+
 import numpy as np
 from numba import njit
 
@@ -225,7 +227,7 @@ class Bowls:
         return value + sum(3 * abs(x[name] - best) for name, best in self.own.items() if name in x)
 
 
-def mixed():
+def mixed(more_variables=(0,)):
     listed = [
         (5, "rugged", False),
         (8, "rotated", False),
@@ -236,8 +238,8 @@ def mixed():
         (20, "rotated", True),
     ]
     problems = []
-    for n, shape, branches in listed:
-        bowls = Bowls(n, shape, branches=branches)
-        name = f"{'conditional' if branches else 'mixed'}-{shape}-{n}"
+    for (n, shape, branches), more in itertools.product(listed, more_variables):
+        bowls = Bowls(n + more, shape, branches=branches)
+        name = f"{'conditional' if branches else 'mixed'}-{shape}-{n + more}"
         problems.append(ed.Problem(bowls, bowls.space, name=name))
     return problems

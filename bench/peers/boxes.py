@@ -27,6 +27,21 @@ def l_srtde(problem, budget, seed):
     by_minionpy("LSRTDE", problem, budget, seed)
 
 
+def dual_annealing(problem, budget, seed):
+    from scipy import optimize
+
+    objective, box = in_unit_box(problem), [(0, 1)] * problem.n_var
+    optimize.dual_annealing(lambda x: objective(x)[0], box, maxiter=budget, maxfun=budget, rng=seed)
+
+
+def direct(problem, budget, _seed):
+    """The original DIRECT, which scipy advises for many local minima. It draws nothing."""
+    from scipy import optimize
+
+    limits = {"maxfun": 2 * budget, "maxiter": budget, "vol_tol": 0, "len_tol": 0}
+    optimize.direct(problem, problem.bounds.tolist(), locally_biased=False, **limits)
+
+
 def biteopt(problem, budget, seed, depth=1):
     """BiteOpt scales the variables itself. It returns when it stalls, and is then restarted."""
     from fcmaes import bitecpp

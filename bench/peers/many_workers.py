@@ -6,10 +6,7 @@ evaluations that end within it count.
 
 import heapq
 import itertools
-import json
 import math
-import os
-import subprocess
 import warnings
 
 import numpy as np
@@ -46,44 +43,6 @@ def asynchronous(problem, budget, seed):
     if budget == BUDGET:  # Otherwise the time is up, and the study offers what is left.
         optimizer = ed.Optimizer(problem.bounds, budget=budget, seed=seed)
         simulate(problem, suggestions_of(optimizer), optimizer.report, seed)
-
-
-_RELEASED = """
-import json, sys, evodiv as ed
-bounds, budget, workers, seed = json.loads(input())
-algorithm = ed.algorithms.Auto(population=workers)
-run = ed.Optimizer(bounds, budget=budget, seed=seed, algorithm=algorithm)
-while not run.done:
-    print(json.dumps(run.ask().tolist()), flush=True)
-    run.tell(json.loads(input()))
-"""
-
-
-def released_lock_step(problem, budget, seed, planned=360):
-    """auto of the first release, in the Python that EVODIV_RELEASED names.
-
-    Its population is the number of workers, as its manual advised, and `planned` is about what it
-    can finish in the time.
-    """
-    if budget != BUDGET:
-        return
-    command = [os.environ["EVODIV_RELEASED"], "-c", _RELEASED]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
-    with subprocess.Popen(command, **pipes) as run:
-        print(json.dumps([problem.bounds.tolist(), planned, WORKERS, seed]), file=run.stdin)
-        waiting, values = [], {}
-
-        def suggest():
-            if not waiting and None not in values.values():
-                if values:
-                    print(json.dumps(list(values.values())), file=run.stdin)
-                waiting.extend(enumerate(json.loads(run.stdout.readline() or "[]")))
-                values.clear()
-                values.update(dict.fromkeys(range(len(waiting))))
-            return waiting.pop(0) if waiting else None
-
-        simulate(problem, suggest, values.__setitem__, seed)
-        run.kill()
 
 
 def _in_unit_box(problem):

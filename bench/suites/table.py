@@ -1,0 +1,126 @@
+"""The suites. Problems are made only when they are asked for, so each needs only its packages."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import evodiv as ed
+from suites import runs
+
+
+@dataclass(frozen=True)
+class Suite:
+    """`budgets` are evaluations, or with an n evaluations a variable; own is each problem's own.
+
+    `peers` are functions in bench/peers. Values within the share `tie` of their size are tied.
+    """
+
+    tuning: Callable
+    validation: Callable
+    budgets: str
+    peers: str = ""
+    run: Callable = runs.best_point
+    tie: float = 1e-9
+    mean: str = ""
+
+
+def evaluations(budget, problem):
+    if budget == "own":
+        return problem.budget
+    return int(budget.removesuffix("n")) * (problem.n_var if budget.endswith("n") else 1)
+
+
+def of(name, *arguments, **options):
+    """What a function in bench/families returns, once the result is called."""
+    module, function = name.split(":")
+
+    def make():
+        return getattr(importlib.import_module(f"families.{module}"), function)(
+            *arguments, **options
+        )
+
+    return make
+
+
+def split(name, *arguments):
+    return of(name, *arguments, use="tune"), of(name, *arguments, use="validate")
+
+
+def joined(*families):
+    return lambda: [problem for family in families for problem in family()]
+
+
+def cheap(n_var):
+    names = ("sphere", "rosenbrock", "rastrigin", "ackley", "griewank", "schwefel")
+    return lambda: [ed.problems.get(name, n_var=n_var, shift=1) for name in names]
+
+
+def noisy_classic():
+    return of("expensive:noisy", of("classic:in_turn", 5)())()
+
+
+LOCAL = "from_start:slsqp from_start:cobyqa"
+MICROSECONDS = "microseconds an evaluation"
+SUITES = {
+    "gkls": Suite(*split("outside:gkls"), "2000", "boxes:dual_annealing boxes:direct"),
+    "applied": Suite(*split("outside:applied"), "50000", "boxes:arrde"),
+    "cutest-smooth": Suite(*split("cutest:problems", "smooth"), "100n 500n", LOCAL, tie=1e-4),
+    "cutest-constrained": Suite(
+        *split("cutest:problems", "constrained"), "100n 500n", LOCAL, tie=1e-4
+    ),
+    "cec": Suite(of("outside:cec", "tune", 10), of("outside:cec", "validate", 10), "2000n"),
+    "cec-large": Suite(of("outside:cec", "tune", 30), of("outside:cec", "validate", 20), "2000n"),
+    "small": Suite(
+        of("classic:in_turn", 2, 5, 10, 20, rounds=3),
+        of("expensive:bbob"),
+        "30 100 300",
+        "expensive:cobyqa",
+    ),
+    "noise": Suite(
+        noisy_classic, of("expensive:noisy_bbob"), "5000", "expensive:cma_mean", runs.under_noise
+    ),
+    "constrained": Suite(
+        joined(of("constrained:smooth"), of("constrained:awkward")),
+        of("outside:g_problems"),
+        "2000 20000",
+        "constrained:slsqp",
+    ),
+    "mixed-integers": Suite(
+        of("classic:mixed_integers"), of("coco:mixed_integers"), "200n", "boxes:cma_es"
+    ),
+    "many-variables": Suite(
+        of("classic:in_turn", 160), of("coco:many_variables"), "300n", "boxes:l_bfgs_b"
+    ),
+    "orders": Suite(of("spaces:orders"), of("discrete:orders"), "20000", "spaces:annealing"),
+    "subsets": Suite(of("spaces:subsets"), of("discrete:subsets"), "20000", "spaces:annealing"),
+    "mixed-spaces": Suite(
+        of("spaces:mixed", (0, 2)), of("spaces:mixed", (1, 3)), "300", "spaces:tpe"
+    ),
+    "fronts": Suite(
+        of("fronts:thesis"), of("fronts:expensive_validation"), "25000", run=runs.front
+    ),
+    "fronts-small": Suite(
+        of("fronts:expensive_tuning"), of("fronts:expensive_validation"), "80 300", run=runs.front
+    ),
+    "fronts-constrained": Suite(
+        joined(of("fronts:ctp"), of("fronts:generated")),
+        joined(of("fronts:constrained_dtlz"), of("fronts:engineering")),
+        "20000",
+        run=runs.front,
+    ),
+    "workers": Suite(
+        of("classic:in_turn", 2, 5, 10, 20, rounds=2),
+        of("expensive:bbob"),
+        "3000",
+        run=runs.on_workers,
+    ),
+    "niching": Suite(
+        of("many_optima:tuning"),
+        of("outside:niching"),
+        "own",
+        run=runs.peak_ratio,
+        mean="peak ratio",
+    ),
+    "time-10": Suite(cheap(10), cheap(10), "100000", run=runs.own_time, mean=MICROSECONDS),
+    "time-100": Suite(cheap(100), cheap(100), "100000", run=runs.own_time, mean=MICROSECONDS),
+}
