@@ -1,13 +1,17 @@
 """Classic functions with shifted optima, on which `auto` is tuned for small budgets."""
 
+import functools
+
 import numpy as np
 
 import evodiv as ed
 
+_factors = functools.cache(np.geomspace)
+
 
 def graded(z, greatest):
     """Stretch the axes by factors that rise evenly from 1 to `greatest`."""
-    return z * np.geomspace(1, greatest, len(z))
+    return z * _factors(1, greatest, len(z))
 
 
 def rosenbrock(z):
