@@ -11,7 +11,7 @@ from pathlib import Path
 from conformance import CASES, Case
 
 FIXTURES = Path(__file__).with_name("fixtures")
-CURRENT = FIXTURES / "version-1"
+CURRENT = FIXTURES / "version-2"
 SAVED_AFTER = 130
 
 
