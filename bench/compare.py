@@ -43,16 +43,15 @@ def arguments():
     add("--negligible", type=float, default=shares.NEGLIGIBLE, help="a difference that always ties")
     add("--limit", type=float, default=60, help="processor seconds after which a run has failed")
     options = parser.parse_args()
+    for budget in options.budget or ():
+        if not re.fullmatch(r"[1-9]\d*n?", budget):
+            parser.error(f"a budget is a number of evaluations, such as 2000 or 100n; got {budget}")
     factor = [f"x{options.factor:g}"] * (options.factor != 1)
     options.label = options.label or "_".join([options.peer or "auto", *options.set, *factor])
     for name in options.suites:
-        if options.peer and options.peer not in peers_of(SUITES[name]):
-            parser.error(f"the peers of {name} are: {', '.join(peers_of(SUITES[name])) or 'none'}")
+        if options.peer and options.peer not in SUITES[name].peers:
+            parser.error(f"the peers of {name} are: {', '.join(SUITES[name].peers) or 'none'}")
     return options
-
-
-def peers_of(suite):
-    return {peer.partition(":")[2]: peer for peer in suite.peers.split()}
 
 
 def setting(text):
@@ -66,7 +65,7 @@ def setting(text):
 def measure(suite, problems, budget, path, options):
     """Make the runs, keep them in `path`, and return whether all of them ended well."""
     if options.peer:
-        run = partial(runs.by_peer, peer=peers_of(suite)[options.peer])
+        run = partial(runs.by_peer, peer=suite.peers[options.peer])
     else:
         run = partial(suite.run, algorithm=ed.algorithms.Auto(**dict(map(setting, options.set))))
     kept = records.read(path)
@@ -98,6 +97,10 @@ def main():
             for problem in getattr(suite, use)()
             if re.search(options.only, problem.name) and not re.search(options.skip, problem.name)
         }
+        if not problems:
+            well = False
+            print(f"{name} has no {use} problems whose names match")
+            continue
         path = (records.STORED if options.store else records.SCRATCH) / use / name / f"{label}.csv"
         for budget in options.budget or suite.budgets.split():
             print(f"{name}, {use}, budget {budget}: the win share of {label}")

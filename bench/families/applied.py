@@ -10,7 +10,7 @@ import numpy as np
 
 import evodiv as ed
 
-compiled = numba.cfunc("float64(intc, CPointer(float64))", error_model="numpy")
+compiled = numba.cfunc("float64(intc, CPointer(float64))", error_model="numpy", cache=True)
 inner = numba.njit(error_model="numpy")
 DRAWN = np.random.default_rng(17).uniform(size=(8, 120))
 TURN = 2 * math.pi

@@ -108,8 +108,3 @@ def awkward():
     kinds = {flaw: {"flaw": flaw, "active": 0.5} for flaw in flaws}
     kinds["rugged-equalities"] = {"flaw": "rugged", "active": 0.3, "equalities": 0.25}
     return _wedges(kinds)
-
-
-def rugged():
-    """The larger rugged ones, which descents alone do not solve."""
-    return [problem for problem in awkward() if "rugged" in problem.name and problem.n_var > 4]

@@ -10,7 +10,7 @@ import numpy as np
 
 import evodiv as ed
 
-compiled = numba.cfunc("float64(intc, CPointer(float64))", error_model="numpy")
+compiled = numba.cfunc("float64(intc, CPointer(float64))", error_model="numpy", cache=True)
 _random = np.random.default_rng(5)
 CENTRES = _random.uniform(-4.5, 4.5, (6, 10))
 TURNS = np.eye(10) + 0.4 * _random.normal(size=(6, 10, 10))

@@ -168,11 +168,6 @@ def orders():
     return [order_problem(kind, n) for kind in sizes for n in sizes[kind]]
 
 
-def long_orders():
-    listed = [("tour", 100), ("assignment", 50), ("grid", 100), ("flowshop", 50), ("setups", 40)]
-    return [order_problem(*entry) for entry in listed]
-
-
 def subsets():
     listed = [
         ("coverage", 120, 15),

@@ -11,15 +11,11 @@ import warnings
 
 import numpy as np
 
-import evodiv as ed
-
 WORKERS = 32
-BUDGET = 3000
 MEAN_LENGTH = math.exp(0.5)
-WALL_TIME = BUDGET * MEAN_LENGTH / WORKERS
 
 
-def simulate(fun, suggest, report, seed, workers=WORKERS, wall_time=WALL_TIME):
+def simulate(fun, suggest, report, seed, workers, wall_time):
     """`suggest` gives (token, x) or None. Return the share of the workers' time that was used."""
     lengths, order = np.random.default_rng(seed), itertools.count()
     running, now, busy = [], 0.0, 0.0
@@ -35,14 +31,12 @@ def simulate(fun, suggest, report, seed, workers=WORKERS, wall_time=WALL_TIME):
         report(token, fun(x))
 
 
+def for_the_budget(fun, suggest, report, seed, budget):
+    simulate(fun, suggest, report, seed, WORKERS, budget * MEAN_LENGTH / WORKERS)
+
+
 def suggestions_of(optimizer):
     return lambda: (trial := optimizer.suggest()) and (trial.id, trial.x)
-
-
-def asynchronous(problem, budget, seed):
-    if budget == BUDGET:  # Otherwise the time is up, and the study offers what is left.
-        optimizer = ed.Optimizer(problem.bounds, budget=budget, seed=seed)
-        simulate(problem, suggestions_of(optimizer), optimizer.report, seed)
 
 
 def _in_unit_box(problem):
@@ -53,21 +47,22 @@ def _in_unit_box(problem):
 def ngopt(problem, budget, seed):
     import nevergrad as ng
 
-    if budget != BUDGET:
-        return
+    if problem.nfev:
+        return  # The time is up, though some of the budget is left.
     box = ng.p.Array(shape=(problem.n_var,), lower=0, upper=1)
     box.random_state.seed(seed)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         solver = ng.optimizers.NGOpt(box, budget=budget, num_workers=WORKERS)
-        simulate(_in_unit_box(problem), lambda: ((c := solver.ask()), c.value), solver.tell, seed)
+        fun = _in_unit_box(problem)
+        for_the_budget(fun, lambda: ((c := solver.ask()), c.value), solver.tell, seed, budget)
 
 
 def tpe(problem, budget, seed):
     import optuna
 
-    if budget != BUDGET:
-        return
+    if problem.nfev:
+        return  # The time is up, though some of the budget is left.
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -78,4 +73,4 @@ def tpe(problem, budget, seed):
             trial = study.ask()
             return trial, [trial.suggest_float(f"x{i}", 0, 1) for i in range(problem.n_var)]
 
-        simulate(_in_unit_box(problem), suggest, study.tell, seed)
+        for_the_budget(_in_unit_box(problem), suggest, study.tell, seed, budget)

@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from peers.many_workers import MEAN_LENGTH, WORKERS, simulate, suggestions_of
+from peers.many_workers import for_the_budget, suggestions_of
 
 import evodiv as ed
 
@@ -47,8 +47,7 @@ def on_workers(problem, budget, seed, algorithm):
         values.append(value)
         optimizer.report(trial, value)
 
-    wall_time = budget * MEAN_LENGTH / WORKERS
-    simulate(problem, suggestions_of(optimizer), report, seed, wall_time=wall_time)
+    for_the_budget(problem, suggestions_of(optimizer), report, seed, budget)
     return min(values), 0.0
 
 
@@ -85,16 +84,19 @@ def _frame(problem):
     return _frame(problem)
 
 
-def front(problem, budget, seed, algorithm):
+def _judged_front(problem, X):
     """The hypervolume up to 10 % past the nadir, negated; failing any, the distance from there."""
-    result = _minimize(problem, budget, seed, algorithm)
-    F, violations = problem.assess(result.X)
+    F, violations = problem.assess(X)
     if violations.min() > 0:
         return 0.0, violations.min()
     ideal, nadir = _frame(problem)
     F = (F[violations == 0] - ideal) / np.where(nadir > ideal, nadir - ideal, 1)
     distance = np.linalg.norm(np.maximum(F - 1.1, 0), axis=1).min()
     return distance or -ed.indicators.hypervolume(F, reference=[1.1] * problem.n_obj), 0.0
+
+
+def front(problem, budget, seed, algorithm):
+    return _judged_front(problem, _minimize(problem, budget, seed, algorithm).X)
 
 
 def by_peer(problem, budget, seed, peer):
@@ -106,7 +108,10 @@ def by_peer(problem, budget, seed, peer):
     seen = problem.seeded(seed) if noisy else getattr(problem, "plain", problem)
     metered = MeteredProblem(seen, budget, noisy=noisy)
     Peer(peer, pkgutil.resolve_name(f"peers.{peer}"), code="").run(metered, seed)
+    X, values, violations = metered.best()
+    answer = X if metered.answer is None else metered.inside(metered.answer)
+    if problem.n_obj > 1:
+        return _judged_front(problem, answer)
     if noisy:
-        return _judged(problem.original, metered.inside(metered.answer)[0])
-    _, values, violations = metered.best()
+        return _judged(problem.original, answer[0])
     return values[0, 0], violations[0]

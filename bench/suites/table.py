@@ -1,8 +1,8 @@
 """The suites. Problems are made only when they are asked for, so each needs only its packages."""
 
-import importlib
+import pkgutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import evodiv as ed
 from suites import runs
@@ -12,13 +12,14 @@ from suites import runs
 class Suite:
     """`budgets` are evaluations, or with an n evaluations a variable; own is each problem's own.
 
-    `peers` are functions in bench/peers. Values within the share `tie` of their size are tied.
+    `tuning` and `validation` return lists of problems, and `peers` names functions in bench/peers.
+    Values within the share `tie` of their size are tied. `mean` names a mean that is printed.
     """
 
     tuning: Callable
     validation: Callable
     budgets: str
-    peers: str = ""
+    peers: dict = field(default_factory=dict)
     run: Callable = runs.best_point
     tie: float = 1e-9
     mean: str = ""
@@ -32,14 +33,7 @@ def evaluations(budget, problem):
 
 def of(name, *arguments, **options):
     """What a function in bench/families returns, once the result is called."""
-    module, function = name.split(":")
-
-    def make():
-        return getattr(importlib.import_module(f"families.{module}"), function)(
-            *arguments, **options
-        )
-
-    return make
+    return lambda: pkgutil.resolve_name(f"families.{name}")(*arguments, **options)
 
 
 def split(name, *arguments):
@@ -59,60 +53,88 @@ def noisy_classic():
     return of("expensive:noisy", of("classic:in_turn", 5)())()
 
 
-LOCAL = "from_start:slsqp from_start:cobyqa"
+def peers(module, names):
+    return {name: f"{module}:{name}" for name in names.split()}
+
+
+LOCAL = peers("from_start", "slsqp cobyqa")
+EVOLUTIONS = peers("boxes", "arrde l_srtde biteopt")
+MOVES = peers("spaces", "annealing pymoo_ga")
+FRONTS = peers("fronts", "nsga_ii c_taea")
 MICROSECONDS = "microseconds an evaluation"
 SUITES = {
-    "gkls": Suite(*split("outside:gkls"), "2000", "boxes:dual_annealing boxes:direct"),
-    "applied": Suite(*split("outside:applied"), "50000", "boxes:arrde"),
+    "gkls": Suite(*split("outside:gkls"), "2000", peers("boxes", "dual_annealing direct")),
+    "applied": Suite(*split("outside:applied"), "50000", EVOLUTIONS),
+    "applied-own": Suite(of("applied:tuning"), list, "50000", EVOLUTIONS),
     "cutest-smooth": Suite(*split("cutest:problems", "smooth"), "100n 500n", LOCAL, tie=1e-4),
     "cutest-constrained": Suite(
         *split("cutest:problems", "constrained"), "100n 500n", LOCAL, tie=1e-4
     ),
-    "cec": Suite(of("outside:cec", "tune", 10), of("outside:cec", "validate", 10), "2000n"),
-    "cec-large": Suite(of("outside:cec", "tune", 30), of("outside:cec", "validate", 20), "2000n"),
+    "cec": Suite(
+        of("outside:cec", "tune", 10), of("outside:cec", "validate", 10), "2000n", EVOLUTIONS
+    ),
+    "cec-large": Suite(
+        of("outside:cec", "tune", 30), of("outside:cec", "validate", 20), "2000n", EVOLUTIONS
+    ),
     "small": Suite(
         of("classic:in_turn", 2, 5, 10, 20, rounds=3),
-        of("expensive:bbob"),
+        joined(of("expensive:bbob"), of("expensive:real_tasks")),
         "30 100 300",
-        "expensive:cobyqa",
+        peers("expensive", "cobyqa bobyqa lq_cma_es ngopt optuna_tpe optuna_gp"),
     ),
     "noise": Suite(
-        noisy_classic, of("expensive:noisy_bbob"), "5000", "expensive:cma_mean", runs.under_noise
+        noisy_classic,
+        of("expensive:noisy_bbob"),
+        "5000",
+        peers("expensive", "cma_mean"),
+        runs.under_noise,
     ),
     "constrained": Suite(
         joined(of("constrained:smooth"), of("constrained:awkward")),
         of("outside:g_problems"),
         "2000 20000",
-        "constrained:slsqp",
+        peers("constrained", "slsqp cobyqa scipy_de"),
     ),
     "mixed-integers": Suite(
-        of("classic:mixed_integers"), of("coco:mixed_integers"), "200n", "boxes:cma_es"
+        of("classic:mixed_integers"), of("coco:mixed_integers"), "200n", peers("boxes", "cma_es")
     ),
     "many-variables": Suite(
-        of("classic:in_turn", 160), of("coco:many_variables"), "300n", "boxes:l_bfgs_b"
+        of("classic:in_turn", 160),
+        of("coco:many_variables"),
+        "300n",
+        peers("boxes", "l_bfgs_b cr_fm_nes"),
     ),
-    "orders": Suite(of("spaces:orders"), of("discrete:orders"), "20000", "spaces:annealing"),
-    "subsets": Suite(of("spaces:subsets"), of("discrete:subsets"), "20000", "spaces:annealing"),
+    "orders": Suite(of("spaces:orders"), of("discrete:orders"), "20000", MOVES),
+    "subsets": Suite(of("spaces:subsets"), of("discrete:subsets"), "20000", MOVES),
     "mixed-spaces": Suite(
-        of("spaces:mixed", (0, 2)), of("spaces:mixed", (1, 3)), "300", "spaces:tpe"
+        of("spaces:mixed", (0, 2)),
+        of("spaces:mixed", (1, 3)),
+        "300",
+        peers("spaces", "tpe pymoo_mixed_ga"),
     ),
     "fronts": Suite(
-        of("fronts:thesis"), of("fronts:expensive_validation"), "25000", run=runs.front
+        of("fronts:thesis"), of("fronts:expensive_validation"), "25000", FRONTS, runs.front
     ),
     "fronts-small": Suite(
-        of("fronts:expensive_tuning"), of("fronts:expensive_validation"), "80 300", run=runs.front
+        of("fronts:expensive_tuning"),
+        of("fronts:expensive_validation"),
+        "80 300",
+        peers("fronts", "tpe optuna_gp"),
+        runs.front,
     ),
     "fronts-constrained": Suite(
         joined(of("fronts:ctp"), of("fronts:generated")),
         joined(of("fronts:constrained_dtlz"), of("fronts:engineering")),
         "20000",
-        run=runs.front,
+        FRONTS,
+        runs.front,
     ),
     "workers": Suite(
         of("classic:in_turn", 2, 5, 10, 20, rounds=2),
         of("expensive:bbob"),
         "3000",
-        run=runs.on_workers,
+        peers("many_workers", "ngopt tpe"),
+        runs.on_workers,
     ),
     "niching": Suite(
         of("many_optima:tuning"),
@@ -121,6 +143,6 @@ SUITES = {
         run=runs.peak_ratio,
         mean="peak ratio",
     ),
-    "time-10": Suite(cheap(10), cheap(10), "100000", run=runs.own_time, mean=MICROSECONDS),
-    "time-100": Suite(cheap(100), cheap(100), "100000", run=runs.own_time, mean=MICROSECONDS),
+    "time-10": Suite(cheap(10), list, "100000", run=runs.own_time, mean=MICROSECONDS),
+    "time-100": Suite(cheap(100), list, "100000", run=runs.own_time, mean=MICROSECONDS),
 }
