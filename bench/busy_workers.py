@@ -5,7 +5,6 @@
 A run is measured until its last evaluation ends, so the wait for the last long ones counts as idle.
 """
 
-import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -25,7 +24,7 @@ def bowls(x, n_obj):
 def on_a_simulated_clock(name, n_obj, budget, seed):
     optimizer = ed.Optimizer(BOX, n_obj=n_obj, budget=budget, algorithm=name, seed=seed)
     suggest = suggestions_of(optimizer)
-    return simulate(lambda x: bowls(x, n_obj), suggest, optimizer.report, seed, wall_time=math.inf)
+    return simulate(lambda x: bowls(x, n_obj), suggest, optimizer.report, seed)
 
 
 def on_sleeping_threads(name, n_obj, workers, budget, length):

@@ -15,24 +15,24 @@ WORKERS = 32
 MEAN_LENGTH = math.exp(0.5)
 
 
-def simulate(fun, suggest, report, seed, workers, wall_time):
+def simulate(fun, suggest, report, seed, wall_time=math.inf):
     """`suggest` gives (token, x) or None. Return the share of the workers' time that was used."""
     lengths, order = np.random.default_rng(seed), itertools.count()
     running, now, busy = [], 0.0, 0.0
     while True:
-        while len(running) < workers and (trial := suggest()) is not None:
+        while len(running) < WORKERS and (trial := suggest()) is not None:
             heapq.heappush(running, (now + lengths.lognormal(), next(order), now, *trial))
         if not running:
-            return busy / (workers * now)
+            return busy / (WORKERS * now)
         now, _, began, token, x = heapq.heappop(running)
         if now > wall_time:
-            return busy / (workers * wall_time)
+            return busy / (WORKERS * wall_time)
         busy += now - began
         report(token, fun(x))
 
 
 def for_the_budget(fun, suggest, report, seed, budget):
-    simulate(fun, suggest, report, seed, WORKERS, budget * MEAN_LENGTH / WORKERS)
+    simulate(fun, suggest, report, seed, budget * MEAN_LENGTH / WORKERS)
 
 
 def suggestions_of(optimizer):
