@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <system_error>
+#include <type_traits>
 #include <utility>
 
 #include "conversion.hpp"
@@ -98,7 +99,15 @@ public:
         const std::unique_ptr<bool, void (*)(bool*)> freed(&busy_,
                                                            [](bool* busy) { *busy = false; });
         const CompiledWork compiled;
-        return work(optimizer);
+        // A shield may still hold an interruption back when the work is done.
+        if constexpr (std::is_void_v<decltype(work(optimizer))>) {
+            work(optimizer);
+            allow_interruption();
+        } else {
+            auto answer = work(optimizer);
+            allow_interruption();
+            return answer;
+        }
     }
 
 private:
@@ -240,6 +249,15 @@ void register_control(py::module_& module) {
                 };
             },
             arg("function"))
+        .def(
+            "on_warning",
+            [](RunControl& self, const py::object& function) {
+                self.on_warning = [function](const std::string& message) {
+                    const py::gil_scoped_acquire acquired;
+                    function(py::bytes(message).attr("decode")("utf-8", "replace"));
+                };
+            },
+            arg("function"))
         .def("recover", &recover, arg("ids"), arg("states"), arg("points"), arg("measured"),
              arg("seconds"), arg("methods") = std::vector<std::string>{});
     py::class_<Desk>(module, "Desk")
@@ -275,6 +293,7 @@ void register_driver(py::module_& parent) {
     py::class_<Self>(module, "Optimizer")
         .def(py::init([](const Description& description, const std::string& algorithm,
                          const Options& options, const RunSettings& settings) {
+                 const InterruptionScope interruptible(check_signals);
                  return Self(Optimizer(description, *make_algorithm(algorithm, options), settings));
              }),
              arg("description"), arg("algorithm"), arg("options"), arg("settings"))
@@ -286,6 +305,9 @@ void register_driver(py::module_& parent) {
         .def_property_readonly("nfev", [](Self& self) { return self.idle().evaluations(); })
         .def_property_readonly("seed", [](Self& self) { return self.idle().seed(); })
         .def_property_readonly("progress", [](Self& self) { return self.idle().progress(); })
+        .def_property(
+            "record", [](Self& self) { return self.idle().record(); },
+            [](Self& self, const std::string& text) { self.idle().set_record(text); })
         .def("ask",
              [](Self& self) {
                  return to_array(self.apply([](Optimizer& run) { return run.ask(); }));
@@ -324,6 +346,19 @@ void register_driver(py::module_& parent) {
                 return self.apply([&](Optimizer& run) { return run.add(rows, outcomes.view()); });
             },
             arg("points"), arg("measured"))
+        .def(
+            "move",
+            [](Self& self, TrialId id, const Array& point) {
+                self.idle().move(id, as_values(point));
+            },
+            arg("id"), arg("point"))
+        .def(
+            "adopt",
+            [](Self& self, const py::dict& table, TrialId next_id, std::uint64_t spent) {
+                const TrialTable trials = table_of(table);
+                self.apply([&](Optimizer& run) { run.adopt(trials, next_id, spent); });
+            },
+            arg("table"), arg("next_id"), arg("spent"))
         .def("trials", [](Self& self) { return to_python(self.idle().trials()); })
         .def("result",
              [](Self& self) {
@@ -342,7 +377,7 @@ void register_driver(py::module_& parent) {
         .def(
             "resume_checkpoint",
             [](Self& self, const std::filesystem::path& path) {
-                return resume_checkpoint(self.idle(), path);
+                return self.apply([&](Optimizer& run) { return resume_checkpoint(run, path); });
             },
             arg("path"))
         .def("drive", &drive_run, arg("evaluator"), arg("control"), arg("whole_batches"));

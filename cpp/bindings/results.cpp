@@ -92,6 +92,32 @@ py::dict to_python(const TrialTable& trials) {
     return table;
 }
 
+TrialTable table_of(const py::dict& table) {
+    const auto points = table["X"].cast<Array>();
+    const MatrixView rows = as_matrix(points);
+    const HeldOutcomes held(py::make_tuple(table["F"], table["violation"], table["constraints"],
+                                           table["n_eq"], table["extras"], table["reason"]));
+    const Outcomes& outcomes = held.view();
+    for (const std::size_t count :
+         {outcomes.size(), outcomes.violations.size(), outcomes.constraints.rows()}) {
+        require_count("the length of a column of trials", count, rows.rows(), rows.rows());
+    }
+    const auto ids = table["id"].cast<std::vector<TrialId>>();
+    const auto states = table["state"].cast<std::vector<std::size_t>>();
+    const auto seconds = table["seconds"].cast<std::vector<double>>();
+    const auto methods = table["method"].cast<std::vector<std::string>>();
+    TrialTable trials(rows.columns(), outcomes.objectives.columns());
+    for (std::size_t row = 0; row < rows.rows(); ++row) {
+        require_count("a state", states.at(row), 0,
+                      static_cast<std::size_t>(TrialState::infeasible));
+        Outcomes outcome = outcomes.slice(row, 1);
+        outcome.seconds = seconds.at(row);
+        trials.append(ids.at(row), static_cast<TrialState>(states[row]), rows.row(row), outcome,
+                      methods.at(row));
+    }
+    return trials;
+}
+
 py::dict to_python(const Result& result) {
     py::dict fields;
     fields["best"] = to_python(result.best);

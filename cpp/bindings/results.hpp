@@ -25,5 +25,7 @@ private:
 
 [[nodiscard]] py::dict to_python(const Result& result);
 [[nodiscard]] py::dict to_python(const TrialTable& trials);
+/// The reverse.
+TrialTable table_of(const py::dict& table);
 
 }  // namespace evodiv::bindings

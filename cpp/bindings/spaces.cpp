@@ -127,6 +127,8 @@ void register_spaces(py::module_& parent) {
                                [](const Space& self) { return to_array(self.bounds().lower()); })
         .def_property_readonly("upper",
                                [](const Space& self) { return to_array(self.bounds().upper()); })
+        .def_property_readonly("idle",
+                               [](const Space& self) { return to_array(self.idle_point()); })
         .def_property_readonly("is_box", &Space::is_box)
         .def("count", &Space::count)
         .def("describe", &Space::describe)

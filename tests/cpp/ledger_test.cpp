@@ -181,3 +181,40 @@ TEST_CASE(each_trial_names_its_method_and_the_counts_survive_a_checkpoint) {
         CHECK(result.trials->methods == expected);
     }
 }
+
+TEST_CASE(a_trial_that_was_moved_frees_its_point_and_the_space_is_still_covered) {
+    Description line(Bounds(1, 0.0, 5.0));
+    line.integrality = {true};
+    Settings settings = ledger_settings(20);
+    settings.cache = true;
+    Optimizer run(line, *make_algorithm("de", {}), settings);
+    const Trial first = run.suggest().value();
+    const std::vector<double> elsewhere{first.x[0] == 0.0 ? 1.0 : 0.0};
+    CHECK(is_rejected([&] { run.move(first.id, std::vector<double>{6.0}); }));
+    run.move(first.id, elsewhere);
+    run.report(first.id, elsewhere[0]);
+    while (const std::optional<Trial> trial = run.suggest()) run.report(trial->id, trial->x[0]);
+    const TrialTable trials = run.trials();
+    CHECK(run.stop() == Stop::exhausted && trials.points(0, 0) == elsewhere[0]);
+    CHECK(std::set(trials.points.values().begin(), trials.points.values().end()).size() == 6);
+}
+
+TEST_CASE(a_new_run_adopts_finished_and_running_trials_under_their_ids) {
+    const Description square(Bounds(2, -1.0, 1.0));
+    for (const char* const name : {"auto", "de"}) {
+        Optimizer earlier(square, *make_algorithm(name, {}), ledger_settings(30));
+        const Trial open = earlier.suggest().value();
+        const Trial finished = earlier.suggest().value();
+        earlier.report(finished.id, -1.0);
+        Optimizer run(square, *make_algorithm(name, {}), ledger_settings(30));
+        run.adopt(earlier.trials(), 12, 10);
+        run.restore(run.save());
+        CHECK(run.evaluations() == 10 && run.running_trials().at(0).x == open.x);
+        run.report(open.id, 5.0);
+        while (const std::optional<Trial> trial = run.suggest()) {
+            CHECK(trial->id >= 12);
+            run.report(trial->id, ledger_bowl(trial->x));
+        }
+        CHECK(run.result().fun() == -1.0 && run.trials().size() == 21);
+    }
+}

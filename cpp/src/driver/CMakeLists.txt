@@ -1,6 +1,7 @@
 evodiv_sources(
   batches.cpp
   checkpoint.cpp
+  columns.cpp
   drive.cpp
   encoding.cpp
   evaluators.cpp

@@ -47,16 +47,18 @@ void Optimizer::refill() {
         open_batch();
         if (!ledger_.batch_complete()) return;
         accept_batch();
+        seconds_ = steady_seconds() - clock_origin_;
         const std::uint64_t in_a_row = ledger_.repeats() - repeats_at_latest_result_;
         exhausted_ = in_a_row >= repeats_until_exhaustion ||
                      (in_a_row >= 2 * free_repeats_in_a_row && ledger_.seems_used_up(unseen_));
         update_stop();
+        allow_interruption();
     }
 }
 
 void Optimizer::open_batch() {
     // An interruption inside a step would leave a state that cannot be saved.
-    const InterruptionScope shield(nullptr);
+    const InterruptionShield shield;
     intact_ = false;
     Population& batch = ledger_.batch();
     // Starting points in place of its proposals would mislead a stage that models its own steps.
@@ -105,7 +107,7 @@ std::size_t Optimizer::fill_from_user(Population& batch) {
 
 void Optimizer::open_extras() {
     constexpr int most_tries = 20;
-    const InterruptionScope shield(nullptr);
+    const InterruptionShield shield;
     intact_ = false;
     Population extra = task_.empty_population();
     for (int tries = 0; tries < most_tries && ledger_.waiting() == 0; ++tries) {
@@ -171,7 +173,7 @@ void Optimizer::learn_of_constraints() {
 }
 
 void Optimizer::accept_batch() {
-    const InterruptionScope shield(nullptr);
+    const InterruptionShield shield;
     const Population& batch = ledger_.batch();
     intact_ = false;
     if (foreign_batch_) {
@@ -218,7 +220,7 @@ void Optimizer::stop_caching() {
 }
 
 void Optimizer::observe_arrivals() {
-    const InterruptionScope shield(nullptr);
+    const InterruptionShield shield;
     Population& arrivals = ledger_.arrivals();
     intact_ = false;
     if (search_->observes()) {
@@ -244,7 +246,8 @@ void Optimizer::observe_arrivals() {
 void Optimizer::witness(const Population& members, MatrixView points) {
     keep_champion(best_, members);
     if (settings_.archive != 0) archive_->offer(members);
-    optima_.offer(description_.space ? members.variables.view() : points, members);
+    // Auto keeps its own optima.
+    if (!is_auto_) optima_.offer(description_.space ? members.variables.view() : points, members);
     if (settings_.patience) gains_.offer(members, evaluations());
     witnessed_ = evaluations();
     look_for_target(members);
@@ -256,7 +259,7 @@ void Optimizer::end_generation() {
     ++generations_;
     if (settings_.history && progress() >= recorded_progress_ + 0.999 * progress_between_entries) {
         recorded_progress_ = progress();
-        record(history_, snapshot(), ledger_.encoding(), description_);
+        evodiv::record(history_, snapshot(), ledger_.encoding(), description_);
     }
 }
 

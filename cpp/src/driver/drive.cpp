@@ -1,6 +1,8 @@
 #include "evodiv/driver/drive.hpp"
 
 #include <algorithm>
+#include <system_error>
+#include <utility>
 
 #include "evaluators.hpp"
 #include "evodiv/core/interruption.hpp"
@@ -50,24 +52,35 @@ public:
         const bool due = now - saved_ >= control_.checkpoint_interval.value_or(usual_interval);
         if (!due && !journal_.is_long()) return;
         const double before = steady_seconds();
-        journal_.save(optimizer_);
+        renew();
         // However large the state, saving takes a small share of the time unless asked to.
         saved_ = now + (control_.checkpoint_interval ? 0.0 : 20 * (steady_seconds() - before));
     }
 
     void finish() {
         write_results();
-        if (saves() && optimizer_.intact()) journal_.save(optimizer_);
+        if (saves() && optimizer_.intact()) renew();
     }
 
 private:
     [[nodiscard]] bool saves() const noexcept { return !control_.checkpoint.empty(); }
+
+    /// If this fails, the last checkpoint and its journal still hold every result.
+    void renew() {
+        try {
+            journal_.save(optimizer_);
+        } catch (const std::system_error& error) {
+            if (!control_.on_warning) throw;
+            if (!std::exchange(warned_, true)) control_.on_warning(error.what());
+        }
+    }
 
     Optimizer& optimizer_;
     const RunControl& control_;
     Journal journal_;
     double started_ = 0.0;
     double saved_ = 0.0;
+    bool warned_ = false;
 };
 
 void run_to_end(Optimizer& optimizer, Evaluator& evaluator, const RunControl& control,
@@ -92,6 +105,8 @@ void run_to_end(Optimizer& optimizer, Evaluator& evaluator, const RunControl& co
         }
         scribe.save_if_due();
     }
+    // A worker may have given back trials that it had not begun when the run ended.
+    optimizer.take_back();
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "columns.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/messages.hpp"
 #include "evodiv/core/ordering.hpp"
@@ -160,25 +161,34 @@ void Encoding::decode(MatrixView searched, Matrix& points) const {
 }
 
 LinearConstraints Encoding::searched(const LinearConstraints& linear) const {
-    if (linear.size() == 0 || !keeps_linear()) return {};
+    return over_free(linear, false);
+}
+
+LinearConstraints Encoding::unbent(const LinearConstraints& linear) const {
+    return over_free(linear, true);
+}
+
+LinearConstraints Encoding::over_free(const LinearConstraints& linear, bool unbends) const {
+    if (linear.size() == 0) return {};
     require_count("the columns of the linear constraints", linear.coefficients.columns(),
                   allowed_.size(), allowed_.size());
     require_count("their lower limits", linear.lower.size(), linear.size(), linear.size());
     require_count("their upper limits", linear.upper.size(), linear.size(), linear.size());
-    LinearConstraints over_free{Matrix(linear.size(), searched_.size()), linear.lower,
-                                linear.upper};
-    for (std::size_t row = 0; row < linear.size(); ++row) {
-        for (std::size_t column = 0; column < free_.size(); ++column) {
-            over_free.coefficients(row, column) = linear.coefficients(row, free_[column]);
-        }
-        for (std::size_t variable = 0; variable < allowed_.size(); ++variable) {
-            if (allowed_.width(variable) > 0.0) continue;
-            const double fixed = linear.coefficients(row, variable) * allowed_.lower()[variable];
-            over_free.lower[row] -= fixed;
-            over_free.upper[row] -= fixed;
-        }
+    if (searched_space_ && !unbends) return {};
+    std::vector<std::optional<Affine>> maps;
+    for (const Column& column : columns_of(space_.get(), allowed_.size())) {
+        maps.push_back(unbends ? column.unbent : column.searched);
     }
-    return over_free;
+    return substituted(linear, maps, free_, allowed_);
+}
+
+std::vector<bool> Encoding::guessed() const {
+    const std::vector<Column> columns = columns_of(space_.get(), allowed_.size());
+    std::vector<bool> flags(searched_.size());
+    for (std::size_t place = 0; place < free_.size(); ++place) {
+        flags[place] = columns[free_[place]].guessed;
+    }
+    return flags;
 }
 
 Matrix Encoding::encode(MatrixView points, const std::string& name) const {

@@ -230,6 +230,7 @@ double seconds_for_a_piece(const RunControl& control, bool parallel) {
 
 PieceEvaluator::PieceEvaluator(const RunControl& control, bool whole_batches)
     : whole_batches_(whole_batches),
+      skip_errors_(control.skip_errors),
       lanes_(std::max(control.threads, control.workers)),
       piece_seconds_(seconds_for_a_piece(control, lanes_ > 1)),
       fewest_rounds_(lanes_ > 1 && !control.durable() ? 8.0 : 1.0),
@@ -237,7 +238,9 @@ PieceEvaluator::PieceEvaluator(const RunControl& control, bool whole_batches)
 
 void PieceEvaluator::advance(Optimizer& optimizer) {
     const MatrixView waiting = optimizer.ask();
-    const std::size_t count = whole_batches_ ? waiting.rows() : std::min(waiting.rows(), piece_);
+    // Pieces follow the clock, which must not decide where failures end the run.
+    const std::size_t most = skip_errors_ ? std::min(piece_, optimizer.failure_margin()) : piece_;
+    const std::size_t count = whole_batches_ ? waiting.rows() : std::min(waiting.rows(), most);
     if (count == 0) return;
     piece_began_ = steady_seconds();
     evaluate(waiting.slice(0, count), optimizer);

@@ -8,6 +8,8 @@
 #include <numeric>
 #include <utility>
 
+#include "evodiv/core/interruption.hpp"
+
 namespace evodiv {
 namespace {
 
@@ -112,6 +114,7 @@ bool Ledger::draw_unseen(Span<double> searched, Random& random) {
     const double draws = certainty * (std::isfinite(all) ? all / unseen : 1.0);
     std::vector<double> drawn(searched.size());
     for (auto left = static_cast<std::uint64_t>(draws); left > 0; --left) {
+        allow_interruption();
         encoding_.sample(drawn, random);
         encoding_.decode({drawn.data(), 1, drawn.size()}, scratch_);
         if (cache_.contains(Fingerprint(scratch_.row(0)))) continue;
@@ -126,6 +129,7 @@ bool Ledger::seems_used_up(Random& random) {
     if (std::isfinite(encoding_.distinct_points())) return false;
     std::vector<double> drawn(batch_.variables.columns());
     for (std::size_t left = 1000 + 30 * cache_.size(); left > 0; --left) {
+        allow_interruption();
         encoding_.sample(drawn, random);
         encoding_.decode({drawn.data(), 1, drawn.size()}, scratch_);
         if (!cache_.contains(Fingerprint(scratch_.row(0)))) return false;
@@ -208,6 +212,46 @@ Trial Ledger::hand_out() {
     ++running_rows_;
     skip_to_waiting_row();
     return trial;
+}
+
+void Ledger::classify_twins() {
+    const std::uint64_t repeats = repeats_;
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+        if (rows_[row] == Row::twin) classify(row, nullptr);
+    }
+    repeats_ = repeats;
+    count_rows();
+}
+
+void Ledger::move(TrialId id, Span<const double> searched) {
+    encoding_.decode({searched.data(), 1, searched.size()}, scratch_);
+    const Span<const double> point = scratch_.row(0);
+    if (const std::optional<std::size_t> row = row_of(id)) {
+        cache_.release(Fingerprint(batch_points().row(*row)));
+        std::copy(searched.begin(), searched.end(), batch_.variables.row(*row).begin());
+        encoding_.decode(batch_.variables, decoded_);
+    } else {
+        Extra& extra = extras_.at(id);
+        cache_.release(Fingerprint(extra.point));
+        extra.searched.assign(searched.begin(), searched.end());
+        extra.point.assign(point.begin(), point.end());
+    }
+    if (policy_.cache) cache_.reserve(Fingerprint(point));
+    find_keys();
+    classify_twins();
+}
+
+void Ledger::open_running(TrialId id, Span<const double> searched, std::string_view method) {
+    extras_[id] = {{}, {}, method_index(method), true};
+    next_id_ = std::max(next_id_, id + 1);
+    move(id, searched);
+}
+
+void Ledger::count_up_to(std::uint64_t spent) {
+    if (spent <= evaluations_) return;
+    methods_[0].evaluations += spent - evaluations_;
+    evaluations_ = spent;
+    next_id_ = std::max(next_id_, spent);
 }
 
 void Ledger::take_back() {
@@ -317,10 +361,7 @@ void Ledger::serialize_open_trials(StateArchive& archive) {
         cache_.reserve(keys_[row]);
     }
     // Whether a twin still has a partner depends on the cache, which the run may now go without.
-    for (std::size_t row = 0; row < rows_.size(); ++row) {
-        if (rows_[row] == Row::twin) classify(row, nullptr);
-    }
-    count_rows();
+    classify_twins();
 }
 
 void Ledger::serialize(StateArchive& archive) {

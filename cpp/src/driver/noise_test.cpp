@@ -49,6 +49,8 @@ void NoiseTest::propose(Population& batch, std::optional<std::uint64_t> budget) 
 void NoiseTest::accept(const Population& batch) {
     done_ = true;
     for (std::size_t row = 0; row < batch.size() && point_.size() != 0; ++row) {
+        // An experiment may have been carried out at other settings.
+        if (any_differs(point_.variables.row(0), batch.variables.row(row))) continue;
         objectives_vary_ |= any_differs(objectives_at(point_, 0), objectives_at(batch, row));
         constraints_vary_ |= any_differs(point_.constraints.row(0), batch.constraints.row(row));
     }

@@ -98,6 +98,8 @@ Task task_of(const Description& description, const Encoding& encoding,
     task.integral = encoding.integral();
     task.equality_tolerance = description.equality_tolerance;
     task.linear = encoding.searched(description.linear);
+    task.guessed = encoding.guessed();
+    task.linear_unbent = encoding.unbent(description.linear);
     task.space = encoding.searched_space();
     task.noisy = settings.noisy;
     task.optima = settings.optima;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <limits>
+#include <utility>
 
 namespace evodiv {
 namespace {
@@ -67,6 +68,19 @@ std::size_t PointCache::entry(const Fingerprint& key) {
         for (std::size_t row = 0; row < size(); ++row) slots_[slot_of(keys_[row])] = row + 1;
     }
     return size() - 1;
+}
+
+void PointCache::release(const Fingerprint& key) {
+    if (!contains(key) || find(key)) return;
+    PointCache rest(values_.columns());
+    for (const Fingerprint& other : keys_) {
+        if (const std::optional<Outcomes> values = find(other)) {
+            rest.settle(other, *values);
+        } else if (!(other == key)) {
+            rest.reserve(other);
+        }
+    }
+    *this = std::move(rest);
 }
 
 void PointCache::settle(const Fingerprint& key, const Outcomes& outcome) {

@@ -84,10 +84,14 @@ Solutions front_of(Population candidates, const Population& best, const Encoding
     return solutions_of(candidates, places, encoding);
 }
 
-std::string ending_of(const Result& result) {
+std::string ending_of(const Result& result, std::uint64_t budget) {
     const std::string spent = std::to_string(result.evaluations) + " evaluations";
     switch (result.stop) {
         case Stop::budget:
+            if (result.evaluations > budget) {
+                return "the " + spent + " made earlier already exceed the budget of " +
+                       std::to_string(budget);
+            }
             return "the budget of " + spent + " is spent";
         case Stop::time_limit:
             return "the time limit was reached after " + spent;
@@ -125,8 +129,8 @@ std::string missed_constraints(const Solutions& solutions, double tolerance) {
     for (std::size_t place = 0; place < std::min(missed.size(), most_named); ++place) {
         const std::size_t column = missed[place].second;
         text += place == 0 ? " (" : ", ";
-        text += column < n_ineq ? "constraint " + std::to_string(column)
-                                : "equality " + std::to_string(column - n_ineq);
+        text += column < n_ineq ? "constraint g" + std::to_string(column + 1)
+                                : "equality h" + std::to_string(column - n_ineq + 1);
         text += std::isnan(values[column])
                     ? " is NaN"
                     : " is violated by " + format_number(-missed[place].first);
@@ -146,7 +150,7 @@ std::vector<Index> all_rows(const Population& members) {
 }  // namespace
 
 std::string Optimizer::explain(const Result& result, bool valid) const {
-    std::string message = ending_of(result);
+    std::string message = ending_of(result, settings_.budget.value_or(0));
     if (!valid && result.failures != 0) {
         message = "no valid point found; " + message;
     } else if (!valid) {
@@ -156,7 +160,7 @@ std::string Optimizer::explain(const Result& result, bool valid) const {
         message = "no feasible point found: the least violation is " +
                   format_number(result.best.violations[0]) +
                   missed_constraints(result.best, description_.equality_tolerance) + "; " + message;
-    } else if (!result.success) {
+    } else if (!result.success && stop_ != Stop::failures) {
         message = "no valid point found: every value was infinite; " + message;
     }
     for (const std::string& note : result.notes) message += "; " + note;
@@ -194,6 +198,10 @@ void Optimizer::add_notes(Result& result, const Findings& findings) const {
                                " continued from the points in its checkpoint");
     }
     result.notes.insert(result.notes.end(), findings.notes.begin(), findings.notes.end());
+    for (const std::string& warning : findings.warnings) {
+        result.notes.push_back(warning);
+        result.warnings.push_back(warning);
+    }
 }
 
 Result Optimizer::snapshot() const {
@@ -267,8 +275,9 @@ Result Optimizer::summarize(const Search& search, const Population& unfinished) 
     } else if (settings_.optima != 0 && task_.n_obj == 1) {
         OptimaTracker tracker = optima_;
         Matrix points;
-        encoding.decode(unfinished.variables, points);
-        tracker.offer(description_.space ? unfinished.variables : points, unfinished);
+        const Population& unseen = is_auto_ ? best : unfinished;
+        encoding.decode(unseen.variables, points);
+        tracker.offer(description_.space ? unseen.variables : points, unseen);
         result.optima = tracker.optima();
         if (description_.space)
             encoding.decode(Matrix(result.optima->points), result.optima->points);
@@ -307,7 +316,7 @@ Result Optimizer::result() const {
     History history = history_;
     const auto spent = static_cast<double>(evaluations());
     if (history.evaluations.empty() || history.evaluations.back() < spent) {
-        record(history, outcome, ledger_.encoding(), description_);
+        evodiv::record(history, outcome, ledger_.encoding(), description_);
     }
     outcome.history = std::move(history);
     return outcome;

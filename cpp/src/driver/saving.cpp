@@ -124,7 +124,10 @@ public:
         }
     }
 
-    [[nodiscard]] bool has(const std::string& name) const { return by_name_.count(name) != 0; }
+    template <class Fields>
+    void read_if_there(const std::string& name, const Fields& fields) const {
+        if (by_name_.count(name) != 0) read(name, fields);
+    }
 
     template <class Fields>
     void read(const std::string& name, const Fields& fields) const {
@@ -241,12 +244,17 @@ std::string Optimizer::save() const {
     // A writing archive only reads the fields that it is shown.
     auto& self = const_cast<Optimizer&>(*this);
     StateArchive writer;
+    if (!record_.empty()) {
+        write_section(writer, "record", [&](StateArchive& part) { part.text(self.record_); });
+    }
     write_section(writer, "run", [&](StateArchive& part) { self.serialize_identity(part); });
     write_section(writer, "course", [&](StateArchive& part) { self.serialize_course(part); });
     write_section(writer, "trials", [&](StateArchive& part) { self.ledger_.serialize(part); });
     write_section(writer, "methods",
                   [&](StateArchive& part) { self.ledger_.serialize_methods(part); });
     write_section(writer, "watchers", [&](StateArchive& part) { self.serialize_watchers(part); });
+    write_section(writer, "failures",
+                  [&](StateArchive& part) { self.failures_.serialize_recent(part); });
     write_section(writer, "optima", [&](StateArchive& part) { self.serialize_optima(part); });
     // A later revision of the algorithm may not read the search's state, but it can read these.
     write_section(writer, "members", [&](StateArchive& part) {
@@ -266,9 +274,10 @@ void Optimizer::read_sections(std::string_view contents) {
     sections.read("run", [&](StateArchive& part) { serialize_identity(part); });
     sections.read("course", [&](StateArchive& part) { serialize_course(part); });
     sections.read("trials", [&](StateArchive& part) { ledger_.serialize(part); });
-    if (sections.has("methods")) {
-        sections.read("methods", [&](StateArchive& part) { ledger_.serialize_methods(part); });
-    }
+    sections.read_if_there("methods", [&](StateArchive& part) { ledger_.serialize_methods(part); });
+    sections.read_if_there("record", [&](StateArchive& part) { part.text(record_); });
+    sections.read_if_there("failures",
+                           [&](StateArchive& part) { failures_.serialize_recent(part); });
     sections.read("watchers", [&](StateArchive& part) { serialize_watchers(part); });
     sections.read("optima", [&](StateArchive& part) { serialize_optima(part); });
     std::uint64_t revision = 0;
@@ -278,7 +287,7 @@ void Optimizer::read_sections(std::string_view contents) {
         part.word(revision);
         members.serialize(part, 0, any_number);
         solutions.serialize(part, 0, any_number);
-        part.require(revision != 0 && (has_result() || evaluations() == 0));
+        part.require(revision != 0);
     });
     if (revision > algorithm_->revision()) {
         throw std::invalid_argument("it is from revision " + std::to_string(revision) + " of " +

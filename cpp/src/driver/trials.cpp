@@ -4,6 +4,7 @@
 #include <map>
 #include <stdexcept>
 
+#include "evodiv/core/interruption.hpp"
 #include "evodiv/core/messages.hpp"
 #include "evodiv/driver/optimizer.hpp"
 
@@ -97,6 +98,12 @@ void Optimizer::report(TrialId id, const Outcome& outcome) {
     report({&id, 1}, OutcomeRow(outcome, description_).view());
 }
 
+void Optimizer::move(TrialId id, Span<const double> x) {
+    require_intact();
+    require_running(id);
+    ledger_.move(id, ledger_.encoding().encode({x.data(), 1, x.size()}, "the trial").row(0));
+}
+
 void Optimizer::fail(TrialId id, const std::string& reason) {
     const Outcome nothing{std::vector<double>(task_.n_obj, not_measured)};
     const OutcomeRow row(nothing, description_, reason.empty() ? "no reason was given" : reason);
@@ -165,6 +172,7 @@ void Optimizer::recover(const TrialTable& finished, double seconds) {
             placed = true;
         }
         if (placed) digest();
+        allow_interruption();
     }
     std::vector<TrialId> ids;
     ids.reserve(unplaced.size());
@@ -176,6 +184,29 @@ void Optimizer::recover(const TrialTable& finished, double seconds) {
         failures_.recall(finished.outcome(row));
     }
     clock_origin_ -= std::max(seconds - seconds_, 0.0);
+    digest();
+}
+
+void Optimizer::adopt(const TrialTable& trials, TrialId next_id, std::uint64_t spent) {
+    if (ledger_.next_id() != 0) throw std::logic_error("only a new run can adopt trials");
+    if (trials.size() != 0) ledger_.check(trials.outcome(0));
+    const Matrix searched = ledger_.encoding().encode(trials.points, "the earlier trials");
+    // The earlier run may have had this seed, and its first sample should not be drawn again.
+    task_.seed = seed_ + next_id;
+    start_search();
+    if (spent != 0) next_start_ = starting_points_.rows();
+    for (std::size_t row = 0; row < trials.size(); ++row) {
+        const TrialState state = trials.states[row];
+        if (state == TrialState::running) {
+            ledger_.open_running(trials.ids[row], searched.row(row), trials.method(row));
+        } else if (state != TrialState::waiting) {
+            ledger_.add(trials.ids[row], state, trials.points.row(row), searched.row(row),
+                        trials.outcome(row), trials.method(row));
+            failures_.recall(trials.outcome(row));
+        }
+    }
+    ledger_.reserve_ids(next_id, {});
+    ledger_.count_up_to(spent);
     digest();
 }
 

@@ -24,6 +24,13 @@ constexpr double hopeless_share = 0.98;
 
 constexpr std::uint64_t points_for_tolerance = 8;
 
+bool is_hopeless(std::uint64_t evaluations, std::uint64_t failures, std::uint64_t in_a_row) {
+    if (failures < failures_at_the_start) return false;
+    return failures == evaluations || in_a_row >= failures_in_a_row ||
+           (evaluations >= failures_in_a_row &&
+            static_cast<double>(failures) >= hopeless_share * static_cast<double>(evaluations));
+}
+
 }  // namespace
 
 bool GainWatcher::is_gain(Span<const double> costs) const noexcept {
@@ -85,26 +92,42 @@ void GainWatcher::serialize(StateArchive& archive) {
 }
 
 void FailureWatcher::recall(const Outcomes& outcomes) {
-    for (const Remarks& remarks : outcomes.remarks) {
-        if (!remarks.failure.empty() && failures_++ == 0) first_reason_ = remarks.failure;
+    for (std::size_t row = 0; row < outcomes.size(); ++row) {
+        offer(outcomes.slice(row, 1));
+        forgive_if_hopeless();
     }
 }
 
+void FailureWatcher::forgive_if_hopeless() noexcept {
+    if (hopeless()) recent_ = recent_failures_ = in_a_row_ = 0;
+}
+
 void FailureWatcher::offer(const Outcomes& outcomes) {
-    recall(outcomes);
     recent_ += outcomes.size();
     if (outcomes.remarks.empty()) in_a_row_ = 0;
     for (const Remarks& remarks : outcomes.remarks) {
         in_a_row_ = remarks.failure.empty() ? 0 : in_a_row_ + 1;
-        recent_failures_ += remarks.failure.empty() ? 0 : 1;
+        if (remarks.failure.empty()) continue;
+        ++recent_failures_;
+        if (failures_++ == 0) first_reason_ = remarks.failure;
     }
 }
 
 bool FailureWatcher::hopeless() const noexcept {
-    if (recent_failures_ < failures_at_the_start) return false;
-    const double share = static_cast<double>(recent_failures_) / static_cast<double>(recent_);
-    return recent_failures_ == recent_ || in_a_row_ >= failures_in_a_row ||
-           (recent_ >= failures_in_a_row && share >= hopeless_share);
+    return is_hopeless(recent_, recent_failures_, in_a_row_);
+}
+
+std::size_t FailureWatcher::margin() const noexcept {
+    std::size_t more = 1;
+    while (!is_hopeless(recent_ + more, recent_failures_ + more, in_a_row_ + more)) ++more;
+    return more;
+}
+
+void FailureWatcher::serialize_recent(StateArchive& archive) {
+    for (std::uint64_t* const count : {&recent_, &recent_failures_, &in_a_row_})
+        archive.word(*count);
+    archive.require(in_a_row_ <= recent_failures_ && recent_failures_ <= recent_);
+    if (archive.loading()) forgive_if_hopeless();
 }
 
 void FailureWatcher::serialize(StateArchive& archive) {
@@ -134,8 +157,8 @@ std::vector<std::string> ToleranceWatcher::warnings() const {
     for (std::size_t equality = 0; equality < passed_.size(); ++equality) {
         if (points_ < points_for_tolerance || largest_[equality] <= kept_exactly) continue;
         if (passed_[equality] < nearly_all * static_cast<double>(points_)) continue;
-        found.push_back("equality " + std::to_string(equality) + " is within equality_tolerance (" +
-                        format_number(tolerance_) +
+        found.push_back("equality h" + std::to_string(equality + 1) +
+                        " is within equality_tolerance (" + format_number(tolerance_) +
                         ") at nearly every sampled point, so it constrains nothing; scale it up or "
                         "lower the tolerance");
     }

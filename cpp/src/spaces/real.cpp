@@ -5,18 +5,11 @@
 #include <stdexcept>
 
 #include "evodiv/core/messages.hpp"
+#include "guess_axis.hpp"
 
 namespace evodiv::spaces {
 namespace {
 
-// Around a guess, the coordinate lies in [-1, 1]. Its middle half stands evenly for the values
-// within a few scales of the guess, so that a model sees the function undistorted there. Each outer
-// quarter continues that line by a sinh of a sinh, and ends 3e8 scales away.
-constexpr double even_reach = 0.5;
-constexpr double scales_per_coordinate = 12;
-constexpr double inner_stretch = 5.75;
-constexpr double outer_stretch = 4;
-constexpr double tail_scales = scales_per_coordinate / (inner_stretch * outer_stretch);
 /// An open side of a logarithmic variable ends at this factor from the guess.
 constexpr double widest_factor = 1e30;
 constexpr double most_steps = 0x1p52 - 1;
@@ -116,21 +109,11 @@ Real::Real(const RealSettings& settings)
 double Real::coordinate_of(double value) const noexcept {
     const double even = settings_.log ? std::log(value) : value;
     if (spread_ == 0.0) return even;
-    const double scales = std::clamp((even - centre_) / spread_, -max_bound, max_bound);
-    const double near = std::clamp(scales / scales_per_coordinate, -even_reach, even_reach);
-    if (std::abs(near) < even_reach) return near;
-    const double beyond = (scales - scales_per_coordinate * near) / tail_scales;
-    return near + std::asinh(std::asinh(beyond) / inner_stretch) / outer_stretch;
+    return coordinate_at(std::clamp((even - centre_) / spread_, -max_bound, max_bound));
 }
 
 double Real::value_at(double coordinate) const noexcept {
-    double even = coordinate;
-    if (spread_ != 0.0) {
-        const double near = std::clamp(coordinate, -even_reach, even_reach);
-        const double tail =
-            std::sinh(inner_stretch * std::sinh(outer_stretch * (coordinate - near)));
-        even = centre_ + spread_ * (scales_per_coordinate * near + tail_scales * tail);
-    }
+    const double even = spread_ == 0.0 ? coordinate : centre_ + spread_ * scales_at(coordinate);
     return settings_.log ? std::exp(even) : even;
 }
 

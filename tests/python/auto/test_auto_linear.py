@@ -113,7 +113,7 @@ def test_an_empty_polytope_is_refused_before_any_evaluation(rows, whole, message
         ed.minimize(pytest.fail, [(0, 5)] * 3, constraints=rows, integrality=whole, budget=100)
 
 
-@pytest.mark.filterwarnings("ignore:equality . is within")
+@pytest.mark.filterwarnings("ignore:equality h. is within")
 def test_equalities_that_agree_only_within_their_tolerance_are_accepted():
     limits = [1, 1.00005]
     rows = ed.LinearConstraint([[1, 1], [1, 1]], limits, limits)

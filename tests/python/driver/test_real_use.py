@@ -51,7 +51,7 @@ def test_bounds_that_look_like_lowers_and_uppers_warn():
 
 
 def test_an_equality_that_its_tolerance_swallows_warns():
-    with pytest.warns(UserWarning, match="equality 0 is within equality_tolerance"):
+    with pytest.warns(UserWarning, match="equality h1 is within equality_tolerance"):
         ed.minimize(lambda x: x @ x, BOX, equalities=lambda x: 1e-6 * (x.sum() - 2), budget=1500)
     assert not ed.minimize(
         lambda x: x @ x, BOX, equalities=lambda x: x.sum() - 2, budget=1500

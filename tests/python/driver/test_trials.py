@@ -206,7 +206,7 @@ def test_an_infeasible_result_names_what_it_misses():
         seed=1,
     )
     assert result.constraints == pytest.approx([-1, 2, 3], abs=1e-3)
-    assert "equality 0 is violated by 3, constraint 1 is violated by 2" in result.message
+    assert "equality h1 is violated by 3, constraint g2 is violated by 2" in result.message
 
 
 def test_skip_infeasible_spares_the_objective_and_the_budget():

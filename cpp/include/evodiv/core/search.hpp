@@ -31,7 +31,7 @@ struct Task {
     /// One flag per variable, or none. Such a variable is rounded to a whole number for evaluation.
     std::vector<bool> integral = {};
     double equality_tolerance = default_equality_tolerance;
-    /// The constraints that are known to be linear, over the variables of `bounds`.
+    /// On a box, the constraints that are known to be linear in the variables of `bounds`.
     LinearConstraints linear = {};
     /// The types of the variables; none for a plain box.
     std::shared_ptr<const Space> space = {};
@@ -40,6 +40,11 @@ struct Task {
     /// How many distinct optima the user wants, and the least distance between them.
     std::size_t optima = 0;
     double optima_distance = 0.0;
+    /// One flag per variable, or none: whether it is continuous, on an axis bent around a guess.
+    std::vector<bool> guessed = {};
+    /// The constraints that are linear once each of those is measured in scales from its guess. It
+    /// is given for every space.
+    LinearConstraints linear_unbent = {};
 
     /// Converts a value of one of the problem's objectives by negating it if that is maximised.
     [[nodiscard]] double minimized(std::size_t objective, double value) const noexcept {
@@ -59,6 +64,8 @@ struct Findings {
     std::optional<Population> optima;
     /// Sentences that the user should read, such as that the objective seems noisy.
     std::vector<std::string> notes;
+    /// Further notes, which cast doubt on the result.
+    std::vector<std::string> warnings = {};
 };
 
 /// The state of one run of an algorithm. `propose` and `accept` alternate, beginning with

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <functional>
 #include <optional>
+#include <string>
 #include <utility>
 
 #include "evodiv/driver/optimizer.hpp"
@@ -35,6 +36,8 @@ struct RunControl {
     std::function<void(const TrialTable&)> on_trials = {};
     /// Trials that `on_trials` was given before the run was killed; see `Optimizer::recover`.
     TrialTable recovered = {};
+    /// If set, a checkpoint that cannot be renewed does not end the run. This hears of it once.
+    std::function<void(const std::string&)> on_warning = {};
 
     /// Whether results are written down as they arrive.
     [[nodiscard]] bool durable() const noexcept { return !checkpoint.empty() || on_trials; }
@@ -78,6 +81,7 @@ protected:
 
 private:
     bool whole_batches_;
+    bool skip_errors_;
     std::size_t lanes_;
     double piece_seconds_;
     double fewest_rounds_;

@@ -47,8 +47,15 @@ public:
     void decode(MatrixView searched, Matrix& points) const;
     /// @throws std::invalid_argument naming the row and variable of a value that is not allowed.
     [[nodiscard]] Matrix encode(MatrixView points, const std::string& name = "x0") const;
-    /// The same constraints over the searched variables; none if they would not be linear there.
+    /// Of a searched box, the constraints that are linear in its variables, over those.
     [[nodiscard]] LinearConstraints searched(const LinearConstraints& linear) const;
+    /// As `Task::guessed` and `Task::linear_unbent`.
+    [[nodiscard]] std::vector<bool> guessed() const;
+    [[nodiscard]] LinearConstraints unbent(const LinearConstraints& linear) const;
+    /// The column of a point that each searched variable stands for.
+    [[nodiscard]] const std::vector<std::size_t>& free_columns() const noexcept { return free_; }
+    /// The range of each column's coordinate, with whole ends for those that are rounded.
+    [[nodiscard]] const Bounds& coordinate_bounds() const noexcept { return allowed_; }
 
     /// Stores what the problem returned as the outputs and costs of members from `first` on.
     /// `violations` may be empty.
@@ -61,6 +68,7 @@ public:
 
 private:
     void require_allowed(Span<const double> point) const;
+    [[nodiscard]] LinearConstraints over_free(const LinearConstraints& linear, bool unbends) const;
 
     std::shared_ptr<const Space> space_;
     std::shared_ptr<const Space> searched_space_;

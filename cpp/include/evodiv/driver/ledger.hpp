@@ -88,6 +88,12 @@ public:
     [[nodiscard]] MatrixView waiting_points(std::size_t count);
     /// Marks the first waiting trial as running. @pre One waits.
     [[nodiscard]] Trial hand_out();
+    /// Gives an open trial another searched point.
+    void move(TrialId id, Span<const double> searched);
+    /// Makes a running extra trial under an id that no trial has.
+    void open_running(TrialId id, Span<const double> searched, std::string_view method);
+    /// Raises the evaluations to `spent`, for trials that were made elsewhere.
+    void count_up_to(std::uint64_t spent);
     /// Makes every running trial wait again.
     void take_back();
     /// The waiting and running trials, by their ids.
@@ -149,6 +155,7 @@ private:
     [[nodiscard]] Index method_index(std::string_view name);
     void find_keys();
     void classify(std::size_t row, Random* fresh);
+    void classify_twins();
     void count_rows();
     void skip_to_waiting_row() noexcept;
     [[nodiscard]] std::optional<std::size_t> row_of(TrialId id) const noexcept;

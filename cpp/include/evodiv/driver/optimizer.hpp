@@ -101,6 +101,8 @@ public:
     void report(TrialId id, const Outcome& outcome);
     void report(TrialId id, double value) { report(id, Outcome{{value}}); }
     void report(Span<const TrialId> ids, const Outcomes& outcomes);
+    /// Says that a running trial was carried out at another point of the space.
+    void move(TrialId id, Span<const double> x);
     /// Says that a running trial has no result. It counts as an evaluation that gave NaN.
     void fail(TrialId id, const std::string& reason);
     /// Enters a point that was not suggested. It costs no budget. @return Its trial's id.
@@ -117,6 +119,9 @@ public:
     /// again are settled, so a seeded run goes on as if unbroken; the others enter as added points
     /// that were paid for. Trials that it has already are ignored.
     void recover(const TrialTable& finished, double seconds = 0.0);
+    /// Has a new run go on from finished and running trials, which keep their ids and are not
+    /// proposed again. @param spent The evaluations so far, also of trials that are not given.
+    void adopt(const TrialTable& trials, TrialId next_id, std::uint64_t spent);
 
     /// Ends the run as a callback does. A saved run can still be resumed.
     void halt() noexcept {
@@ -149,8 +154,14 @@ public:
     [[nodiscard]] double progress() const noexcept;
     /// Points that were asked for and still lack values.
     [[nodiscard]] std::size_t waiting() const noexcept;
+    /// The fewest further evaluations after which failures could end the run.
+    [[nodiscard]] std::size_t failure_margin() const noexcept { return failures_.margin(); }
     /// False after an algorithm's step has thrown, since its state may then be half changed.
     [[nodiscard]] bool intact() const noexcept { return intact_; }
+
+    /// Any text, which is saved and restored with the run.
+    [[nodiscard]] const std::string& record() const noexcept { return record_; }
+    void set_record(std::string text) { record_ = std::move(text); }
 
     /// The whole run, in the checkpoint format.
     [[nodiscard]] std::string save() const;
@@ -193,6 +204,7 @@ private:
     void continue_from(std::uint64_t revision, Population members, Population solutions);
 
     Description description_;
+    std::string record_;
     std::unique_ptr<Algorithm> algorithm_;
     /// Whether the algorithm is `Auto`. A named one is run exactly as published.
     bool is_auto_;

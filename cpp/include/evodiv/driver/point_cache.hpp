@@ -43,6 +43,8 @@ public:
     [[nodiscard]] std::optional<Outcomes> find(const Fingerprint& key) const noexcept;
     /// Notes that a point is out.
     void reserve(const Fingerprint& key) { (void)entry(key); }
+    /// Forgets a point if it is still out. It takes time in proportion to the cache's size.
+    void release(const Fingerprint& key);
     /// @param outcome One row.
     void settle(const Fingerprint& key, const Outcomes& outcome);
 

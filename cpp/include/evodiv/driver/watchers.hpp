@@ -40,16 +40,22 @@ private:
 class FailureWatcher {
 public:
     void offer(const Outcomes& outcomes);
-    /// Counts the failures among outcomes from before the run was resumed.
+    /// Takes outcomes from before the run was resumed, which never make it hopeless.
     void recall(const Outcomes& outcomes);
 
     [[nodiscard]] std::uint64_t failures() const noexcept { return failures_; }
     [[nodiscard]] const std::string& first_reason() const noexcept { return first_reason_; }
-    /// Only evaluations since the latest resumption count, as the cause may have been mended.
+    /// A run that ended as hopeless counts afresh once resumed, as the cause may have been mended.
     [[nodiscard]] bool hopeless() const noexcept;
+    /// The fewest further evaluations after which the run could be hopeless, and at least 1.
+    [[nodiscard]] std::size_t margin() const noexcept;
     void serialize(StateArchive& archive);
+    /// What `hopeless` goes by, which older checkpoints lack.
+    void serialize_recent(StateArchive& archive);
 
 private:
+    void forgive_if_hopeless() noexcept;
+
     std::uint64_t failures_ = 0;
     std::string first_reason_;
     std::uint64_t recent_ = 0;

@@ -28,6 +28,10 @@ public:
     explicit Real(const RealSettings& settings);
     Real(double low, double high) : Real(RealSettings{low, high}) {}
 
+    [[nodiscard]] const RealSettings& settings() const noexcept { return settings_; }
+    /// The scale of the axis around the guess, in logarithms with `log`; 0 if the axis is even.
+    [[nodiscard]] double spread() const noexcept { return spread_; }
+
     [[nodiscard]] std::string describe() const override;
     [[nodiscard]] Range range() const override { return range_; }
     [[nodiscard]] double count() const override;

@@ -87,6 +87,9 @@ public:
     /// without one; no rows if none has a guess.
     [[nodiscard]] Matrix guess() const;
 
+    /// A row with the values that `decode` gives to inactive variables.
+    [[nodiscard]] Span<const double> idle_point() const noexcept { return idle_point_; }
+
     void sample(Span<double> coordinates, Random& random) const;
     /// Between two rows of coordinates: the root mean square of the variables' distances. A
     /// variable that is active in only one counts as 1, and one that is active in neither is left
