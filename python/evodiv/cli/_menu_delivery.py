@@ -97,7 +97,7 @@ def deliver(result: "Menu", output: OutputOptions, *, show_days: bool) -> None:
     document = result.to_dict(output.language)
     if output.as_json:
         typer.echo(json.dumps(document))
-        if not result.feasible:
+        if result.unverified or not result.feasible:
             typer.echo(document["summary"][0], err=True)
     else:
         dates = document.get("dates") or [""] * len(result.days)

@@ -35,7 +35,9 @@ class TableOptions:
     rules: Annotated[Path | None, typer.Option(help="Table of rules.")] = None
     groups: Annotated[Path | None, typer.Option(help="Table of groups with exclusions.")] = None
     ingredients: Annotated[Path | None, typer.Option(help="Table of ingredients.")] = None
-    allergens: Annotated[Path | None, typer.Option(help="Table of each dish's allergens.")] = None
+    allergens: Annotated[
+        Path | None, typer.Option(help="Table of each dish's allergens, or the corrected matrix.")
+    ] = None
     column: Annotated[
         Names, repeatable("NAME=HEADER", "The column of Dish, Meal, Price, a nutrient, ...")
     ] = None
@@ -55,11 +57,11 @@ class TableOptions:
         """The files that were named."""
         return [value for value in vars(self).values() if isinstance(value, Path)]
 
-    def read(self, dishes: Path) -> "Tables":
+    def read(self, dishes: Path, *, need_limits: bool = True) -> "Tables":
         """Read `dishes` and the other tables."""
         from evodiv import menu
 
-        options = dict(vars(self))
+        options = dict(vars(self), need_limits=need_limits)
         return menu.read(dishes, columns=assignments(options.pop("column"), "--column"), **options)
 
 

@@ -29,6 +29,7 @@ Examples:
   evodiv menu template tables.xlsx
   evodiv menu plan tables.xlsx --days 20 --exclude fish --min-gap 3 --out menu.xlsx
   evodiv menu plan tables.xlsx --start 2027-01-11 --weekdays mon-fri --weekly "fish>=1"
+  evodiv menu allergens tables.xlsx --out allergens.xlsx
   evodiv menu replan menu.xlsx --set "3=Beef stew" --out menu.xlsx
   evodiv menu check menu.xlsx tables.xlsx
 """
@@ -203,6 +204,38 @@ def replan(
         budget = _budget(search, began, edited.tables, len(edited.days), output)
         result = menu.replan(edited, afresh=afresh, callback=callback, **budget)
     deliver(result, output, show_days=not output.out)
+
+
+@app.command()
+@with_shared_options
+def allergens(
+    *,
+    dishes: Dishes,
+    reading: TableOptions,
+    exclude: Annotated[Names, repeatable("NAME", "Show what is left without this.")] = None,
+    only: Annotated[Names, repeatable("TAG", "Show what is left with only this.")] = None,
+    group: Annotated[Names, repeatable("NAME:HEADS:EXCLUDE", "Show what it may eat.")] = None,
+    out: Annotated[
+        list[Path] | None, repeatable("PATH", "Write .xlsx, .csv or .json.", "--out", "-o")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    language: Language = "en",
+) -> None:
+    """Show each dish's allergens as read. Correct the file, and give it as --allergens."""
+    from evodiv import menu
+
+    tables = reading.read(dishes, need_limits=False)
+    check_output(OutputOptions(out), [dishes, *reading.files])
+    rules = menu.Rules(exclude=exclude or (), only=only or (), groups=group or ())
+    matrix = menu.allergens(tables, rules=rules)
+    for path in out or ():
+        matrix.save(path, language)
+    if as_json:
+        typer.echo(json.dumps(matrix.to_dict(language)))
+    else:
+        lines = [] if out else [*aligned(matrix.overview(language)), ""]
+        notes = (menu.say(note, language) for note in (*matrix.notes(), *tables.notes))
+        typer.echo("\n".join([*lines, *notes, *map(str, out or ())]))
 
 
 @app.command()

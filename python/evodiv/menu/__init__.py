@@ -10,14 +10,16 @@ Examples
 True
 """
 
-from evodiv.menu._checking import check, load
-from evodiv.menu._data import Dish, Ingredient, Limit, Meal, Substitution, Tables
+from evodiv.menu._checking import allergens, check, load
+from evodiv.menu._data import Dish, Ingredient, Limit, Meal, State, Substitution, Tables
 from evodiv.menu._menu import Menu, Run
 from evodiv.menu._planning import plan, replan, suggest_repeats, trade_off
 from evodiv.menu._text import check_language, say
+from evodiv.menu.output._allergens import AllergenMatrix
 from evodiv.menu.output.shopping import Purchase
 from evodiv.menu.output.template import example, template
 from evodiv.menu.output.writing import check_destination
+from evodiv.menu.rules._matrix import Finding
 from evodiv.menu.rules.exclusion import LeftOut
 from evodiv.menu.rules.rows import rules_for
 from evodiv.menu.rules.values import Group
@@ -32,8 +34,10 @@ from evodiv.menu.tables.reading import read
 from evodiv.menu.tables.sheets import Upload
 
 __all__ = [
+    "AllergenMatrix",
     "Alternative",
     "Dish",
+    "Finding",
     "Group",
     "GroupMenu",
     "Ingredient",
@@ -48,9 +52,11 @@ __all__ = [
     "Repeats",
     "Rules",
     "Run",
+    "State",
     "Substitution",
     "Tables",
     "Upload",
+    "allergens",
     "check",
     "check_destination",
     "check_language",

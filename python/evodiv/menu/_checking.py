@@ -10,6 +10,7 @@ from typing import TypeAlias
 from evodiv.menu._data import ServedDays, Tables
 from evodiv.menu._menu import Menu
 from evodiv.menu._text import MenuError, Text
+from evodiv.menu.output._allergens import AllergenMatrix
 from evodiv.menu.rules.calendar import Calendar
 from evodiv.menu.rules.rows import rules_for
 from evodiv.menu.rules.wishes import Rules
@@ -43,6 +44,20 @@ def as_previous(menu: MenuLike | None, tables: Tables) -> ServedDays | None:
         needed = Text("a list of {n} dishes is needed", n=len(tables.slots))
         raise MenuError(Text("each day of the previous menu: {what}", what=needed))
     return ServedDays(tuple(tuple(map(str, day)) for day in days))
+
+
+def allergens(dishes: Tables | Source, *, rules: Rules | None = None) -> AllergenMatrix:
+    """Return the matrix of dishes by allergens that exclusions consult.
+
+    Parameters
+    ----------
+    dishes : path or Tables
+        As for `plan`, but no limits are needed.
+    rules : Rules, optional
+        Exclusions and groups on top of any in the tables, to show what each may eat.
+    """
+    tables = dishes if isinstance(dishes, Tables) else read(dishes, need_limits=False)
+    return AllergenMatrix(tables, rules_for(tables, rules))
 
 
 def check(

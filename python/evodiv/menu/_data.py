@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -42,6 +42,7 @@ class Role(Enum):
     MARKS = auto()  # answers to the header, such as yes, no or "may contain"
     NUMBERS = auto()
     TEXT = auto()
+    IGNORED = auto()
 
 
 class Column(NamedTuple):
@@ -58,6 +59,30 @@ class Cell(NamedTuple):
     row: int | None
     column: Column
     text: str
+
+
+class State(StrEnum):
+    """What is known of an allergen in a dish. Only the first two are served under an exclusion.
+
+    A dish is unverified if no table declares the allergen, and nothing about the dish suggests it.
+    """
+
+    FREE = "free"
+    UNVERIFIED = "unverified"
+    UNKNOWN = "unknown"
+    MAY_CONTAIN = "may contain"
+    CONTAINS = "contains"
+
+    @property
+    def is_served(self) -> bool:
+        """Whether an exclusion lets the dish pass."""
+        return self in (State.FREE, State.UNVERIFIED)
+
+    @property
+    def label(self) -> Text:
+        """What people are shown."""
+        words = Text("free"), Text("unverified"), Text("unknown"), Text("may contain")
+        return (*words, Text("contains"))[list(State).index(self)]
 
 
 class ServedDays(NamedTuple):
@@ -189,6 +214,8 @@ class Tables:
         The table of dishes as it was read, with its `columns`.
     aside : tuple
         The name of each dish that cannot be used, and the reason.
+    corrections : tuple
+        A dish, an allergen and its state, for each cell of the matrix that the user corrected.
     """
 
     dishes: tuple[Dish, ...] = field(repr=False)
@@ -202,6 +229,7 @@ class Tables:
     source: Table | None = field(default=None, compare=False, repr=False)
     columns: tuple[Column, ...] = field(default=(), compare=False, repr=False)
     aside: tuple[tuple[str, Text], ...] = field(default=(), compare=False, repr=False)
+    corrections: tuple[tuple[str, str, State], ...] = field(default=(), repr=False)
 
     @cached_property
     def cache(self) -> dict[object, Any]:
@@ -218,27 +246,20 @@ class Tables:
         """The reasons of `aside` by folded name."""
         return {fold(name): reason for name, reason in self.aside}
 
-    def cells(self, position: int, numbers_of: Container[int] = ()) -> list[Cell]:
-        """Return all that is written about a dish, its ingredients included.
-
-        Plain amounts name nothing, so they are left out but for the columns in `numbers_of`.
-        """
+    def cells(self, position: int) -> list[Cell]:
+        """Return all that is written about a dish, its ingredients included."""
         dish = self.dishes[position]
         cells = [
             Cell(row.line, column, text)
             for row in dish.rows
             for column, text in zip(self.columns, row.cells, strict=True)
-            if column.role is not Role.NUMBERS
-            or not text[-1:].isdigit()
-            or " " in text
-            or column.position in numbers_of
         ]
         written = [] if cells else [("Dish", Role.NAME, dish.name)]
         if not cells:  # the dish was made in Python, or pickled before rows were kept
-            written += [("Tags", Role.TAGS, tag) for tag in sorted(dish.tags)]
+            written.append(("Tags", Role.TAGS, ", ".join(sorted(dish.tags))))
         for ingredient in dish.ingredients:
             written.append(("Ingredient", Role.INGREDIENTS, ingredient.name))
-            written.append((ingredient.name, Role.ALLERGENS, ingredient.allergens))
+            written.append(("Allergens of ingredients", Role.ALLERGENS, ingredient.allergens))
         return cells + [Cell(None, Column(-1, title, role), text) for title, role, text in written]
 
     @cached_property

@@ -38,6 +38,8 @@ class Menu(AssessedMenu):
         The places in a day: each meal, once for each of its options.
     feasible : bool
         Whether every limit and rule is met, for every group too.
+    unverified : list of str
+        The excluded foods that no table declares for some dish that is served.
     dates : list of date or None
     rules : Rules
         All that held, those of the tables and any automatic limits on repeats included.
@@ -159,7 +161,8 @@ class Menu(AssessedMenu):
     def cautions(self, language: str = "en") -> list[str]:
         """Return the summary's lines on how the tables were read and what was left out."""
         check_language(language)
-        return [say(line, language) for line in (*self.notes, *summary.exclusions(self))]
+        lines = (*summary.warning(self), *self.notes, *summary.exclusions(self))
+        return [say(line, language) for line in lines]
 
     def to_dict(self, language: str = "en") -> dict[str, Any]:
         """Return what a JSON file of the menu holds."""

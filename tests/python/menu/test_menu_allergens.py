@@ -65,7 +65,7 @@ def test_wordings(cases, expected):
         given = kitchen(["Allergens"], *([cell] for cell in cells))
         banned = menu.Rules(exclude=name).excluded(given)
         assert [cell for n, cell in enumerate(cells) if (n in banned) != expected] == []
-        assert len(cells) not in banned
+        assert (len(cells) in banned) == ("none" in cells)  # an empty cell was then not filled in
 
 
 @pytest.mark.parametrize(
@@ -86,15 +86,15 @@ def test_lost_and_unreadable_cells_leave_a_dish_out():
 @pytest.mark.parametrize(
     ("title", "cells", "expected"),
     [
-        ("Egg", ["X", "sí", "may contain", "T", "#REF!", "?", "no", "", "0"], "ABCDEF"),
-        ("Contains eggs?", ["✓", "✗", "Y"], "AC"),
-        ("Alérgeno: huevo", ["1", "0", "trazas"], "AC"),
+        ("Egg", ["X", "sí", "may contain", "T", "#REF!", "?", "no", "", "0"], "ABCDEFHZ"),
+        ("Contains eggs?", ["✓", "✗", "Y"], "ACZ"),
+        ("Alérgeno: huevo", ["1", "0", "trazas"], "ACZ"),
         ("has_egg", ["TRUE", "FALSE", "FALSE", "FALSE", ""], "AEZ"),
         ("Contains egg", ["in the glaze", "binder", ""], "AB"),
         ("Egg-free", ["yes", "no", ""], "BCZ"),
         ("Sin huevo", ["✓", "x"], "BZ"),
         ("Egg (g)", ["12", "0", "0.0"], "AZ"),
-        ("Free from", ["egg, milk", "milk"], ""),
+        ("Free from", ["egg, milk", "milk"], "BZ"),
     ],
 )
 def test_a_column_for_each_allergen(title, cells, expected):
@@ -122,7 +122,7 @@ def test_the_name_counts_but_a_declaration_beats_a_guess():
     rows = [["Dish", "Meal", "Energy", "Tags"], *([name, "Main", 1, ""] for name in names)]
     assert left_out(tables(as_csv(rows), LIMITS), "egg") == "Egg fried rice"
     assert left_out(tables(as_csv(rows), LIMITS), "milk") == "Pumpkin creamCheese pie"
-    rows[-1][-1] = "milk"
+    rows[-1][-1], rows[-2][-1] = "milk", "celery"
     assert left_out(tables(as_csv(rows), LIMITS), "milk") == "Cheese pie"
 
 
@@ -172,9 +172,9 @@ def test_a_plan_lists_what_it_left_out_and_why():
     given = kitchen(["Allergens", "Notes"], ["milk", "glazed with egg"], ["#N/A"])
     result = menu.plan(given, days=1, rules=menu.Rules(exclude="egg"), iterations=1)
     assert result.days == [["Z"]]
-    assert "'A' (row 2, column 'Notes': 'glazed with egg')" in result.summary()
-    assert "'B' (fila 3, columna 'Allergens': '#N/A' no permite saberlo)" in result.summary("es")
-    assert "'Dish', 'Meal', 'Allergens', 'Notes'" in result.summary()
+    assert "(2, of which unknown: 1): 'A', 'B'" in result.summary()
+    assert str(result.left_out[0].describe()) == "'A' (row 2, column 'Notes': 'glazed with egg')"
+    assert "declare allergens: 'Allergens'. " in result.summary()
     assert [(why["dish"], why["unclear"]) for why in result.to_dict()["left_out"]] == [
         ("A", False),
         ("B", True),
@@ -183,9 +183,5 @@ def test_a_plan_lists_what_it_left_out_and_why():
 
 def test_a_name_that_the_tables_cannot_speak_for_is_refused():
     assert left_out(kitchen(["Allergens"], ["milk"]), "sesame") == ""
-    for given, name in [
-        (kitchen(["Notes"], ["hot"]), "sesame"),
-        (kitchen(["Allergens"], ["egg"]), "egss"),
-    ]:
-        with pytest.raises(ValueError, match="no dish or tag is called"):
-            left_out(given, name)
+    with pytest.raises(ValueError, match="no dish or tag is called"):
+        left_out(kitchen(["Allergens"], ["egg"]), "egss")

@@ -64,7 +64,7 @@ def test_a_weekly_limit_holds_for_the_week(name):
 def test_a_refusal_names_all_the_mistakes():
     with pytest.raises(ValueError, match=r"3 problems: .*row 3, .*row 9, .*row 11, "):
         menu.read(FOLDER / "cells/three-mistakes.csv", FOLDER / "limits-iron.csv")
-    with pytest.raises(ValueError, match=r"headed 'Dish'.*headed 'Meal'.*'Zinc'.*'lots'"):
+    with pytest.raises(ValueError, match=r"headed 'Dish'.*'Zinc'.*'lots'"):
         tables("Thing,When,Iron\na,b,1", "Nutrient,Max\nZinc,1\nIron,lots")
 
 
@@ -197,8 +197,8 @@ def test_columns_can_be_picked(command):
     Path("sodium.csv").write_text("Nutrient,Max\nSodium (mg),900")
     line = "plan odd.csv --limits sodium.csv --days 1 --iterations 1"
     status, _, err = command(line)
-    assert (status, "Meal=HEADER" in err, "Sodium (mg)=HEADER" in err) == (2, True, True)
-    line += ' --column Dish=Offer --column Meal=none --column "Sodium=X1 (g)" --exclude egg'
+    assert (status, "Sodium (mg)=HEADER" in err) == (2, True)
+    line += ' --column Dish=Offer --column "Sodium=X1 (g)" --exclude egg'
     status, out, _ = command(f"{line} --out menu.xlsx")
     saved = menu.load("menu.xlsx")
     assert (status, saved.days, saved.intakes.item(), saved.tables.limits[0].high) == (
@@ -208,4 +208,5 @@ def test_columns_can_be_picked(command):
         0.9,
     )
     assert "'Stew'" in out
+    assert "no column of meals, so a day has one dish" in out
     assert "¿quiso decir 'Offer'?" in command(f"{line} --column Price=Ofer --language es")[2]

@@ -19,7 +19,7 @@ def calendar_file(menu: AssessedMenu, language: str) -> bytes:
     dates = menu.dates or []
     stamp = datetime.now(UTC).strftime("%Y%m%dT%H%M%SZ")
     kitchen = zlib.crc32(" ".join(menu.slots).encode(errors="replace"))
-    warning = [] if menu.feasible else [say(summary.verdict(menu), language)]
+    warning = [say(line, language) for line in summary.warning(menu)]
     lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//evodiv//menu planner//EN"]
     served = (day for week in wall.weeks_of(menu) for day in week.days if day.slots)
     for date, day, dishes in zip(dates, served, menu.days, strict=True):

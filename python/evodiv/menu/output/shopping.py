@@ -10,6 +10,7 @@ from evodiv._support.tables import csv_text
 from evodiv.menu._data import Ingredient
 from evodiv.menu._text import Text, say
 from evodiv.menu._words import fold
+from evodiv.menu.output import summary
 from evodiv.menu.output.worksheets import Workbook
 from evodiv.menu.solving.assessed import AssessedMenu
 from evodiv.menu.tables import units
@@ -73,6 +74,10 @@ def shopping_list(menu: AssessedMenu) -> list[Purchase]:
     return purchases
 
 
+def _caveat(menu: AssessedMenu) -> list[Text]:
+    return summary.warning(menu) if menu.unverified else []
+
+
 def _header() -> list[object]:
     return [Text("Week"), Text("Date"), Text("Item"), Text("Quantity"), Text("Unit"), Text("Cost")]
 
@@ -84,7 +89,11 @@ def _cells(line: Purchase) -> list[object]:
 
 def shopping_csv(menu: AssessedMenu, language: str) -> bytes:
     """Return the list as a CSV file."""
-    rows = [_header(), *map(_cells, shopping_list(menu))]
+    rows: list[list[object]] = [
+        *([line] for line in _caveat(menu)),
+        _header(),
+        *map(_cells, shopping_list(menu)),
+    ]
     said = ([say(c, language) if isinstance(c, Text) else c for c in row] for row in rows)
     return csv_text(said).encode("utf-8-sig")
 
@@ -93,6 +102,8 @@ def add_shopping_list(workbook: Workbook, menu: AssessedMenu) -> None:
     """Add the list as a sheet that prints each week on a page of its own."""
     sheet = workbook.add_sheet(Text("Shopping list"), [8, 12, 44, 12, 12, 12], upright=True)
     sheet.add_line(Text("Shopping list. Heads: {n}", n=menu.all_heads), "title")
+    for caveat in _caveat(menu):
+        sheet.add_line(caveat, "alarm")
     sheet.add_header(_header())
     for week, own in groupby(shopping_list(menu), lambda line: line.week):
         lines = list(own)

@@ -48,7 +48,10 @@ def add_sources(workbook: Workbook, menu: AssessedMenu) -> None:
     add(
         Text("Groups"),
         GROUP_HEADER,
-        ((g.name, g.heads, ", ".join(g.exclude), ", ".join(g.only)) for g in menu.rules.eaters),
+        (
+            (g.name, g.heads, ", ".join(g.exclude) or Text("none"), ", ".join(g.only))
+            for g in menu.rules.eaters
+        ),
     )
     add(
         Text("Ingredients"),

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from evodiv.menu._data import Role, Substitution
-from evodiv.menu._text import Lines, Text, say, some
+from evodiv.menu._data import Role, State, Substitution
+from evodiv.menu._text import LANGUAGES, Lines, Text, say, some
+from evodiv.menu._words import fold
+from evodiv.menu.rules._matrix import matrix_of
 from evodiv.menu.rules.calendar import WEEKDAYS
+from evodiv.menu.rules.exclusion import meaning
+from evodiv.menu.rules.foods import label
 from evodiv.menu.solving.assessed import AssessedMenu
 from evodiv.menu.solving.assessment import Miss, Repeats
 
 _MOST_RULES_TOLD = 12
-_MOST_DISHES_TOLD = 100
 # A menu repeats badly if one whole day fills more than the first share of it, or if one dish fills
 # more than the second share of a meal that has at least so many dishes to choose from.
 _SAME_DAY_SHARE, _SAME_DISH_SHARE, _ENOUGH_DISHES = 0.25, 0.5, 4
@@ -32,7 +35,31 @@ def in_words(menu: AssessedMenu, language: str) -> str:
 
 
 def verdict(menu: AssessedMenu) -> Text:
-    """Return the sentence that says whether the menu can be used."""
+    """Return the sentences that say whether the menu can be used."""
+    if foods := list(map(label, menu.unverified)):
+        caveat = Text(
+            "The exclusion of {foods} is UNVERIFIED: the tables do not declare it for every dish, "
+            "so names and ingredients had to decide.",
+            foods=foods,
+        )
+        return Lines(
+            [
+                Text("This menu meets the limits on nutrients.")
+                if menu.feasible
+                else _limits(menu),
+                caveat,
+            ],
+            " ",
+        )
+    return _limits(menu)
+
+
+def warning(menu: AssessedMenu) -> list[Text]:
+    """Return the verdict if every format must carry it, and otherwise nothing."""
+    return [verdict(menu)] if menu.unverified or not menu.feasible else []
+
+
+def _limits(menu: AssessedMenu) -> Text:
     if menu.feasible:
         return Text("This menu meets every limit.")
     if not menu.misses and not menu.broken_rules:
@@ -51,12 +78,13 @@ def verdict(menu: AssessedMenu) -> Text:
 
 def headline(menu: AssessedMenu) -> Text:
     """Return the cost and the variety in one line."""
-    return Text(
-        "Cost {cost}. Different dishes: {n}. Most servings of one dish: {most}.",
-        cost="?" if menu.cost is None else f"{menu.cost:.2f}",
+    cost = [] if menu.cost is None else [Text("Cost {change}.", change=f"{menu.cost:.2f}")]
+    variety = Text(
+        "Different dishes: {n}. Most servings of one dish: {most}.",
         n=menu.different_dishes,
         most=max(own.servings for own in menu.repeats),
     )
+    return Lines([*cost, variety], " ")
 
 
 def faults(menu: AssessedMenu) -> Iterator[Text]:
@@ -166,7 +194,7 @@ def _changes(menu: AssessedMenu) -> Iterator[Text]:
             "Group '{name}' (heads: {heads}) {verdict}. Substitutions ({n}): {changes}.",
             name=own.group.name,
             heads=own.group.heads,
-            verdict=Text("meets every limit")
+            verdict=(Text("is UNVERIFIED") if own.unverified else Text("meets every limit"))
             if own.feasible
             else Text("does NOT meet every limit"),
             n=len(own.substitutions),
@@ -195,24 +223,47 @@ def _weeks(menu: AssessedMenu) -> Iterator[Text]:
 
 
 def exclusions(menu: AssessedMenu) -> Iterator[Text]:
-    """Yield the dishes that each exclusion left out, and the cells that were read for it."""
+    """Yield what each exclusion was taken for, what it left out, and the columns that declare."""
+    tables = menu.tables
     for prefix, own in (("", menu), *((f"{g.group.name}: ", g) for g in menu.groups)):
         for name in (n for n in own.rules.exclude if own is menu or n not in menu.rules.exclude):
-            found = [why.describe() for why in own.left_out if why.excluded == name]
+            found = [why for why in own.left_out if why.excluded == name]
+            foods = meaning(tables, name)[0]
+            is_wider = foods and fold(name) not in (
+                fold(say(label(foods[0]), own)) for own in LANGUAGES
+            )
             yield Text(
-                "{group}Left out for '{name}' ({n}): {dishes}.",
+                "{group}Left out for '{name}'{foods} ({n}, of which unknown: {unknown}): {dishes}.",
                 group=prefix,
                 name=name,
+                foods=Text(", taken as {foods}", foods=list(map(label, foods))) if is_wider else "",
                 n=len(found),
-                dishes=Lines(some(found, _MOST_DISHES_TOLD)) if found else Text("none"),
+                unknown=sum(why.unclear for why in found),
+                dishes=some(f"'{why.dish}'" for why in found) or Text("none"),
             )
-    if any(own.rules.exclude for own in (menu, *menu.groups)):
-        titles = [f"'{c.title}'" for c in menu.tables.columns if c.role is not Role.NUMBERS]
-        if any(dish.ingredients for dish in menu.tables.dishes):
-            titles.append("'Ingredient'")
-        yield Text(
-            "Columns read for the exclusions: {titles}.", titles=titles or ["'Dish'", "'Tags'"]
-        )
+    if not any(own.rules.foods(tables) for own in (menu, *menu.groups)):
+        return
+    matrix = matrix_of(tables)
+    declaring = [f"'{title}'" for title in matrix.declaring()]
+    others = [f"'{c.title}'" for c in tables.columns if c.role not in (Role.NUMBERS, Role.IGNORED)]
+    yield Text(
+        "Columns that declare allergens: {titles}. Columns that can only leave a dish out: "
+        "{others}. The matrix of allergens shows the cell that decided each dish.",
+        titles=declaring or Text("none"),
+        others=[title for title in others if title not in declaring] or Text("none"),
+    )
+    for name, food, _ in tables.corrections:
+        for found_now in (matrix.finding(dish, food) for dish in tables.named(name)[:1]):
+            if found_now.state.is_served and found_now.as_read in (
+                State.CONTAINS,
+                State.MAY_CONTAIN,
+            ):
+                yield Text(
+                    "'{name}' was corrected to be free of {food}, although a table says '{cell}'.",
+                    name=name,
+                    food=label(food),
+                    cell=found_now.cell[:80],
+                )
 
 
 def repeats_badly(menu: AssessedMenu) -> bool:

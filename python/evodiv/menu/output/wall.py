@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from html import escape
 
-from evodiv.menu._data import Role
 from evodiv.menu._text import Text, say
 from evodiv.menu.output import summary
+from evodiv.menu.rules._matrix import matrix_of
 from evodiv.menu.rules.calendar import WEEKDAYS, long_date
-from evodiv.menu.rules.tags import allergens_of, names_allergen
 from evodiv.menu.solving.assessed import AssessedMenu
 
 _STYLE = """
@@ -63,13 +62,13 @@ def weeks_of(menu: AssessedMenu) -> list[WallWeek]:
     """Return the menu by weeks, each with a column for every weekday that the kitchen serves."""
     when, tables = menu.timetable, menu.tables
     servings = [
-        [[Serving(tables.dishes[dish].name, allergens_of(tables, dish))] for dish in day]
+        [[Serving(tables.dishes[dish].name, matrix_of(tables).shown(dish))] for dish in day]
         for day in menu.positions()
     ]
     for own in menu.groups:
         for change in own.substitutions:
             dish = tables.position(tables.slots[change.slot][0], change.dish)
-            serving = Serving(change.dish, allergens_of(tables, dish), change.group)
+            serving = Serving(change.dish, matrix_of(tables).shown(dish), change.group)
             servings[change.day - 1][change.slot].append(serving)
     weeks: list[WallWeek] = []
     for day, (week, weekday) in enumerate(zip(when.weeks, when.weekdays, strict=True)):
@@ -95,9 +94,7 @@ def weeks_of(menu: AssessedMenu) -> list[WallWeek]:
 
 def footnote(menu: AssessedMenu) -> Text:
     """Return what the words under each dish mean, or that the tables have none."""
-    tables = menu.tables
-    declared = any(column.role is Role.ALLERGENS for column in tables.columns)
-    if declared or any(map(names_allergen, tables.tags)):
+    if matrix_of(menu.tables).declaring() or menu.tables.corrections:
         return Text("Allergens stand under each dish, as the kitchen's tables give them.")
     return Text("The kitchen's tables do not list allergens. Ask before you eat.")
 
@@ -118,7 +115,7 @@ def wall_page(menu: AssessedMenu, language: str) -> bytes:
             else shown
         )
 
-    warning = "" if menu.feasible else f'<p class="alarm">{text(summary.verdict(menu))}</p>'
+    warning = "".join(f'<p class="alarm">{text(line)}</p>' for line in summary.warning(menu))
     note = text(footnote(menu))
     sections = []
     for week in weeks_of(menu):

@@ -5,9 +5,11 @@ from __future__ import annotations
 from evodiv.menu._data import Limit, finite
 from evodiv.menu._text import Text, say
 from evodiv.menu.output import summary, wall
+from evodiv.menu.output._allergens import AllergenMatrix
 from evodiv.menu.output.shopping import add_shopping_list
 from evodiv.menu.output.sources import add_sources
 from evodiv.menu.output.worksheets import Workbook
+from evodiv.menu.rules._matrix import matrix_of
 from evodiv.menu.solving.assessed import AssessedMenu
 from evodiv.menu.tables.menus import WORKBOOK_VERSION
 
@@ -19,8 +21,13 @@ def menu_workbook(menu: AssessedMenu, language: str) -> bytes:
     adding = [_add_menu, _add_summary, _add_nutrients, _add_days, _add_wall]
     if menu.groups:
         adding.append(_add_substitutions)
-    if any(own.left_out for own in (menu, *menu.groups)):
-        adding.append(_add_left_out)
+    if (
+        menu.groups
+        or menu.rules.exclude
+        or menu.tables.corrections
+        or matrix_of(menu.tables).declaring()
+    ):
+        adding.append(_add_matrix)
     if menu.rules.heads is not None or any(dish.ingredients for dish in menu.tables.dishes):
         adding.append(add_shopping_list)
     for add in (*adding, add_sources):
@@ -34,7 +41,7 @@ def _add_menu(workbook: Workbook, menu: AssessedMenu) -> None:
     dishes = [max(24, 100 // len(menu.slots))] * len(menu.slots)
     sheet = workbook.add_sheet(Text("Menu"), [6, *[12] * bool(dates), *dishes, *[10] * bool(costs)])
     sheet.add_line(Text("Menu"), "title")
-    sheet.add_line(summary.verdict(menu), "note" if menu.feasible else "alarm")
+    sheet.add_line(summary.verdict(menu), "alarm" if summary.warning(menu) else "note")
     if not menu.feasible:
         sheet.add_line(Text("The sheet 'Summary' says what is missed, and by how much."), "alarm")
     labels = menu.tables.slot_labels
@@ -62,8 +69,8 @@ def _add_wall(workbook: Workbook, menu: AssessedMenu) -> None:
         if week is not weeks[0]:
             sheet.break_page()
         sheet.add_line(week.title, "title")
-        if not menu.feasible:
-            sheet.add_line(summary.verdict(menu), "alarm")
+        for line in summary.warning(menu):
+            sheet.add_line(line, "alarm")
         sheet.add_row([None, *(day.heading for day in week.days)], "header")
         for slot, label in enumerate(menu.tables.slot_labels):
             servings = [day.slots[slot] if day.slots else () for day in week.days]
@@ -90,29 +97,15 @@ def _add_substitutions(workbook: Workbook, menu: AssessedMenu) -> None:
     workbook.add_table(Text("Substitutions"), [*header, Text("Date")], rows)
 
 
-def _add_left_out(workbook: Workbook, menu: AssessedMenu) -> None:
-    header = [
-        Text("Group"),
-        Text("Exclude"),
-        Text("Left out"),
-        Text("Row"),
-        Text("Column"),
-        Text("Cell"),
-    ]
-    rows = [
-        (group, why.excluded, why.dish, why.row, why.column, why.cell)
-        for group, own in (("", menu), *((own.group.name, own) for own in menu.groups))
-        for why in own.left_out
-        if own is menu or why not in menu.left_out
-    ]
-    workbook.add_table(Text("Left out"), header, rows)
+def _add_matrix(workbook: Workbook, menu: AssessedMenu) -> None:
+    AllergenMatrix(menu.tables, menu.rules).add_to(workbook)
 
 
 def _add_summary(workbook: Workbook, menu: AssessedMenu) -> None:
     sheet = workbook.add_sheet(Text("Summary"), [120])
     sheet.add_line(Text("Summary"), "title")
     for line in (summary.verdict(menu), *summary.faults(menu)):
-        sheet.add_line(line, "note" if menu.feasible else "alarm")
+        sheet.add_line(line, "alarm" if summary.warning(menu) else "note")
     for fact in (*summary.facts(menu), *summary.exclusions(menu)):
         sheet.add_line(fact)
 

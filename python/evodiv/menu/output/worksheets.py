@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from evodiv._support.extras import require
@@ -81,7 +81,8 @@ class Sheet:
         self._row = 0
         letter = require("openpyxl.utils", "menu").get_column_letter
         for column, width in enumerate(widths, start=1):
-            sheet.column_dimensions[letter(column)].width = width
+            sheet.column_dimensions[letter(column)].width = width or 1
+            sheet.column_dimensions[letter(column)].hidden = not width
         sheet.sheet_view.showGridLines = False
         sheet.page_setup.fitToHeight = 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
@@ -96,6 +97,24 @@ class Sheet:
         self._sheet.row_breaks.append(
             require("openpyxl.worksheet.pagebreak", "menu").Break(self._row)
         )
+
+    def offer_choices(self, columns: range, colours: Mapping[Text, str | None]) -> None:
+        """Give the cells of some columns, counted from 1, a list of words and a colour for each."""
+        letter = require("openpyxl.utils", "menu").get_column_letter
+        cells = f"{letter(columns[0])}2:{letter(columns[-1])}{self._row}"
+        words = {word.say(self._language): colour for word, colour in colours.items()}
+        validation = require("openpyxl.worksheet.datavalidation", "menu").DataValidation
+        self._sheet.add_data_validation(
+            validation(type="list", formula1=f'"{",".join(words)}"', sqref=cells)
+        )
+        rule = require("openpyxl.formatting.rule", "menu").CellIsRule
+        for word, colour in words.items():
+            if colour:
+                fill = require("openpyxl.styles", "menu").PatternFill("solid", bgColor=colour)
+                self._sheet.conditional_formatting.add(
+                    cells, rule("equal", [f'"{word}"'], fill=fill)
+                )
+        self._sheet.freeze_panes = "B2"
 
     def set_height(self, lines: float) -> None:
         """Make the last row so many lines of text high."""

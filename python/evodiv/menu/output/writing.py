@@ -72,7 +72,7 @@ def render(menu: AssessedMenu, suffix: str, language: str) -> bytes:
         return writers[suffix](menu, language)
     if suffix == ".json":
         return (json.dumps(as_dict(menu, language), ensure_ascii=False, indent=1) + "\n").encode()
-    warning = [] if menu.feasible else [summary.verdict(menu), *summary.faults(menu)]
+    warning = [*summary.warning(menu), *summary.faults(menu)]
     dates = [str(date) for date in menu.dates or ()]
     header = (Text("Day"), *[Text("Date")] * bool(dates), *menu.tables.slot_labels)
     rows: list[list[object]] = [[say(line, language)] for line in warning]
@@ -87,6 +87,7 @@ def as_dict(menu: AssessedMenu, language: str) -> dict[str, Any]:
     run = menu.run
     return {
         "feasible": menu.feasible,
+        "unverified": menu.unverified,
         "score": menu.score,
         "days": menu.days,
         **({"dates": list(map(str, dates))} if (dates := menu.dates) else {}),
@@ -112,6 +113,7 @@ def as_dict(menu: AssessedMenu, language: str) -> dict[str, Any]:
                 "name": own.group.name,
                 "heads": own.group.heads,
                 "feasible": own.feasible,
+                "unverified": own.unverified,
                 "days": own.days,
                 "substitutions": list(map(asdict, own.substitutions)),
                 "misses": _misses(own),

@@ -1,251 +1,231 @@
-"""Whether a piece of text names a food, says that it is absent, or says nothing of it."""
+"""What a piece of text says of foods, and whether all of it was understood.
+
+A text is cut into the phrases of foods.toml, and each phrase becomes a letter: ``f`` a food, ``h``
+a dish that hints at one, ``p`` people who cannot eat one, ``v`` a diet, ``#`` a number, ``?`` an
+unknown word, and the letters under ``[words]``. The patterns below are a grammar over those.
+"""
 
 from __future__ import annotations
 
-import difflib
 import re
 import tomllib
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from enum import IntEnum, auto
+from functools import cache, lru_cache
 from importlib.resources import files
-from typing import NamedTuple
+from itertools import product
+from typing import Any, NamedTuple
 
-from evodiv.menu._words import phrase_pattern, plain, word_forms
+from evodiv.menu._text import Bilingual
+from evodiv.menu._words import fold, phrase_pattern, plain, word_forms
 
-_CLAUSE_BREAK = re.compile(r"[,;|/\n.()\[\]+&•·*]|\s[-\u2013\u2014]|[-\u2013\u2014]\s")
-_JOINED_WORDS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z]{3})(?=\d)|(?<=\d)(?=[A-Za-z]{3})")
-_ABSENT_LIST = re.compile(
-    r"\b(?:free from|libre de|does not contain|no contiene)\s*:"
-    r"(?:(?!\b(?:contain|contiene|may|puede|but|pero|with|con|tra[cz]))[^.;:\n()])*(?=$|[.;\n])",
-    re.IGNORECASE,
+_VOCABULARY: dict[str, Any] = tomllib.loads(
+    files("evodiv.menu").joinpath("rules", "foods.toml").read_text(encoding="utf-8")
 )
-_WITHOUT = (
-    r"(?<!: )\b(?:free from|free of|libres? de|exent[oa] de|does not contain|contains no|"
-    r"no contiene|no lleva|without|sin|sans|no|non)"
+FAMILIES: dict[str, dict[str, Any]] = _VOCABULARY["families"]
+_WORDS: dict[str, str] = _VOCABULARY["words"]
+ALLERGENS = tuple(key for key, family in FAMILIES.items() if family.get("allergen"))
+OWN = "ownword"  # stands for a word that is sought beside the families
+_LONGEST_PHRASE = 4
+_JOINED = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{3})(?=\d|(?:free|less)\b)")
+_SIGNS = dict.fromkeys(",/|•·)]", ",") | dict.fromkeys(".;\n", ".") | dict.fromkeys(":([=", ":")
+_SIGNS |= dict.fromkeys("&+", "a") | dict.fromkeys("-'\"\u2019\u2013\u2014", "")
+
+# "No milk or egg" denies both. "No milk and egg" may not, so "and" needs "free from".
+_DENIAL = re.compile(
+    r"(?:[Fs]|^[nz]):[fkpvyaonz?#,]+|F[fk](?:[ao][fk])*|n[fk](?:on?[fk])*(?!:Y)|[fk]:?z|"
+    r"f:[n0](?![fkh])|(?<!n)s(?:y?[fp]y?|[kv])(?:[ao,][pkv])*|[fp]y?s"
 )
-_FREE = r"(?: ?free\b(?! (?:range|run|from|of)\b)|less\b|(?: :)? (?:no|none|false)$)"
-# With one of these words, "egg-free" is a variant or a doubt, and the dish itself may have egg.
-_DOUBT = re.compile(
-    r"\b(?:(?<!does )not|isn t|cannot|can t|can be|never|almost|nearly|mostly|usually|maybe|except|"
-    r"unless|if|options?|optional|available|request|versions?|alternative|no es|no esta|no apt[oa]|"
-    r"no se|no garantiza\w*|casi|salvo|excepto|opcion\w*|disponible|peticion|pedido|alternativa)\b"
+_HARMLESS = re.compile(
+    r"^(?:0|[nF]A?|Az|A:[n0])[,.]?$|^A:|(?<=f):?(?:[Ycm#](?=[,.]|$))|#[.:]?(?=f)"
 )
-_PLANT_BASED = re.compile(r"\b(?:vegan[oa]?s?|plant based)\b")
-_TRACES = re.compile(r"\b(?:may|might|traces?|trazas?|puede|pueden|posible|possible)\b")
-_ABSENT = "§"  # stands where a clause says that the food is absent
+_UNCLEAR = re.compile(r"[?#dtxAYnFzs]|[cmao](?![:cmao]*[fhpkv])|^[^fhpkv]+$")
+
+
+class Evidence(IntEnum):
+    """What a cell says of a food. The highest of a dish's cells decides."""
+
+    SILENT = auto()
+    UNMARKED = auto()  # other dishes are said to be free of it
+    BLANK = auto()  # an empty cell that means none
+    SUSPECTED = auto()  # a hint in the name, or a cell that was never filled in
+    UNLISTED = auto()  # a declaration that was understood in full does not list it
+    DENIED = auto()
+    UNCLEAR = auto()
+    POSSIBLE = auto()
+    PRESENT = auto()
+
+
+class Term(NamedTuple):
+    """A phrase, with the families that it is or lacks, that it names in full, and hints at."""
+
+    letter: str
+    spelling: str = ""
+    foods: frozenset[str] = frozenset()
+    whole: frozenset[str] = frozenset()
+    hints: frozenset[str] = frozenset()
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether it is a word for nuts that may stand for peanuts too."""
+        return self.spelling in ("nut", "nuts", "fruto seco", "frutos secos", "nueces")
 
 
 class Reading(NamedTuple):
-    """What a text says of a food. A hint is a dish that usually contains it, such as bread."""
+    """The `evidence` of a text by family, its `terms`, and their letters without the denials."""
 
-    named: bool = False
-    hinted: bool = False
-    denied: bool = False
+    evidence: dict[str, Evidence]
+    terms: tuple[Term, ...]
+    rest: str
+    understood: bool
 
+    def named(self, letters: str = "fp") -> set[str]:
+        """Return the families that the terms with one of `letters` are, or lack."""
+        return {food for term in self.terms if term.letter in letters for food in term.foods}
 
-@dataclass(frozen=True, eq=False)
-class Food:
-    """The words for one food; foods.toml explains the fields."""
+    def has(self, letters: str) -> bool:
+        """Tell whether any term has one of `letters`."""
+        return any(term.letter in letters for term in self.terms)
 
-    names: tuple[str, ...]
-    kinds: tuple[str, ...] = ()
-    parts: tuple[str, ...] = ()
-    hints: tuple[str, ...] = ()
-    broader: tuple[str, ...] = ()
-    vague: tuple[str, ...] = ()
-    unrelated: tuple[str, ...] = ()
-    absent: tuple[str, ...] = ()
-    includes: tuple[str, ...] = ()
-    allergen: bool = False
-    animal: bool = False
-    covers_kinds: bool = False
-
-    def read(self, text: str) -> Reading:
-        """Return what `text` says. Where its wording is unclear, the food counts as named."""
-        clauses, doubtful = _clauses(text)
-        if not any(map(self._beginnings.occur_in, clauses)):
-            vegan = self.animal and any(map(_PLANT_BASED.fullmatch, clauses))
-            return Reading(denied=vegan and not doubtful)
-        named = hinted = denied = False
-        for clause in clauses:
-            clause = self._unrelated.sub("_", clause)
-            if not doubtful:
-                clause = self._without_denials(clause)
-            denied |= _ABSENT in clause
-            named |= self._sure.search(clause) is not None
-            hinted |= self._hint.search(clause) is not None
-        return Reading(named, hinted, denied)
-
-    def resembles(self, text: str) -> bool:
-        """Tell whether a word of `text` looks like a misspelling of one of the names."""
-        names = [name for name in map(plain, self.names) if " " not in name]
-        return any(
-            word[0] == name[0]
-            and not is_food_word(word)
-            and (
-                _undoubled(word) in word_forms(_undoubled(name))
-                or (len(name) > 4 and difflib.SequenceMatcher(None, word, name).ratio() >= 0.8)
-            )
-            for clause in _clauses(text)[0]
-            for word in self._unrelated.sub("", clause).split()[:200]
-            for name in names
-            if not self._beginnings.occur_in(word)
-        )
-
-    def _without_denials(self, clause: str) -> str:
-        """Drop what is said to be absent, and the dish that this qualifies: "egg-free mayo"."""
-
-        def mark(denial: re.Match[str]) -> str:
-            return _ABSENT if self._whole.search(denial[0]) else "_"
-
-        clause = self._denial.sub(mark, clause)
-        if self.absent:
-            clause = re.sub(phrase_pattern(self.absent), _ABSENT, clause)
-        if self.animal:
-            clause = _PLANT_BASED.sub(_ABSENT, clause)
-        return self._qualified.sub(_ABSENT, clause) if _ABSENT in clause else clause
-
-    @cached_property
-    def _kinds(self) -> list[str]:
-        return [name for kind in self.kinds for name in kind.split("|")]
-
-    @cached_property
-    def _whole(self) -> re.Pattern[str]:
-        words = phrase_pattern((*self.names, *self.broader)).removesuffix(r"\b")
-        return re.compile(rf"{words}(?:free|less)?\b")
-
-    @cached_property
-    def _words(self) -> str:
-        return phrase_pattern((*self.names, *self.broader, *self._kinds))
-
-    @cached_property
-    def _sure(self) -> re.Pattern[str]:
-        parts = "|".join(rf"\b{part}|{part}(?:e?s)?\b" for part in self.parts)
-        return re.compile(f"{self._words}|{parts}" if parts else self._words)
-
-    @cached_property
-    def _hint(self) -> re.Pattern[str]:
-        return re.compile(phrase_pattern(self.hints))
-
-    @cached_property
-    def _beginnings(self) -> _Beginnings:
-        return _Beginnings(
-            (*self.names, *self.broader, *self._kinds, *self.hints, *self.absent), self.parts
-        )
-
-    @cached_property
-    def _unrelated(self) -> re.Pattern[str]:
-        return re.compile(phrase_pattern(self.unrelated))
-
-    @cached_property
-    def _denial(self) -> re.Pattern[str]:
-        word = self._words.removesuffix(r"\b")
-        # "No milk or egg" denies both. "No milk and egg" may not, so "and" needs "free from".
-        others = r"(?:\w+ (?:or|nor|ni|o) )*"
-        before = rf"(?:{_WITHOUT} {others}|\b(?:free from|libres? de) \w+ (?:and|y) )"
-        chain = rf"(?: (?:or|nor|ni|o) {word}\b)*"
-        return re.compile(rf"{before}{word}\b{chain}(?! (?::|yes\b|si\b))|{word}{_FREE}")
-
-    @cached_property
-    def _qualified(self) -> re.Pattern[str]:
-        dish = phrase_pattern((*self._kinds, *self.hints))
-        return re.compile(f"{_ABSENT} {dish}|{dish} {_ABSENT}")
+    @property
+    def says_none(self) -> bool:
+        """Whether the text spells out that there is nothing to declare."""
+        return self.understood and not self.has("fhpkv")
 
 
-class _Beginnings:
-    """A quick test that spares most cells the patterns, which are slow to compile and to run."""
+def label(food: str) -> Bilingual | str:
+    """Return what people call a family."""
+    return Bilingual(*FAMILIES[food]["names"].split(", ")[:2]) if food in FAMILIES else food
 
-    def __init__(self, phrases: Iterable[str], parts: Iterable[str]) -> None:
-        openings = (plain(phrase).partition(" ")[0] for phrase in phrases)
-        forms = {form for word in openings if word for form in word_forms(word)}
-        self._forms = {form + ending for form in forms for ending in ("", "free", "less")}
-        self._parts = tuple(parts)
 
-    def occur_in(self, clause: str) -> bool:
-        found = not self._forms.isdisjoint(clause.split())
-        return found or any(part in clause for part in self._parts)
+def _spellings(listed: str) -> Iterator[str]:
+    """Yield each phrase of a list, in the singular and the plural."""
+    for words in filter(None, (plain(phrase).split() for phrase in re.split("[,|]", listed))):
+        yield from map(" ".join, product(*(word_forms(w) if len(w) > 2 else [w] for w in words)))
+
+
+@lru_cache(maxsize=256)
+def synonyms(name: str) -> tuple[str, ...]:
+    """Return `name` with the other words for just the same thing."""
+    things = [own["names"].replace(",", "|") for own in FAMILIES.values()]
+    things += ",".join([_WORDS["k"], *(own.get("kinds", "") for own in FAMILIES.values())]).split(
+        ","
+    )
+    found = [thing.split("|") for thing in things if plain(name) in _spellings(thing)]
+    # "Seafood" names three families, and is the same as none of them.
+    return (
+        (name, *(w for w in found[0] if len(read(w).named()) <= len(read(name).named())))
+        if len(found) == 1
+        else (name,)
+    )
+
+
+@cache
+def _index() -> dict[str, Term]:
+    index: dict[str, Term] = {}
+    for field, letter in (("hints", "h"), ("kinds", "f"), ("names", "f"), ("people", "p")):
+        for key, family in FAMILIES.items():
+            own = {key, family.get("within", key)}
+            for spelling in _spellings(family.get(field, "")):
+                _, _, foods, whole, hints = index.get(spelling, Term(letter))
+                foods, hints = (foods, hints | own) if letter == "h" else (foods | own, hints)
+                whole |= {key} if field in ("names", "people") else set()
+                index[spelling] = Term(letter, spelling, foods, whole, hints)
+    for letter, listed in _WORDS.items():
+        index |= {spelling: Term(letter, spelling) for spelling in _spellings(listed)}
+    for listed, lacks in _VOCABULARY["diets"].items():
+        foods = frozenset(lacks.split(", "))
+        index |= {spelling: Term("v", spelling, foods) for spelling in _spellings(listed)}
+    return index | {OWN: Term("f", OWN, frozenset({OWN}), frozenset({OWN}))}
 
 
 @lru_cache(maxsize=2**16)
-def _clauses(text: str) -> tuple[tuple[str, ...], bool]:
-    """Return the clauses of `text` in plain words, and whether it casts doubt on its denials."""
-
-    def each_denied(listed: re.Match[str]) -> str:
-        names = re.split(r",|\band\b|\bor\b|\by\b|\bni\b", listed[0].partition(":")[2])
-        return "".join(f", without {name}" for name in names)
-
-    doubtful = "?" in text or _DOUBT.search(plain(text)) is not None
-    text = _ABSENT_LIST.sub(each_denied, _JOINED_WORDS.sub(" ", text))
-    clauses = (" : ".join(map(plain, part.split(":"))) for part in _CLAUSE_BREAK.split(text))
-    return tuple(clause.strip() for clause in clauses if clause), doubtful
-
-
-def _undoubled(word: str) -> str:
-    return re.sub(r"(.)\1", r"\1", word)
+def _unknown(word: str) -> Term:
+    """Return a word that is in no list. It may hold a food, as "buttermilk" does."""
+    foods = frozenset(
+        food
+        for key, family in FAMILIES.items()
+        for part in family.get("parts", "").split(", ")
+        if part and (word.startswith(part) or word.removesuffix("s").endswith(part))
+        for food in (key, family.get("within", key))
+    )
+    return Term("#" if word.isdecimal() else "?", word, foods)
 
 
-def is_only_possible(text: str) -> bool:
-    """Tell whether `text` speaks of traces, or of what a dish may contain."""
-    return _TRACES.search(plain(text)) is not None
+def _terms(text: str, own: tuple[str, ...]) -> Iterator[Term]:
+    text = ";".join(map(fold, _JOINED.sub(" ", text).replace(" - ", ":").split("\n")))
+    if own:
+        text = re.sub(phrase_pattern(own).replace(" ", r"\W+"), OWN, text)
+    text = re.sub(r"\w+", lambda word: _VOCABULARY["abbreviations"].get(word[0], word[0]), text)
+    tokens = [token for token in re.findall(r"\w+|\S", text) if _SIGNS.get(token) != ""]
+    start = 0
+    while start < len(tokens):
+        ends = range(min(start + _LONGEST_PHRASE, len(tokens)), start, -1)
+        end = next((end for end in ends if " ".join(tokens[start:end]) in _index()), start + 1)
+        phrase, start = " ".join(tokens[start:end]), end
+        term = _index().get(phrase) or _unknown(phrase)
+        if not phrase[0].isalnum():
+            yield Term(_SIGNS.get(phrase, "d"), phrase)
+        elif term.letter in "_ao" and len(phrase) < 3 and not "".join(tokens[end:][:1]).isalnum():
+            yield Term("?", phrase)  # alone, "a" or "E" is a code
+        elif term.letter != "_":
+            yield term
 
 
-@cache
-def families() -> dict[str, Food]:
-    """Return the families of foods.toml."""
-    content = files("evodiv.menu").joinpath("rules", "foods.toml").read_text(encoding="utf-8")
-    found = {}
-    for key, fields in tomllib.loads(content).items():
-        for name, value in fields.items():
-            if not isinstance(value, bool):
-                listed = value.split(",") if isinstance(value, str) else value
-                fields[name] = tuple(word.strip() for word in listed)
-        found[key] = Food(**fields)
-    return found
+@lru_cache(maxsize=2**16)
+def read(text: str, own: tuple[str, ...] = ()) -> Reading:
+    """Return what `text` says. The phrases in `own` are read as one more food, `OWN`."""
+    terms = tuple(_terms(text, own))
+    letters = "".join(term.letter for term in terms)
+    denied = {at for span in _DENIAL.finditer(letters) for at in range(*span.span())}
+    rest = "".join("k" if at in denied and c not in "?#" else c for at, c in enumerate(letters))
+    evidence: dict[str, Evidence] = {}
+
+    def note(foods: frozenset[str], found: Evidence) -> None:
+        evidence.update({food: max(found, evidence.get(food, found)) for food in foods})
+
+    for clause in re.finditer(r"[^,.aoc]+", letters):
+        places = range(*clause.span())
+        for at in places:
+            term = terms[at]
+            if at in denied and term.letter in "fp":
+                note(term.foods - term.whole, Evidence.UNMARKED)  # lactose-free may be milk
+                if "d" in letters or "?" not in clause[0]:  # not "nut-free topping"
+                    note(term.whole, Evidence.UNCLEAR if "d" in letters else Evidence.DENIED)
+            elif term.letter != "v":
+                # "Vegan mayo" and "pan sin gluten" lack what they would usually have.
+                beside = [n for n in places if n in denied or letters[n] == "v"]
+                near = [terms[n] for n in beside if abs(n - at) <= 3 and not term.whole]
+                lacks = {f for t in near for f in (t.foods if t.letter == "v" else t.whole)}
+                lacks |= {key for key, f in FAMILIES.items() if f.get("within") in lacks}
+                lacks = set() if "d" in letters else lacks
+                traces = re.search(r"m[^.c]*$", letters[:at]) or re.match(r":m", letters[at + 1 :])
+                note(term.foods - lacks, Evidence.POSSIBLE if traces else Evidence.PRESENT)
+                note(term.hints - lacks, Evidence.UNCLEAR)
+    # A dish in a list is understood only as a gloss, as in "gluten (pasta)".
+    sure = {food for food, found in evidence.items() if found > Evidence.UNCLEAR}
+    glossed = all(term.hints & sure for term in terms if term.letter == "h")
+    is_clear = not _UNCLEAR.search(_HARMLESS.sub("", rest)) if terms else not plain(text)
+    return Reading(evidence, terms, rest, is_clear and glossed)
 
 
-@cache
-def _index() -> dict[str, tuple[Food, tuple[str, ...] | None]]:
-    """Return for each known phrase its family and, unless it is a name, the words of its kind."""
-    found: dict[str, tuple[Food, tuple[str, ...] | None]] = {}
-    for family in families().values():
-        for kind in family.kinds:
-            words = tuple(kind.split("|"))
-            found.update(dict.fromkeys(map(plain, words), (family, words)))
-    for family in families().values():
-        found.update(dict.fromkeys(map(plain, family.names), (family, None)))
-    return found
+def foods_denied(text: str) -> list[str]:
+    """Return the families that a text such as "gluten free" says are absent."""
+    denied = [food for food, found in read(text).evidence.items() if found is Evidence.DENIED]
+    return denied + ["peanuts"] * (
+        "tree nuts" in denied and any(t.is_loose for t in read(text).terms)
+    )
 
 
-def _look_up(name: str) -> tuple[Food, tuple[str, ...] | None] | None:
-    words = re.sub(r"^(?:productos?|derivados?) (?:del? )?| products?$", "", plain(name)).split()
-    if not words:
-        return None
-    spellings = [" ".join([*words[:-1], form]) for form in sorted(word_forms(words[-1]))]
-    spellings += [" ".join(word + "s" if len(word) > 2 else word for word in words)]
-    return next((_index()[key] for key in (" ".join(words), *spellings) if key in _index()), None)
-
-
-def is_food_word(name: str) -> bool:
-    """Tell whether `name` is one of the families, or a kind of one."""
-    return _look_up(name) is not None
-
-
-def synonyms(name: str) -> tuple[str, ...]:
-    """Return `name` with the other words for just the same thing."""
-    family, kind = _look_up(name) or (None, None)
-    return (name, *(kind or (family.names if family else ())))
-
-
-def with_included(family: Food) -> list[Food]:
-    """Return `family` and the families that go with it."""
-    return [family, *(families()[key] for key in family.includes)]
-
-
-def foods_called(name: str) -> list[Food]:
-    """Return the foods that excluding `name` rules out. An unknown name stands for itself."""
-    family, kind = _look_up(name) or (None, (name,))
-    if family and kind is None:
-        return with_included(family)
-    broader = (*family.names, *family.broader) if family and family.covers_kinds else ()
-    return [Food(kind or (), broader=broader, unrelated=family.unrelated if family else ())]
+@lru_cache(maxsize=2**12)
+def resembled(words: str) -> frozenset[str]:
+    """Return the allergens whose name `words` may abbreviate or misspell: "F. secos", "glutten"."""
+    opening = re.compile(r"\w* (?:\w+ )?".join(plain(words).split()))
+    return frozenset(
+        food
+        for key, family in FAMILIES.items()
+        for name in map(plain, family["names"].split(","))
+        if opening.match(name) or SequenceMatcher(None, plain(words), name).ratio() > 0.8
+        for food in (key, family.get("within", key))
+    )

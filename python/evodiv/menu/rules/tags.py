@@ -1,17 +1,14 @@
-"""Which dishes a rule speaks of, and which allergens to show beside a dish."""
+"""Which dishes a rule speaks of."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass
 
-from evodiv.menu._data import Cell, Meal, Role, Tables
-from evodiv.menu._text import Bilingual, Text
-from evodiv.menu._words import fold, items, one_line, phrase_pattern, plain, yes_or_no
-from evodiv.menu.rules.exclusion import is_unclear, says_no
-from evodiv.menu.rules.foods import Food, families, is_only_possible, synonyms, with_included
-
-_DESCRIBING = (Role.NAME, Role.INGREDIENTS, Role.TEXT)
+from evodiv.menu._data import Meal, Role, State, Tables
+from evodiv.menu._words import fold, items, phrase_pattern, plain
+from evodiv.menu.rules._matrix import matrix_of
+from evodiv.menu.rules.foods import OWN, Evidence, foods_denied, read, synonyms
 
 
 @dataclass(frozen=True)
@@ -50,11 +47,10 @@ def _select(tables: Tables, name: str) -> tuple[set[int], tuple[str, ...]]:
     pattern = re.compile(phrase_pattern(synonyms(name)))
     labels = tables.dishes_by_label
     same = [text for text in labels if fold(text) == fold(name) or pattern.fullmatch(plain(text))]
-    food = Food((name,))
     near = [
         text
         for text in labels
-        if text not in same and food.read(text).named and not is_only_possible(text)
+        if text not in same and read(text, (name,)).evidence.get(OWN) is Evidence.PRESENT
     ]
     dishes = set(tables.named(name)).union(*(labels[text] for text in same))
     if dishes or same or fold(name) in tables.set_aside:
@@ -72,61 +68,29 @@ def _select(tables: Tables, name: str) -> tuple[set[int], tuple[str, ...]]:
     return dishes, ()
 
 
-def tagged(tables: Tables, name: str) -> set[int]:
-    """Return the dishes that have just the tag `name`, in any spelling."""
+def suited(tables: Tables, name: str) -> set[int]:
+    """Return the dishes that ``only name`` serves: those with the tag, unless the matrix objects.
+
+    "Gluten free" needs no such tag, since the matrix can tell.
+    """
     if fold(name) in tables.unusable:
         raise tables.unusable[fold(name)]
+    diet, free_of = read(name).named("v"), foods_denied(name)
     pattern = re.compile(phrase_pattern([name]))
     tags = {tag for tag in tables.tags if fold(tag) == fold(name) or pattern.fullmatch(plain(tag))}
-    if not tags:
+    if not tags and not free_of:
         raise tables.unknown(name)
-    return {position for position, dish in enumerate(tables.dishes) if dish.tags & tags}
+    finding = matrix_of(tables).finding
+    return {
+        position
+        for position, dish in enumerate(tables.dishes)
+        if (dish.tags & tags or not tags)
+        and all(finding(position, food).state.is_served for food in free_of)
+        and not any(_is_declared(tables, position, food) for food in diet)
+    }
 
 
-def allergens_of(tables: Tables, position: int) -> tuple[Text | str, ...]:
-    """Return a dish's allergens in the kitchen's words, and those that its other cells name."""
-    key = ("allergens", position)
-    if key not in tables.cache:
-        cells = tables.cells(position)
-        declared = [one_line(text) for cell in cells for text in _declared(cell)]
-        shown: list[Text | str] = list(dict.fromkeys(declared))
-        others = [cell.text for cell in cells if cell.column.role in _DESCRIBING]
-        for family in _allergens():
-            if any(_names(family, t) for t in others) and not _names(family, ", ".join(declared)):
-                shown.append(Bilingual(*family.names[:2]))
-        if any(map(is_unclear, cells)):
-            shown.append(Text("allergens unknown"))
-        tables.cache[key] = tuple(shown)
-    found: tuple[Text | str, ...] = tables.cache[key]
-    return found
-
-
-def _allergens() -> list[Food]:
-    return [family for family in families().values() if family.allergen]
-
-
-def _names(family: Food, text: str) -> bool:
-    return any(food.read(text).named for food in with_included(family))
-
-
-def count_allergens(text: str) -> int:
-    """Return how many of the fourteen allergens `text` names."""
-    return sum(_names(family, text) for family in _allergens())
-
-
-def names_allergen(text: str) -> bool:
-    """Tell whether `text` names one of the fourteen allergens."""
-    return count_allergens(text) > 0
-
-
-def _declared(cell: Cell) -> list[str]:
-    title, role = cell.column.title, cell.column.role
-    if says_no(cell.text):
-        return []
-    if role is Role.ALLERGENS:
-        return [f"{title}: {cell.text}" if is_only_possible(title) else ", ".join(items(cell.text))]
-    if role is Role.TAGS:
-        return [item for item in items(cell.text) if names_allergen(item)]
-    if role is Role.MARKS and names_allergen(title):
-        return [title if yes_or_no(cell.text) else f"{title} ({cell.text})"]
-    return []
+def _is_declared(tables: Tables, position: int, food: str) -> bool:
+    """Tell whether a dish contains a food by more than its name: "Chicken-style strips" do not."""
+    found = matrix_of(tables).finding(position, food)
+    return found.state is State.CONTAINS and found.cell != tables.dishes[position].name

@@ -11,7 +11,7 @@ from datetime import date
 from typing import Any, NamedTuple, TypeAlias
 
 from evodiv.menu._text import MenuError, Text
-from evodiv.menu._words import items
+from evodiv.menu._words import fold, items
 from evodiv.menu.rules.calendar import parse_date, parse_season, parse_weekdays
 
 _HUGE = 10**9
@@ -185,6 +185,18 @@ def groups(given: Iterable[Group | str]) -> tuple[Group, ...]:
         if any(group.name == earlier.name for earlier in found[:position]):
             raise MenuError(Text("'{name}' is listed twice", name=group.name))
     return found
+
+
+def joined(given: Iterable[Group]) -> list[Group]:
+    """Return one group for each name, with the last head count and all of its exclusions."""
+    found: dict[str, Group] = {}
+    for group in given:
+        old = found.get(fold(group.name), group)
+        exclude, only = (*old.exclude, *group.exclude), (*old.only, *group.only)
+        found[fold(group.name)] = Group(
+            old.name, group.heads, dict.fromkeys(exclude), dict.fromkeys(only)
+        )
+    return list(found.values())
 
 
 def _group(entry: object) -> Group:

@@ -11,6 +11,7 @@ from evodiv.menu._data import Tables
 from evodiv.menu._text import MenuError, Text
 from evodiv.menu.rules import calendar, exclusion, tags, values
 from evodiv.menu.rules.calendar import EVERY_DAY, Calendar, DateLike, Weekdays
+from evodiv.menu.rules.foods import FAMILIES, foods_denied, read
 from evodiv.menu.rules.values import Counts, Group, Pairs, whole
 
 FREE = -1
@@ -29,7 +30,8 @@ class Rules:
     Attributes
     ----------
     exclude : str or iterable of str
-        Never served: any dish whose row may name one of these. ``"dish: Apple"`` is just that dish.
+        Allergens, foods, tags or dishes. Only dishes that the matrix holds free of them are
+        served; see `allergens`. ``"dish: Apple"`` is just that dish.
     only : str or iterable of str
         Tags that every dish must have, such as ``"vegetarian"``.
     pins : mapping or iterable of pairs
@@ -131,7 +133,7 @@ class Rules:
             if name == "max_repeats" and mine is not None and theirs is not None:
                 merged[name] = self.repeats_by_name | other.repeats_by_name
             elif name == "groups":
-                merged[name] = {group.name: group for group in (*mine, *theirs)}.values()
+                merged[name] = values.joined((*mine, *theirs))
             elif name != "weekdays" and isinstance(mine, tuple):
                 merged[name] = dict.fromkeys((*mine, *theirs)).keys()
             else:
@@ -171,8 +173,33 @@ class Rules:
         """Return the dishes that may not be served."""
         banned = {dish for name in self.exclude for dish in exclusion.left_out_by(tables, name)}
         for name in self.only:
-            banned.update(set(range(len(tables.dishes))) - tags.tagged(tables, name))
+            banned.update(set(range(len(tables.dishes))) - tags.suited(tables, name))
         return banned
+
+    def foods(self, tables: Tables) -> list[str]:
+        """Return the columns of the matrix that the exclusions consult."""
+        excluded = (food for name in self.exclude for food in exclusion.meaning(tables, name)[0])
+        foods = dict.fromkeys((*excluded, *(f for name in self.only for f in foods_denied(name))))
+        return [food for food in foods if food in FAMILIES or not tables.named(food)]
+
+    def for_group(self, group: Group, tables: Tables) -> Rules:
+        """Return these rules with the exclusions of a group, which must say what it means."""
+        own = self | Rules(exclude=group.exclude, only=group.only)
+        try:
+            if diet := next((name for name in group.exclude if read(name).rest == "v"), None):
+                raise MenuError(
+                    Text(
+                        "excluding '{name}' would leave out the dishes that suit it; ask for "
+                        "'only {name}'",
+                        name=diet,
+                    )
+                )
+            if not (group.exclude or group.only) and read(group.name).has("fpvAy"):
+                raise MenuError(Text("it excludes nothing"))
+            own.excluded(tables)
+        except MenuError as error:
+            raise MenuError(Text("group '{name}': {what}", name=group.name, what=error)) from None
+        return own
 
     def near_misses(self, tables: Tables) -> list[Text]:
         """Return a warning for each tag, such as ``oily fish``, that contains one in a rule."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evodiv.menu._text import Lines, Text, say
-from evodiv.menu.rules.tags import allergens_of
+from evodiv.menu.rules._matrix import matrix_of
 from evodiv.menu.rules.wishes import FREE
 from evodiv.menu.solving.problem import Problem
 from evodiv.menu.solving.quotas import Days, Floats
@@ -111,7 +111,7 @@ def alternatives(problem: Problem, days: Days, day: int, slot: int) -> list[Alte
                 dict(zip(nutrients, changes, strict=True)),
                 len(gaps),
                 min((*gaps, *earlier), default=None),
-                allergens_of(tables, dish),
+                matrix_of(tables).shown(dish),
             )
         )
     found.sort(

@@ -47,9 +47,7 @@ def group_problem(main: Problem, group: Group) -> Problem:
         return [(name, 0, high) for name, _, high in values.counts(counts) if high is not None]
 
     own = replace(
-        rules,
-        exclude=(*rules.exclude, *group.exclude),
-        only=(*rules.only, *group.only),
+        rules.for_group(group, main.tables),
         weekly=maximums(rules.weekly),
         daily=maximums(rules.daily),
         **_LIFTED,

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from evodiv import _core
 from evodiv.menu._data import ServedDays, Tables
-from evodiv.menu._text import MenuError, Text, some
+from evodiv.menu._text import Lines, MenuError, Text, some
+from evodiv.menu.rules._matrix import matrix_of
+from evodiv.menu.rules.exclusion import left_out_by
 from evodiv.menu.rules.values import whole
 from evodiv.menu.rules.wishes import FREE, Rules
 from evodiv.menu.solving.demands import Demands, limit_quota
@@ -95,6 +97,10 @@ class Problem:
 
     def require_choices(self) -> list[list[int]]:
         """Return the dishes left for each meal; raises if the exclusions leave too few."""
+        matrix = matrix_of(self.tables)
+        for food in self.rules.foods(self.tables):
+            for question in matrix.questions(food).values():
+                raise MenuError(question)
         choices = []
         for meal in self.tables.meals:
             choices.append([dish for dish in meal.dishes if dish not in self.excluded])
@@ -102,13 +108,26 @@ class Problem:
                 raise MenuError(
                     Text(
                         "the exclusions leave too few dishes for '{meal}': {found} for {needed} "
-                        "a day",
+                        "a day{hint}",
                         meal=meal.label,
                         found=len(choices[-1]),
                         needed=meal.options,
+                        hint=self._unknown_among(meal.dishes),
                     )
                 )
         return choices
+
+    def _unknown_among(self, dishes: Sequence[int]) -> Text | str:
+        reasons = (
+            left_out_by(self.tables, name).get(d) for name in self.rules.exclude for d in dishes
+        )
+        unknown = dict.fromkeys(why for why in reasons if why and why.unclear)
+        hint = Text(
+            ". The allergens of some are unknown: {dishes}. Complete the table, or correct the "
+            "matrix of allergens",
+            dishes=Lines(some((why.describe() for why in unknown), 3)),
+        )
+        return hint if unknown else ""
 
     @cached_property
     def frame(self) -> Days:

@@ -46,6 +46,8 @@ PORTION = names(
     "gramaje, peso neto, net weight, weight, peso, grams, gramos, gmwt 1, cantidad, quantity"
 )
 _BASIS = names("basis, values per, per, nutrients per, reference amount, base, valores por, por")
+_STATED_BASIS = re.compile(r"\D*(?:\b(?:per|por|cada|pour)|/)\s*100\s*(?:g|ml)", re.IGNORECASE)
+_SAMPLE = 300
 
 SCOPE = names("type, scope, kind, limit type, constraint type, tipo de restriccion, tipo")
 PERIOD = names("period, per, frequency, periodo, por, frecuencia, basis, base")
@@ -67,7 +69,9 @@ MEAL_SHEETS = names("meals, comidas, tiempos")
 RULE_SHEETS = names("rules, reglas")
 GROUP_SHEETS = names("groups, grupos")
 INGREDIENT_SHEETS = names("ingredients, ingredientes")
-ALLERGEN_SHEETS = names("allergens, alergenos, allergen matrix, allergies, alergias")
+ALLERGEN_SHEETS = names(
+    "allergens, alergenos, allergen matrix, allergies, alergias, matriz de alergenos"
+)
 
 
 def matching(table: Table, name: str) -> list[int]:
@@ -142,5 +146,10 @@ def find_basis(table: Table) -> int | None:
     """Return the column that says, row by row, how much food the values refer to."""
     for column in (column for name in _BASIS for column in matching(table, name)):
         if any(units.basis_in("per " + row.cells[column]) for row in table.rows):
+            return column
+    # Under any other header, the cells themselves must say "per 100 g".
+    for column in range(table.width):
+        stated = sum(bool(_STATED_BASIS.match(row.cells[column])) for row in table.rows[:_SAMPLE])
+        if 2 * stated > min(len(table.rows), _SAMPLE):
             return column
     return None

@@ -10,7 +10,8 @@ from evodiv._support.tables import Row, Table, is_missing
 from evodiv.menu._data import Column, Dish, Limit, Meal, Role
 from evodiv.menu._text import Lines, MenuError, Text, some
 from evodiv.menu._words import CROSSES, fold, items, plain
-from evodiv.menu.rules.foods import is_only_possible
+from evodiv.menu.rules._columns import is_trace
+from evodiv.menu.rules.foods import read
 from evodiv.menu.tables import cells, columns, roles
 from evodiv.menu.tables.cells import Mistakes, Quantity
 from evodiv.menu.tables.layouts import meal_keys
@@ -75,6 +76,7 @@ class DishReader:
         self._prices = self._find_prices()
         numbers = [*self._nutrients, self._repeats, self._prices.column if self._prices else None]
         known: dict[int | None, Role] = dict.fromkeys((*numbers, self._favourite), Role.NUMBERS)
+        known[self._season] = Role.IGNORED  # "mayo" is a month
         known |= {self._category: Role.CATEGORY, self._meal: Role.MEAL, self._name: Role.NAME}
         self.columns = roles.classify(table, known)
         self._spellings: dict[str, str] = {}
@@ -230,7 +232,7 @@ class DishReader:
         """Return each row's tags: the words in its lists, and the headers that it says yes to."""
         tags: list[set[str]] = [set() for _ in rows]
         for column in self.columns:
-            if column.role in (Role.TAGS, Role.ALLERGENS) and not is_only_possible(column.title):
+            if column.role in (Role.TAGS, Role.ALLERGENS) and not read(column.title).has("m"):
                 words = [_listed(row.cells[column.position], column.role) for row in rows]
             elif column.role is Role.MARKS and column.title:
                 words = self._marked(rows, column)
@@ -245,9 +247,9 @@ class DishReader:
         for row in rows:
             cell = row.cells[column.position]
             try:
-                unsure = roles.is_only_a_trace(cell) or cell in CROSSES
+                unsure = is_trace(cell) or cell in CROSSES or read(cell).rest in ("z", "0")
                 marks.append(
-                    roles.is_presence(cell)
+                    read(cell).rest == "c"
                     or (not unsure and cells.flag(self._table, row, column.position))
                 )
             except MenuError as error:
@@ -261,4 +263,8 @@ def _listed(cell: str, role: Role) -> list[str]:
     if role is Role.ALLERGENS:
         certain = re.sub(r"^(?:contains|contiene):?", "", _FROM_TRACES_ON.sub("", cell), flags=re.I)
         cell = re.sub(r"[()&+]| and | y ", ",", certain)
-    return [word for word in items(cell) if not is_missing(word)]
+    return [
+        word
+        for word in items(cell)
+        if not is_missing(word) and not (read(word).says_none and plain(word))
+    ]

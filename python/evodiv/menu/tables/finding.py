@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 
-from evodiv._support.tables import Table
-from evodiv.menu._text import MenuError, Text
-from evodiv.menu._words import fold
+from evodiv._support.tables import Table, is_number, table_from_rows
+from evodiv.menu._text import LANGUAGES, MenuError, Text
+from evodiv.menu._words import fold, plain
+from evodiv.menu.rules.foods import read
 from evodiv.menu.tables import cafeteria, columns, kitchen
+from evodiv.menu.tables._declarations import column_of_dishes, key_in, speaks_of_diets
+from evodiv.menu.tables.menus import is_saved_work
 from evodiv.menu.tables.preparing import tidied
 from evodiv.menu.tables.roles import find_name_and_meal
 from evodiv.menu.tables.sheets import Book, Source
@@ -26,6 +31,15 @@ _OPTIONAL = {
 }
 _OPTIONAL_TITLES = tuple(title for titles, _ in _OPTIONAL.values() for title in titles)
 _TITLES = (*columns.DISH_SHEETS, *columns.LIMIT_SHEETS, *columns.MEAL_SHEETS, *_OPTIONAL_TITLES)
+# Sheets that the planner itself writes, and that hold nothing to be read as a table.
+_WRITTEN = (
+    *(Text("Menu"), Text("Summary"), Text("Nutrients"), Text("Nutrients by day"), Text("Wall")),
+    *(Text("Substitutions"), Text("Left out"), Text("Shopping list"), Text("Previous menu")),
+    *(Text("Locks"), Text("Settings"), Text("How to fill in")),
+)
+_OF_PEOPLE = re.compile(r"diet|allergies|alergias|intoleran|pupil|alumn|resident|group|grupo")
+_OF_DIETS = re.compile(rf"al+erg|ingred|recipe|receta|{_OF_PEOPLE.pattern}")
+_LONGEST_SEARCHED = 2000  # rows
 
 
 def is_table_name(name: str) -> bool:
@@ -35,6 +49,11 @@ def is_table_name(name: str) -> bool:
 
 def _is_called(path: Path, stems: tuple[str, ...]) -> bool:
     return fold(path.stem) in stems and path.suffix.lower() in (".csv", ".xlsx")
+
+
+def _has_amounts(table: Table) -> bool:
+    is_other = kitchen.holds_groups(table) or columns.find(table, columns.NUTRIENT) is not None
+    return not is_other and any(is_number(c) and c[1:] for row in table.rows for c in row.cells)
 
 
 class Sources:
@@ -55,7 +74,7 @@ class Sources:
         self._decimal = decimal
         self._picks = picks
         self.notes: list[Text | str] = []
-        self._dish_table: Table | None = None
+        self._read: set[str] = set()
         self._folder = folder = (
             Path(dishes)
             if isinstance(dishes, str | os.PathLike) and Path(dishes).is_dir()
@@ -66,6 +85,8 @@ class Sources:
         if self._book is None and not self.is_cafeteria:
             raise MenuError(Text("the folder {file} has no table of dishes", file=folder))
         self._limit_book = self._open(limits, columns.LIMIT_SHEETS)
+        self._books = [book for book in (self._book, self._limit_book) if book]
+        self.is_saved_work = bool(self._book and is_saved_work(self._book))
 
     def _open(self, given: Source | None, stems: tuple[str, ...]) -> Book | None:
         """Return the file that was given, or else the folder's file with one of `stems`."""
@@ -79,7 +100,9 @@ class Sources:
         return None if given is None else Book(given, self._encoding, self._decimal)
 
     def _taken(self, table: Table | None) -> Table | None:
-        self.notes += table.notes if table else ()
+        if table:
+            self.notes += table.notes
+            self._read.add(table.name)
         return table and tidied(table)
 
     def dishes(self) -> Table:
@@ -91,22 +114,26 @@ class Sources:
             tables = list(book.tables(columns.DISH_SHEETS, (*_DISH_HEADERS, *self._picks.values())))
             named = [table for table in tables if self._has_names(table)]
             # A sheet of ingredients or allergens names dishes too.
+            titles = [fold(table.name.rpartition("[")[2][:-1]) for table in named]
             named = [
-                t for t in named if fold(t.name.rpartition("[")[2][:-1]) not in _OPTIONAL_TITLES
+                table
+                for table, title in zip(named, titles, strict=True)
+                if title not in _OPTIONAL_TITLES and not re.search("^#|al+erg|ingred", title)
             ] or named
             fitting = [table for table in named if find_name_and_meal(table)[1] is not None]
-            if len(fitting) > 1:
+            if len(fitting or [t for t in named if _has_amounts(t)]) > 1:
                 raise MenuError(
                     Text(
                         "{file} has several sheets of dishes; call the one to use 'Dishes'",
                         file=book.name,
                     )
                 )
-            first = next(iter(fitting or named or tables), None)
+            first = next(
+                iter(fitting or sorted(named, key=_has_amounts, reverse=True) or tables), None
+            )
             if first is None or not first.rows:
                 raise MenuError(Text("{file} has no rows below its header", file=book.name))
             table = first
-        self._dish_table = table
         return self._taken(table) or table
 
     def _has_names(self, table: Table) -> bool:
@@ -143,28 +170,110 @@ class Sources:
             raise MenuError(Text("{file} has no table of meals", file=own.name))
         return None
 
-    def optional(self, given: Source | None, kind: str) -> Table | None:
-        """Return the table of rules, groups, ingredients or allergens, if there is one.
+    def optional(self, given: Source | None, kind: str) -> list[Table]:
+        """Return the tables of rules, groups, ingredients or allergens, the `given` one first.
 
         Workbooks also have sheets of those names with notes or a key. A sheet that was not asked
-        for and lacks the table's headers is passed over, with a note.
+        for and lacks the table's headers is left to `others`.
         """
         titles, headers = _OPTIONAL[kind]
+        found = []
         if given is not None:
             book = Book(given, self._encoding, self._decimal)
             table = next(book.tables(titles, headers), None)
             if table is None or not table.rows:
                 raise MenuError(Text("{file} has no rows below its header", file=book.name))
-            return self._taken(table)
+            found.append(table)
+            if kind in ("rules", "ingredients"):  # allergens and exclusions are never replaced
+                return [self._taken(table) or table]
+            self._books += [book] * (kind == "allergens")
         own = self._open(None, titles)
-        found = [next(own.tables(titles, headers), None)] if own else []
-        found += [book.titled(titles, headers) for book in (self._book, self._limit_book) if book]
-        for table in filter(None, found):
-            if not table.rows or (self._dish_table and table.name == self._dish_table.name):
+        candidates = [next(own.tables(titles, headers), None)] if own else []
+        candidates += [book.titled(titles, headers) for book in self._books]
+        for table in filter(None, candidates):
+            if not table.rows or table.name in (*self._read, *(t.name for t in found)):
                 continue
             known = {column for name in headers for column in columns.matching(table, name)}
             lacks_dishes = kind in ("ingredients", "allergens") and not self._has_names(table)
             if len(known) >= (1 if kind == "allergens" else 2) and not lacks_dishes:
-                return self._taken(table)
-            self.notes.append(Text("{file} is not read: its headers are unknown.", file=table.name))
-        return None
+                found.append(table)
+            elif kind == "rules" or not table.name.endswith("]"):
+                self.notes.append(
+                    Text("{file} is not read: its headers are unknown.", file=table.name)
+                )
+        return [self._taken(table) or table for table in found[: 1 if kind == "rules" else None]]
+
+    def others(self, dishes: set[str]) -> tuple[list[Table], list[Table], dict[str, str]]:
+        """Return what the remaining sheets hold: tables by dish, tables of groups, a key to codes.
+
+        `dishes` are the folded names. Of a sheet that speaks of diets and is none of those, the
+        user is told; if it may hold someone's allergies or a dish's allergens, it is refused.
+        """
+        by_dish, groups = [], []
+        key: dict[str, str] = {}
+        for name, title, rows in self._remaining():
+            listing = [[c for c in row if c and fold(c) not in dishes] for row in rows]
+            is_empty = len(rows) == 1 and len(listing[0]) > 2  # a header
+            if is_empty or not any(
+                map(speaks_of_diets, {title, *(c for row in listing for c in row)})
+            ):
+                continue
+            table = Table(name, None, ())
+            with suppress(ValueError):
+                known = (*_DISH_HEADERS, *kitchen.GROUP_HEADERS, *kitchen.INGREDIENT_HEADERS)
+                table = tidied(table_from_rows(rows, name=name, known_columns=known))
+            own_key = key_in(
+                " = ".join(row) if len(row) == 2 else ", ".join(row) for row in listing
+            )
+            declared = [any(read(c).named() and read(c).understood for c in row) for row in listing]
+            named = [sum(fold(cell) in dishes for cell in row) for row in rows]
+            if (
+                column_of_dishes(table, dishes) is not None
+                and max(named) == 1
+                and dishes.isdisjoint(map(fold, table.header or ()))
+            ):
+                by_dish.append(table)
+                self.notes.append(Text("{file} is read for allergens.", file=name))
+            elif kitchen.holds_groups(table):
+                groups.append(table)
+                self.notes.append(Text("{file} is read as groups.", file=name))
+            elif len(own_key) > 2:
+                key |= own_key
+            elif (any(declared) and (_OF_PEOPLE.search(plain(title)) or max(named) > 1)) or any(
+                is_declared and any(dish in fold(" ".join(row)) for dish in dishes)
+                for is_declared, row in zip(declared, rows, strict=True)
+                if len(rows) < _LONGEST_SEARCHED and not any(map(is_number, row))
+            ):
+                raise MenuError(
+                    Text(
+                        "{file} seems to hold allergens or diets, but cannot be read; give it a "
+                        "column 'Dish', or the columns 'Group', 'Heads' and 'Exclude', or begin "
+                        "its name with # to have it passed over",
+                        file=name,
+                    )
+                )
+            else:
+                self.notes.append(
+                    Text("{file} speaks of foods or diets, but is not read.", file=name)
+                )
+        return by_dish, groups, key
+
+    def _remaining(self) -> Iterator[tuple[str, str, list[list[str]]]]:
+        """Yield the name, title and cells of each sheet, or file in the folder, not yet read."""
+        own = {fold(title.say(language)) for title in _WRITTEN for language in LANGUAGES}
+        books = list(self._books)
+        for path in sorted(self._folder.iterdir()) if self._folder else ():
+            is_table = path.suffix.lower() in (".csv", ".xlsx") and path.name[0] not in "#~."
+            if is_table and _OF_DIETS.search(plain(path.stem)) and str(path) not in self._read:
+                books.append(book := Book(path, self._encoding, self._decimal))
+                for table in () if book.is_workbook else book.tables((), _DISH_HEADERS):
+                    yield (
+                        table.name,
+                        path.stem,
+                        [list(table.header or ()), *(list(r.cells) for r in table.rows)],
+                    )
+        for book in {book.name: book for book in books}.values():
+            for title, rows in book.sheets.items():
+                name = f"{book.name} [{title}]"
+                if name not in self._read and title[0] != "#" and fold(title) not in own:
+                    yield name, title, rows

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Container
 from dataclasses import replace
 
 from evodiv._support.tables import Row, Table, is_missing
 from evodiv.menu._data import Dish, Ingredient, Tables
 from evodiv.menu._text import MenuError, Text, some
-from evodiv.menu._words import fold, items, plain
+from evodiv.menu._words import fold, items, plain, yes_or_no
+from evodiv.menu.rules._columns import read_title
+from evodiv.menu.rules.foods import Reading, read
 from evodiv.menu.rules.rows import is_kind, rule_of_row
 from evodiv.menu.tables import cells, columns, units
 from evodiv.menu.tables.cells import Mistakes
@@ -23,10 +26,23 @@ _SUBJECT = names(
     "food, alimento"
 )
 _VALUE = names("value, valor")
-_GROUP = names("group, grupo, name, nombre")
-_HEADS = names("heads, head count, people, count, pupils, comensales, personas, alumnos")
-_EXCLUDE = names("exclude, excludes, exclusions, without, allergens, excluir, sin, alergenos")
-_ONLY = names("only, solo")
+_GROUP = names(
+    "group, grupo, name, nombre, pupil, student, child, resident, person, "
+    "alumno, alumna, residente, comensal"
+)
+_HEADS = names(
+    "heads, head count, people, count, number, pupils, children, numero, ninos, "
+    "comensales, personas, alumnos"
+)
+_EXCLUDE = names(
+    "exclude, exclusions, without, allergens, allergies, cannot eat, "
+    "excluir, sin, alergenos, alergias, no puede comer"
+)
+_EXCLUDING = re.compile(
+    r"exclu|without|al+erg|intoleran|can ?no?t|avoid|restric|diet|free from|"
+    r"\bsin\b|evita|no (?:puede|come)"
+)
+_ONLY = names("only, eats only, solo, solo come, come solo")
 _INGREDIENT = names("ingredient, ingredients, ingrediente, ingredientes")
 _QUANTITY = names("quantity, amount, qty, weight, cantidad, peso")
 _SERVINGS = names("servings, serves, portions, yield, raciones, porciones")
@@ -106,30 +122,80 @@ def _counts(table: Table, row: Row, name: str) -> list[RuleRow]:
     return found
 
 
-def read_groups(table: Table, mistakes: Mistakes) -> list[RuleRow]:
-    """Return a table of groups as rows of rules."""
+def _excluding(table: Table) -> list[int]:
+    return [c for c, title in enumerate(table.header or ()) if _EXCLUDING.search(plain(title))]
+
+
+def holds_groups(table: Table) -> bool:
+    """Tell whether a table has a row for each group or person, with what they cannot eat."""
+    titles = [plain(title) for title in table.header or ()]
+    of_people = set(titles) & {*_GROUP, *_HEADS} - {"name", "nombre"}
+    is_excluding = any(
+        re.search("exclu|cannot|no puede|allergy|allergies|alergia", t) for t in titles
+    )
+    is_diet = _excluding(table) or any(read_title(title).has("fpv") for title in titles)
+    is_named = not set(titles).isdisjoint(_GROUP) and set(titles).isdisjoint(columns.MEAL)
+    return is_named and bool(is_excluding or (of_people - {"group", "grupo"} and is_diet))
+
+
+def read_groups(table: Table, mistakes: Mistakes, *, is_saved: bool) -> list[RuleRow]:
+    """Return a table of groups as rows of rules. Rows of one name add up their exclusions."""
     _at_most(table, _MOST_RULES)
-    name = columns.require(table, _GROUP, Text("Group"))
-    heads = columns.require(table, _HEADS, Text("Heads"))
-    only = columns.find(table, _ONLY)
-    excluding = {column for title in _EXCLUDE for column in columns.matching(table, title)}
-    # A column under an unknown header might hold someone's allergies.
-    if not excluding and (only is None or table.width > 3):
-        raise columns.lacking(table, Text("Exclude"))
-    found = []
+    name, heads = columns.require(table, _GROUP, Text("Group")), columns.find(table, _HEADS)
+    if heads is None and plain((table.header or ())[name]) in ("group", "grupo"):
+        raise columns.lacking(table, Text("Heads"))
+    groups: list[tuple[Row, str, int, list[str]]] = []
     for row in (row for row in table.rows if not cells.is_total(row)):
         with mistakes.noted():
-            count = cells.whole_number(table, row, heads, 0, 10**6)
+            wishes = _wishes(table, row, (name, heads))
+            if groups and not row.cells[name] and not cells.text(row, heads):
+                groups[-1][3].extend(wishes)
+                continue
+            count = 1 if heads is None else cells.whole_number(table, row, heads, 0, 10**6)
             if count is None:
-                raise cells.mistake(table, row, heads, Text("the value is missing"))
-            listed = [row.cells[column] for column in sorted(excluding)]
-            wishes = [
-                item for cell in listed if not cells.is_left_open(cell) for item in items(cell)
+                raise cells.mistake(table, row, heads or 0, Text("the value is missing"))
+            groups.append((row, cells.name(table, row, name), count, wishes))
+    for row, own, _, wishes in groups:
+        if not (wishes or is_saved or any(read(cell).rest == "0" for cell in row.cells)):
+            what = Text("'{name}' excludes nothing; say what it cannot eat, or 'none'", name=own)
+            mistakes.add(cells.mistake(table, row, name, what))
+    return [("group", own, f"{count}: {', '.join(wishes)}") for _, own, count, wishes in groups]
+
+
+def _wishes(table: Table, row: Row, skipped: Container[int | None]) -> list[str]:
+    """Return what a group excludes, by every column of its row."""
+    wishes: list[str] = []
+    remarks = []
+    for column, title in enumerate(table.header or ()):
+        cell, heading = row.cells[column], read_title(title)
+        if column in skipped or cells.is_left_open(cell) or read(cell).rest == "0":
+            continue
+        if heading.has("fpv") and yes_or_no(cell) is not None:
+            # Whoever is marked under "Egg" or "No egg" avoids it; "Eats egg" is unclear.
+            if heading.has("?ds"):
+                raise cells.mistake(table, row, column, Text("list this under 'Exclude' instead"))
+            wishes += _avoided(heading) if yes_or_no(cell) else ()
+        elif plain(title) in _ONLY:
+            wishes += [f"only {item}" for item in items(cell)]
+        elif re.search("diet|require|needs|necesidad", plain(title)):
+            wishes += [
+                w for i in items(cell) for w in (_avoided(read(i)) if read(i).understood else [i])
             ]
-            if only is not None and not cells.is_left_open(row.cells[only]):
-                wishes += [f"only {item}" for item in items(row.cells[only])]
-            found.append(("group", cells.name(table, row, name), f"{count}: {', '.join(wishes)}"))
-    return found
+        elif column in _excluding(table) or not title:
+            wishes += items(cell)
+        else:
+            remarks.append(column)
+    covered = read(", ".join(wishes))
+    for column in remarks:
+        said = read(row.cells[column])
+        if said.named() - covered.named("fpv") or (said.has("v") and not covered.has("v")):
+            raise cells.mistake(table, row, column, Text("list this under 'Exclude' instead"))
+    return wishes
+
+
+def _avoided(diet: Reading) -> list[str]:
+    """Return the exclusions of someone whose diet is "gluten free", "coeliac" or "vegan"."""
+    return ["only " * (t.letter == "v") + t.spelling for t in diet.terms if t.letter in "fhpkv"]
 
 
 def with_ingredients(tables: Tables, table: Table, mistakes: Mistakes) -> Tables:
@@ -167,6 +233,14 @@ def with_ingredients(tables: Tables, table: Table, mistakes: Mistakes) -> Tables
     return replace(tables, dishes=tuple(dishes), notes=tuple(notes))
 
 
+def beside_ingredients(table: Table) -> Table:
+    """Return the columns of a table of ingredients that `with_ingredients` has no use for."""
+    reader = _IngredientReader(table)
+    kept = [reader.dish, *(c for c in range(table.width) if c not in reader.used)]
+    rows = tuple(row._replace(cells=tuple(row.cells[c] for c in kept)) for row in table.rows)
+    return replace(table, header=tuple((table.header or ())[c] for c in kept), rows=rows)
+
+
 class _IngredientReader:
     def __init__(self, table: Table) -> None:
         self._table = table
@@ -180,8 +254,12 @@ class _IngredientReader:
         self._per = columns.find(table, names("per, price per, price unit, por, precio por"))
         header = table.header or ()
         self._allergens = [
-            c for c, title in enumerate(header) if ALLERGEN_TITLE.search(plain(title))
+            column
+            for column, title in enumerate(header)
+            if ALLERGEN_TITLE.search(plain(title)) and not read_title(title).has("fpm")
         ]
+        self.used = {self.dish, self._name, self._quantity, self._unit, self._servings, self._price}
+        self.used |= {self._per, *self._allergens}
         self.unknown: list[int] = []
 
     def read(self, row: Row) -> Ingredient:

@@ -20,9 +20,9 @@ from evodiv.menu.tables.preparing import tidied
 from evodiv.menu.tables.sheets import Book, Upload
 
 # JSON and CSV files have only gained fields since version 1. Version 2 of the workbook holds the
-# tables, rules and locks beside the menu.
+# tables, rules and locks beside the menu, and version 3 corrected allergens and groups' locks.
 JSON_VERSION = 1
-WORKBOOK_VERSION = 2
+WORKBOOK_VERSION = 3
 MENU_SHEETS = ("menu",)
 
 
@@ -148,7 +148,7 @@ def read_work(book: Book, tables: Tables) -> SavedWork:
     settings = {
         plain(r.cells[0]): r.cells[1] for r in _sheet(book, Text("Settings"), Text("Value"))[1]
     }
-    if (version := settings.get("format", settings.get("formato"))) != str(WORKBOOK_VERSION):
+    if (version := settings.get("format", settings.get("formato"))) not in ("2", "3"):
         raise _too_new(book.name, version)
     work = SavedWork(_from_book(book, MENU_SHEETS, tables, strict=True))
     work.objective = settings.get("aim", settings.get("objetivo"))

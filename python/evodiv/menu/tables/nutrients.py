@@ -84,8 +84,8 @@ class Nutrient:
             own.basis or own.per_serving or _meaning(own.name) == _meaning("price")
         )
         self._basis_column = columns.find_basis(table) if follows_table else None
-        by_weight = own.basis or self._basis_column is not None
-        self._portion_column = columns.find_portion(table) if by_weight else None
+        self.is_by_weight = bool(own.basis) or self._basis_column is not None
+        self._portion_column = columns.find_portion(table) if self.is_by_weight else None
         if self._portion_column is None and (
             basis := next(filter(None, map(self._basis, table.rows)), None)
         ):

@@ -10,12 +10,13 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from evodiv._support.tables import Row, Table, column_key, is_number
-from evodiv.menu._text import MenuError, Text, some
+from evodiv._support.tables import Table, column_key, is_number
+from evodiv.menu._text import MenuError, Text
 from evodiv.menu._words import fold, one_line, plain, suggestion
-from evodiv.menu.rules.foods import is_food_word
-from evodiv.menu.tables import cells, columns, units
-from evodiv.menu.tables.roles import ALLERGEN_TITLE, FREE_FROM_TITLE, find_name_and_meal
+from evodiv.menu.rules._columns import read_title
+from evodiv.menu.tables import columns, units
+from evodiv.menu.tables._declarations import DOUBTED, with_column
+from evodiv.menu.tables.roles import ALLERGEN_TITLE
 
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")  # how xlsx files store a carriage return
 _DOUBLY_ENCODED = re.compile("[ÃÂ][\x80-\xbf\u0152-\u2122]")
@@ -104,10 +105,11 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
 
 def _under(label: str, title: str) -> str:
     """Return `title` with what the `label` above it adds: "Free from", or "per 100 g"."""
-    if is_food_word(title) and FREE_FROM_TITLE.fullmatch(plain(label)):
-        return f"{title}-free"
-    if is_food_word(title) and re.search(r"may contain|puede contener|tra[cz]", plain(label)):
-        return f"{label} {title}"
+    if read_title(title).has("fpv") and re.fullmatch(
+        "[Atx:,]*[Fnzscm][Aty:,]*", read_title(label).rest
+    ):
+        free = read_title(label).has("Fnz") and read_title(title).rest == "f"
+        return f"{title}-free" if free else f"{label} {title}"
     own, group = units.heading(title), units.heading(f"x {label}")
     is_price = column_key(own.name) in map(column_key, columns.PRICE)
     if own.basis or own.per_serving or is_price or not title:
@@ -115,6 +117,22 @@ def _under(label: str, title: str) -> str:
     return (
         f"{title} per {group.basis}" if group.basis else title + " per serving" * group.per_serving
     )
+
+
+def is_answer(role: str) -> bool:
+    """Tell whether a pick says what a column means for allergens: "Contains egg", or "Ignore"."""
+    said = read_title(role)
+    return plain(role).startswith("ignor") or bool(said.named() and said.has("cFnzsm"))
+
+
+def with_answers(table: Table, picks: Mapping[str, str]) -> Table:
+    """Return `table` with the columns that the user explained headed by what they mean."""
+    header = list(table.header or ())
+    for role, wanted in picks.items():
+        doubted = wanted + DOUBTED
+        column = _column_called(table, doubted if doubted in header else wanted)
+        header[column] = f"Ignored: {header[column]}" if plain(role).startswith("ignor") else role
+    return replace(table, header=tuple(header)) if picks else table
 
 
 def with_picks(table: Table, picks: Mapping[str, str], *, of_limits: bool = False) -> Table:
@@ -138,7 +156,7 @@ def with_picks(table: Table, picks: Mapping[str, str], *, of_limits: bool = Fals
         return table
     table = replace(table, header=tuple(header) if any(header) else None)
     for title, cell in constants.items():
-        table = _with_column(table, title, cell)
+        table = with_constant(table, title, cell)
     return table
 
 
@@ -171,13 +189,9 @@ def _retitled(title: str, old: str) -> str:
     return new.name + f" ({unit})" * bool(unit) + f" per {basis}" * bool(basis)
 
 
-def _with_column(table: Table, title: str, cell: str) -> Table:
-    # Rows that hold only a heading or a footnote stay so.
-    rows = (
-        r._replace(cells=(*r.cells, cell if sum(map(bool, r.cells)) > 1 else ""))
-        for r in table.rows
-    )
-    return replace(table, header=(*(table.header or ()), title), rows=tuple(rows))
+def with_constant(table: Table, title: str, cell: str) -> Table:
+    """Return `table` with a column of one value. Rows of only a heading or a footnote stay so."""
+    return with_column(table, title, [cell * (sum(map(bool, r.cells)) > 1) for r in table.rows])
 
 
 def with_serving(table: Table, portion: float | None) -> Table:
@@ -188,46 +202,10 @@ def with_serving(table: Table, portion: float | None) -> Table:
     stated = [t for t in titles if re.search(r"100\s*(?:g|ml)", t, re.IGNORECASE)]
     basis = next(filter(None, map(units.basis_in, stated)), None)
     if table.header and basis and columns.find_basis(table) is None:
-        table = _with_column(table, "Basis", str(basis))
+        table = with_constant(table, "Basis", str(basis))
     if table.header and portion is not None:
         header = list(table.header)
         for rival in columns.matching(table, "portion"):
             header[rival] = f"Other: {header[rival]}"
-        table = _with_column(replace(table, header=tuple(header)), "Portion (g)", f"{portion:.4f}")
+        table = with_constant(replace(table, header=tuple(header)), "Portion (g)", f"{portion:.4f}")
     return table
-
-
-def with_allergens(dishes: Table, matrix: Table) -> tuple[Table, list[Text]]:
-    """Return `dishes` with the columns of a separate table of allergens, and any notes.
-
-    A dish that `matrix` does not list gets question marks, so that any exclusion leaves it out.
-    """
-    name = find_name_and_meal(dishes)[0]
-    key = columns.require(matrix, columns.DISH, Text("Dish"))
-    if name is None:
-        return dishes, []
-    known = {*columns.MEAL, *columns.CATEGORY, *columns.PRICE, *map(plain, dishes.header or ())}
-    titles = matrix.header or ()
-    added = [
-        column
-        for column, title in enumerate(titles)
-        if column != key
-        and (
-            plain(title) not in known or is_food_word(title) or ALLERGEN_TITLE.search(plain(title))
-        )
-    ]
-    listed: dict[str, list[Row]] = {}
-    for row in matrix.rows:
-        listed.setdefault(fold(cells.text(row, key)), []).append(row)
-    rows, absent = [], []
-    for row in dishes.rows:
-        own = listed.get(fold(cells.text(row, name)), [])
-        marks = [", ".join(dict.fromkeys(r.cells[c] for r in own if r.cells[c])) for c in added]
-        if is_dish := sum(map(bool, row.cells)) > 1 and not own:
-            absent.append(cells.text(row, name))
-        rows.append(row._replace(cells=(*row.cells, *marks, "?" if is_dish else "")))
-    if not any(fold(cells.text(row, name)) in listed for row in dishes.rows):
-        return dishes, [Text("{file} is not read: it lists none of the dishes.", file=matrix.name)]
-    header = (*(dishes.header or ()), *(titles[column] for column in added), "Other allergens")
-    note = Text("{file} does not list: {dishes}.", file=matrix.name, dishes=some(absent))
-    return replace(dishes, header=header, rows=tuple(rows)), [note] if absent else []

@@ -11,7 +11,10 @@ from evodiv import _core
 from evodiv._support.tables import Table
 from evodiv.menu._data import Limit, Meal, Tables
 from evodiv.menu._text import MenuError, Text, some
-from evodiv.menu.tables import cafeteria, columns, kitchen, layouts, preparing
+from evodiv.menu._words import fold
+from evodiv.menu.tables import _declarations as declarations
+from evodiv.menu.tables import cafeteria, cells, columns, kitchen, layouts, preparing
+from evodiv.menu.tables._corrections import is_matrix, with_corrections
 from evodiv.menu.tables.cells import Mistakes
 from evodiv.menu.tables.dishes import DishReader, dish_rows, meal_names
 from evodiv.menu.tables.finding import Sources
@@ -35,6 +38,7 @@ def read(
     layout: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    need_limits: bool = True,
 ) -> Tables:
     """Read the tables of a menu problem from xlsx or CSV files.
 
@@ -53,9 +57,11 @@ def read(
     ingredients : path, optional
         A table with a row per ingredient of a dish, for the shopping list and for exclusions.
     allergens : path, optional
-        A table with a row per dish, for kitchens that keep their allergens apart.
+        A table with a row per dish, for kitchens that keep their allergens apart, or the
+        corrected matrix that `AllergenMatrix.save` wrote.
     columns : mapping, optional
-        Headers for what is not recognised: ``{"Dish": "Menu Items", "Sodium": "Na"}``.
+        Headers for what is not recognised: ``{"Dish": "Menu Items", "Sodium": "Na"}``. A column
+        of yes and no is explained by ``"Contains egg"``, ``"Free from egg"`` or ``"Ignore"``.
     portion : float, optional
         The grams in a serving of every dish, for values per 100 g without a column of portions.
     layout : {"cafeteria", "cianna"}, optional
@@ -64,6 +70,8 @@ def read(
         For text files that are neither Unicode nor Windows-1252.
     decimal : {".", ","}, optional
         Settles numbers such as ``1,500``.
+    need_limits : bool
+        False reads dishes without any limits, which is enough for `allergens`.
 
     Raises
     ------
@@ -78,34 +86,71 @@ def read(
     if portion is not None and not (isinstance(portion, numbers.Real) and 0 < portion < math.inf):
         raise MenuError(Text("the portion must be a positive number of grams"))
     picks = {str(role): str(title) for role, title in (columns or {}).items()}
+    answers = {role: picks.pop(role) for role in list(picks) if preparing.is_answer(role)}
     sources = Sources(dishes, limits, encoding, decimal, picks)
     if sources.is_cafeteria:
         layout = layout or "cafeteria"
-    table = preparing.with_serving(preparing.with_picks(sources.dishes(), picks), portion)
-    notes: list[Text | str] = []
-    if matrix := sources.optional(allergens, "allergens"):
-        table, own_notes = preparing.with_allergens(table, matrix)
-        notes += own_notes
-
-    mistakes = Mistakes()
+    table = preparing.with_picks(sources.dishes(), picks)
     limit_table = sources.limits()
     if limit_table:
         limit_table = preparing.with_picks(limit_table, picks, of_limits=True)
     meal_table = None if layout else sources.meals(meals)
-    tables = _assemble(table, limit_table, meal_table, layout, mistakes)
+    given = {"rules": rules, "groups": groups, "ingredients": ingredients, "allergens": allergens}
+    further = {kind: sources.optional(source, kind) for kind, source in given.items()}
+    table = preparing.with_answers(_with_declarations(table, sources, further), answers)
+    name, meal = find_name_and_meal(table)
+    if name is not None and meal is None and not (meal_table or layout):
+        table = preparing.with_constant(table, "Meal", "Meal")
+        sources.notes.append(
+            Text("{file} has no column of meals, so a day has one dish.", file=table.name)
+        )
+    table = preparing.with_serving(table, portion)
+
+    mistakes = Mistakes()
+    _require_name_and_meal(table, mistakes)
+    limits_read: list[tuple[Limit, Nutrient]] = []
+    with mistakes.noted():
+        if limit_table or need_limits:
+            limits_read = _limits(table, limit_table, layout, mistakes)
+    tables = _assemble(table, limits_read, meal_table, layout, mistakes)
+    if portion is not None and limits_read and not any(own.is_by_weight for _, own in limits_read):
+        raise MenuError(
+            Text(
+                "a portion is given, but {file} does not say that its values are per 100 g; say so "
+                "in a title or in the headers, or leave out --portion",
+                file=table.name,
+            )
+        )
     rows = list(tables.rules)
-    with mistakes.noted():
-        if rule_table := sources.optional(rules, "rules"):
-            rows += kitchen.read_rules(rule_table, mistakes)
-    with mistakes.noted():
-        if group_table := sources.optional(groups, "groups"):
-            rows += kitchen.read_groups(group_table, mistakes)
-    with mistakes.noted():
-        if ingredient_table := sources.optional(ingredients, "ingredients"):
-            tables = kitchen.with_ingredients(tables, ingredient_table, mistakes)
+    for own in further["rules"]:
+        with mistakes.noted():
+            rows += kitchen.read_rules(own, mistakes)
+    for own in further["groups"]:
+        with mistakes.noted():
+            rows += kitchen.read_groups(own, mistakes, is_saved=sources.is_saved_work)
+    for own in further["ingredients"]:
+        tables = kitchen.with_ingredients(tables, own, mistakes)
+    # The matrix that was asked for comes last, and so has the last word.
+    for own in reversed(list(filter(is_matrix, further["allergens"]))):
+        is_own = sources.is_saved_work and allergens is None
+        tables = with_corrections(tables, own, mistakes, is_own=is_own)
     mistakes.refuse()
-    notes = [*sources.notes, *notes, *tables.notes]
-    return replace(tables, rules=tuple(rows), notes=tuple(notes))
+    return replace(tables, rules=tuple(rows), notes=(*sources.notes, *tables.notes))
+
+
+def _with_declarations(table: Table, sources: Sources, further: dict[str, list[Table]]) -> Table:
+    """Return the dishes with all that is declared of them; add to `further` the tables found."""
+    if (name := find_name_and_meal(table)[0]) is None:
+        return table
+    table = declarations.with_continuations(table, name)
+    by_dish, groups, key = sources.others({fold(cells.text(r, name)) for r in table.rows} - {""})
+    further["groups"] += groups
+    further["allergens"] += by_dish
+    sheets = [own for own in further["allergens"] if not is_matrix(own)]
+    sheets += map(kitchen.beside_ingredients, further["ingredients"])
+    table, notes = declarations.with_sheets(table, name, sheets, key)
+    sources.notes += notes
+    return table
 
 
 def choices_of_columns(
@@ -122,22 +167,22 @@ def choices_of_columns(
     return list(table.header or ()), nutrients
 
 
+def _require_name_and_meal(table: Table, mistakes: Mistakes) -> None:
+    name, meal = find_name_and_meal(table)
+    if name is None:
+        mistakes.add(columns.lacking(table, Text("Dish"), columns.advice(Text("Dish"))))
+    elif meal is None:
+        mistakes.add(columns.lacking(table, Text("Meal"), columns.advice(Text("Meal"))))
+
+
 def _assemble(
     table: Table,
-    limit_table: Table | None,
+    limits: list[tuple[Limit, Nutrient]],
     meal_table: Table | None,
     layout: str | None,
     mistakes: Mistakes,
 ) -> Tables:
     name, meal = find_name_and_meal(table)
-    if name is None:
-        mistakes.add(columns.lacking(table, Text("Dish"), columns.advice(Text("Dish"))))
-    if meal is None:
-        hint = Text('; choose it with --column "Meal=HEADER", or "Meal=none" for one dish a day')
-        mistakes.add(columns.lacking(table, Text("Meal"), hint))
-    limits: list[tuple[Limit, Nutrient]] = []
-    with mistakes.noted():
-        limits = _limits(table, limit_table, layout, mistakes)
     if name is None or meal is None:
         raise mistakes.refusal()
 

@@ -3,25 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Callable, Mapping
 
 from evodiv._support.tables import Table, is_lost, is_missing, is_number
 from evodiv.menu._data import Column, Role
-from evodiv.menu._words import CROSSES, items, plain, yes_or_no
-from evodiv.menu.rules.exclusion import says_no
-from evodiv.menu.rules.tags import count_allergens, names_allergen
+from evodiv.menu._words import items, plain
+from evodiv.menu.rules._columns import is_mark, read_title
 from evodiv.menu.tables import columns
 from evodiv.menu.tables.layouts import is_familiar_meal
 
 ALLERGEN_TITLE = re.compile(r"al+erg|intoleran|\b(?:contains?|contiene|contener|traces?|trazas?)\b")
-FREE_FROM_TITLE = re.compile(
-    r"(?:allergens? |alergenos )?(?:free from|free of|free|libre de|sin|does not contain|"
-    r"no contiene)(?: allergens?| alergenos)?"
-)
-_INGREDIENT_TITLE = re.compile(r"ingred")
-_POSSIBLE = re.compile(r"may(?: contain)?|mc|m|t|tr|traces?|trazas?|puede(?: contener)?|p")
-_PRESENT = re.compile(r"contains?|contiene|present|presente|c")
+_TAG_TITLE = re.compile(r"\bdiet|\btags?\b|etiqueta|regimen")
 _NUMERIC = re.compile(r"[<>~(\[$€£ ]*[-\d.,]+(?:e-\d+)?\s*[^\W\d]{0,4}[%)\]*€ ]*")
 _DURATION = re.compile(
     r"[\d.,:\- ]+(?:m|mins?|minutes?|minutos?|h|hrs?|hours?|horas?|')\b.*|\d{2,}"
@@ -70,22 +62,6 @@ def find_name_and_meal(table: Table) -> tuple[int | None, int | None]:
     return name, meal
 
 
-def is_only_a_trace(cell: str) -> bool:
-    """Tell whether a mark says that a dish may contain something."""
-    return _POSSIBLE.fullmatch(plain(cell)) is not None
-
-
-def is_presence(cell: str) -> bool:
-    """Tell whether a mark says in a word that a dish contains something."""
-    return _PRESENT.fullmatch(plain(cell)) is not None
-
-
-@lru_cache(maxsize=2**12)
-def _is_mark(cell: str) -> bool:
-    worded = is_only_a_trace(cell) or is_presence(cell) or says_no(cell)
-    return worded or yes_or_no(cell) is not None or cell in CROSSES
-
-
 def classify(table: Table, known: Mapping[int | None, Role]) -> tuple[Column, ...]:
     """Return every column with its role; some are `known`."""
     return tuple(
@@ -95,21 +71,28 @@ def classify(table: Table, known: Mapping[int | None, Role]) -> tuple[Column, ..
 
 
 def _role(table: Table, column: int, title: str) -> Role:
-    words = plain(title)
+    words, said = plain(title), read_title(title)
     sample = [cell for cell in _sample(table, column) if not is_lost(cell) and not is_missing(cell)]
-    marks = 2 * sum(map(_is_mark, sample)) > len(sample)
-    if FREE_FROM_TITLE.fullmatch(words):
+
+    def mostly(holds: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(holds(cell)) for cell in sample) > len(sample)
+
+    marks = mostly(is_mark)
+    if words.startswith("ignored "):
+        return Role.IGNORED
+    if not said.named() and re.fullmatch("[Atx:,]*[Fzsn][Aty:,]*", said.rest):
         return Role.MARKS if marks else Role.FREE_FROM
-    if ALLERGEN_TITLE.search(words):
+    if ALLERGEN_TITLE.search(words) or said.rest in ("c", "m"):
         # "Contains egg" is answered by marks; "Allergens (milk, egg, ...)" heads lists.
-        named = 0 if re.search(r",|\be\.?g\b|\betc\b|\bej\b", title) else count_allergens(title)
-        about_one = named == 1 or (named > 1 and marks)
-        return Role.MARKS if about_one else Role.ALLERGENS
-    if words in columns.TAGS:
+        is_about_one = sum(term.letter in "fp" for term in said.terms) == 1
+        is_about_one &= not re.search(r"\be\.?g\b|\betc\b|\bej\b", title)
+        is_question = marks and not re.fullmatch("[Acmtx:,#]*", said.rest)
+        return Role.MARKS if is_about_one or is_question else Role.ALLERGENS
+    if mostly(_NUMERIC.fullmatch):
+        return Role.MARKS if all(map(is_mark, sample)) else Role.NUMBERS
+    if words in columns.TAGS or (_TAG_TITLE.search(words) and not marks and not said.named()):
         return Role.TAGS
-    if 2 * sum(_NUMERIC.fullmatch(cell) is not None for cell in sample) > len(sample):
-        return Role.MARKS if all(map(_is_mark, sample)) else Role.NUMBERS
-    if _INGREDIENT_TITLE.search(words):
+    if "ingred" in words and not (marks and said.named()):
         return Role.INGREDIENTS
     lost = any(is_lost(cell) for cell in _sample(table, column))
-    return Role.MARKS if marks or not (sample or lost) or names_allergen(title) else Role.TEXT
+    return Role.MARKS if marks or not (sample or lost) or said.named() else Role.TEXT

@@ -62,11 +62,11 @@ class Book:
                     file=self.name,
                 )
             )
-        self._sheets = read_workbook(self.name, self._file.content) if self.is_workbook else {}
+        self.sheets = read_workbook(self.name, self._file.content) if self.is_workbook else {}
 
     def has_sheet(self, titles: Collection[str]) -> bool:
         """Tell whether a sheet that is not empty has one of `titles`."""
-        return any(fold(title) in titles for title in self._sheets)
+        return any(fold(title) in titles for title in self.sheets)
 
     def tables(self, titles: Collection[str], columns: Collection[str]) -> Iterator[Table]:
         """Yield the sheets with one of `titles`, or else all; `columns` mark a header row."""
@@ -83,15 +83,15 @@ class Book:
             # Spreadsheets write semicolons where the decimal mark is a comma.
             yield replace(table, doubts_points=table.separator == ";")
             return
-        titled = [title for title in self._sheets if fold(title) in titles]
-        for title in titled or self._sheets:
+        titled = [title for title in self.sheets if fold(title) in titles]
+        for title in titled or self.sheets:
             try:
                 table = table_from_rows(
-                    self._sheets[title], name=f"{self.name} [{title}]", known_columns=columns
+                    self.sheets[title], name=f"{self.name} [{title}]", known_columns=columns
                 )
             except ValueError:
                 # Beside the tables, a workbook may hold sheets of notes in any shape.
-                if titled or len(self._sheets) == 1:
+                if titled or len(self.sheets) == 1:
                     raise
             else:
                 yield replace(table, decimal=self._decimal)

@@ -1,0 +1,226 @@
+"""Bringing into the table of dishes what further sheets and stray rows declare of them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import replace
+
+from evodiv._support.tables import Row, Table
+from evodiv.menu._text import Text, some
+from evodiv.menu._words import fold, one_line, plain
+from evodiv.menu.rules._columns import is_mark, read_title
+from evodiv.menu.rules.foods import read
+from evodiv.menu.tables import cells, columns
+from evodiv.menu.tables.roles import ALLERGEN_TITLE, find_name_and_meal
+
+DOUBTED = " (see key)"
+_REMARKS = "Remarks from other rows"
+_FOOTNOTE_SIGN = re.compile(r"\W?([*†‡#¹²³]+)")
+_LEGEND = re.compile(
+    r"(?<!\w)(\w{1,3})\s*(?:=|:|\.|\)|\s-|\u2013)\s*([^\W\d][^,;=:.\d]*?)(?=\s*(?:$|[,;.|]|\s\w{1,3}\s*[=:.)]))"
+)
+
+
+def is_declaring(title: str) -> bool:
+    """Tell whether a header speaks of allergens, or of one of them."""
+    return bool(ALLERGEN_TITLE.search(plain(title)) or read_title(title).named())
+
+
+def speaks_of_diets(text: str) -> bool:
+    """Tell whether `text` names a food of some family, a diet, or allergens as such."""
+    return read(text[:2000]).has("fpvAy")
+
+
+def with_continuations(table: Table, name: int) -> Table:
+    """Return `table` with each row of words that names no dish joined to the dish above."""
+    rows: list[Row] = []
+    for row in table.rows:
+        above = rows[-1].cells if rows else ()
+        is_words = not any(re.fullmatch(r"[\d.,]*\d[.,]\d+|\d{3,}", cell) for cell in row.cells)
+        is_rest = not any(row.cells[: name + 1]) and sum(map(bool, row.cells)) < 3
+        if above and above[name] and is_rest and is_words and not cells.is_total(row):
+            joined = map(_joined, zip(above, row.cells, strict=True))
+            row = rows.pop()._replace(cells=tuple(joined))
+        rows.append(row)
+    return replace(table, rows=tuple(rows))
+
+
+def _joined(parts: Iterable[str]) -> str:
+    return ", ".join(dict.fromkeys(part.rstrip(",") for part in parts if part))
+
+
+def with_sheets(
+    dishes: Table, name: int, sheets: Sequence[Table], key: dict[str, str]
+) -> tuple[Table, list[Text]]:
+    """Return `dishes` with those columns of other tables of dishes that bear on diets.
+
+    A dish that no table lists gets a question mark under each header that declares allergens.
+    """
+    own = {*columns.MEAL, *columns.PRICE, *columns.CATEGORY}
+    names = {
+        fold(cells.text(row, name)): cells.text(row, name) for row in dishes.rows if _is_dish(row)
+    }
+    added: dict[str, dict[str, list[str]]] = {}
+    dishes, notes = _with_remarks(dishes, name, key)
+    for sheet in sheets:
+        if (named := column_of_dishes(sheet, names)) is None:
+            notes.append(Text("{file} is not read: it lists none of the dishes.", file=sheet.name))
+            continue
+        sheet, own_notes = _with_remarks(sheet, named, key, names)
+        notes += own_notes
+        header = sheet.header or ()
+        taken = [
+            column
+            for column, title in enumerate(header)
+            if column != named and plain(title) not in own and _bears_on_diets(sheet, column)
+        ]
+        if not taken:
+            continue
+        dish, listed = "", set()
+        for row in sheet.rows:
+            dish = fold(cells.text(row, named)) or dish  # further rows leave the name out
+            listed.add(dish)
+            for column in taken:
+                added.setdefault(header[column], {}).setdefault(dish, []).append(row.cells[column])
+        if absent := some(shown for own_name, shown in names.items() if own_name not in listed):
+            notes.append(Text("{file} does not list: {dishes}.", file=sheet.name, dishes=absent))
+        if strangers := some(sorted(listed - names.keys() - {""})):
+            notes.append(
+                Text("{file} lists unknown dishes: {dishes}.", file=sheet.name, dishes=strangers)
+            )
+    for title, texts in added.items():
+        missing = ["?"] * is_declaring(title)
+        column_cells = [
+            _joined(texts.get(fold(cells.text(row, name)), missing)) * _is_dish(row)
+            for row in dishes.rows
+        ]
+        dishes = with_column(dishes, title, column_cells)
+    return dishes, notes
+
+
+def column_of_dishes(sheet: Table, names: Iterable[str]) -> int | None:
+    """Return the column of another table that holds some of the folded `names` of the dishes."""
+    known, named = set(names), find_name_and_meal(sheet)[0] if sheet.header else None
+    for column in (0, 1)[: sheet.width] if named is None else [named]:
+        if sheet.header and any(fold(cells.text(row, column)) in known for row in sheet.rows):
+            return column
+    return None
+
+
+def _bears_on_diets(sheet: Table, column: int) -> bool:
+    texts = {row.cells[column] for row in sheet.rows} - {""}
+    title = (sheet.header or ())[column]
+    is_marked = texts and all(map(is_mark, texts))
+    return is_declaring(title) or bool(is_marked) or any(read(t).has("fhpv") for t in texts)
+
+
+def _with_direction(table: Table, strays: Sequence[Row], title: str) -> str:
+    """Return the bare header of an allergen, put in doubt if the table may mark what is safe."""
+    remarks = [
+        read(text)
+        for text in (
+            table.name.rpartition("[")[2][:-1] * table.name.endswith("]"),
+            *map(_text, strays),
+        )
+    ]
+    reversing = [r for r in remarks if r.has("Fzs") and not r.has("cfhpv")]
+    is_bare = set(read_title(title).rest) == {"f"}
+    return title + DOUBTED if reversing and is_bare else title
+
+
+def _is_dish(row: Row) -> bool:
+    return sum(map(bool, row.cells)) > 1
+
+
+def _text(row: Row) -> str:
+    return one_line(" ".join(dict.fromkeys(row.cells)))[:2000]
+
+
+def with_column(table: Table, title: str, texts: Sequence[str]) -> Table:
+    """Return `table` with one more column."""
+    rows = (r._replace(cells=(*r.cells, text)) for r, text in zip(table.rows, texts, strict=True))
+    return replace(table, header=(*(table.header or ()), title), rows=tuple(rows))
+
+
+def key_in(texts: Iterable[str]) -> dict[str, str]:
+    """Return the allergen for each code that texts such as "1 = gluten, 2 = egg" explain."""
+    pairs = (pair for text in texts for pair in _LEGEND.findall(text))
+    return {
+        fold(code): food
+        for code, food in pairs
+        if read(food).understood and read(food).named() and not read(code).has("fnA")
+    }
+
+
+def _with_remarks(
+    table: Table, name: int, key: dict[str, str], names: Container[str] = ()
+) -> tuple[Table, list[Text]]:
+    """Return `table` with its titles, headings and footnotes applied to the dishes they concern.
+
+    A remark concerns the dishes that it names or that carry its sign. Otherwise a warning between
+    dishes concerns the one above and those below it, and any other warning concerns all.
+    """
+    dishes: list[Row] = []
+    strays = list(table.preamble)
+    for row in table.rows:
+        # In a further table, a dish may have an empty row, and a further row may lack the name.
+        is_listed = names and (not row.cells[name] or fold(cells.text(row, name)) in names)
+        (dishes if _is_dish(row) or is_listed else strays).append(row)
+    key = key | key_in(map(_text, strays))
+    remarks: dict[int, list[str]] = {row.line: [] for row in dishes}
+    notes = []
+    for stray in strays:
+        if not dishes or not speaks_of_diets(text := _text(stray)):
+            continue
+        sign = _FOOTNOTE_SIGN.match(text)
+        concerned = [
+            row
+            for row in dishes
+            if (sign and sign[1] in "".join(row.cells))
+            or (row.cells[name] and f" {plain(row.cells[name])} " in f" {plain(text)} ")
+        ]
+        is_warning = (
+            (read(text).has("cm") or (read(text).has("?") and len(text.split()) > 5))
+            and read(text).named()
+            and not key_in([text])
+        )
+        if not concerned and is_warning:
+            before = [row for row in dishes if row.line < stray.line]
+            end = min((s.line for s in strays if s.line > stray.line), default=dishes[-1].line + 1)
+            below = [row for row in dishes if stray.line < row.line < end]
+            concerned = [*before[-1:], *below] if before and below else dishes
+        for row in concerned:
+            remarks[row.line].append(text)
+        notes += [
+            Text(
+                "{file}, row {row} is no dish: '{text}'. Dishes that it is taken to concern: {n}.",
+                file=table.name,
+                row=stray.line,
+                text=text[:200],
+                n=len(concerned),
+            )
+        ] * bool(concerned or read(text).has("fpv"))
+    header = tuple(_with_direction(table, strays, title) for title in table.header or ())
+    coded = [
+        c
+        for c, title in enumerate(header)
+        if key and ALLERGEN_TITLE.search(plain(title)) and not read_title(title).named()
+    ]
+    rows = tuple(
+        row._replace(
+            cells=tuple(_decoded(c, key) if n in coded else c for n, c in enumerate(row.cells))
+        )
+        for row in table.rows
+    )
+    table = replace(table, header=tuple(key.get(fold(title), title) for title in header), rows=rows)
+    if any(remarks.values()) and _REMARKS not in header:
+        texts = ["; ".join(remarks.get(row.line, ())) for row in table.rows]
+        table = with_column(table, _REMARKS, texts)
+    return table, notes
+
+
+def _decoded(cell: str, key: dict[str, str]) -> str:
+    if re.fullmatch(r"\d+(?:e-|\.)\d+", cell):
+        return cell  # a spreadsheet took 3,10 for a decimal number, and may have dropped its zero
+    return re.sub(r"\w+", lambda code: key.get(fold(code[0]), code[0]), cell)
