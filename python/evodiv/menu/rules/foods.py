@@ -204,7 +204,7 @@ def read(text: str, own: tuple[str, ...] = ()) -> Reading:
                 note(term.foods - lacks, Evidence.POSSIBLE if traces else Evidence.PRESENT)
                 note(term.hints - lacks, Evidence.UNCLEAR)
     # A dish in a list is understood only as a gloss, as in "gluten (pasta)".
-    sure = {food for food, found in evidence.items() if found > Evidence.UNCLEAR}
+    sure = {food for food, found in evidence.items() if found is not Evidence.UNCLEAR}
     glossed = all(term.hints & sure for term in terms if term.letter == "h")
     is_clear = not _UNCLEAR.search(_HARMLESS.sub("", rest)) if terms else not plain(text)
     return Reading(evidence, terms, rest, is_clear and glossed)
