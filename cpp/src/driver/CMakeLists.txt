@@ -2,13 +2,16 @@ evodiv_sources(
   batches.cpp
   checkpoint.cpp
   columns.cpp
+  constants.cpp
   drive.cpp
   encoding.cpp
   evaluators.cpp
   history.cpp
+  lattice_walk.cpp
   ledger.cpp
   ledger_methods.cpp
   ledger_results.cpp
+  linear_region.cpp
   minimize.cpp
   noise_test.cpp
   optima.cpp

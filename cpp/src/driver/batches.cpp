@@ -49,7 +49,7 @@ void Optimizer::refill() {
         accept_batch();
         seconds_ = steady_seconds() - clock_origin_;
         const std::uint64_t in_a_row = ledger_.repeats() - repeats_at_latest_result_;
-        exhausted_ = in_a_row >= repeats_until_exhaustion ||
+        exhausted_ = ledger_.found_none_inside() || in_a_row >= repeats_until_exhaustion ||
                      (in_a_row >= 2 * free_repeats_in_a_row && ledger_.seems_used_up(unseen_));
         update_stop();
         allow_interruption();
@@ -78,7 +78,7 @@ void Optimizer::open_batch() {
     } else {
         search_->propose(batch, progress());
         if (batch.size() == 0) throw std::logic_error(algorithm_->name() + " proposed no point");
-        ledger_.encoding().clamp(batch.variables);
+        confine(batch.variables);
         ledger_.attribute(0, batch.size(), search_->method());
     }
     const std::size_t valued = fill_from_user(batch);
@@ -86,6 +86,11 @@ void Optimizer::open_batch() {
                        ledger_.repeats() - repeats_at_latest_result_ >= free_repeats_in_a_row;
     ledger_.open_batch(valued, spins ? &unseen_ : nullptr);
     intact_ = true;
+}
+
+void Optimizer::confine(MatrixRef proposed) {
+    ledger_.encoding().clamp(proposed);
+    ledger_.keep_inside(proposed, seed_);
 }
 
 /// Puts known points, and then starting points, in place of the first rows.
@@ -100,9 +105,18 @@ std::size_t Optimizer::fill_from_user(Population& batch) {
         if (next_start_ == starting_points_.rows()) break;
         const Span<const double> start = starting_points_.row(next_start_++);
         std::copy(start.begin(), start.end(), batch.variables.row(row).begin());
-        ledger_.attribute(row, 1, method_names::start);
+        // The user's own points are evaluated as they are, but guesses were made one by one.
+        const bool is_guess = next_start_ == 1 && starts_at_guess();
+        ledger_.attribute(row, 1, is_guess ? "guess" : method_names::start);
+        if (is_guess) ledger_.keep_inside(batch.variables.ref().slice(row, 1), seed_);
     }
     return valued;
+}
+
+bool Optimizer::starts_at_guess() const {
+    const Matrix guess = description_.space ? description_.space->guess() : Matrix();
+    const Span<const double> starts = settings_.x0.values();
+    return std::equal(starts.begin(), starts.end(), guess.values().begin(), guess.values().end());
 }
 
 void Optimizer::open_extras() {
@@ -113,7 +127,7 @@ void Optimizer::open_extras() {
     for (int tries = 0; tries < most_tries && ledger_.waiting() == 0; ++tries) {
         search_->propose_more(extra, progress());
         if (extra.size() == 0) break;
-        ledger_.encoding().clamp(extra.variables);
+        confine(extra.variables);
         for (std::size_t row = 0; row < extra.size(); ++row) {
             ledger_.open_extra(extra.variables.row(row), false, search_->method());
         }

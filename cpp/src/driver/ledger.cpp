@@ -9,6 +9,8 @@
 #include <utility>
 
 #include "evodiv/core/interruption.hpp"
+#include "evodiv/core/ordering.hpp"
+#include "linear_region.hpp"
 
 namespace evodiv {
 namespace {
@@ -37,7 +39,19 @@ Ledger::Ledger(const Description& description, Policy policy, std::string algori
       arrivals_(batch_),
       cache_(n_obj_),
       kept_(description.bounds.size(), n_obj_),
-      log_(kept_) {}
+      log_(kept_) {
+    if (policy.keep_inside && linear_.size() != 0) {
+        region_ = std::make_shared<LinearRegion>(description);
+    }
+}
+
+bool Ledger::lacks_example() const noexcept { return region_ && !region_->has_example(); }
+
+void Ledger::keep_inside(MatrixRef searched, std::uint64_t seed) {
+    for (std::size_t row = 0; region_ && row < searched.rows(); ++row) {
+        region_->keep_inside(searched.row(row), seed);
+    }
+}
 
 void Ledger::stop_caching() {
     policy_.cache = false;
@@ -51,7 +65,9 @@ void Ledger::open_batch(std::size_t valued, Random* fresh) {
     std::fill_n(rows_.begin(), valued, Row::valued);
     ids_.resize(size);
     row_methods_.resize(size);
-    if (!policy_.cache && cache_.empty()) {
+    found_none_inside_ = false;
+    const bool may_be_outside = lacks_example();
+    if (!policy_.cache && cache_.empty() && !may_be_outside) {
         std::iota(ids_.begin() + static_cast<std::ptrdiff_t>(valued), ids_.end(), next_id_);
         waiting_rows_ = size - valued;
         valued_rows_ = cursor_ = valued;
@@ -59,8 +75,23 @@ void Ledger::open_batch(std::size_t valued, Random* fresh) {
         return;
     }
     find_keys();
-    for (std::size_t row = valued; row < size; ++row) classify(row, fresh);
+    for (std::size_t row = valued; row < size; ++row) {
+        if (!may_be_outside || !skip_if_outside(row))
+            classify(row, found_none_inside_ ? nullptr : fresh);
+    }
     count_rows();
+}
+
+/// Gives a row that is outside the linear constraints its violation, at no cost. It is no trial.
+bool Ledger::skip_if_outside(std::size_t row) {
+    const double violation = region_->violation(batch_points().row(row));
+    if (violation == 0.0 || methods_[row_methods_[row]].name == method_names::start) return false;
+    const Matrix nothing(1, n_obj_, not_measured);
+    store({nothing, {&violation, 1}}, batch_, row);
+    std::fill_n(batch_.costs.row(row).begin(), n_obj_, cost_of_violation(violation));
+    rows_[row] = Row::valued;
+    ++skipped_;
+    return true;
 }
 
 void Ledger::open_repeats() {
@@ -111,8 +142,18 @@ bool Ledger::draw_unseen(Span<double> searched, Random& random) {
     const double all = encoding_.distinct_points();
     const double unseen = all - static_cast<double>(cache_.size());
     if (unseen < 1.0) return false;
-    const double draws = certainty * (std::isfinite(all) ? all / unseen : 1.0);
     std::vector<double> drawn(searched.size());
+    if (region_) {
+        const auto is_unseen = [&](Span<const double> point) {
+            return !cache_.contains(Fingerprint(point));
+        };
+        found_none_inside_ = !region_->find(drawn, draws_to_cover(), random, is_unseen);
+        if (found_none_inside_) return false;
+        std::copy(drawn.begin(), drawn.end(), searched.begin());
+        encoding_.decode({drawn.data(), 1, drawn.size()}, scratch_);
+        return true;
+    }
+    const double draws = certainty * (std::isfinite(all) ? all / unseen : 1.0);
     for (auto left = static_cast<std::uint64_t>(draws); left > 0; --left) {
         allow_interruption();
         encoding_.sample(drawn, random);
@@ -126,9 +167,9 @@ bool Ledger::draw_unseen(Span<double> searched, Random& random) {
 }
 
 bool Ledger::seems_used_up(Random& random) {
-    if (std::isfinite(encoding_.distinct_points())) return false;
+    if (region_ || std::isfinite(encoding_.distinct_points())) return false;
     std::vector<double> drawn(batch_.variables.columns());
-    for (std::size_t left = 1000 + 30 * cache_.size(); left > 0; --left) {
+    for (std::size_t left = draws_to_cover(); left > 0; --left) {
         allow_interruption();
         encoding_.sample(drawn, random);
         encoding_.decode({drawn.data(), 1, drawn.size()}, scratch_);
@@ -174,6 +215,7 @@ void Ledger::open_extra(Span<const double> searched, bool may_repeat, std::strin
     const Span<const double> point = scratch_.row(0);
     const Fingerprint key(point);
     if (!may_repeat && cache_.contains(key)) return;
+    if (region_ && region_->violation(point) != 0.0) return;
     if (policy_.cache) cache_.reserve(key);
     extras_[next_id_++] = {
         {searched.begin(), searched.end()}, {point.begin(), point.end()}, method_index(method)};

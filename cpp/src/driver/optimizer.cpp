@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "constants.hpp"
 #include "evodiv/algorithms/auto.hpp"
 #include "evodiv/core/interruption.hpp"
 #include "evodiv/core/limits.hpp"
@@ -86,7 +87,7 @@ Ledger::Policy policy_of(const RunSettings& settings, const Description& descrip
     const bool covers = is_auto && !settings.noisy && points <= most_covered_points &&
                         points <= static_cast<double>(settings.budget.value_or(default_budget));
     return {settings.keep_trials, settings.cache.value_or(false) || covers, settings.noisy,
-            settings.skip_infeasible};
+            settings.skip_infeasible, is_auto};
 }
 
 Task task_of(const Description& description, const Encoding& encoding,
@@ -150,7 +151,7 @@ Optimizer::Optimizer(Description description, const Algorithm& algorithm, RunSet
         {known.values, known.violations, known.constraints, known.equalities, remarks});
 }
 
-void Optimizer::start_search() { search_ = algorithm_->start(task_); }
+void Optimizer::start_search() { search_ = start_without_constants(*algorithm_, task_); }
 
 void Optimizer::require_intact() const {
     if (!intact_) throw std::logic_error("this run cannot go on: its algorithm failed earlier");

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "champion.hpp"
+#include "constants.hpp"
 #include "evodiv/core/messages.hpp"
 #include "evodiv/core/ordering.hpp"
 #include "evodiv/driver/history.hpp"
@@ -191,6 +192,11 @@ void Optimizer::add_notes(Result& result, const Findings& findings) const {
     if (stop_ == Stop::target && (settings_.noisy || noise_test_.objectives_vary())) {
         result.notes.emplace_back("one noisy value met the target, which the true value may miss");
     }
+    if (!result.feasible && ledger_.lacks_example()) {
+        result.notes.emplace_back(
+            "no point that satisfies the linear constraints was found, though there may be one; "
+            "points outside them were not evaluated");
+    }
     if (older_revision_ != 0) {
         result.notes.push_back("the run began under the older revision " +
                                std::to_string(older_revision_) + " of " + result.algorithm +
@@ -214,7 +220,7 @@ Result Optimizer::snapshot() const {
     StateArchive saved;
     search_->serialize(saved);
     StateArchive reader(saved.bytes());
-    const std::unique_ptr<Search> copy = algorithm_->start(task_);
+    const std::unique_ptr<Search> copy = start_without_constants(*algorithm_, task_);
     copy->serialize(reader);
     Population padded = ledger_.batch();
     for (std::size_t row = 0; row < padded.size(); ++row) {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evodiv._problem.calling import UserFunction
+from evodiv._problem.linear import Columns, LinearValues
+from evodiv._problem.linear_text import read_linear_text
 from evodiv._problem.spaces import Space
+from evodiv._problem.spaces.choice import label_of
 from evodiv._support.arrays import FloatArray, IntArray, as_floats
 
 if TYPE_CHECKING:
@@ -23,7 +26,9 @@ class LinearConstraint:
 
     Parameters
     ----------
-    A : array_like of shape (j, n_var) or (n_var,)
+    A : array_like of shape (j, n_var) or (n_var,), or dict
+        With typed variables the columns follow their order, and those of choices, orders and
+        subsets may be left out. A dict gives one row by name, as in ``{"a": 1, "b": 2}``.
     lb, ub : float, or one for each row of `A`
         A row whose two limits are the same is an equality.
 
@@ -35,7 +40,7 @@ class LinearConstraint:
     1.0
     """
 
-    A: ArrayLike
+    A: ArrayLike | Mapping[str, ArrayLike]
     lb: ArrayLike = -np.inf
     ub: ArrayLike = np.inf
 
@@ -101,19 +106,22 @@ def read_constraints(
     vectorized: bool,
     args: tuple[Any, ...],
     space: Space | None = None,
+    integrality: Sequence[bool] = (),
 ) -> list[Constraint]:
     """Return the constraints that the arguments `constraints` and `equalities` describe."""
-    read = partial(_as_constraints, n_var=n_var, vectorized=vectorized, args=args, space=space)
+    if inequalities is None and equalities is None:
+        return []
+    columns = Columns(n_var, space, integrality)
+    read = partial(_as_constraints, columns=columns, vectorized=vectorized, args=args)
     return read(inequalities) + read(equalities, equal=True)
 
 
 def _as_constraints(
     given: Any,
-    n_var: int,
+    columns: Columns,
     *,
     vectorized: bool,
     args: tuple[Any, ...],
-    space: Space | None,
     equal: bool = False,
 ) -> list[Constraint]:
     """Read one constraint or a sequence of them.
@@ -123,22 +131,21 @@ def _as_constraints(
     """
     if given is None:
         return []
-    if isinstance(given, list | tuple):
-        read = partial(
-            _as_constraints, n_var=n_var, vectorized=vectorized, args=args, space=space, equal=equal
-        )
-        return [constraint for each in given for constraint in read(each)]
+    space = columns.space
+    if isinstance(given, list | tuple | set | frozenset):
+        # A set's own order may differ between processes, and a seed must fix the run.
+        listed = given if isinstance(given, Sequence) else sorted(given, key=_sorting_key)
+        read = partial(_as_constraints, vectorized=vectorized, args=args, equal=equal)
+        return [constraint for each in listed for constraint in read(each, columns)]
+    if isinstance(given, str):
+        rows = read_linear_text(given, columns.names(), len(columns.unit))
+        return [_linear(LinearConstraint(*rows), columns)]
     if hasattr(given, "lb") and hasattr(given, "ub"):
         if hasattr(given, "fun"):
             return [
                 _between(UserFunction(given.fun, "constraint", space=space), given.lb, given.ub)
             ]
-        if space is not None and not space.core.is_box:
-            raise ValueError(
-                "a linear constraint needs variables that are all numbers and always active; "
-                "on this space, write it as a function"
-            )
-        return [_linear(given, n_var)]
+        return [_linear(given, columns)]
     if isinstance(given, Mapping):
         if given.get("type") not in ("eq", "ineq") or not callable(given.get("fun")):
             raise ValueError("a constraint dictionary needs 'type' ('eq' or 'ineq') and 'fun'")
@@ -157,30 +164,33 @@ def _as_constraints(
         )
         return [_between(function, 0.0 if equal else -np.inf, 0.0)]
     raise TypeError(
-        "a constraint must be a function, a LinearConstraint, a scipy NonlinearConstraint, "
-        f"or a list of these; got {given!r:.80}"
+        "a constraint must be a function, a LinearConstraint, a text such as 'a + b <= 1', "
+        f"a scipy NonlinearConstraint, or a list of these; got {given!r:.80}"
     )
 
 
-def _linear(constraint: Any, n_var: int) -> Constraint:
+def _sorting_key(constraint: Any) -> list[str]:
+    function = getattr(constraint, "fun", constraint)
+    code = getattr(function, "__code__", None)
+    parts = [getattr(constraint, name, None) for name in ("A", "lb", "ub")]
+    return [label_of(function), str(code and code.co_firstlineno), *map(repr, parts)]
+
+
+def _linear(constraint: Any, columns: Columns) -> Constraint:
     """Read a linear constraint, or scipy's `Bounds`, which has no matrix."""
     if not hasattr(constraint, "A"):
+        if columns.space is not None and not columns.space.core.is_box:
+            raise ValueError("on this space, write scipy's Bounds as a LinearConstraint")
         return _between(np.copy, constraint.lb, constraint.ub)
-    coefficients = constraint.A.toarray() if hasattr(constraint.A, "toarray") else constraint.A
-    matrix = np.atleast_2d(np.array(as_floats(coefficients, "a linear constraint's matrix")))
-    if matrix.ndim != 2 or matrix.shape[1] != n_var:
-        raise ValueError(
-            f"a linear constraint has {matrix.shape[-1]} columns for {n_var} variables"
-        )
-    if not np.isfinite(matrix).all():
-        raise ValueError("a linear constraint's matrix must hold finite numbers")
+    matrix = columns.matrix(constraint.A)
     # Point by point, since the rounding of a matrix product depends on the size of the batch.
     linear = _between(
         UserFunction(matrix.dot, "constraint", len(matrix)), constraint.lb, constraint.ub
     )
     if linear.lower.size not in (1, len(matrix)):
         raise ValueError(f"a constraint has {linear.lower.size} limits but {len(matrix)} values")
-    return replace(linear, matrix=matrix)
+    values = LinearValues(matrix, linear.lower, linear.upper, columns)
+    return replace(linear, matrix=matrix, values=linear.values if values.is_plain() else values)
 
 
 def _between(values: Callable[[FloatArray], FloatArray], lower: Any, upper: Any) -> Constraint:

@@ -13,6 +13,7 @@ from evodiv import _core
 from evodiv._problem.bounds import as_bounds
 from evodiv._problem.calling import Answers, UserFunction, attempt
 from evodiv._problem.constraints import linear_part, read_constraints
+from evodiv._problem.linear import Columns
 from evodiv._problem.measuring import Attempt, measure, measure_where_feasible
 from evodiv._problem.native import NativeFunction, is_native
 from evodiv._problem.spaces import Space, as_space
@@ -102,6 +103,7 @@ class Problem:
             vectorized=vectorized,
             args=arguments,
             space=self.space,
+            integrality=self.integrality,
         )
         self._front = None if pareto_front is None else as_matrix(pareto_front, "pareto_front")
         if self._front is not None and self._front.shape[1] != self.n_obj:
@@ -220,7 +222,13 @@ class Problem:
             amended._values = _ValuesOf(self, assessed=True)
             amended._n_ineq, amended._width = 1, self.n_obj + 1
         amended._constraints = self._constraints + read_constraints(
-            constraints, equalities, self.n_var, vectorized=vectorized, args=(), space=self.space
+            constraints,
+            equalities,
+            self.n_var,
+            vectorized=vectorized,
+            args=(),
+            space=self.space,
+            integrality=amended.integrality,
         )
         return amended
 
@@ -260,7 +268,9 @@ class Problem:
         )
         if self.space is not None:
             description.set_space(self.space.core)
-        description.set_linear(*linear_part(self._constraints, self.n_var))
+        rows = linear_part(self._constraints, self.n_var)
+        if len(rows[0]):
+            description.set_linear(*Columns(self.n_var, self.space).over_entries(*rows))
         return description
 
 

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -14,6 +15,8 @@
 #include "evodiv/driver/trial.hpp"
 
 namespace evodiv {
+
+class LinearRegion;
 
 /// The trials of a run, between the search that proposes them and whoever evaluates them.
 ///
@@ -28,6 +31,8 @@ public:
         bool cache = false;
         bool noisy = false;
         bool skip_infeasible = false;
+        /// Whether points are kept inside the linear constraints, or else go unevaluated.
+        bool keep_inside = false;
     };
 
     /// @param algorithm The method of the points that are given no other.
@@ -44,6 +49,12 @@ public:
     [[nodiscard]] bool caches() const noexcept { return policy_.cache; }
     [[nodiscard]] bool keeps_trials() const noexcept { return policy_.keep_trials; }
     void stop_caching();
+    /// Under that policy, moves searched points inside the linear constraints.
+    void keep_inside(MatrixRef searched, std::uint64_t seed);
+    /// Whether no point inside them was found at the start, so that proposals may stay outside.
+    [[nodiscard]] bool lacks_example() const noexcept;
+    /// Whether the latest `open_batch` looked everywhere inside them for an unseen point, in vain.
+    [[nodiscard]] bool found_none_inside() const noexcept { return found_none_inside_; }
 
     // The batch. The search fills `batch()`; `open_batch` then makes a trial of each row.
 
@@ -155,6 +166,9 @@ private:
     [[nodiscard]] Index method_index(std::string_view name);
     void find_keys();
     void classify(std::size_t row, Random* fresh);
+    bool skip_if_outside(std::size_t row);
+    /// If so many draws all hit the cache, no other point is likely to be left.
+    [[nodiscard]] std::size_t draws_to_cover() const noexcept { return 1000 + 30 * cache_.size(); }
     void classify_twins();
     void count_rows();
     void skip_to_waiting_row() noexcept;
@@ -174,6 +188,8 @@ private:
     Encoding encoding_;
     Policy policy_;
     LinearConstraints linear_;
+    std::shared_ptr<LinearRegion> region_;
+    bool found_none_inside_ = false;
     std::size_t n_obj_;
     std::size_t constraint_count_ = 0;
     std::size_t equality_count_ = 0;

@@ -177,6 +177,8 @@ private:
     void refill();
     void open_batch();
     [[nodiscard]] std::size_t fill_from_user(Population& batch);
+    [[nodiscard]] bool starts_at_guess() const;
+    void confine(MatrixRef proposed);
     void open_extras();
     void digest();
     void learn_of_constraints();

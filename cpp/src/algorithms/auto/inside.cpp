@@ -43,15 +43,7 @@ public:
     [[nodiscard]] double threshold() const override { return search_->threshold(); }
     [[nodiscard]] bool expects(std::size_t size) const override { return search_->expects(size); }
 
-    [[nodiscard]] Findings findings() const override {
-        Findings found = search_->findings();
-        if (latest_.empty()) {
-            found.notes.emplace_back(
-                "No point that satisfies the linear constraints was found, though there may be "
-                "one, so points outside them were evaluated.");
-        }
-        return found;
-    }
+    [[nodiscard]] Findings findings() const override { return search_->findings(); }
 
     void serialize(StateArchive& archive) override {
         search_->serialize(archive);
