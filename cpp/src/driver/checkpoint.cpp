@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <chrono>
 #include <cstdio>
 #include <memory>
 #include <stdexcept>
 #include <system_error>
+#include <thread>
 
 #include "evodiv/core/interruption.hpp"
 #include "journal.hpp"
@@ -53,6 +55,19 @@ std::error_code write_file(const fs::path& path, const std::string& bytes) {
                          std::fwrite(bytes.data(), 1, bytes.size(), file.get()) == bytes.size() &&
                          flush_to_disk(file.get());
     return {written ? 0 : errno, std::generic_category()};
+}
+
+/// Windows refuses to replace a file while a reader or a virus scanner has it open.
+std::error_code replace_file(const fs::path& draft, const fs::path& target) {
+    constexpr std::chrono::milliseconds longest_pause(256);
+    std::error_code failure;
+    fs::rename(draft, target, failure);
+    for (std::chrono::milliseconds pause(1);
+         failure == std::errc::permission_denied && pause <= longest_pause; pause *= 2) {
+        std::this_thread::sleep_for(pause);
+        fs::rename(draft, target, failure);
+    }
+    return failure;
 }
 
 std::string read_file(const fs::path& path) {
@@ -105,6 +120,7 @@ void replay_journal(Optimizer& optimizer, const fs::path& path, std::string_view
             StateArchive fields(record);
             fields.real(seconds, 0.0, max_bound);
             part.serialize(fields);
+            if (!fields.exhausted()) part.serialize_methods(fields);
             for (std::size_t row = 0; row < part.size(); ++row) finished.append(part, row);
         }
     } catch (const DamagedState&) {  // NOLINT(bugprone-empty-catch)
@@ -120,7 +136,7 @@ void Journal::save(const Optimizer& optimizer) {
     // Always the same name, so that killed runs leave at most one draft behind.
     const fs::path draft = real_file(checkpoint_, ".part");
     std::error_code failure = write_file(draft, bytes);
-    if (!failure) fs::rename(draft, real_file(checkpoint_), failure);
+    if (!failure) failure = replace_file(draft, real_file(checkpoint_));
     std::error_code ignored;
     if (failure) {
         fs::remove(draft, ignored);
@@ -137,6 +153,7 @@ void Journal::append(TrialTable& finished, double seconds) {
     StateArchive fields;
     fields.real(seconds);
     finished.serialize(fields);
+    finished.serialize_methods(fields);
     std::string record = fields.bytes();
     std::uint64_t seal = checksum(record);
     StateArchive sealed;

@@ -1,7 +1,6 @@
 """Results and trials as compact HTML tables, for notebooks."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -41,8 +40,7 @@ def result_html(result: Any) -> str:
 
 def trials_html(trials: Any) -> str:
     """Return the counts of `trials`, and their last rows."""
-    rowwise = {k: v for k, v in vars(trials).items() if isinstance(v, np.ndarray | tuple)}
-    last = replace(trials, **{name: rows[-_MOST_ROWS:] for name, rows in rowwise.items()})
+    last = trials._take(slice(-_MOST_ROWS, None))
     columns = last.columns(plain=True)
     names = [name for name in columns if name != "reason" or any(last.reason)]
     if len(names) > _MOST_COLUMNS:

@@ -6,14 +6,12 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
-from dataclasses import replace
+from contextlib import ExitStack, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from evodiv import _core
-from evodiv._problem.outcome import Measured, extras_as_text
 from evodiv._problem.problem import Problem
 from evodiv._problem.resolving import as_problem
 from evodiv._run.evaluation import evaluator_for
@@ -21,7 +19,6 @@ from evodiv._run.job import Job
 from evodiv._run.options import AlgorithmSettings, Run
 from evodiv._run.progress import progress_bar
 from evodiv._run.result import Result, result_from_core
-from evodiv._run.trials import STATES, trials_from_core
 from evodiv._support.arrays import as_seconds, as_switch
 from evodiv._support.files import PathLike, as_absolute_path
 from evodiv._support.warn import warn
@@ -124,13 +121,15 @@ def minimize(
         default it is 0.05, except where ``auto`` finds a ridge between nearer optima.
     checkpoint : path
         Kept up to date, so that even a killed run loses only the evaluations that were running.
-        The same call resumes from it.
+        The same call resumes from it; a call for a changed problem is refused.
     checkpoint_interval : float, optional
         Seconds between saves of the whole state; by default it grows from 0.25 to 30.
     asynchronous : bool
         Give a free worker a new point at once. A seed then no longer fixes the run.
-    known : (X, F), (X, F, constraints, equalities), Result with trials, or path of trials
+    known : (X, F), (X, F, constraints, equalities), or anything that `Trials.load` reads
         Points whose values you already have. They cost no budget, and are not evaluated again.
+        Constraints that are functions of their own are computed for them, and points outside the
+        space are kept out of the answer.
     on_error : {"raise", "skip"}
         Whether an exception or a dead worker ends the run, or only fails that point, which then
         counts as NaN. A run in which nearly every point fails stops early.
@@ -150,7 +149,8 @@ def minimize(
         no budget.
     trials : bool or path
         Keep every trial as ``result.trials``. With a path, each is also appended to that CSV file
-        when it finishes, and the same call resumes from those.
+        when it finishes, and the same call resumes from those. If the problem has changed, a new
+        run goes on from those that still hold.
 
     Raises
     ------
@@ -188,32 +188,38 @@ def minimize(
         control.checkpoint = as_absolute_path(checkpoint, "checkpoint")
     if callback is not None:
         control.call_back(_stopping_rule(callback, problem))
-    if trials is None or isinstance(trials, bool | np.bool_):
-        optimizer = run.start(problem)
-    else:
-        optimizer = _start_with_trial_file(run, problem, control)
-    if control.asynchronous and not optimizer.overlaps:
-        warn(
-            f"{run.algorithm_name} runs in lock step, so asynchronous=True changes nothing; "
-            "auto, de-edm, vsd-moea and avsd-moead keep every worker busy"
-        )
-    try:
-        with (
-            _exit_on_sigterm() if control.durable else nullcontext(),
-            evaluator_for(job, workers, as_seconds(timeout, "timeout"), control) as evaluator,
-            progress_bar(progress, problem) as monitor,
-        ):
-            if monitor is not None:
-                control.monitor(monitor)
-            optimizer.drive(evaluator, control, whole_batches=problem.vectorized)
-    except BaseException as error:
-        has_result = optimizer.has_result and optimizer.intact
-        so_far = result_from_core(optimizer.result(), problem) if has_result else None
-        # Keep a `result` that the user set, but replace one from a run inside the objective.
-        if isinstance(getattr(error, "result", None), Result | None):
-            vars(error)["result"] = so_far
-        raise
-    return result_from_core(optimizer.result(), problem)
+    with ExitStack() as stack:
+        recorded = None
+        if checkpoint is not None or known is not None or trials not in (None, False):
+            from evodiv._run.records.resuming import RecordedRun
+
+            recorded = RecordedRun(run, problem, control, stack)
+        optimizer = run.start(problem) if recorded is None else recorded.core
+
+        def outcome() -> Result:
+            return recorded.result() if recorded else result_from_core(optimizer.result(), problem)
+
+        if control.asynchronous and not optimizer.overlaps:
+            warn(
+                f"{run.algorithm_name} runs in lock step, so asynchronous=True changes nothing; "
+                "auto, de-edm, vsd-moea and avsd-moead keep every worker busy"
+            )
+        try:
+            with (
+                _exit_on_sigterm() if control.durable else nullcontext(),
+                evaluator_for(job, workers, as_seconds(timeout, "timeout"), control) as evaluator,
+                progress_bar(progress, problem) as monitor,
+            ):
+                if monitor is not None:
+                    control.monitor(monitor)
+                optimizer.drive(evaluator, control, whole_batches=problem.vectorized)
+        except BaseException as error:
+            so_far = outcome() if optimizer.has_result and optimizer.intact else None
+            # Keep a `result` that the user set, but replace one from a run inside the objective.
+            if isinstance(getattr(error, "result", None), Result | None):
+                vars(error)["result"] = so_far
+            raise
+        return outcome()
 
 
 def _job_of(problem: Problem, on_error: object, skip_infeasible: object) -> Job:
@@ -226,34 +232,6 @@ def _job_of(problem: Problem, on_error: object, skip_infeasible: object) -> Job:
             "constraints= or equalities="
         )
     return Job(problem, skip_errors=on_error == "skip", skip_infeasible=skips)
-
-
-def _start_with_trial_file(
-    run: Run, problem: Problem, control: _core.driver.RunControl
-) -> _core.driver.Optimizer:
-    """Start a run that appends its trials to a file, and takes back those that are there."""
-    from evodiv._run.trial_file import TrialFile
-
-    path = as_absolute_path(run.trials, "trials")
-    if path == control.checkpoint:
-        raise ValueError(f"{path} is named for both the trials and the checkpoint")
-    file = TrialFile(path, problem, run.algorithm_name)
-    has_checkpoint = control.checkpoint.is_file()
-    if run.seed is None and not has_checkpoint:
-        run = replace(run, seed=file.unfinished_seed(run.budget or _core.driver.default_budget))
-    optimizer = run.start(problem)
-    if has_checkpoint:
-        optimizer.resume_checkpoint(control.checkpoint)  # It knows the seed.
-    seed = optimizer.seed
-    if earlier := file.recorded(seed):
-        extras = [extras_as_text(each) for each in earlier.extras]
-        measured = Measured(
-            earlier.F, earlier.violation, earlier.constraints, earlier.n_eq, extras, earlier.reason
-        )
-        states = [STATES.index(state) for state in earlier.state]
-        control.recover(earlier.id, states, earlier.X, measured, earlier.seconds)
-    control.on_trials(lambda table: file.append(trials_from_core(table, problem.space), seed))
-    return optimizer
 
 
 @contextmanager

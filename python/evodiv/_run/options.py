@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
@@ -10,8 +10,9 @@ import numpy as np
 
 from evodiv import _core
 from evodiv._problem.problem import Problem
-from evodiv._run.known import read_known
+from evodiv._run.trials import Trials
 from evodiv._support.arrays import (
+    FloatArray,
     as_count,
     as_floats,
     as_number,
@@ -64,20 +65,45 @@ class Run:
     def algorithm_name(self) -> str:
         return _name_and_options(self.algorithm)[0]
 
-    def start(self, problem: Problem) -> _core.driver.Optimizer:
-        """Return a fresh optimizer, or raise an error that names the wrong argument."""
+    @property
+    def algorithm_options(self) -> dict[str, Any]:
+        return _name_and_options(self.algorithm)[1]
+
+    def start_rows(self, problem: Problem) -> FloatArray:
+        """Return the points of `x0`."""
+        if self.x0 is None:
+            return np.empty((0, problem.n_var))
+        if hasattr(self.x0, "columns"):
+            from evodiv._run.records.known import points_given
+
+            return points_given(self.x0, problem, "x0")
+        return problem._as_rows(self.x0, "x0")
+
+    def start(
+        self,
+        problem: Problem,
+        known: Trials | None = None,
+        starts: Sequence[Sequence[float]] = (),
+        seed: int | None = None,
+    ) -> _core.driver.Optimizer:
+        """Return a fresh optimizer, or raise an error that names the wrong argument.
+
+        `known` is what the option of that name gave, and `starts` are tried after `x0`. `seed` is
+        that of the run which this one continues.
+        """
         settings = _core.driver.RunSettings()
         if self.budget is not None:
             settings.budget = as_count(self.budget, "budget", lowest=1)
         settings.time_limit = as_seconds(self.time_limit, "time_limit")
-        settings.seed = None if self.seed is None else draw_seed(self.seed)
+        settings.seed = seed if self.seed is None else draw_seed(self.seed)
         if self.target is not None:
             settings.target = as_floats(self.target, "target").ravel().tolist()
         settings.patience = _as_patience(self.patience)
-        if self.x0 is not None:
-            settings.start_at(problem._as_rows(self.x0, "x0"))
-        if self.known is not None:
-            settings.know(*read_known(self.known, problem))
+        x0 = self.start_rows(problem)
+        if len(x0) + len(starts):
+            settings.start_at(np.array([*x0, *starts]))
+        if known:
+            settings.know(known.X, known._measured())
         settings.noisy = as_switch(self.noisy, "noisy")
         settings.cache = None if self.cache is None else as_switch(self.cache, "cache")
         settings.skip_infeasible = as_switch(self.skip_infeasible, "skip_infeasible")

@@ -17,6 +17,7 @@ from evodiv._run.result_parts import History, Optima, Pick
 from evodiv._run.trials import (
     Trials,
     as_frame,
+    mark_as_rows,
     point_columns,
     trials_from_core,
     value_of,
@@ -80,6 +81,8 @@ class Result:
         The extras of each of `X`'s points; see also `extras`.
     space : Space or None
         With typed variables, `X` and `population` hold its rows, and `x` the values.
+    methods : dict
+        How the budget was divided: the evaluations of each method, as in `Trials.method`.
     """
 
     X: FloatArray
@@ -111,8 +114,10 @@ class Result:
     H: FloatArray = field(default_factory=lambda: np.empty((0, 0)))
     point_extras: tuple[dict[str, Any], ...] = ()
     space: Space | None = None
+    methods: dict[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        mark_as_rows(self.space, self.X, self.population)
         for name in ("G", "H"):
             if getattr(self, name).size == 0:
                 object.__setattr__(self, name, np.empty((len(self.X), 0)))
@@ -196,7 +201,7 @@ class Result:
         """Return a row for each returned point, with the columns of `Trials.to_frame`."""
         variables = variable_columns(self.X, self.space)
         columns = point_columns(variables, self.F, np.hstack([self.G, self.H]), self.H.shape[1])
-        return as_frame(with_extras(columns, self.point_extras))
+        return as_frame(with_extras(columns, self.point_extras), self.space)
 
     def plot(self, kind: str | None = None, **options: Any) -> Figure:
         """Draw the natural picture of this result, or another `kind`; see `evodiv.plot.result`."""
@@ -212,10 +217,10 @@ class Result:
 
     @staticmethod
     def load(path: PathLike) -> Result:
-        """Read a result that `save` wrote, in this release or an earlier one."""
-        from evodiv._run.result_format import read_result
+        """Read what `save` wrote, or the outcome so far of a checkpoint or of ``evodiv ask``."""
+        from evodiv._run.records.stores import load_result
 
-        return read_result(path)
+        return load_result(path)
 
     def __reduce__(self) -> tuple[Any, ...]:
         from evodiv._run.result_format import from_document, to_document
@@ -279,7 +284,6 @@ def result_from_core(fields: dict[str, Any], problem: Problem) -> Result:
         )
     for warning in fields.pop("warnings"):
         warn(warning)
-    fields.pop("methods", None)
     split = constraints.shape[1] - n_eq
     return Result(
         X=X,

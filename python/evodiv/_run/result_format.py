@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import math
 from dataclasses import fields, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,22 +18,37 @@ from evodiv._support.files import PathLike, atomic_write
 
 FORMAT = "evodiv result"
 VERSION = 2
-MAX_BYTES = 2 << 30
 
 _LATER_FIELDS: dict[str, Any] = {
     **dict.fromkeys(("optima", "trials", "error", "space")),
     **{name: [] for name in ("notes", "G", "H", "point_extras")},
     "failures": 0,
     "revision": 1,
+    "methods": {},
+    "method": [],
+    "description": "",
 }
-"""What a result of version 1 may lack."""
+"""What an earlier result, or its trials, may lack. Earlier releases pass over these fields."""
 
 _PLAIN_TYPES: dict[str, type] = {"bool": bool, "int": int, "str": str}
 
 
 def to_document(result: Result) -> dict[str, Any]:
     """Return plain data that strict JSON can hold: NaN and infinities are written as text."""
-    return {"format": FORMAT, "version": VERSION, **_encoded(result)}
+    document = {"format": FORMAT, "version": VERSION, **_encoded(result), "methods": result.methods}
+    if result.trials is not None and result.trials.space == result.space:
+        document["trials"]["space"] = None  # It is the result's.
+    return document
+
+
+def trials_as_data(trials: Trials) -> dict[str, Any]:
+    """Return trials as they stand in a result's document."""
+    return dict(_encoded(trials))
+
+
+def trials_from_data(data: dict[str, Any]) -> Trials:
+    """The reverse of `trials_as_data`."""
+    return Trials(**_decoded(Trials, _LATER_FIELDS | data))
 
 
 def from_document(document: Any, space: Space | None = None) -> Result:
@@ -50,7 +64,8 @@ def from_document(document: Any, space: Space | None = None) -> Result:
         space = space or result.space
         if space is not None:
             space.to_rows(result.X, "X")
-            trials = None if result.trials is None else replace(result.trials, space=space)
+            trials = result.trials
+            trials = None if trials is None else replace(trials, space=trials.space or space)
             result = replace(result, space=space, trials=trials)
         if result.optima is not None:
             points = result.optima.x.reshape(len(result.optima), len(result.bounds))
@@ -66,23 +81,11 @@ def write_result(result: Result, path: PathLike) -> None:
         stream.write(json.dumps(to_document(result), allow_nan=False).encode() + b"\n")
 
 
-def read_result(path: PathLike) -> Result:
-    """Read a result's file; a ValueError names the file and what is wrong with it."""
-    try:
-        if Path(path).stat().st_size > MAX_BYTES:
-            raise ValueError("it is larger than 2 GB")
-        return from_document(json.loads(Path(path).read_bytes()))
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"cannot load the result {path}: {error}") from error
-
-
 def _encoded(value: Any) -> Any:
     if isinstance(value, Space):
         return space_record(value)
     if isinstance(value, Optima):
         return {"x": _encoded(value.X), "fun": _encoded(value.fun)}
-    if isinstance(value, Trials):
-        value = replace(value, space=None)  # It is the result's.
     if isinstance(value, Result | History | Trials):
         return {field.name: _encoded(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, np.ndarray):
@@ -121,7 +124,9 @@ def _as_declared(value: Any, declared: str) -> Any:
     if declared == "float | None":
         return None if value is None else float(value)
     if declared == "Trials | None":
-        return None if value is None else Trials(**_decoded(Trials, value))
+        return None if value is None else trials_from_data(value)
+    if declared == "dict[str, int]":
+        return {name: int(count) for name, count in value.items()}
     if declared == "dict[str, Any]":
         return extras_from_text(value)
     if declared.startswith("tuple["):

@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import weakref
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evodiv._problem.outcome import extras_from_text
-from evodiv._problem.spaces import Space
+from evodiv._problem.outcome import Measured, extras_as_text, extras_from_text
+from evodiv._problem.spaces import Choice, Space
 from evodiv._run.display import trials_html
-from evodiv._support.arrays import FloatArray, IntArray
+from evodiv._support.arrays import BoolArray, FloatArray, IntArray
 from evodiv._support.extras import require
 
 if TYPE_CHECKING:
     import pandas
 
-STATES = ("waiting", "running", "done", "failed", "known", "infeasible")
-"""In the order of the compiled ledger's numbers."""
+STATES = ("waiting", "running", "done", "failed", "known", "infeasible", "withdrawn")
+"""In the order of the compiled ledger's numbers; it knows nothing of withdrawn trials."""
+METHOD = "evodiv.method"
+"""The column of methods, where a variable or an extra is called ``method``."""
+_SPACE_OF_ROWS: dict[int, Space | None] = {}
+_ROWWISE = ("id", "X", "F", "violation", "constraints", "state", "reason", "seconds", "extras")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +56,22 @@ class Trials:
         Each inequality's value, and then those of the `n_eq` equalities.
     state : tuple of str
         ``"done"``, ``"failed"``, ``"running"``, ``"known"`` for a point whose values were given,
-        or ``"infeasible"`` if `skip_infeasible` skipped its objective.
+        ``"infeasible"`` if `skip_infeasible` skipped its objective, or ``"withdrawn"``.
     reason : tuple of str
-        Why a trial failed; empty for the others.
+        Why a trial failed, or is kept out of the answer; empty for the others.
     seconds : ndarray of shape (k,)
         How long an evaluation took. Quick ones are timed in groups, and share the mean.
     extras : tuple of dict
     space : Space or None
-        With typed variables, `X` holds its rows, and `x` the values.
+        With typed variables, `X` holds its rows, and `x` the values. It is wider than the
+        problem's space if a trial was run with an option that the problem lacks.
+    method : tuple of str
+        What proposed each point: a method of ``auto``, the algorithm's name, ``"x0"`` or
+        ``"known"``. It is empty where a store does not say.
+    description : str
+        The problem that the values were measured on, as JSON; empty if that is not known.
+    notes : tuple of str
+        What `load` guessed or left out.
     """
 
     id: IntArray
@@ -70,6 +85,59 @@ class Trials:
     seconds: FloatArray
     extras: tuple[dict[str, Any], ...]
     space: Space | None = None
+    method: tuple[str, ...] = ()
+    description: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        mark_as_rows(self.space, self.X)
+        if len(self.method) != len(self):
+            object.__setattr__(self, "method", ("",) * len(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    @staticmethod
+    def load(
+        source: Any,
+        space: Any = None,
+        *,
+        values: str | Sequence[str] | None = None,
+        fill: Mapping[str, Any] | None = None,
+        separator: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> Trials:
+        """Read trials from anything that holds points with their values, even while it is written.
+
+        Columns are matched by name. `known` reads in the same way, and takes what this returns.
+
+        Parameters
+        ----------
+        source : path, DataFrame, dict of columns, Result or Trials
+            A file of trials, a checkpoint, a saved result, a run of ``evodiv ask``, Optuna's table
+            of trials, or a table of your own as text or .xlsx.
+        space : typed variables, bounds or Problem, optional
+            The variables to read. By default they are those that the source describes or shows.
+        values : str or list of str, optional
+            The columns of the objectives, if they are not headed f1, f2, ...
+        fill : dict, optional
+            The value that a variable had where the source does not say, as for one that is new.
+            For a variable that the problem no longer has, it is the value that it now keeps.
+        separator, decimal, encoding : str, optional
+            Of a text file; they are detected by default.
+
+        Examples
+        --------
+        >>> table = {"heat": [60, 70], "salt": ["sea", "rock"], "yield": [81.5, 77]}
+        >>> Trials.load(table, values="yield").x[0]
+        {'heat': 60.0, 'salt': 'sea'}
+        """
+        from evodiv._run.records.reading import Source
+
+        notation = {"separator": separator, "decimal": decimal, "encoding": encoding}
+        return Source.open(source, values=values, fill=fill, **notation).trials(space)
 
     @property
     def x(self) -> Any:
@@ -96,26 +164,108 @@ class Trials:
         if self.constraints.shape[1] or np.any(self.violation > 0):
             columns["violation"] = self.violation
         columns |= {"state": self.state, "reason": self.reason, "seconds": self.seconds}
-        return with_extras(columns, self.extras)
+        columns = with_extras(columns, self.extras)
+        return columns | {METHOD if "method" in columns else "method": self.method}
 
     def to_frame(self) -> pandas.DataFrame:
-        """Return a row a trial: id, variables, values, constraints, state, reason, seconds, extras.
+        """Return a row a trial: id, variables, values, constraints, state, extras and the rest.
 
         Plain variables are named x1, x2, ...; objectives f1, ...; inequalities g1, ...; and
-        equalities h1, ... Each extra has a column of its own name.
+        equalities h1, ... Each extra has a column of its own name. The last column is ``method``.
         """
-        return as_frame(self.columns())
+        return as_frame(self.columns(), self.space)
+
+    def _take(self, rows: Any) -> Trials:
+        """Some rows, by their places or by a mask."""
+        places = np.arange(len(self))[rows]
+        columns = {name: getattr(self, name) for name in (*_ROWWISE, "method")}
+        taken: dict[str, Any] = {
+            name: tuple(cells[at] for at in places.tolist())
+            if isinstance(cells, tuple)
+            else cells[places]
+            for name, cells in columns.items()
+        }
+        return replace(self, **taken)
+
+    def _are(self, *states: str) -> BoolArray:
+        return np.array([state in states for state in self.state], dtype=np.bool_)
+
+    def _measured(self) -> Measured:
+        """The results, as the compiled optimizer takes them."""
+        failures = [
+            (reason or "it failed") if state == "failed" else ""
+            for state, reason in zip(self.state, self.reason, strict=True)
+        ]
+        extras = [extras_as_text(each) for each in self.extras]
+        constraints = self.constraints if self.constraints.size else None
+        return Measured(self.F, self.violation, constraints, self.n_eq, extras, failures)
+
+
+def trials_at(X: FloatArray, measured: Measured, space: Space | None, state: str) -> Trials:
+    """Return points with their results as trials, numbered from 0."""
+    count = len(X)
+    return Trials(
+        id=np.arange(count),
+        X=X,
+        F=measured.values,
+        violation=np.zeros(count) if measured.violations is None else measured.violations,
+        constraints=np.empty((count, 0)) if measured.constraints is None else measured.constraints,
+        n_eq=measured.n_eq,
+        state=(state,) * count,
+        reason=tuple(measured.failures or [""] * count),
+        seconds=np.full(count, np.nan),
+        extras=tuple(map(extras_from_text, measured.extras or [""] * count)),
+        space=space,
+    )
+
+
+def stacked(tables: Sequence[Trials]) -> Trials:
+    """Return the rows of tables that share a space. Constraints that one of them lacks are NaN."""
+    tables = [each for each in tables if len(each)] or tables[:1]
+    n_eq = max(each.n_eq for each in tables)
+    n_ineq = max(each.constraints.shape[1] - each.n_eq for each in tables)
+    padded = []
+    for each in tables:
+        constraints = np.full((len(each), n_ineq + n_eq), np.nan)
+        below, level = sides_of(each)
+        constraints[:, : below.shape[1]], constraints[:, n_ineq:][:, : each.n_eq] = below, level
+        padded.append(replace(each, constraints=constraints))
+    columns = {name: [getattr(each, name) for each in padded] for name in (*_ROWWISE, "method")}
+    joined: dict[str, Any] = {
+        name: tuple(chain(*parts)) if isinstance(parts[0], tuple) else np.concatenate(parts)
+        for name, parts in columns.items()
+    }
+    return replace(tables[-1], n_eq=n_eq, **joined)
+
+
+def sides_of(trials: Trials) -> tuple[FloatArray, FloatArray]:
+    """Return the values of the inequalities, and those of the equalities."""
+    split = trials.constraints.shape[1] - trials.n_eq
+    return trials.constraints[:, :split], trials.constraints[:, split:]
 
 
 def trials_from_core(table: dict[str, Any], space: Space | None) -> Trials:
     """Wrap a table of the compiled ledger."""
-    table.pop("method", None)
     wrapped: dict[str, Any] = {
         "state": tuple(STATES[number] for number in table["state"]),
         "reason": tuple(table["reason"]),
+        "method": tuple(table["method"]),
         "extras": tuple(extras_from_text(text) if text else {} for text in table["extras"]),
     }
     return Trials(**table | wrapped, space=space)
+
+
+def mark_as_rows(space: Space | None, *arrays: FloatArray) -> None:
+    """Remember whose rows these are, since a bare number does not show which option it means."""
+    for array in arrays if space is not None else ():
+        if id(array) not in _SPACE_OF_ROWS:
+            weakref.finalize(array, _SPACE_OF_ROWS.pop, id(array), None)
+        _SPACE_OF_ROWS[id(array)] = space
+
+
+def space_of_rows(array: Any) -> Space | None:
+    """Return the space of the `X` of a result or of trials, or of a slice of one."""
+    return _SPACE_OF_ROWS.get(id(array)) or _SPACE_OF_ROWS.get(id(getattr(array, "base", None)))
 
 
 def value_of(row: FloatArray, space: Space | None) -> Any:
@@ -159,6 +309,13 @@ def with_extras(columns: dict[str, Any], extras: tuple[dict[str, Any], ...]) -> 
     }
 
 
-def as_frame(columns: dict[str, Any]) -> pandas.DataFrame:
-    """Return named columns as a frame."""
-    return require("pandas", "study").DataFrame(columns)
+def as_frame(columns: dict[str, Any], space: Space | None) -> pandas.DataFrame:
+    """Return named columns as a frame. Options beside None stay the objects that they are."""
+    pandas = require("pandas", "study")
+    objects = {
+        header: pandas.Series(columns[header], dtype=object)
+        for name, variable in (space or {}).items()
+        if space and isinstance(variable, Choice) and "None" in variable._labels
+        for header in space._headers_of(name)
+    }
+    return pandas.DataFrame(columns | objects)

@@ -1,8 +1,8 @@
-"""Writing files whole or not at all."""
+"""Writing files whole or not at all, and one writer at a time."""
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -48,8 +48,40 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
+    except OSError as error:
+        if error.errno is not None and error.filename in (None, str(draft)):
+            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+        raise
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def sole_writer(path: PathLike, *, seconds: float = 1.0) -> Iterator[None]:
+    """Keep other writers away from `path`, after waiting so long for one that has it.
+
+    The lock is on a hidden file beside it, so readers take no notice, and it ends with the process.
+    """
+    import filelock
+
+    target = Path(path).resolve()
+    if not os.access(target.parent, os.W_OK):
+        yield  # A finished run can still be opened there.
+        return
+    lock = filelock.FileLock(target.with_name(f".{target.name[:200]}.lock"), timeout=seconds)
+    try:
+        lock.acquire()
+    except filelock.Timeout:
+        raise BlockingIOError(
+            f"{path} is in use: another run is writing it. Wait for its end, or name another file"
+        ) from None
+    try:
+        yield
+    finally:
+        # A waiting writer notices that the file is gone. Windows refuses, and filelock removes it.
+        with suppress(OSError):
+            Path(lock.lock_file).unlink()
+        lock.release()
 
 
 def replace_files(folder: PathLike, files: Mapping[str, bytes]) -> None:

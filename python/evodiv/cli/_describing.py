@@ -40,6 +40,7 @@ class ProblemOptions:
     vectorized: bool
     constraints: list[str]
     equalities: list[str]
+    linear: list[str]
     equality_tolerance: float | None
     integer: str | None
     maximize: str | None
@@ -114,7 +115,7 @@ class ProblemOptions:
     def _details(self, n_var: int, n_obj: int) -> dict[str, Any]:
         details = {
             "vectorized": self.vectorized,
-            "constraints": [ed.problems.load(each) for each in self.constraints] or None,
+            "constraints": [*map(ed.problems.load, self.constraints), *self.linear] or None,
             "equalities": [ed.problems.load(each) for each in self.equalities] or None,
             "equality_tolerance": self.equality_tolerance,
             "integrality": _reading.flags(self.integer, n_var, "--integer"),

@@ -5,6 +5,7 @@ It is JSON: the format and its version, the run's settings, and its checkpoint i
 
 import base64
 import json
+import math
 import tempfile
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -12,16 +13,16 @@ from typing import Any
 
 import evodiv as ed
 from evodiv._support.files import atomic_write
-from evodiv._support.tables import read_text
+from evodiv._support.tables import csv_text, read_text
 
 FORMAT = "evodiv lab"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 1 << 30
 
 
 @dataclass(frozen=True, kw_only=True)
 class LabSettings:
-    """What the first `evodiv ask` was told. The variables are a space's TOML text, or bounds."""
+    """What `evodiv ask` was told. The variables are a space's TOML text, or bounds."""
 
     budget: int
     space: str | None = None
@@ -34,6 +35,7 @@ class LabSettings:
     noisy: bool = False
     algorithm: str = "auto"
     seed: int | None = None
+    linear: list[str] | None = None
 
 
 class Lab:
@@ -47,6 +49,7 @@ class Lab:
                 self.space,
                 n_obj=settings.n_obj,
                 constrained=settings.n_ineq + settings.n_eq > 0,
+                constraints=settings.linear or None,
                 maximize=settings.maximize,
                 budget=settings.budget,
                 noisy=settings.noisy,
@@ -59,6 +62,27 @@ class Lab:
                 self.optimizer.resume(Path(folder) / "run")
         if taken := {"id", *self.outputs} & {name.lower() for name in self.space.headers}:
             raise ValueError(f"a variable cannot be called {taken.pop()!r}, as that is a column")
+
+    @staticmethod
+    def open(path: Path) -> "Lab":
+        """Return the run in a file."""
+        return Lab(*read_lab(path))
+
+    def tell(self, table: Path, **options: Any) -> Any:
+        """Record the rows of a table, as `Optimizer.report_table` does."""
+        counts: dict[str, Any] = {"n_ineq": self.settings.n_ineq, "n_eq": self.settings.n_eq}
+        return self.optimizer.report_table(table, **counts, **options)
+
+    def table_of(self, trials: list[ed.Trial]) -> str:
+        """Return the CSV text of these open trials, with empty cells for the results they lack."""
+        columns, wanted = self.optimizer.trials.columns(plain=True), {trial.id for trial in trials}
+        header = ["id", *self.space.headers, *self.outputs]
+        rows = [row for row, number in enumerate(columns["id"].tolist()) if number in wanted]
+        cells = [
+            [_cell(columns[name][row]) if name in columns else None for name in header]
+            for row in rows
+        ]
+        return csv_text([header, *cells])
 
     @property
     def outputs(self) -> list[str]:
@@ -91,6 +115,11 @@ def read_lab(path: Path) -> tuple[LabSettings, bytes]:
             f"{path} is damaged, or is not a file that evodiv ask wrote. It is unchanged"
         ) from error
     raise ValueError(f"{path} has format version {document['version']}; update evodiv")
+
+
+def _cell(value: Any) -> Any:
+    plain = value.item() if hasattr(value, "item") else value
+    return None if isinstance(plain, float) and math.isnan(plain) else plain
 
 
 def _space_of(settings: LabSettings, scratch: Path) -> ed.Space:

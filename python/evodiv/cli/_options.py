@@ -11,6 +11,20 @@ Decimal = Annotated[str | None, typer.Option(help="The decimal mark, for numbers
 Encoding = Annotated[
     str | None, typer.Option(help="The file's encoding, such as cp1251.  [default: detected]")
 ]
+Values = Annotated[
+    str | None,
+    typer.Option(metavar="COLUMN,...", help="The table's columns of results, if not f1, f2, ..."),
+]
+Fill = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="NAME=VALUE", help="What a new variable was in earlier trials; repeatable."
+    ),
+]
+Linear = Annotated[
+    list[str] | None,
+    typer.Option(metavar="TEXT", help='A linear constraint, such as "a + b = 100"; repeatable.'),
+]
 
 
 def assignments(given: list[str] | None, option: str) -> dict[str, str]:

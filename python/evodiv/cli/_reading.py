@@ -1,5 +1,6 @@
 """Reading the values of `evodiv run`'s options."""
 
+import csv
 import json
 import re
 import sys
@@ -101,14 +102,11 @@ def starting_points(given: list[str], space: ed.Space | None) -> list[Any] | Non
 
 def _typed_points(text: str, space: ed.Space) -> list[Any]:
     """Read ``rate=0.1,model=net,route=2,0,1``, a table with the variables' columns, or a result."""
-    from evodiv._support.tables import read_table
-
     if text.lower().endswith(".json"):
         result = ed.Result.load(text)
         return (result.space or space).to_values(result.X)
     if "=" not in text or Path(text[:200]).is_file():
-        table = read_table(text, known_columns=space.headers)
-        return space.to_values(space.read_rows(table, table.rows))
+        return list(ed.Trials.load(text, space, values=()).x)
     pairs = (pair.partition("=") for pair in re.split(r",(?=[^,=]+=)", text))
     cells = {name.strip(): cell.strip() for name, _, cell in pairs}
     for name in [name for name in cells if name not in space.headers]:
@@ -119,11 +117,9 @@ def _typed_points(text: str, space: ed.Space) -> list[Any]:
     return [space.from_cells(cells)]
 
 
-def known(name: str | None) -> ed.Result | Path | None:
-    """Read the name of a saved result, or of a table of points and values."""
-    if name is None:
-        return None
-    return ed.Result.load(name) if name.lower().endswith(".json") else Path(name).absolute()
+def columns(text: str | None) -> list[str] | None:
+    """Read ``yield,cost``; a name with a comma needs quotation marks."""
+    return None if text is None else next(csv.reader([text], skipinitialspace=True))
 
 
 def from_folder(folder: Path, reference: str) -> str:

@@ -1,5 +1,6 @@
 """`evodiv ask` and `evodiv tell`: experiments that are done by hand, through a table."""
 
+import copy
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -11,24 +12,28 @@ from typer import Option
 
 import evodiv as ed
 from evodiv._support.arrays import as_count
-from evodiv._support.files import atomic_write, require_writable
-from evodiv._support.tables import csv_text, read_table, read_text
+from evodiv._support.files import atomic_write, require_writable, sole_writer
+from evodiv._support.tables import csv_text, read_text
 from evodiv.cli import _reading
 from evodiv.cli._lab_file import Lab, LabSettings, read_lab
-from evodiv.cli._lab_table import Entry, new_entries, table_of
-from evodiv.cli._options import Decimal, Encoding, Separator
+from evodiv.cli._options import Decimal, Encoding, Fill, Linear, Separator, Values, assignments
 
 EXAMPLES = """\b
 Examples:
   evodiv ask lab.evodiv --space space.toml --budget 60 -n 4 --out next.csv
   evodiv tell lab.evodiv next.csv
   evodiv ask lab.evodiv -n 4 --out next.csv
+  evodiv tell lab.evodiv mended.csv --correct
 """
+
+_SECONDS_TO_WAIT = 300
+_CHANGEABLE = ("space", "bounds", "integer", "linear", "maximize", "noisy")
 
 LabFile = Annotated[Path, typer.Argument(metavar="RUN", help="The file that keeps the run.")]
 
 
 def ask(
+    context: typer.Context,
     run: LabFile,
     count: Annotated[
         int, Option("-n", "--count", min=1, max=100_000, help="How many experiments.")
@@ -49,6 +54,8 @@ def ask(
     integer: Annotated[
         str | None, Option(metavar="[WHICH]", help="All variables are whole, or those such as 1,3.")
     ] = None,
+    linear: Linear = None,
+    fill: Fill = None,
     budget: Annotated[
         float | None, Option(metavar="N", help="Experiments in all; it can be raised later.")
     ] = None,
@@ -66,9 +73,15 @@ def ask(
     algorithm: Annotated[str | None, Option("--algorithm", "-a", metavar="NAME")] = None,
     seed: Annotated[int | None, Option(help="Fixes the run.  [default: drawn]")] = None,
 ) -> None:
-    """Write a table of the next experiments to do. The first call describes the run."""
+    """Write a table of the next experiments to do. The first call describes the run.
+
+    A later one may change the budget, the variables or the linear constraints.
+    """
+    context.with_resource(sole_writer(run, seconds=_SECONDS_TO_WAIT))
     stored, checkpoint = read_lab(run) if run.exists() else (None, None)
+    one_pair = len(stored.bounds) if stored and stored.bounds and n_var is None else None
     box = _reading.bounds(bounds or [], n_var)
+    box = box * one_pair if box and one_pair and len(box) == 1 else box
     if space is not None and (box is not None or integer is not None):
         raise ValueError("--space describes the variables, so leave out --bounds and --integer")
     if space is not None:
@@ -89,19 +102,27 @@ def ask(
         "noisy": noisy or None,
         "algorithm": algorithm,
         "seed": seed,
+        "linear": None if linear is None else [text for text in linear if text.lower() != "none"],
     }
     given = {name: value for name, value in given.items() if value is not None}
-    lab = Lab(_settled(run, stored, given), checkpoint)
+    if stored is None:
+        if "budget" not in given or not given.keys() & {"space", "bounds"}:
+            raise ValueError(f"{run} is a new run, so it needs --budget, and --space or --bounds")
+        lab = Lab(LabSettings(**given))
+    else:
+        lab = Lab(replace(stored, budget=given.pop("budget", stored.budget)), checkpoint)
     if out is not None:
         _require_replaceable(out, run, lab)
+    if stored is not None:
+        lab = _changed(run, lab, given, assignments(fill, "--fill"))
     waiting = lab.optimizer.open_trials
     trials = waiting if still_open else list(islice(iter(lab.optimizer.suggest, None), count))
     lab.save(run)
     if trials and out is None:
-        typer.echo(table_of(lab, trials), nl=False)
+        typer.echo(lab.table_of(trials), nl=False)
     elif trials and out is not None:
         with atomic_write(out) as stream:
-            stream.write(table_of(lab, trials).encode())
+            stream.write(lab.table_of(trials).encode())
         typer.echo(
             f"{out}: {len(trials)} to do. Fill in {', '.join(lab.outputs)}, then run evodiv tell"
         )
@@ -112,6 +133,7 @@ def ask(
 
 
 def tell(
+    context: typer.Context,
     run: LabFile,
     table: Annotated[
         Path | None, typer.Argument(help="The table, filled in. Without it, the state is shown.")
@@ -119,28 +141,39 @@ def tell(
     trials: Annotated[
         Path | None, Option(metavar="FILE", help="Write every experiment so far, as CSV.")
     ] = None,
+    correct: Annotated[
+        bool, Option("--correct", help="Let the table replace results and settings told before.")
+    ] = False,
+    withdraw: Annotated[
+        list[int] | None, Option(metavar="ID", help="Take a trial back, and free its budget.")
+    ] = None,
+    values: Values = None,
+    fill: Fill = None,
     separator: Separator = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
 ) -> None:
-    """Record results. Empty rows stay open; write 'failed' for one that gave none.
+    """Record results. Rows that lack one stay open; write 'failed' for one that gave none.
 
     A row without an id is an experiment of your own. Further columns are kept as notes.
     """
-    lab = Lab(*read_lab(run))
+    changes = table is not None or bool(withdraw)
+    if changes:
+        context.with_resource(sole_writer(run, seconds=_SECONDS_TO_WAIT))
+    lab, lines = Lab.open(run), []
     if trials is not None:
         _require_replaceable(trials, run, None)
     if table is not None:
-        filled = read_table(
-            table, known_columns=["id"], separator=separator, decimal=decimal, encoding=encoding
-        )
-        entries = new_entries(lab, filled)
-        for entry in entries:
-            _record(lab.optimizer, entry)
+        notation = {"separator": separator, "decimal": decimal, "encoding": encoding}
+        names, filling = _reading.columns(values), assignments(fill, "--fill")
+        told = lab.tell(table, correct=correct, values=names, fill=filling, **notation)
+        lines += [*told.notes, f"recorded {told.recorded} of the {told.rows} rows"]
+    for number in withdraw or ():
+        lab.optimizer.withdraw(number)
+        lines.append(f"trial {number} is withdrawn")
+    if changes:
         lab.save(run)
-        for note in filled.notes:
-            typer.echo(f"evodiv: {note}", err=True)
-        typer.echo(f"recorded {len(entries)} of the {len(filled.rows)} rows")
+        typer.echo("\n".join(lines))
     typer.echo(_state_of(lab))
     if trials is not None:
         with atomic_write(trials) as stream:
@@ -149,19 +182,36 @@ def tell(
             stream.write(csv_text([columns, *zip(*cells, strict=True)]).encode())
 
 
-def _settled(run: Path, stored: LabSettings | None, given: dict[str, Any]) -> LabSettings:
-    if stored is None:
-        if "budget" not in given or not given.keys() & {"space", "bounds"}:
-            raise ValueError(f"{run} is a new run, so it needs --budget, and --space or --bounds")
-        return LabSettings(**given)
-    wanted = replace(stored, **given)
-    for name in given.keys() - {"budget"}:
-        is_same = getattr(wanted, name) == getattr(stored, name)
-        if not is_same and not (name == "space" and Lab(wanted).space == Lab(stored).space):
+def _changed(run: Path, lab: Lab, given: dict[str, Any], fill: dict[str, str]) -> Lab:
+    """Return the run under these settings; if they are new, it takes over the trials so far."""
+    stored = lab.settings
+    for name in given.keys() - set(_CHANGEABLE):
+        if given[name] != getattr(stored, name):
             raise ValueError(
-                f"{run} began with another --{name.replace('_', '-')}; only --budget can change"
+                f"{run} began with another --{name.replace('_', '-')}; only --budget, the "
+                "variables, --linear, --maximize and --noisy can change. Start another run, and "
+                "tell it this one's trials"
             )
-    return wanted
+    if "space" in given or "bounds" in given:
+        is_alike = len(given.get("bounds") or ()) == len(stored.bounds or ())
+        given = {
+            "space": None,
+            "bounds": None,
+            "integer": stored.integer if is_alike else None,
+        } | given
+    wanted = replace(stored, **given)
+    if wanted == stored:
+        return lab
+    changed = Lab(wanted)
+    variables: dict[str, Any] = {"space": None, "bounds": None, "integer": None}
+    if changed.space == lab.space and replace(wanted, **variables) == replace(stored, **variables):
+        return lab
+    changed.optimizer.adopt(ed.Trials.load(run, fill=fill))
+    count = len(changed.optimizer.trials)
+    typer.echo(
+        f"evodiv: the problem has changed; the run goes on with its {count} trials", err=True
+    )
+    return changed
 
 
 def _require_replaceable(out: Path, run: Path, lab: Lab | None) -> None:
@@ -172,25 +222,11 @@ def _require_replaceable(out: Path, run: Path, lab: Lab | None) -> None:
     if lab is None or not out.is_file() or out.stat().st_size == 0:
         return
     try:
-        untold = new_entries(lab, read_table(out, known_columns=["id"]))
+        untold = copy.deepcopy(lab).tell(out).recorded
     except ValueError as error:
         raise ValueError(f"{out} exists, and may hold results; name another ({error})") from None
     if untold:
         raise ValueError(f"{out} holds results that were not told; run evodiv tell {run} {out}")
-
-
-def _record(optimizer: ed.Optimizer, entry: Entry) -> None:
-    if entry.id is not None and isinstance(entry.outcome, str):
-        optimizer.fail(entry.id, entry.outcome)
-    elif entry.id is not None and entry.point is None:
-        optimizer.report(entry.id, entry.outcome)
-    elif not isinstance(entry.outcome, str):
-        optimizer.add(entry.point, entry.outcome)
-        if entry.id is not None:
-            optimizer.fail(entry.id, "it was carried out at other settings")
-            typer.echo(
-                f"trial {entry.id} is recorded at the settings in its row, which were changed"
-            )
 
 
 def _why_no_more(lab: Lab) -> str:
@@ -205,9 +241,15 @@ def _why_no_more(lab: Lab) -> str:
 def _state_of(lab: Lab) -> str:
     optimizer = lab.optimizer
     lines = [f"{optimizer.nfev} of {lab.settings.budget} done, {len(optimizer.open_trials)} open"]
-    if not {"done", "known"} & set(optimizer.trials.state):
+    trials = optimizer.trials
+    if not {"done", "known"} & set(trials.state):
         return lines[0]
-    result = optimizer.result()
+    try:
+        result = optimizer.result()
+    except RuntimeError:
+        return f"{lines[0]}\nno trial inside the space has all its results yet"
+    if np.isnan(result.F).all():
+        return f"{lines[0]}\n{result.message}"
     chosen = result.pick()
     cells = lab.space.table(result.X[[chosen.index]], plain=True)
     point = ", ".join(f"{name} = {cell}" for name, (cell,) in cells.items() if cell is not None)

@@ -20,6 +20,7 @@ from evodiv._support.extras import require
 from evodiv._support.loading import describe_failure, place_of_failure
 from evodiv.cli import _reading
 from evodiv.cli._describing import ProblemOptions, sort_options
+from evodiv.cli._options import Fill, Linear, Values, assignments
 from evodiv.cli._reporting import Report
 
 EXAMPLES = """\b
@@ -90,6 +91,7 @@ def run(
     equalities: Annotated[
         Texts, Option(metavar="FILE:NAME", help="Values that must be 0; repeatable.")
     ] = None,
+    linear: Linear = None,
     equality_tolerance: Annotated[float | None, Option(help="[default: 1e-4]")] = None,
     n_ineq: Annotated[
         int, Option(min=0, help="Values after the objectives that must be at most 0.")
@@ -97,8 +99,10 @@ def run(
     n_eq: Annotated[int, Option(min=0, help="Values after those that must be 0.")] = 0,
     x0: Annotated[Texts, Option(metavar="X,...|FILE", help="Starting points; repeatable.")] = None,
     known: Annotated[
-        Text, Option(metavar="FILE", help="Points with their values: a table, or a saved result.")
+        Text, Option(metavar="FILE", help="Points with their values: a table, or a run's store.")
     ] = None,
+    values: Values = None,
+    fill: Fill = None,
     noisy: Annotated[bool, Option("--noisy", help="One point can give several values.")] = False,
     cache: Annotated[
         bool | None, Option(help="Evaluate no point twice.  [default: for discrete spaces]")
@@ -175,6 +179,8 @@ def run(
     if population is not None:
         of_algorithm["population"] = population
     settings = ed.algorithms.get(algorithm, **of_algorithm)
+    if known is None and (values or fill):
+        raise ValueError("--values and --fill go with --known")
     if scheduler is not None and workers != 1:
         raise ValueError("choose one of --workers and --scheduler")
     described = ProblemOptions(
@@ -192,6 +198,7 @@ def run(
         vectorized=vectorized,
         constraints=[here(each) for each in constraints or []],
         equalities=[here(each) for each in equalities or []],
+        linear=linear or [],
         equality_tolerance=equality_tolerance,
         integer=integer,
         maximize=maximize,
@@ -207,7 +214,10 @@ def run(
         task = described.problem()
         with chdir(folder):
             starts = _reading.starting_points(x0 or [], task.space)
-            in_hand = _reading.known(known)
+            names, filling = _reading.columns(values), assignments(fill, "--fill")
+            in_hand = (
+                None if known is None else ed.Trials.load(known, task, values=names, fill=filling)
+            )
         try:
             result = ed.minimize(
                 task,

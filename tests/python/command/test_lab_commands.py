@@ -72,8 +72,8 @@ def test_changed_settings_and_own_experiments_are_recorded_as_done(evodiv):
     Path("own.csv").write_text("ID,Heat,Salt,Value\n0,55,sea,3\n,61,none,2\n")
     for _ in range(2):
         evodiv("tell lab own.csv --trials all.csv")
-    known = pd.read_csv("all.csv").query("state == 'known'")
-    assert known[["heat", "salt", "f1"]].to_numpy().tolist() == [[55, "sea", 3], [61, "none", 2]]
+    told = pd.read_csv("all.csv").query("state != 'running'")[["heat", "salt", "f1", "state"]]
+    assert told.to_numpy().tolist() == [[55, "sea", 3, "done"], [61, "none", 2, "known"]]
 
 
 def test_mistakes_are_all_named_and_nothing_is_lost(evodiv):

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from evodiv._support.tables.cells import is_number
-from evodiv._support.tables.splitting import Row
+from evodiv._support.tables.splitting import WHITESPACE, Row
 
 _ROW_LABEL = re.compile(r"\d+")
 _NUMBERED_NAME = re.compile(r"[A-Za-z_.]+\d+")
@@ -34,7 +35,7 @@ def indexed_header(top: Sequence[Row]) -> int | None:
     return None
 
 
-def with_index_named(rows: list[Row], lines: Sequence[str], *, spaced: bool) -> list[Row]:
+def with_index_named(rows: list[Row], lines: Sequence[str], separator: str) -> list[Row]:
     """Give a cell to the column of row numbers, if the header lacks one.
 
     R's ``write.table`` writes such a header, and so does printing a frame.
@@ -49,9 +50,23 @@ def with_index_named(rows: list[Row], lines: Sequence[str], *, spaced: bool) -> 
     if len(set(labels)) < len(labels) or not all(map(_ROW_LABEL.fullmatch, labels)):
         return rows
     if not is_default_header(names):
-        # Among spaces, a title of the right number of words looks the same.
+        # Among spaces, a title of the right number of words looks the same. Among commas, so do
+        # rows that begin with an id and have a decimal comma.
         quoted = lines[header.line - 1].lstrip().startswith('"')
         certain = quoted or counts_rows(labels) or all(map(_NUMBERED_NAME.fullmatch, names))
-        if any(map(is_number, names)) or (spaced and not certain):
+        if any(map(is_number, names)) or (separator == WHITESPACE and not certain):
+            return rows
+        if separator == "," and not quoted and _has_split_numbers(names, body):
             return rows
     return [*rows[:place], header._replace(cells=("", *names)), *body]
+
+
+def _has_split_numbers(names: Sequence[str], body: Sequence[Row]) -> bool:
+    """Tell whether the cell too many may be the decimals of the number before it."""
+    wide = [row.cells for row in body if len(row.cells) > len(names)]
+    is_split = all(
+        any(re.fullmatch(r"[+-]?\d+,\d+", f"{left},{right}") for left, right in pairwise(cells))
+        for cells in wide
+    )
+    is_index = len(wide) == len(body) and counts_rows([row.cells[0] for row in body])
+    return is_split and (names[0].lower() == "id" or not is_index)

@@ -190,7 +190,7 @@ def read_table(
         raise ValueError(f"the decimal mark must be '.' or ',', got {decimal!r}")
     text = read_text(source, name=name, encoding=encoding, max_bytes=max_bytes)
     rows, separator = split_text(text.content, text.name, separator, comments=comments)
-    rows = with_index_named(rows, text.content.split("\n"), spaced=separator == WHITESPACE)
+    rows = with_index_named(rows, text.content.split("\n"), separator)
     if rows and comments and any(map(is_number, rows[0].cells)):
         rows[:0] = _commented_header(text.content, rows[0], separator)
     table = _arrange(rows, text.name, known_columns, spaced=separator == WHITESPACE)

@@ -1,0 +1,324 @@
+"""The argument `known`, and other earlier trials: what of them holds for today's problem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from evodiv import _core
+from evodiv._problem.calling import as_rows, signed
+from evodiv._problem.measuring import combined
+from evodiv._problem.outcome import Measured
+from evodiv._problem.problem import Problem
+from evodiv._problem.spaces import Choice, Space
+from evodiv._run.records.captured import changed_names
+from evodiv._run.records.checking import by_merit, differs_now, reassessed, with_groups
+from evodiv._run.records.description import Description
+from evodiv._run.records.placing import INCOMPLETE, place
+from evodiv._run.records.reading import Part, Source, variables_of, without_repeats
+from evodiv._run.trials import Trials, space_of_rows, stacked, trials_at
+from evodiv._support.arrays import FloatArray, as_floats, as_matrix
+from evodiv._support.warn import warn
+
+_MOST_STARTS = 3
+
+
+@dataclass
+class Known:
+    """What earlier trials give to a run.
+
+    Attributes
+    ----------
+    trials : Trials or None
+        Those that hold for the problem.
+    near : list of Trials
+        Experiments by hand that were run off the grid, or a little outside.
+    starts : list
+        For the best of the trials that were set aside, the nearest points of the space.
+    """
+
+    trials: Trials | None = None
+    near: list[Trials] = field(default_factory=list)
+    starts: list[list[float]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def all_notes(self) -> list[str]:
+        """The notes of a run that tries the `starts`."""
+        note = f"the run began at {len(self.starts)} points of the space near the best of those"
+        return [*self.notes, *[note] * bool(self.starts)]
+
+
+def parts_given(known: Any, problem: Problem, now: Description) -> list[Part]:
+    """Read the argument `known`. Of a file that several problems share, it takes this one's."""
+    if known is None:
+        return []
+    if isinstance(known, tuple | list) and 2 <= len(known) <= 4:
+        return [_part_of_arrays(known, problem)]
+    if isinstance(known, tuple | list | np.ndarray | int | float):
+        raise TypeError(
+            "known must be (X, F), (X, F, constraints), a table, a result with trials, or a file "
+            f"of trials; got {known!r:.80}"
+        )
+    source = Source.open(known)
+    parts = source.parts(variables_of(problem), problem.n_obj)
+    namesakes = [part for part in parts if part.description and part.description.name == now.name]
+    if not namesakes:
+        if len(names := {part.description.name for part in parts if part.description}) > 1:
+            raise ValueError(
+                f"{source.name} holds runs of several functions ({', '.join(sorted(names))}), and "
+                f"none is {now.name}; pass the rows that you mean as a data frame"
+            )
+        return parts
+    ours, difference = runs_of_this_function(namesakes, problem, now)
+    if not ours:
+        raise ValueError(
+            f"the values in {source.name} were measured on another problem: {difference}. To try "
+            "its best points again, pass them as x0"
+        )
+    if len(ours) < sum(part.description is not None for part in parts):
+        note = f"runs of other problems in {source.name} were left out"
+        ours[0] = replace(ours[0], trials=replace(ours[0].trials, notes=(note,)))
+    return [*(part for part in parts if part.description is None), *ours]
+
+
+def runs_of_this_function(
+    runs: Sequence[Part],
+    problem: Problem,
+    now: Description,
+    was_cut_short: Callable[[Part], bool] = lambda run: False,
+) -> tuple[list[Part], str]:
+    """Return those runs of a function of this name that measured the same, and what has changed.
+
+    If a value that the function reads is not what any run saw, the best point of the latest run is
+    evaluated again. A run that was cut short is spared that, if the change may be a mended crash.
+    """
+
+    def like(description: Description) -> list[Part]:
+        return [
+            run
+            for run in runs
+            if not (
+                run.description and changed_names(run.description.captured, description.captured)
+            )
+        ]
+
+    if not runs or any(run.description for run in like(now)):
+        return like(now), ""
+    latest = next((run for run in reversed(runs) if run.description), None)
+    if latest is None or latest.description is None:
+        return list(runs), ""
+    then = latest.description
+    names = changed_names(then.captured, now.captured)
+    change = f"the function reads other values than before ({', '.join(names[:3])})"
+    if then.headers != now.headers:
+        return like(then), ""  # Other variables need other code.
+    if was_cut_short(latest) and then.may_be_mended(now):
+        return like(then), change
+    placement = place(latest.trials, problem)
+    usable = placement.inside & latest.trials._are("done") & ~np.isnan(latest.trials.F).any(axis=1)
+    verdict = differs_now(replace(latest.trials, X=placement.X)._take(usable), problem, then)
+    if verdict is None and then.may_be_mended(now):
+        warn(f"{change}; the results in {latest.source} are taken to hold still")
+    elif verdict != "":
+        return [], f"{change}, and {verdict or 'a new evaluation cannot confirm the old values'}"
+    return like(then), f"{change}, but one more evaluation agreed" if verdict == "" else change
+
+
+def fitted(
+    parts: Sequence[Part], problem: Problem, budget: float | None, *, near: bool = False
+) -> Known:
+    """Return what these trials give. Failed ones are left out, so that they may be tried again.
+
+    With `near`, the run can learn from experiments by hand that were a little outside the space.
+    """
+    known, kept, aside = Known(), [], []
+    for part in without_repeats(parts, "done", "known"):
+        known.notes += part.trials.notes
+        if waiting := int(
+            (part.trials._are("running") & ~np.isnan(part.trials.F).all(axis=1)).sum()
+        ):
+            known.notes.append(f"{waiting} trials in {part.source} lack a result, and are left out")
+        is_whole = np.array([reason != INCOMPLETE for reason in part.trials.reason], dtype=bool)
+        part = part.take(part.trials._are("done", "known") & is_whole)
+        if near and part.by_hand:
+            placement = place(part.trials, problem)
+            teaches = np.all([placement.near, ~placement.inside, *part.dropped.values()], axis=0)
+            own = part.trials._take(teaches)
+            known.near += [
+                replace(own, state=("known",) * len(own), method=("known",) * len(own))
+            ] * bool(own)
+            part = part.take(~teaches)
+        placement = place(part.trials, problem)
+        placed = replace(part.trials, X=placement.X, space=problem.space)
+        holds = np.all([placement.inside, *part.dropped.values()], axis=0)
+        trials, changed = reassessed(
+            placed._take(holds), problem, part.description, by_hand=part.by_hand
+        )
+        lost = int(((trials.violation > 0) & (placed.violation[holds] == 0)).sum())
+        if changed and lost:
+            known.notes.append(
+                f"{changed} was computed again, and {lost} earlier trials now miss it"
+            )
+        kept.append(trials)
+        aside.append(placed._take(~holds))
+        known.notes += _set_aside(part, placement.reasons)
+        if not placement.inside.all() and (part.by_hand or not holds.any()):
+            warn(known.notes[-1])
+    if not kept:
+        return known
+    if len({(each.constraints.shape[1], each.n_eq) for each in kept if len(each)}) > 1:
+        raise ValueError(
+            f"the runs in {parts[0].source} have different numbers of constraints that came with "
+            "the objective; pass the rows that you mean as a data frame"
+        )
+    known.trials = stacked(kept)
+    most = int(
+        min(_MOST_STARTS, max(1, (budget if isinstance(budget, int | float) else np.inf) / 10))
+    )
+    known.starts = _starts(stacked(aside), known.trials, problem)[:most]
+    known.notes = list(dict.fromkeys(known.notes))
+    return known
+
+
+def points_given(points: Any, problem: Problem, name: str) -> FloatArray:
+    """Return the rows of a frame's points, whose columns are matched by name."""
+    trials = trials_given(points, problem, name)
+    placement = place(trials, problem)
+    for row, reason in enumerate(placement.reasons):
+        if reason:
+            raise ValueError(f"{name}, row {row}: {reason}")
+    return placement.X
+
+
+def _set_aside(part: Part, reasons: list[str]) -> list[str]:
+    notes, count = [], len(reasons)
+    for name, same in part.dropped.items():
+        if same.all():
+            notes.append(f"{name!r} is no longer a variable; it is taken to keep its earlier value")
+            continue
+        notes.append(
+            f"{(~same).sum()} of the {count} trials in {part.source} are kept out of the answer, "
+            f"as they vary {name!r}, which is no longer a variable (to keep those at one value, "
+            "give it as fill; if it has no effect, drop its column)"
+        )
+    if outside := list(filter(None, reasons)):
+        notes.append(
+            f"{len(outside)} of the {count} trials in {part.source} lie outside the space, and are "
+            f"kept out of the answer (in the first, {outside[0]})"
+        )
+    return notes
+
+
+def _starts(aside: Trials, kept: Trials, problem: Problem) -> list[list[float]]:
+    """The points of trials that were set aside, and that no trial which holds is better than."""
+    aside = aside._take((aside.violation == 0) & np.isfinite(aside.F).all(axis=1))
+    for constraint in problem._constraints:
+        if constraint.matrix is not None and len(aside):
+            groups = [constraint.split(constraint.values(aside.X))]
+            aside = aside._take(with_groups(aside, groups, problem).violation == 0)
+    if not len(aside):
+        return []
+    rivals = kept.F[(kept.violation == 0) & np.isfinite(kept.F).all(axis=1)]
+    signs = np.where(problem.maximize, -1.0, 1.0)
+    order = by_merit(aside, problem)
+    if problem.n_obj == 1:
+        order = order[(aside.F[order] * signs)[:, 0] < (rivals * signs).min(initial=np.inf)]
+    else:
+        order = order[
+            np.isin(order, _core.indicators.nondominated(np.vstack([aside.F, rivals]) * signs))
+        ]
+    measured = {row.tobytes() for row in kept.X}
+    # The best trials of a run are nearly one point, so the others come from further down.
+    spread = order[
+        np.unique(np.linspace(0, len(order) - 1, 2 * _MOST_STARTS)[: len(order)].astype(int))
+    ]
+    points = {row.tobytes(): row.tolist() for row in aside.X[spread]}
+    return [point for key, point in points.items() if key not in measured]
+
+
+def _part_of_arrays(known: Sequence[Any], problem: Problem) -> Part:
+    trials = trials_given(known[0], problem, "known's points")
+    count = len(trials)
+    if count == 0:
+        return Part(replace(trials, F=np.empty((0, problem.n_obj))), "known")
+    values = as_floats(known[1], "known's values")
+    values = values.reshape(1, -1) if count == 1 else values
+    below, level = (
+        np.empty((count, 0)) if side is None else as_rows(signed(side), count, None, "known")
+        for side in [*known[2:], None, None][:2]
+    )
+    values = as_rows(values, count, problem.n_obj, "known's values")
+    measured = combined(values, [(below, level)], problem.equality_tolerance)
+    return Part(trials_at(trials.X, measured, trials.space, "known"), "known", by_hand=True)
+
+
+def trials_given(points: Any, problem: Problem, name: str) -> Trials:
+    """Points as a user gives them, which need not lie in the space."""
+    space, own = problem.space, space_of_rows(points)
+    if own is not None and points.shape[1:] == (len(own.bounds),):
+        trials = trials_at(points, Measured(np.empty((len(points), 0))), own, "known")
+        return Source(name, trials).parts(variables_of(problem), None)[0].trials
+    is_named = hasattr(points, "columns") and (
+        space is not None or any(str(title).lower() == "x1" for title in points.columns)
+    )
+    if is_named and space is not None and list(points.columns) == list(range(len(space.headers))):
+        points, is_named = points.to_numpy(), False
+    if space is not None and not is_named:
+        X = _rows_of_space(points, space, name)
+        if X is not None:
+            return trials_at(X, Measured(np.empty((len(X), 0))), space, "known")
+        points = _columns_of(points, space, name)
+    if space is None and not is_named:
+        X = as_matrix(points, name)
+        if len(X) and X.shape[1] != problem.n_var:
+            raise ValueError(
+                f"{name} must have {problem.n_var} values for each point, got shape {X.shape}"
+            )
+        X = X.reshape(len(X), problem.n_var)
+        return trials_at(X, Measured(np.empty((len(X), 0))), None, "known")
+    source = replace(Source.open(points, values=()), name=name)
+    sheet = source.sheet()
+    source = replace(source, contents=replace(sheet, table=replace(sheet.table, name=name)))
+    return stacked([part.trials for part in source.parts(variables_of(problem), None)])
+
+
+def _rows_of_space(points: Any, space: Space, name: str) -> FloatArray | None:
+    """The points as rows; None if they are values that must be read as the cells of a table."""
+    if not space._are_rows(points):
+        with suppress(ValueError):
+            is_table = isinstance(points, np.ndarray) and not space.lone
+            return None if is_table else space.to_rows(points, name)
+        return None
+    doubtful = []
+    for key, choice in space.items():
+        if isinstance(choice, Choice):
+            numbers = np.unique(points[:, space._slices[key]]).tolist()
+            if not set(numbers) <= set(range(len(choice.options))):
+                return None
+            doubtful.append((key, numbers, [choice._find(number) for number in numbers]))
+    if all(None not in options for _, _, options in doubtful):
+        for key in [key for key, numbers, options in doubtful if numbers != options]:
+            raise ValueError(
+                f"{name}: the numbers given for {key!r} could be its options, or their places in "
+                "the list; pass a data frame, or a dict for each point"
+            )
+    has_lists = any(variable.one_cell for variable in space.values())
+    return space.to_rows(points, name) if has_lists else np.array(points)
+
+
+def _columns_of(points: Any, space: Space, name: str) -> dict[str, list[Any]]:
+    if isinstance(points, np.ndarray) and points.shape[1:] == (len(space.headers),):
+        return dict(zip(space.headers, points.T.tolist(), strict=True))
+    listed = [points] if space.is_one_point(points) else list(points)
+    listed = [{"x": point} for point in listed] if space.lone else listed
+    for point in listed:
+        if not isinstance(point, dict):
+            raise TypeError(f"{name}: expected a dict of the variables, got {point!r:.80}")
+        for key in point:
+            space._known(key)
+    return {key: [point.get(key) for point in listed] for key in space}

@@ -1,0 +1,299 @@
+"""The one reader. `Trials.load`, `known`, a resumed file of trials and `tell` all go through it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evodiv import _core
+from evodiv._problem.bounds import as_bounds
+from evodiv._problem.problem import Problem
+from evodiv._problem.spaces import Space, as_space
+from evodiv._run.records import stores
+from evodiv._run.records.cells import is_blank
+from evodiv._run.records.description import Description
+from evodiv._run.records.layout import KNOWN_COLUMNS, PROBLEM, Layout
+from evodiv._run.records.points import PointReader, box_of, space_shown_in
+from evodiv._run.records.results import NO_ID, read_results
+from evodiv._run.records.sheet import Sheet
+from evodiv._run.result import Result
+from evodiv._run.trials import Trials, numbered, sides_of, stacked, variable_columns
+from evodiv._support.arrays import BoolArray
+
+Variables = Space | int
+"""Typed variables, or the number of plain ones."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """The trials of one run, in the variables that were asked for."""
+
+    trials: Trials
+    source: str
+    label: str = ""
+    """The run's name in a file of trials."""
+    by_hand: bool = False
+    """Whether people wrote the table, and so may have rounded its numbers."""
+    dropped: Mapping[str, BoolArray] = field(default_factory=dict)
+    """For each variable that is gone, the rows in which it had the value that it keeps."""
+
+    @cached_property
+    def description(self) -> Description | None:
+        return Description.from_text(self.trials.description)
+
+    def take(self, rows: BoolArray) -> Part:
+        dropped = {name: kept[rows] for name, kept in self.dropped.items()}
+        return replace(self, trials=self.trials._take(rows), dropped=dropped)
+
+
+@dataclass(frozen=True)
+class Source:
+    """What a store or a table holds. Its cells get their types once the variables are known."""
+
+    name: str
+    contents: Trials | bytes | Sheet
+    values: Sequence[str] | None = None
+    fill: Mapping[str, Any] = field(default_factory=dict)
+    notation: Mapping[str, str | None] = field(default_factory=dict)
+    waiting: bytes = b""
+    """The rows that wait beside a file of trials, while another program holds that."""
+
+    @staticmethod
+    def open(
+        source: Any,
+        *,
+        values: str | Sequence[str] | None = None,
+        fill: Mapping[str, Any] | None = None,
+        **notation: str | None,
+    ) -> Source:
+        """Take the contents of anything that `Trials.load` reads."""
+        if not isinstance(fill, Mapping | None):
+            raise TypeError(f"fill must be a dict such as {{'rate': 0.1}}, got {fill!r:.80}")
+        if isinstance(source, Result):
+            source = stores.trials_of(source)
+        if isinstance(source, Trials):
+            opened = vars(source).get("_source") or Source("the earlier trials", source)
+        elif isinstance(source, str | os.PathLike):
+            name = os.fspath(source)
+            path = Path(name).expanduser()
+            waiting = stores.waiting_rows(path)
+            opened = Source(name, stores.contents_of(path), notation=notation, waiting=waiting)
+        elif isinstance(source, Mapping) or hasattr(source, "iloc"):
+            opened = Source("the table", Sheet.of_frame(source, "the table"))
+        else:
+            raise TypeError(
+                "trials come from a file, a data frame, a dict of columns or a result; "
+                f"got {source!r:.80}"
+            )
+        names = [values] if isinstance(values, str) else values
+        return replace(
+            opened,
+            values=opened.values if names is None else list(names),
+            fill={**opened.fill, **(fill or {})},
+        )
+
+    def trials(self, variables: Any = None) -> Trials:
+        """Return every trial once, though later runs of a file repeat those that they took over."""
+        n_obj = variables.n_obj if isinstance(variables, Problem) else None
+        parts = self.parts(None if variables is None else variables_of(variables), n_obj)
+        trials = joined([part.trials for part in without_repeats(parts, "known")])
+        lacking = trials.id == NO_ID
+        ids = np.where(lacking, trials.id.max(initial=NO_ID) + np.cumsum(lacking), trials.id)
+        trials = replace(trials, id=ids)
+        # `known` reads the cells again, since only the problem tells 7 from the option "007".
+        vars(trials)["_source"] = self
+        return trials
+
+    def sheet(self, variables: Variables | None = None) -> Sheet:
+        """Return the cells."""
+        if isinstance(self.contents, Trials):
+            return Sheet.of_frame(self.contents.columns(), self.name)
+        if isinstance(self.contents, Sheet):
+            return self.contents
+        known = [*KNOWN_COLUMNS, *(self.values or ()), *headers_of(variables or 0)]
+        return Sheet.of_file(self.contents, self.name, known, **self.notation)
+
+    def parts(self, variables: Variables | None, n_obj: int | None) -> list[Part]:
+        """Return the trials of each run, in the order in which the runs began."""
+        if isinstance(self.contents, Trials):
+            return [self._part_of(self.contents, variables, n_obj)]
+        parts = self.parts_in(self.sheet(variables), variables, n_obj)
+        if not self.waiting:
+            return parts
+        later = replace(self, contents=self.waiting, waiting=b"").parts(variables, n_obj)
+        return merged(parts, later)
+
+    def parts_in(self, sheet: Sheet, variables: Variables | None, n_obj: int | None) -> list[Part]:
+        """Return the parts of this source's sheet."""
+        column = sheet.header.index(PROBLEM) if PROBLEM in sheet.header else None
+        descriptions = sheet.texts(column)
+        described = [Description.from_text(text) for text in descriptions if text]
+        former = [each.typed_space for each in described if each and each.typed_space]
+        is_guessed = variables is None
+        if variables is None:
+            others = Layout(sheet, None, self.values, n_obj).others
+            fits = former and {h.removeprefix("x.") for h in former[-1].headers} == others.keys()
+            variables = former[-1] if fits else space_shown_in(sheet, others)
+        space = variables if isinstance(variables, Space) else box_of(variables)
+        layout = Layout(sheet, space, self.values, n_obj)
+        trials = read_results(sheet, layout)
+        usable = ~trials._are("pruned")
+        if layout.values and not layout.is_ours:
+            usable &= ~trials._are("running") | ~np.isnan(trials.F).all(axis=1)
+            usable &= ~trials._are("failed", "running") | (not layout.is_optunas)
+        notes = [*sheet.table.notes, *layout.notes]
+        if not usable.all():
+            notes.append(f"{(~usable).sum()} rows of {self.name} have no result, and are left out")
+        rows = np.flatnonzero(usable).tolist()
+        sheet, trials = sheet.take(rows), trials._take(usable)
+        fill = self._checked_fill(space, layout, is_guessed=is_guessed)
+        X, wide = PointReader(sheet, layout, space, fill, former).read(complete=not is_guessed)
+        sheet.check()
+        trials = replace(
+            trials, X=X, space=wide if isinstance(variables, Space) else None, notes=tuple(notes)
+        )
+        if "violation" not in layout.fixed and trials.constraints.size:
+            tolerance = _core.default_equality_tolerance
+            trials = replace(trials, violation=_core.total_violation(*sides_of(trials), tolerance))
+        whole = self._with_dropped(trials, sheet, layout)
+        return _runs_in(replace(whole, by_hand=not layout.is_ours), sheet, layout)
+
+    def _part_of(self, trials: Trials, variables: Variables | None, n_obj: int | None) -> Part:
+        if n_obj not in (None, trials.F.shape[1]):
+            raise ValueError(
+                f"{self.name} have {trials.F.shape[1]} objectives, and the problem {n_obj}; choose "
+                "among the columns by ed.Trials.load(trials.to_frame(), values=...)"
+            )
+        own = trials.space or trials.X.shape[1]
+        if variables is None or variables == own:
+            space = variables if isinstance(variables, Space) else trials.space
+            return Part(replace(trials, space=space), self.name)
+        space = variables if isinstance(variables, Space) else box_of(variables)
+        columns = variable_columns(trials.X, trials.space)
+        # Plain variables have no names but their places.
+        is_plain = isinstance(own, int) or isinstance(variables, int)
+        if (
+            is_plain
+            and len(columns) == len(space.headers)
+            and columns.keys().isdisjoint(space.headers)
+        ):
+            columns = dict(zip(space.headers, columns.values(), strict=True))
+        sheet = Sheet.of_frame(columns, self.name)
+        layout = Layout.of_points(sheet, space)
+        fill = self._checked_fill(space, layout, is_guessed=False)
+        former = [] if trials.space is None else [trials.space]
+        X, wide = PointReader(sheet, layout, space, fill, former).read()
+        sheet.check()
+        trials = replace(trials, X=X, space=wide if isinstance(variables, Space) else None)
+        return self._with_dropped(trials, sheet, layout)
+
+    def _checked_fill(self, space: Space, layout: Layout, *, is_guessed: bool) -> Mapping[str, Any]:
+        names = [*space, *space.headers, *layout.others, *layout.extras.values()]
+        for name in () if is_guessed else self.fill.keys() - set(names):
+            raise ValueError(f"fill names {name!r}, but the variables are {', '.join(space):.200}")
+        return self.fill
+
+    def _with_dropped(self, trials: Trials, sheet: Sheet, layout: Layout) -> Part:
+        """The variables that are gone become extras."""
+        dropped, extras = {}, trials.extras
+        named = {name: at for at, name in layout.extras.items() if name in self.fill}
+        for name, column in (layout.others | named).items():
+            cells = [
+                None if is_blank(cell) else sheet.extra(row, column)
+                for row, cell in enumerate(sheet.columns[column])
+            ]
+            keys = [_key_of(cell) for cell in cells]
+            seen = set(keys) - {"None"}
+            stays = (
+                {_key_of(self.fill[name])} if name in self.fill else seen if len(seen) == 1 else ()
+            )
+            dropped[name] = np.array([key == "None" or key in stays for key in keys], dtype=bool)
+            extras = tuple(
+                each if cell is None else each | {name: cell}
+                for each, cell in zip(extras, cells, strict=True)
+            )
+        return Part(replace(trials, extras=extras), self.name, dropped=dropped)
+
+
+def variables_of(given: Any) -> Variables:
+    """Return the variables of a problem, a space or bounds."""
+    if isinstance(given, Problem):
+        return given.space or given.n_var
+    return as_space(given) or len(as_bounds(given))
+
+
+def headers_of(variables: Variables) -> list[str]:
+    """Return the columns of these variables in a table."""
+    return variables.headers if isinstance(variables, Space) else numbered("x", variables)
+
+
+def joined(tables: Sequence[Trials]) -> Trials:
+    """Return the rows of all tables, in a space that holds them all."""
+    space = tables[0].space
+    if space is None or all(each.space is space for each in tables):
+        return stacked(tables)
+    for _ in range(2):  # The first pass may widen the space again.
+        conformed = []
+        for each in tables:
+            conformed.append(Source("the trials", each).parts(space, None)[0].trials)
+            space = conformed[-1].space
+    return stacked(conformed)
+
+
+def merged(parts: Sequence[Part], later: Sequence[Part]) -> list[Part]:
+    """Return the runs of a file together with those of their rows that it still lacks."""
+    runs = {part.label: part for part in parts}
+    for part in later:
+        first = runs.setdefault(part.label, part).trials
+        both = joined([first, part.trials._take(~np.isin(part.trials.id, first.id))])
+        both = replace(both, description=first.description or part.trials.description)
+        runs[part.label] = replace(runs[part.label], trials=both, dropped={})
+    return list(runs.values())
+
+
+def without_repeats(parts: Sequence[Part], *states: str) -> list[Part]:
+    """Leave out trials of these states that an earlier part has too. Those within one part stay."""
+    if len(parts) < 2:
+        return list(parts)
+    seen: set[bytes] = set()
+    kept = []
+    for part in parts:
+        keys = [row.tobytes() for row in np.hstack([part.trials.X, part.trials.F])]
+        repeats = np.array([key in seen for key in keys], dtype=bool) & part.trials._are(*states)
+        kept.append(part.take(~repeats))
+        seen.update(keys)
+    return kept
+
+
+def _runs_in(whole: Part, sheet: Sheet, layout: Layout) -> list[Part]:
+    labels = np.array(sheet.texts(layout.fixed.get("run")), dtype=object)
+    descriptions = np.array(sheet.texts(layout.fixed.get(PROBLEM)), dtype=object)
+    columns = [*layout.below, *layout.level]
+    filled = [np.array(sheet.texts(column), dtype=object) != "" for column in columns]
+    parts = []
+    for label in dict.fromkeys(labels.tolist() if "run" in layout.fixed else ()):
+        rows = labels == label
+        part = whole.take(rows)
+        # Runs that share a file need not have the same constraints.
+        used = np.array([each[rows].any() for each in filled], dtype=bool)
+        trials = replace(
+            part.trials,
+            constraints=part.trials.constraints[:, used],
+            n_eq=int(used[len(layout.below) :].sum()),
+            description=next(filter(None, descriptions[rows]), ""),
+        )
+        parts.append(replace(part, trials=trials, label=label, by_hand=not label))
+    return parts or [whole]
+
+
+def _key_of(value: Any) -> str:
+    try:
+        return f"{float(value):.12g}"
+    except (TypeError, ValueError):
+        return str(value)

@@ -1,0 +1,136 @@
+"""What a run keeps beside the compiled optimizer, and saves in a checkpoint's first section."""
+
+from __future__ import annotations
+
+import json
+import numbers
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from evodiv._problem.constraints import linear_part
+from evodiv._problem.problem import Problem
+from evodiv._run.options import Run
+from evodiv._run.records.answer import corrected
+from evodiv._run.records.description import Description
+from evodiv._run.records.known import Known
+from evodiv._run.records.reading import Source, joined, variables_of
+from evodiv._run.result import Result
+from evodiv._run.result_format import trials_as_data, trials_from_data
+from evodiv._run.trials import Trials
+from evodiv._support.arrays import as_options, as_seconds
+
+VERSION = 1
+_SMALL_BUDGET = 10_000
+_PLAIN_OPTIONS = (
+    *("budget", "target", "patience", "noisy", "cache", "skip_infeasible", "history", "archive"),
+    *("optima", "optima_distance"),
+)
+
+
+@dataclass
+class Record:
+    """A run's description, and its trials where they differ from what its search was told.
+
+    Attributes
+    ----------
+    setup : dict
+        What else it takes to open the checkpoint without the call that wrote it.
+    notes : list of str
+        What the result says about earlier trials.
+    amended : Trials or None
+        Trials as they really were: outside the space, in parts, or withdrawn.
+    shows_trials : bool
+        Whether the user asked for the finished trials.
+    had_bare_points : bool
+        Whether known points came without any values of constraints.
+    """
+
+    description: Description
+    setup: dict[str, Any]
+    notes: list[str] = field(default_factory=list)
+    amended: Trials | None = None
+    shows_trials: bool = True
+    had_bare_points: bool = False
+
+    @staticmethod
+    def of(problem: Problem, run: Run, description: Description, known: Known) -> Record:
+        """Return the record of a run that is about to start."""
+        options = {name: getattr(run, name) for name in _PLAIN_OPTIONS}
+        setup = {
+            "bounds": None if problem.space else problem.bounds,
+            "integrality": problem.integrality,
+            "n_obj": problem.n_obj,
+            "constrained": problem.constrained,
+            "linear": linear_part(problem._constraints, problem.n_var),
+            "algorithm": [run.algorithm_name, dict(as_options(run.algorithm_options))],
+            "x0": run.start_rows(problem).copy(),
+            "options": options | {"time_limit": as_seconds(run.time_limit, "time_limit")},
+        }
+        is_bare = bool(known.trials) and not (known.trials and known.trials.constraints.size)
+        description = replace(description, starts=known.starts)
+        return Record(description, setup, known.all_notes, None, bool(run.trials), is_bare)
+
+    @staticmethod
+    def from_text(text: str) -> Record | None:
+        """Return what `text` gave, or None for a checkpoint that has no record."""
+        try:
+            stored = json.loads(text)
+            is_newer = stored["version"] > VERSION
+            if not is_newer:
+                description = Description(**stored["description"])
+                record = Record(description, dict(stored["setup"]), list(map(str, stored["notes"])))
+                record.shows_trials = bool(stored["shows_trials"])
+                record.had_bare_points = bool(stored["had_bare_points"])
+                record.amended = stored["amended"] and trials_from_data(stored["amended"])
+        except (ValueError, TypeError, KeyError, IndexError, AttributeError, RecursionError):
+            return None  # The checkpoint's own checksum says whether it is damaged.
+        if is_newer:
+            raise ValueError(f"its record has version {stored['version']}; update evodiv")
+        return record
+
+    def use_options_of(self, problem: Problem) -> None:
+        """Put the problem's own options in place of the labels that were stored for them."""
+        if self.amended is not None:
+            (part,) = Source("the checkpoint", self.amended).parts(variables_of(problem), None)
+            self.amended = part.trials
+
+    def text(self) -> str:
+        """Return the record as JSON."""
+        stored = {
+            "version": VERSION,
+            "description": self.description.as_data(),
+            "setup": self.setup,
+            "notes": self.notes,
+            "shows_trials": self.shows_trials,
+            "had_bare_points": self.had_bare_points,
+            "amended": None if self.amended is None else trials_as_data(self.amended),
+        }
+        return json.dumps(stored, default=lambda value: np.asarray(value).tolist())
+
+    def as_run(self, searched: Trials) -> Trials:
+        """Return the compiled optimizer's trials as they really were."""
+        trials = searched
+        if self.amended is not None:
+            trials = joined([self.amended, searched._take(~np.isin(searched.id, self.amended.id))])
+            trials = trials._take(np.argsort(trials.id))
+        return replace(trials, description=self.description.text())
+
+    def finished(self, result: Result, *notes: str) -> Result:
+        """Return the compiled optimizer's result, with what this record knows and these notes."""
+        searched = result.trials
+        trials = None if searched is None else self.as_run(searched)
+        result, said = corrected(result, searched, trials, had_bare_points=self.had_bare_points)
+        added = [*notes, *self.notes, *said]
+        return replace(
+            result,
+            trials=trials if self.shows_trials else None,
+            notes=(*result.notes, *added),
+            message="; ".join([result.message, *added]),
+        )
+
+
+def is_small(run: Run) -> bool:
+    """Whether all trials of a run take so little memory that they may be kept unasked."""
+    return isinstance(run.budget, numbers.Real) and float(run.budget) <= _SMALL_BUDGET

@@ -1,0 +1,293 @@
+"""Appending trials to their CSV file as they finish.
+
+Its columns are those of `Trials.to_frame`; then the description of the problem, in the first row
+of each run; ``run``, which names the algorithm, problem and seed; and ``format``. Several runs of
+problems with the same variables can share one file.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evodiv._problem.problem import Problem
+from evodiv._problem.spaces import Integer, Real, Simplex
+from evodiv._run.records.cells import extra_as_cell
+from evodiv._run.records.layout import PROBLEM, Layout
+from evodiv._run.records.points import box_of
+from evodiv._run.records.reading import Part, Source, headers_of, merged, variables_of
+from evodiv._run.records.results import FORMAT_VERSION
+from evodiv._run.records.sheet import Sheet
+from evodiv._run.records.stores import waiting_path, waiting_rows
+from evodiv._run.trials import METHOD, Trials, numbered
+from evodiv._support.files import atomic_write, require_writable
+from evodiv._support.tables import csv_text, is_number, workbooks
+from evodiv._support.warn import warn
+
+_SECONDS_BETWEEN_TRIES = 0.2
+_LAST_TRIES = 10
+_NUMBERS = (Real, Integer, Simplex)
+_OURS = re.compile(r"[fgh]\d+|id|violation|state|reason|seconds|run|format|(extras|evodiv)\..*")
+
+
+class TrialFile:
+    """A file of trials, for the one run that holds its lock.
+
+    While another program holds the file, as a spreadsheet does on Windows, new rows wait in a file
+    beside it. Readers and later runs take them from there.
+    """
+
+    def __init__(self, path: Path, problem: Problem) -> None:
+        require_writable(path)
+        self._file, self._beside = _Appender(path, problem), _Appender(waiting_path(path), problem)
+        written = self._file.read()
+        waiting = self._beside.read() if waiting_rows(path) else []
+        self.runs: list[Part] = merged(written, waiting) if waiting else written
+        ids = {run.label: run.trials.id for run in written}
+        self._waiting = [
+            (run.label, run.trials._take(~np.isin(run.trials.id, ids.get(run.label, []))))
+            for run in waiting
+        ]
+        self._count_beside = sum(len(trials) for _, trials in self._waiting)
+        self._next_try, self._has_warned = 0.0, False
+
+    def append(self, label: str, trials: Trials) -> None:
+        """Write trials of the run with this label."""
+        self._waiting.append((label, trials))
+        if time.monotonic() < self._next_try or not self._flush():
+            with suppress(PermissionError):
+                self._beside.append(label, trials)
+                self._count_beside += len(trials)
+
+    def close(self) -> None:
+        """Try a last few times to write the rows that wait."""
+        for _ in range(_LAST_TRIES):
+            if self._flush():
+                return
+            time.sleep(_SECONDS_BETWEEN_TRIES)
+
+    @property
+    def notes(self) -> list[str]:
+        """What the result must say about the file."""
+        count = sum(len(trials) for _, trials in self._waiting)
+        note = (
+            f"{count} trials wait in {self._beside.path}, as {self._file.path} could not be "
+            "written; the next run on that file moves them there"
+        )
+        if count > self._count_beside:
+            note = (
+                f"{count} trials could not be written to {self._file.path}; result.trials has them"
+            )
+        return [note] if count else []
+
+    def _flush(self) -> bool:
+        try:
+            while self._waiting:
+                self._file.append(*self._waiting[0])
+                del self._waiting[0]
+        except (PermissionError, BlockingIOError) as error:
+            self._next_try = time.monotonic() + _SECONDS_BETWEEN_TRIES
+            if not self._has_warned:
+                self._has_warned = True
+                warn(
+                    f"cannot write {self._file.path} ({error.strerror or error}); is it open in "
+                    f"another program? The run goes on, and its rows wait in {self._beside.path}"
+                )
+            return False
+        if self._beside.header:
+            self._beside.header, self._count_beside = [], 0
+            with suppress(OSError):
+                self._beside.path.unlink()
+        return True
+
+
+class _Appender:
+    """One CSV file, which is rewritten only if it needs another column or was saved otherwise."""
+
+    def __init__(self, path: Path, problem: Problem) -> None:
+        self.path, self._problem = path, problem
+        self._variables = headers_of(variables_of(problem))
+        self.header: list[str] = []
+        self._method = "method"
+        self._described: set[str] = set()
+        self._state: tuple[int, int] | None = None
+        """The size and time of the file when it last was as we write it."""
+
+    def read(self) -> list[Part]:
+        """Return the file's runs, or raise an error if it is another kind of file."""
+        data = self.path.read_bytes() if self.path.exists() else b""
+        if not data.strip():
+            return []
+        problem, source = self._problem, Source(str(self.path), data)
+        sheet, layout = self._laid_out(data)
+        self.header = self._arranged(self._titles(sheet, layout).values())
+        runs = source.parts_in(sheet, variables_of(problem), problem.n_obj)
+        self._described = {run.label for run in runs if run.description}
+        is_plain = data.startswith(csv_text([self.header]).encode()) and not sheet.table.notes
+        if is_plain and data.endswith(b"\n") and sheet.table.decimal == ".":
+            self._state = self._present_state()
+        return runs
+
+    def append(self, label: str, trials: Trials) -> None:
+        """Add rows, whole or not at all."""
+        if not len(trials):
+            return
+        columns = self._columns(label, trials)
+        if (
+            self._state is None
+            or self._state != self._present_state()
+            or not columns.keys() <= set(self.header)
+        ):
+            self._rewrite(columns)
+            columns = self._columns(label, trials)
+        cells = [columns.get(title, [None] * len(trials)) for title in self.header]
+        data = csv_text(zip(*cells, strict=True)).encode(errors="replace")
+        assert self._state is not None
+        try:
+            with self.path.open("ab") as stream:
+                stream.write(data)
+        except OSError as error:
+            with suppress(OSError):
+                if self._present_state() != self._state:
+                    os.truncate(self.path, self._state[0])
+            raise (
+                OSError(error.errno, error.strerror, str(self.path)) if error.errno else error
+            ) from None
+        self._state = self._present_state()
+        self._described |= {label} if trials.description else set()
+
+    def _present_state(self) -> tuple[int, int] | None:
+        with suppress(FileNotFoundError):
+            status = self.path.stat()
+            return status.st_size, status.st_mtime_ns
+        return None
+
+    def _laid_out(self, data: bytes) -> tuple[Sheet, Layout]:
+        problem, lacking, more = self._problem, [], []
+        with suppress(ValueError):
+            if data.startswith(workbooks.MAGIC):
+                raise ValueError
+            sheet = Source(str(self.path), data).sheet(variables_of(problem))
+            layout = Layout(sheet, problem.space or box_of(problem.n_var), None, None)
+            if len(layout.values) == problem.n_obj and (
+                {"id", "state", "run", "format"} <= layout.fixed.keys()
+            ):
+                lacking = [title for title in self._variables if title not in layout.variables]
+                more = list(layout.others)
+                if not lacking and not more:
+                    return sheet, layout
+        if data.startswith(b"id,"):
+            Source(str(self.path), data).sheet(variables_of(problem))  # It names a damaged line.
+        changes = [f"it lacks {title!r}" for title in lacking[:3]]
+        changes += [f"it has {title!r} too" for title in more[:3]]
+        table = repr(self.path.name)
+        table = f"ed.Trials.load({table}, fill={{{lacking[0]!r}: value}})" if lacking else table
+        raise ValueError(
+            f"{self.path} exists, but is not a file of trials with this problem's variables and "
+            f"objectives{f' ({chr(44).join(changes)})' if changes else ''}. It is unchanged; name "
+            f"another. To keep what it holds, also pass known={table} (--known"
+            f"{', --fill' if lacking else ''})"
+        )
+
+    def _titles(self, sheet: Sheet, layout: Layout) -> dict[int, str]:
+        """The title under which we write each of a file's columns."""
+        titles = {at: title for title, at in (layout.variables | layout.fixed).items()}
+        for letter, columns in zip("fgh", (layout.values, layout.below, layout.level), strict=True):
+            titles |= zip(columns, numbered(letter, len(columns)), strict=True)
+        header = sheet.header
+        ours = header[layout.fixed["method"]] if "method" in layout.fixed else None
+        is_taken = "method" in self._variables or any(
+            header[at] == "method" for at in layout.extras
+        )
+        self._method = METHOD if is_taken or ours == METHOD else "method"
+        titles |= {layout.fixed["method"]: self._method} if ours else {}
+        return titles | {at: self._title_of(name) for at, name in layout.extras.items()}
+
+    def _title_of(self, extra: str) -> str:
+        is_taken = _OURS.fullmatch(extra) or extra == self._method or extra in self._variables
+        return f"extras.{extra}" if is_taken else extra
+
+    def _arranged(self, titles: Iterable[str]) -> list[str]:
+        present = dict.fromkeys([*titles, "reason", "seconds", self._method, PROBLEM])
+        outputs = sorted(
+            (title for title in present if re.fullmatch(r"[fgh]\d+", title)),
+            key=lambda title: (title[0], int(title[1:])),
+        )
+        first = ["id", *self._variables, *outputs, "violation", "state", "reason", "seconds"]
+        last = [self._method, PROBLEM, "run", "format"]
+        ours = {*first, *last}
+        arranged = [*first, *(title for title in present if title not in ours), *last]
+        return [title for title in arranged if title in present]
+
+    def _columns(self, label: str, trials: Trials) -> dict[str, list[Any]]:
+        count = len(trials)
+        names = dict.fromkeys(name for each in trials.extras for name in each)
+        if not self.header and "method" in (*self._variables, *names):
+            self._method = METHOD
+        ours = replace(trials, extras=({},) * count).columns(plain=True)
+        ours.popitem()  # The methods, whose title is settled for the whole file.
+        columns = {title: _one_line_each(cells) for title, cells in ours.items()}
+        for name in names:
+            cells = [extra_as_cell(each[name]) if name in each else None for each in trials.extras]
+            columns[self._title_of(name)] = cells
+        description = None if label in self._described else trials.description
+        return columns | {
+            self._method: list(trials.method),
+            PROBLEM: [description, *[None] * (count - 1)],
+            "run": [label] * count,
+            "format": [FORMAT_VERSION] * count,
+        }
+
+    def _rewrite(self, titles: Iterable[str]) -> None:
+        """It also loses a last line that a kill cut short."""
+        data = self.path.read_bytes() if self.path.exists() else b""
+        columns: dict[str, list[Any]] = {}
+        count, method = 0, self._method
+        if data.strip():
+            sheet, layout = self._laid_out(data)
+            count = len(sheet)
+            space = self._problem.space
+            lists = [
+                name for name in space or () if space and not isinstance(space[name], _NUMBERS)
+            ]
+            texts = {title for name in lists if space for title in space._headers_of(name)}
+            for at, title in self._titles(sheet, layout).items():
+                columns[title] = _as_written(sheet, at, is_text=title in texts)
+        if not any(columns.get(PROBLEM, ())):
+            self._described.clear()
+        header = self._arranged([*columns, *(self._method if t == method else t for t in titles)])
+        rows = zip(*(columns.get(title, [None] * count) for title in header), strict=True)
+        with atomic_write(self.path) as stream:
+            stream.write(csv_text([header, *rows]).encode(errors="replace"))
+        self.header, self._state = header, self._present_state()
+
+
+def _one_line_each(cells: Any) -> list[Any]:
+    """So a kill can cut only the last trial."""
+    if isinstance(cells, np.ndarray):
+        return list(cells.tolist())
+    return [" ".join(cell.splitlines()) if isinstance(cell, str) else cell for cell in cells]
+
+
+def _as_written(sheet: Sheet, column: int, *, is_text: bool) -> list[Any]:
+    """Old cells, with decimal points. As text, a negative number would get an apostrophe."""
+    cells: list[Any] = _one_line_each(sheet.texts(column))
+    has_commas = sheet.table.decimal != "." and not is_text
+    for row, cell in enumerate(cells):
+        if (cell.startswith("-") or (has_commas and "," in cell)) and is_number(cell):
+            with suppress(ValueError):
+                plain = (
+                    cell
+                    if "," not in cell
+                    else repr(sheet.table.number(sheet.table.rows[row], column))
+                )
+                cells[row] = int(plain) if plain[1:].isdecimal() else float(plain)
+    return cells
