@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from contextlib import suppress
 from typing import Any
@@ -21,6 +22,8 @@ Distributions = dict[str, BaseDistribution]
 
 # A lock-step algorithm waits this long, in trials, for one that may never report.
 _MOST_TURNED_AWAY = 20
+# Larger integers are searched as reals, and rounded.
+_WHOLE_UNDER = 2**51
 
 
 class OptunaSampler(BaseSampler):
@@ -80,11 +83,14 @@ class OptunaSampler(BaseSampler):
             self._search = None
         seen: Distributions = {}
         varying = set()
-        for each in study.get_trials(deepcopy=False, states=[TrialState.COMPLETE]):
+        for each in _all_trials(study):
+            if each.state != TrialState.COMPLETE:
+                continue
             for name, distribution in each.distributions.items():
                 if seen.setdefault(name, distribution) != distribution or distribution.single():
                     varying.add(name)
-        return {name: seen[name] for name in sorted(seen.keys() - varying)}
+        names = sorted(seen.keys() - varying)
+        return {name: seen[name] for name in names if _is_searchable(seen[name])}
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: Distributions
@@ -121,7 +127,7 @@ class _Search:
         algorithm: algorithms.Algorithm,
         seed: int,
     ) -> None:
-        trials = study.get_trials(deepcopy=False)
+        trials = _all_trials(study)
         past = [each for each in trials if each.state == TrialState.COMPLETE]
         self.study, self.distributions = _identity(study, trials), distributions
         self._names = {name for each in past for name in each.params}
@@ -159,7 +165,7 @@ class _Search:
 
     def catch_up(self, study: Study) -> bool:
         """Take in the trials that have finished; say whether this search still suits the study."""
-        trials = study.get_trials(deepcopy=False)
+        trials = _all_trials(study)
         if _identity(study, trials) != self.study or len(trials) < self._read:
             return False
         fresh = [trials[number] for number in self._unfinished] + trials[self._read :]
@@ -203,7 +209,7 @@ class _Search:
         if suggestion is not None:
             # An enqueued trial, or a partly fixed one, may have evaluated another point.
             followed = all(
-                trial.params[name] == self._external(name, value)
+                _is_same(self.distributions[name], trial.params[name], self._external(name, value))
                 for name, value in suggestion.x.items()
                 if name in trial.params
             )
@@ -231,9 +237,7 @@ class _Search:
             if self._is_typed:
                 return Choice(list(range(len(given.choices))), when=condition)
             return Integer(0, len(given.choices) - 1)
-        if isinstance(given, IntDistribution):
-            return Integer(given.low, given.high, log=given.log, step=given.step, when=condition)
-        return Real(given.low, given.high, log=given.log, step=given.step, when=condition)
+        return _number_variable(given, condition)
 
     def _internal(self, trial: FrozenTrial, name: str) -> Any:
         if name not in trial.params:
@@ -242,11 +246,46 @@ class _Search:
 
     def _external(self, name: str, value: Any) -> Any:
         given = self.distributions[name]
-        return given.choices[value] if isinstance(given, CategoricalDistribution) else value
+        if isinstance(given, CategoricalDistribution):
+            return given.choices[value]
+        if isinstance(given, IntDistribution) and isinstance(value, float):
+            steps = (min(max(round(value), given.low), given.high) - given.low) // given.step
+            return given.low + steps * given.step
+        return value
 
 
 class _Axis:
     """Samplers that the first release pickled name this class."""
+
+
+def _all_trials(study: Study) -> list[FrozenTrial]:
+    """HyperbandPruner hands a sampler a subclass that lists the trials of only one bracket."""
+    return Study.get_trials(study, deepcopy=False)
+
+
+def _number_variable(given: Any, when: dict[str, list[int]] | None) -> Integer | Real:
+    if not isinstance(given, IntDistribution):
+        return Real(given.low, given.high, log=given.log, step=given.step, when=when)
+    if max(-given.low, given.high) < _WHOLE_UNDER:
+        return Integer(given.low, given.high, log=given.log, step=given.step, when=when)
+    # Optuna stores a value as a float, which must still be within the range.
+    low, high = float(given.low), float(given.high)
+    low = low if low >= given.low else math.nextafter(low, math.inf)
+    high = high if high <= given.high else math.nextafter(high, -math.inf)
+    return Real(low, high, log=given.log, when=when)
+
+
+def _is_searchable(distribution: BaseDistribution) -> bool:
+    try:
+        if not isinstance(distribution, CategoricalDistribution):
+            _number_variable(distribution, None)
+    except (ValueError, OverflowError):
+        return False
+    return True
+
+
+def _is_same(distribution: BaseDistribution, first: Any, second: Any) -> bool:
+    return distribution.to_internal_repr(first) == distribution.to_internal_repr(second)
 
 
 def _identity(study: Study, trials: list[FrozenTrial]) -> tuple[Any, ...]:

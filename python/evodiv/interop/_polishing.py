@@ -46,7 +46,9 @@ class Polisher:
             optimize.LinearConstraint(np.eye(self._problem.n_var), each.lb, each.ub)
             if isinstance(each, optimize.Bounds)
             else each
-            for each in (constraints if isinstance(constraints, list | tuple) else [constraints])
+            for each in (
+                constraints if isinstance(constraints, list | tuple | set) else [constraints]
+            )
             if each is not None
         ]
         local = method(self._value, self._result.x.copy(), bounds=self._bounds, constraints=limits)

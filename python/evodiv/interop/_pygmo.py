@@ -54,7 +54,8 @@ def to_pygmo(problem: Problem | str) -> Any:
     """Return one of our problems, or the built-in one of that name, as a ``pygmo.problem``.
 
     Maximised objectives are negated, integer variables are rounded for evaluation, and the
-    constraints become one inequality, their total violation.
+    constraints become one inequality, their total violation. Typed variables keep the columns of
+    their rows, and are moved to the nearest allowed value.
     """
     import pygmo
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,8 @@ def from_pymoo(problem: Any, *, typed: bool = False) -> Problem:
     name = type(problem).__name__
     integrality: Any = None
     if getattr(problem, "vars", None):
-        space = Space({key: _as_variable(key, each) for key, each in problem.vars.items()})
+        names = _names_of(problem.vars)
+        space = Space({names[key]: _as_variable(key, each) for key, each in problem.vars.items()})
         bounds: Any = space if typed else space.bounds
         if not typed:
             integrality = [not isinstance(each, Real) for each in space.values()]
@@ -73,7 +75,14 @@ def _kind_of(problem: Any) -> type:
     return {"b": bool, "i": int, "u": int}.get(np.dtype(given).kind, float)
 
 
-def _as_variable(name: str, variable: Any) -> Variable:
+def _names_of(variables: Iterable[Hashable]) -> dict[Hashable, str]:
+    """pymoo takes any key for a variable, and we take texts."""
+    names = {key: str(key) for key in variables}
+    is_usable = len(set(names.values())) == len(names) and all(map(str.strip, names.values()))
+    return names if is_usable else {key: repr(key) for key in names}
+
+
+def _as_variable(name: Hashable, variable: Any) -> Variable:
     if hasattr(variable, "options") or variable.vtype is bool:
         return Choice(getattr(variable, "options", [False, True]))
     if None in tuple(variable.bounds):
@@ -92,7 +101,7 @@ class _PymooValues:
     def __call__(self, x: Any) -> FloatArray:
         problem = self._problem
         if self._typed:
-            points = np.array([x])
+            points = np.array([dict(zip(problem.vars, x.values(), strict=True))])
         elif getattr(problem, "vars", None):
             points = np.array([self._as_dictionary(point) for point in np.atleast_2d(x)])
         else:

@@ -5,21 +5,25 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from evodiv import _core
 from evodiv._problem.bounds import as_bounds
 from evodiv._problem.problem import Problem
 from evodiv._run.minimize import minimize
+from evodiv._run.optimizer import Optimizer
 from evodiv._run.result import Result
-from evodiv._support.arrays import FloatArray, as_count, as_flags, as_matrix
+from evodiv._support.arrays import FloatArray, as_count, as_flags, as_floats, as_matrix
 from evodiv._support.extras import require
 from evodiv._support.warn import warn
+from evodiv.algorithms import DE, Algorithm, Auto, get
 from evodiv.interop._polishing import Polisher
 
-if TYPE_CHECKING:
-    from evodiv.algorithms import Algorithm
+# In fewer iterations than these no population converges, so `auto` may as well have them.
+_FEWEST_TO_CONVERGE = 10
+_SMALLEST_POPULATION = 10
 
 
 def differential_evolution(
@@ -55,22 +59,22 @@ def differential_evolution(
     Parameters
     ----------
     maxiter, popsize
-        Together they set the budget, which is spent in full: ``maxiter + 1`` iterations of
+        Together they set the budget: ``maxiter + 1`` iterations of
         ``popsize`` evaluations for each free variable. The algorithm sizes its own population.
     strategy, mutation, recombination, updating
         Ignored: `algorithm` decides these. A `strategy` that is a function asks for scipy's own
         method, so that call is handed to scipy.
     tol, atol
-        They do not end the run, since convergence is timed to fit the budget. `tol` only scales the
-        ``convergence`` that a callback is given.
+        They end the run by scipy's rule on the spread of a population's values. ``auto`` has no
+        population that shows convergence, so plain differential evolution goes first, for up to a
+        quarter of the iterations. ``auto`` then gets as many again if that has converged, and the
+        rest if not.
     init
         An array gives starting points; the name of a sampling method is ignored.
     algorithm : str or evodiv.algorithms.Algorithm
         As in `evodiv.minimize`.
     """
     arguments = dict(locals())
-    from evodiv.algorithms import Auto
-
     optimize = require("scipy.optimize", "study")
     if rng is not None and seed is not None:
         raise TypeError("give one of rng and seed, not both")
@@ -79,7 +83,7 @@ def differential_evolution(
         solver = require("scipy.optimize._differentialevolution", "study").differential_evolution
         return solver(**{name: value for name, value in arguments.items() if name not in unwanted})
     objective = _Objective(func, args, _takes_columns(vectorized, workers, updating), workers)
-    box = as_bounds(bounds if hasattr(bounds, "lb") else list(bounds))
+    box = _as_box(bounds)
     problem = Problem(
         objective,
         _open_box(box, as_flags(integrality, len(box), "integrality")),
@@ -89,24 +93,36 @@ def differential_evolution(
     )
     starts = [] if isinstance(init, str) else list(np.clip(as_matrix(init, "init"), *box.T))
     free = max(1, int((box[:, 0] < box[:, 1]).sum()))
-    per_iteration = len(starts) or max(5, as_count(popsize, "popsize", lowest=1) * free)
+    per_iteration = len(starts) or max(5, as_count(popsize, "popsize") * free)
     iterations = as_count(1000 if maxiter is None else maxiter, "maxiter")
-    watcher = _Watcher(optimize, problem, callback, iterations, tol=tol, disp=disp)
-    found = minimize(
-        problem,
-        budget=(iterations + 1) * per_iteration,
-        # A model takes milliseconds for each point, even for the many that are skipped.
-        algorithm=Auto(without="models")
-        if problem.constrained and algorithm == "auto"
-        else algorithm,
+    watcher = _Watcher(optimize, problem, callback, per_iteration, tol=tol, atol=atol, disp=disp)
+    search = functools.partial(
+        watcher.search,
         seed=_as_seed(seed if rng is None else rng),
-        x0=_starting_points(starts if x0 is None else [x0, *starts[1:]], box, problem),
-        skip_infeasible=problem.constrained,
         workers=1 if callable(workers) else workers,
-        callback=watcher if disp or callback else None,
-        progress=False,
     )
+    first = _starting_points(starts if x0 is None else [x0, *starts[1:]], box, problem)
+    # With half of scipy's population, our variant converges about as soon as scipy's does.
+    plain = DE(population=min(max(per_iteration // 2, _SMALLEST_POPULATION), _core.max_population))
+    chosen = get(algorithm) if isinstance(algorithm, str) else algorithm
+    if chosen == Auto() and problem.constrained:
+        # A model takes milliseconds for each point, even for the many that are skipped.
+        chosen = Auto(without="models")
+    if chosen.name != "auto":
+        found = search(chosen, iterations + 1, converges=True, x0=first)
+    elif _has_no_point(problem):
+        found = search(plain, iterations + 1, converges=True, x0=first)
+    elif iterations // 4 < _FEWEST_TO_CONVERGE or not (tol > 0 or atol > 0):
+        found = search(chosen, iterations + 1, converges=False, x0=first)
+    else:
+        found = search(plain, iterations // 4, converges=True, x0=first)
+        left = watcher.spent if watcher.converged else iterations + 1 - watcher.spent
+        known = (found.X, found.F) if found.success else None
+        if not watcher.stopped:
+            found = search(chosen, left, converges=False, known=known)
     result = watcher.summary(found)
+    if watcher.converged:
+        result.message = "Optimization terminated successfully."
     if polish and found.success and np.isfinite(found.fun) and not all(problem.integrality):
         Polisher(optimize, result, problem).run(polish, constraints)
         result.update(_violations(problem, result.x))
@@ -168,6 +184,23 @@ def _takes_columns(vectorized: bool, workers: Any, updating: str) -> bool:
     return bool(vectorized) and workers == 1
 
 
+def _as_box(bounds: Any) -> FloatArray:
+    """scipy takes the two ends of a range in either order."""
+    if hasattr(bounds, "lb"):
+        bounds = np.column_stack(np.broadcast_arrays(np.atleast_1d(bounds.lb), bounds.ub))
+    pairs = as_floats(list(bounds), "bounds")
+    return as_bounds(np.sort(pairs, axis=1) if pairs.ndim == 2 else pairs)
+
+
+def _has_no_point(problem: Problem) -> bool:
+    """Whether `auto` refuses the linear constraints. scipy then returns the least violation."""
+    try:
+        Optimizer(problem, budget=1)
+    except ValueError:
+        return True
+    return False
+
+
 def _open_box(box: FloatArray, integral: list[bool]) -> FloatArray:
     """scipy's search never lands on a bound, so functions such as log(x) on (0, 1) rely on that."""
     lower, upper = box.T
@@ -186,7 +219,8 @@ def _as_seed(rng: Any) -> Any:
     if rng is None or rng is np.random or isinstance(rng, np.random.RandomState):
         # As in scipy, np.random.seed fixes a run that was given no generator.
         return int((rng or np.random).randint(2**31))
-    return rng if np.isscalar(rng) else np.random.default_rng(rng)
+    is_ours = isinstance(rng, int | np.integer) and 0 <= rng < 2**64
+    return rng if is_ours else np.random.default_rng(rng)
 
 
 def _starting_points(starts: list[Any], box: FloatArray, problem: Problem) -> FloatArray | None:
@@ -214,22 +248,60 @@ def _violations(problem: Problem, x: FloatArray) -> dict[str, Any]:
 
 
 class _Watcher:
-    """Reports, in scipy's manner, once for each of scipy's iterations."""
+    """Runs searches in turn, and reports in scipy's manner once for each of scipy's iterations."""
 
     def __init__(
         self,
         optimize: Any,
         problem: Problem,
         callback: Any,
-        iterations: int,
+        per_iteration: int,
         *,
         tol: float,
+        atol: float,
         disp: bool,
     ) -> None:
         self._optimize, self._problem, self._callback = optimize, problem, callback
-        self._iterations, self._tol, self._disp = iterations, tol, disp
-        self._reported = 0
-        self.stopped = False
+        self._per_iteration, self._tol, self._atol, self._disp = per_iteration, tol, atol, disp
+        self.spent = 0
+        """Iterations so far, of which the first population counts as one."""
+        self._evaluations = self._reported = 0
+        self.stopped = self.converged = False
+
+    def search(
+        self, algorithm: Algorithm, iterations: int, *, converges: bool, **options: Any
+    ) -> Result:
+        """Run for so many iterations or, if it `converges`, until its population has."""
+        spent, evaluations = self.spent, self._evaluations
+
+        def watch(state: Result) -> bool:
+            self.spent = spent + int(state.progress * iterations + 1e-9)
+            self._evaluations = evaluations + state.nfev
+            self._report(state)
+            if converges and self.spent > 1 and self._has_converged(state):
+                self.converged = True
+                return True
+            return self.stopped
+
+        watched = converges or self._disp or self._callback is not None
+        found = minimize(
+            self._problem,
+            budget=iterations * self._per_iteration,
+            algorithm=algorithm,
+            skip_infeasible=self._problem.constrained,
+            callback=watch if watched else None,
+            progress=False,
+            **options,
+        )
+        watch(found)
+        return found
+
+    def _has_converged(self, state: Result) -> bool:
+        energies = state.population_values[:, 0]
+        if len(energies) < 2 or state.population_violation.any() or not np.isfinite(energies).all():
+            return False
+        with np.errstate(all="ignore"):
+            return bool(energies.std() <= self._atol + self._tol * abs(energies.mean()))
 
     def summary(self, state: Result) -> Any:
         """The best point leads the population, and infeasible ones have infinite energy."""
@@ -242,26 +314,24 @@ class _Watcher:
             fun=float(energies[0]),
             success=state.success,
             message=state.message,
-            nfev=state.nfev,
-            nit=self._reported if self.stopped else self._iteration_of(state),
+            nfev=self._evaluations,
+            nit=self._reported,
             population=population,
             population_energies=energies,
             **_violations(self._problem, state.x),
         )
 
-    def _iteration_of(self, state: Result) -> int:
-        return max(0, int(state.progress * (self._iterations + 1) + 1e-9) - 1)
-
-    def __call__(self, state: Result) -> bool:
-        while self._reported < self._iteration_of(state) and not self.stopped:
+    def _report(self, state: Result) -> None:
+        while self._reported < self.spent - 1 and not self.stopped:
             self._reported += 1
+            if not self._disp and self._callback is None:
+                continue
             now = self.summary(state)
-            now.update(nit=self._reported, success=state.feasible, message="in progress")
+            now.update(success=state.feasible, message="in progress")
             if self._disp:
                 print(f"differential_evolution step {now.nit}: f(x)= {now.fun}")
             if self._callback is not None:
                 self._call_back(now)
-        return self.stopped
 
     def _call_back(self, now: Any) -> None:
         with np.errstate(all="ignore"):

@@ -124,6 +124,43 @@ def test_a_sampler_starts_afresh_in_a_second_study():
     assert sorted(trial.value for trial in second.trials[-21:])[10] > 0.8
 
 
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+@pytest.mark.parametrize("name", sorted(set(optuna.pruners.__all__) - {"BasePruner"}))
+def test_every_pruner(name, monkeypatch):
+    def objective(trial):
+        loss = (trial.suggest_float("x", -5, 5) - 1) ** 2
+        for step in range(9):
+            trial.report(loss + 1 / (step + 1), step)
+            if trial.should_prune():
+                raise optuna.TrialPruned
+        return loss
+
+    settings = {
+        "HyperbandPruner": (1, 9),
+        "PatientPruner": (optuna.pruners.MedianPruner(), 1),
+        "PercentilePruner": (25,),
+        "ThresholdPruner": (None, 40),
+    }
+    sampler = quick("de", 30)
+    pruner = getattr(optuna.pruners, name)(*settings.get(name, ()))
+    study = study_of(objective, 1, sampler, pruner=pruner)
+    monkeypatch.setattr(sampler, "sample_independent", lambda *_: pytest.fail("drawn at random"))
+    study.optimize(objective, n_trials=29)
+    assert len({trial.params["x"] for trial in study.trials}) > 20
+
+
+def test_ranges_beyond_ours_are_still_searched_or_drawn():
+    def objective(trial):
+        trial.suggest_int("stepped", -(10**18), 10**18, step=10**3)
+        trial.suggest_int("decades", 1, 2**62, log=True)
+        trial.suggest_float("vast", 0, 1e305)
+        return -trial.suggest_int("seed", 0, 2**63 - 1) / 2**63
+
+    study = study_of(objective, 150, quick("de", 150))
+    assert sorted(trial.value for trial in study.trials[-21:])[10] < -0.8
+    assert all(type(trial.params["seed"]) is int for trial in study.trials)
+
+
 if importlib.util.find_spec("optuna.testing.pytest_samplers"):
     from optuna.testing import pytest_samplers as suite
 

@@ -133,3 +133,37 @@ def test_our_problems_in_pygmo(pygmo, ours):
     population = pygmo.population(ed.interop.to_pygmo("sphere"), 20, seed=1)
     evolved = pygmo.algorithm(pygmo.de(gen=20, seed=1)).evolve(population)
     assert evolved.champion_f < population.champion_f
+
+
+@pytest.mark.parametrize("typed", [False, True])
+@pytest.mark.parametrize("keys", [(0, 1), (1, "1"), (("a", 1), "")])
+def test_pymoo_variables_under_any_keys(keys, typed):
+    from pymoo.core import problem, variable
+
+    class Keyed(problem.ElementwiseProblem):
+        def _evaluate(self, x, out):
+            out["F"] = x[keys[0]] + (x[keys[1]] == "a")
+
+    kinds = variable.Integer(bounds=(2, 4)), variable.Choice(options=["a", "b"])
+    ours = ed.interop.from_pymoo(Keyed(vars=dict(zip(keys, kinds, strict=True))), typed=typed)
+    assert ed.minimize(ours, budget=6, seed=1).fun == 2
+
+
+def test_pygmo_evaluates_only_points_of_a_typed_space(pygmo):
+    space = ed.Space(
+        {
+            "gap": ed.Real(0.1, 1, step=0.2),
+            "weights": ed.Simplex(3),
+            "order": ed.Permutation(3),
+            "sites": ed.Subset(5, size=(2, 3)),
+            "count": ed.Integer(2, 20, step=3),
+            "kind": ed.Choice([0.5, 1.5]),
+        }
+    )
+    seen = []
+    exported = ed.interop.to_pygmo(ed.Problem(lambda v: seen.append(v) or v["count"], space))
+    assert exported.get_nix() == 8
+    pygmo.algorithm(pygmo.de(gen=5, seed=1)).evolve(pygmo.population(exported, 10, seed=1))
+    rows = space.to_rows(seen)
+    assert len(rows) > 10
+    assert [exported.fitness(row)[0] for row in rows] == [v["count"] for v in seen[: len(rows)]]

@@ -25,6 +25,7 @@ def test_a_plain_call():
     assert result.success
     assert result.x == pytest.approx([1, 1], abs=1e-4)
     assert (result.nit, result.nfev) == (99, len(calls))
+    assert len(calls) >= 100 * 30
     assert np.array_equal(result.population_energies, rosen(result.population.T))
 
 
@@ -55,10 +56,29 @@ def test_constraints_agree_with_a_local_solver(constraints):
     assert result.maxcv == result.constr[0][0] == 0
 
 
-def test_no_feasible_point_is_no_success():
-    result = differential_evolution(rosen, BOX, constraints=Bounds(3, 4), maxiter=3, rng=1)
-    assert not result.success
+@pytest.mark.parametrize("beyond", [Bounds(3, 4), {LinearConstraint(np.eye(2), 3, 4)}])
+def test_no_feasible_point_is_no_success(beyond):
+    result = differential_evolution(pytest.fail, BOX, constraints=beyond, maxiter=3, rng=1)
+    assert (result.success, result.fun) == (False, np.inf)
     assert result.constr_violation == (3 - result.x).max()
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "l-shade"])
+@pytest.mark.parametrize("tolerances", [{}, {"tol": 0, "atol": 0.1}])
+def test_a_converged_run_stops_by_its_tolerance(algorithm, tolerances):
+    seen = []
+    result = differential_evolution(
+        lambda x: 10 + (x[0] - 1) ** 2 + (x[1] - x[0]) ** 2,
+        [(5, -5), (-5, 5)],
+        rng=2**70,
+        algorithm=algorithm,
+        callback=lambda intermediate_result: seen.append(intermediate_result.nit),
+        **tolerances,
+    )
+    assert (result.success, result.message) == (True, "Optimization terminated successfully.")
+    assert result.x == pytest.approx([1, 1], abs=1e-3)
+    assert result.nfev < 2000
+    assert seen == list(range(1, result.nit + 1))
 
 
 def test_polishing_leaves_integers_alone():
