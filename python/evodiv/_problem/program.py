@@ -17,6 +17,7 @@ from evodiv._problem.printed import last_numbers
 from evodiv._problem.spaces.choice import label_of
 from evodiv._support.arrays import as_count, as_seconds
 from evodiv._support.files import PathLike, as_absolute_path
+from evodiv._support.warn import warn
 
 _BYTES_READ = 1 << 20  # from the end of the output
 
@@ -91,6 +92,13 @@ class Program:
         status, output, errors = self._run([*command, *map(str, args)])
         found = last_numbers(output, self.values) if status == 0 else []
         if len(found) == self.values:
+            if len(last_numbers(output, self.values + 1)) > self.values:
+                warn(
+                    f"{self.__name__} ends its output with more numbers than the {self.values} "
+                    "expected, and only the last count. If the others are objectives or "
+                    "constraints, say so (--n-obj, --n-ineq, --n-eq); if not, print a line of text "
+                    "after them"
+                )
             return found
         if status is None or self.ignore_failures:
             return [math.nan] * self.values

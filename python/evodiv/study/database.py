@@ -1,6 +1,7 @@
 """Opening a study's SQLite file: its format, its one writer, and its journal."""
 
 import os
+import shutil
 import sqlite3
 import sys
 import time
@@ -8,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from importlib import resources
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from evodiv._support.files import PathLike
@@ -86,6 +88,8 @@ def connect(path: PathLike, *, write: bool) -> Iterator[Database]:
             if write:
                 folder.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(closing(_lock(folder)))
+            elif _needs_a_copy(file):
+                file = _copy_with_log(file, Path(stack.enter_context(TemporaryDirectory())))
             if shared := _is_on_network(folder):
                 _end_write_ahead(file)
             database = Database(file)
@@ -97,7 +101,27 @@ def connect(path: PathLike, *, write: bool) -> Iterator[Database]:
                 stack.enter_context(_write_ahead(database))
             yield database
     except sqlite3.DatabaseError as error:
-        raise OSError(f"cannot use the store {file}: {error}") from error
+        raise OSError(f"cannot use the store {folder / FILE_NAME}: {error}") from error
+
+
+def _needs_a_copy(file: Path) -> bool:
+    """Tell whether a journal that a killed writer left cannot be read in its read-only folder."""
+    with closing(sqlite3.connect(file, timeout=0)) as probe:
+        try:
+            probe.execute("PRAGMA schema_version")
+        except sqlite3.OperationalError as error:
+            return error.sqlite_errorcode & 0xFF in (
+                sqlite3.SQLITE_READONLY,
+                sqlite3.SQLITE_CANTOPEN,
+            )
+    return False
+
+
+def _copy_with_log(file: Path, folder: Path) -> Path:
+    for name in (FILE_NAME, f"{FILE_NAME}-wal", f"{FILE_NAME}-journal"):
+        with suppress(FileNotFoundError):
+            shutil.copyfile(file.with_name(name), folder / name)
+    return folder / FILE_NAME
 
 
 def _is_busy(error: sqlite3.Error) -> bool:

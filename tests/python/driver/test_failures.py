@@ -93,6 +93,26 @@ def test_a_hang_on_an_executor_costs_one_of_its_workers():
     assert (result.nfev, result.failures) == (40, 1)
 
 
+@pytest.mark.parametrize("store", ["checkpoint", "trials"])
+def test_late_failures_end_a_resumed_run_as_an_unbroken_one(store, tmp_path):
+    def run_out(calls, interrupted_at=None, licences=30, **changes):
+        def licensed(x):
+            if len(calls) == interrupted_at:
+                raise KeyboardInterrupt
+            calls.append(x @ x)
+            return calls[-1] if len(calls) <= licences else 1 / 0
+
+        return run(licensed, budget=1000, on_error="skip", **changes)
+
+    calls, kept = [], {store: tmp_path / "run.csv"}
+    with pytest.raises(KeyboardInterrupt):
+        run_out(calls, 37, **kept)
+    for result in (run_out(calls, **kept), run_out([])):
+        assert (result.nfev, result.fun) == (230, min(calls[:30]))
+        assert result.message.startswith("stopped early")
+    assert run_out([], licences=1000, **kept).nfev == 1000
+
+
 def test_a_run_that_only_fails_stops_early_with_the_first_reason():
     result = run(lambda x: {}["licence"], on_error="skip", budget=100_000)
     assert result.nfev < 200

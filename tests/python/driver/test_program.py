@@ -19,9 +19,15 @@ def test_variables_arrive_with_every_digit():
     assert script("echo $(($1 + 1))")([5e9]) == [5e9 + 1]
 
 
+def test_a_surplus_of_numbers_on_earlier_lines_is_pointed_out():
+    with pytest.warns(UserWarning, match="more numbers than the 1 expected.*--n-ineq"):
+        assert script(r"printf '5\n-1\n2\n'")([0]) == [2]
+
+
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "output",
-    [r"1.5 -2", r"1.5,-2\r\n\r\n", r"step 9\n7\n1.5\n-2\n", r"[1.5; -2.]", r"\377\n.15D+01\t-2"],
+    [r"1.5 -2", r"1.5,-2\r\n\r\n", r"7\nstep 9\n1.5\n-2\n", r"[1.5; -2.]", r"\377\n.15D+01\t-2"],
 )
 def test_the_last_values_count_however_they_are_separated(output):
     assert script(f"printf '{output}'", values=2)([0]) == [1.5, -2]

@@ -64,6 +64,32 @@ def test_a_dask_client():
             run(lambda x: 1 / 0, workers=client)
 
 
+@pytest.mark.parametrize("as_executor", [False, True])
+def test_a_time_out_on_dask_counts_from_the_real_start(as_executor):
+    distributed = pytest.importorskip("distributed")
+    settings = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
+    with distributed.Client(processes=False, set_as_default=False, **settings) as client:
+        release = distributed.Event(client=client)
+        others = [client.submit(time.sleep, 1.5, pure=False) for _ in range(2)]
+        result = run(
+            lambda x: release.wait(60) if x[0] == 1 else 0.0,
+            workers=client.get_executor() if as_executor else client,
+            timeout=1,
+            x0=[[0, 0, 0], [1, 0, 0], [0, 1, 0]],
+            budget=3,
+            trials=True,
+        )
+        release.set()
+        client.gather(others)
+    assert result.trials.state == ("done", "failed", "done")
+
+
+@pytest.mark.parametrize("by_map", [False, True])
+def test_the_death_of_a_pools_worker_is_noticed(by_map):
+    with multiprocessing.get_context("spawn").Pool(1) as pool, pytest.raises(ed.WorkerError):
+        run(lambda x: os._exit(0), workers=pool.map if by_map else pool)
+
+
 def test_workers_really_evaluate_at_once():
     meeting = threading.Barrier(3, timeout=60)
     with ThreadPoolExecutor(3) as threads:

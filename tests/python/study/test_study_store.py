@@ -1,5 +1,6 @@
 """Stores of earlier releases, beside other programs, and on network drives."""
 
+import os
 import shutil
 import signal
 import sqlite3
@@ -7,6 +8,7 @@ import subprocess
 import sys
 from contextlib import closing
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -76,3 +78,25 @@ def test_a_log_that_was_moved_to_a_network_drive_is_folded_in(tmp_path, monkeypa
     with database.connect(moved, write=write) as store:
         assert store.execute("PRAGMA journal_mode").fetchone() == ("delete",)
     assert list(ed.study.load(moved).runs.nfev) == [7] * 4
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs the permissions of POSIX")
+@pytest.mark.parametrize("lost", [(), ("-shm",), ("-shm", "-wal")])
+def test_a_log_in_a_read_only_folder_is_read(tmp_path, lost):
+    ed.study.run(DESIGN, tmp_path, workers=1)
+    with TemporaryDirectory() as folder, database.connect(tmp_path, write=True) as killed:
+        killed.execute("UPDATE runs SET nfev = 7")
+        shutil.copytree(tmp_path, folder, dirs_exist_ok=True)
+        for suffix in lost:
+            Path(folder, database.FILE_NAME + suffix).unlink()
+        for file in Path(folder).iterdir():
+            file.chmod(0o444)
+        Path(folder).chmod(0o555)
+        user = os.geteuid()
+        ed.study.load(tmp_path).runs  # noqa: B018 - imports what another user may not be allowed to
+        os.seteuid(user or 65534)  # The superuser may write anywhere.
+        try:
+            counts = list(ed.study.load(folder).runs.nfev)
+        finally:
+            os.seteuid(user)
+    assert counts == [300 if "-wal" in lost else 7] * 4

@@ -33,7 +33,9 @@ def dispatcher_for(
                 # The address of a compiled objective means nothing to another process.
                 workers = ThreadPoolExecutor(workers)
                 stack.callback(workers.shutdown, wait=False, cancel_futures=True)
-            lanes = borrowed = lanes_of(workers, errand, control.asynchronous)
+            lanes = borrowed = lanes_of(
+                workers, errand, asynchronous=control.asynchronous, timed=timeout is not None
+            )
             stack.callback(borrowed.close)
         if isinstance(lanes, MapLanes) and (control.asynchronous or timeout is not None):
             raise ValueError(

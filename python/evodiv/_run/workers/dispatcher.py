@@ -98,6 +98,10 @@ class Dispatcher:
             return reply
         if isinstance(reply, Died):
             return self._take_death(desk, task, reply)
+        if self._timeout is not None and reply.seconds > self._timeout and reply.error is None:
+            # Not every executor says when a task begins, so this one was not seen to be overdue.
+            self._time_out(desk, task, reply.seconds)
+            return None
         done = len(reply.measured.values)
         if done:
             self._point_seconds = max(reply.seconds / done, 1e-9)
@@ -133,8 +137,11 @@ class Dispatcher:
             if began is not None and now - began > timeout:
                 self._lanes.abandon(key)
                 del self._running[key]
-                reason = f"timeout: the evaluation timed out after {timeout:g} s"
-                desk.report(task.ids, self._job.failure(reason), now - began)
+                self._time_out(desk, task, now - began)
+
+    def _time_out(self, desk: _core.driver.Desk, task: _Task, seconds: float) -> None:
+        reason = f"timeout: the evaluation timed out after {self._timeout:g} s"
+        desk.report(task.ids, self._job.failure(reason), seconds)
 
 
 class _Idleness:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import suppress
+from functools import partial
 from typing import Any, Protocol
 
 from evodiv._run.job import WorkerError
@@ -30,17 +31,24 @@ class Lanes(Protocol):
 
 
 def lanes_of(
-    executor: Any, function: Callable[[Any], Any], asynchronous: bool
+    executor: Any, function: Callable[[Any], Any], *, asynchronous: bool, timed: bool
 ) -> ExecutorLanes | MapLanes:
     """Wrap a Dask client, an object with `submit` or `apply_async`, or anything like `map`."""
-    if hasattr(executor, "nthreads") and hasattr(executor, "get_executor"):
-        return DaskLanes(executor, function, queues=not asynchronous)
+    # What `Client.get_executor` returns never says that a task is running, so its client is used.
+    client = getattr(executor, "_client", executor)
+    if hasattr(client, "nthreads") and hasattr(client, "get_executor"):
+        settings = {} if client is executor else executor._kwargs
+        return DaskLanes(client, function, settings, queues=not asynchronous, timed=timed)
     owner = getattr(executor, "__self__", executor)
     sizes = (getattr(owner, name, None) for name in ("_max_workers", "_processes", "num_workers"))
     size = next((size for size in sizes if isinstance(size, int)), None)
-    if not hasattr(executor, "submit") and not hasattr(executor, "apply_async"):
-        return MapLanes(getattr(executor, "map", executor), function, size)
-    return ExecutorLanes(executor, function, size, queues=size is None and not asynchronous)
+    queues = size is None and not asynchronous
+    if hasattr(executor, "submit"):
+        return ExecutorLanes(executor, function, size, queues=queues)
+    # A pool's own `map` would wait for ever for a worker that has died.
+    if hasattr(owner, "apply_async") and (owner is executor or "map" in executor.__name__):
+        return PoolLanes(owner, function, size, queues=queues)
+    return MapLanes(getattr(executor, "map", executor), function, size)
 
 
 class ExecutorLanes:
@@ -82,20 +90,13 @@ class ExecutorLanes:
 
     def submit(self, key: Hashable, task: Any) -> None:
         try:
-            future = self._futures[key] = self._start(task)
+            future = self._futures[key] = self._start(key, task)
         except BrokenExecutor as error:
             raise _broken() from error
         future.add_done_callback(lambda _: self._finished.put(key))
 
-    def _start(self, task: Any) -> Any:
-        if hasattr(self._executor, "submit"):
-            return self._executor.submit(self._function, task)
-        future: Future[Any] = Future()
-        future.set_running_or_notify_cancel()
-        self._executor.apply_async(
-            self._function, (task,), callback=future.set_result, error_callback=future.set_exception
-        )
-        return future
+    def _start(self, key: Hashable, task: Any) -> Any:
+        return self._executor.submit(self._function, task)
 
     def collect(self, seconds: float) -> list[tuple[Hashable, Any]]:
         keys = []
@@ -134,12 +135,66 @@ class ExecutorLanes:
             self._stuck.append(future)
 
 
-class DaskLanes(ExecutorLanes):
-    """A Dask client, whose cluster may grow and shrink, and replaces workers that die."""
+class PoolLanes(ExecutorLanes):
+    """A `multiprocessing.Pool`, which replaces a worker that dies but never answers its task."""
 
-    def __init__(self, client: Any, function: Callable[[Any], Any], *, queues: bool) -> None:
+    def __init__(
+        self, pool: Any, function: Callable[[Any], Any], size: int | None, *, queues: bool
+    ) -> None:
+        super().__init__(pool, function, size, queues=queues)
+        self._processes: set[Any] = set()
+
+    def _start(self, key: Hashable, task: Any) -> Any:
+        self._note_processes()
+        future: Future[Any] = Future()
+        future.set_running_or_notify_cancel()
+        self._executor.apply_async(
+            self._function, (task,), callback=future.set_result, error_callback=future.set_exception
+        )
+        return future
+
+    def _note_processes(self) -> None:
+        self._processes.update(getattr(self._executor, "_pool", ()))
+
+    def collect(self, seconds: float) -> list[tuple[Hashable, Any]]:
+        self._note_processes()
+        if finished := super().collect(seconds):
+            return finished
+        ended = {each for each in self._processes if each.exitcode is not None}
+        self._processes -= ended
+        retires = getattr(self._executor, "_maxtasksperchild", None) is not None
+        if any(each.exitcode != 0 or not retires for each in ended):
+            raise _broken()
+        return []
+
+
+class DaskLanes(ExecutorLanes):
+    """A Dask client, whose cluster may grow and shrink, and replaces workers that die.
+
+    Its workers queue tasks, also those of other clients. So a `timed` task says when it begins.
+    """
+
+    def __init__(
+        self,
+        client: Any,
+        function: Callable[[Any], Any],
+        settings: dict[str, Any],
+        *,
+        queues: bool,
+        timed: bool,
+    ) -> None:
+        from distributed import Queue
+
         super().__init__(client, function, 1, queues=queues)
+        self._settings = settings | {"pure": False}
         self._threads, self._counted = 0, -_SECONDS_BETWEEN_COUNTS
+        self._starts = Queue(client=client) if timed else None
+
+    def close(self) -> None:
+        super().close()
+        if self._starts is not None:
+            with suppress(Exception):
+                self._starts.close()
 
     @property
     def size(self) -> int:
@@ -150,8 +205,18 @@ class DaskLanes(ExecutorLanes):
             self._threads = sum(self._executor.nthreads().values())
         return max(self._threads, 1)
 
-    def _start(self, task: Any) -> Any:
-        return self._executor.submit(self._function, task, pure=False)
+    def _start(self, key: Hashable, task: Any) -> Any:
+        work = self._function
+        if self._starts is not None:
+            work = partial(_announced, self._starts, key, work)
+        return self._executor.submit(work, task, **self._settings)
+
+    def collect(self, seconds: float) -> list[tuple[Hashable, Any]]:
+        finished = super().collect(seconds)
+        for key in self._starts.get(batch=True) if self._starts is not None else ():
+            if key in self._futures:
+                self._began[key] = time.monotonic()
+        return finished
 
     def _result(self, key: Hashable) -> Any:
         result = super()._result(key)
@@ -159,8 +224,8 @@ class DaskLanes(ExecutorLanes):
             return Died(None)
         return _lost_scheduler() if isinstance(result, CancelledError) else result
 
-    def _has_begun(self, key: Hashable) -> bool:
-        return self._threads > 0 and super()._has_begun(key)
+    def began(self, key: Hashable) -> float | None:
+        return self._began.get(key)
 
     def abandon(self, key: Hashable) -> None:
         # A cancelled task would go on unseen, so it is left to run, and its thread counts as held.
@@ -203,9 +268,14 @@ class MapLanes:
         del self._tasks[key]
 
 
+def _announced(starts: Any, key: Hashable, function: Callable[[Any], Any], task: Any) -> Any:
+    starts.put(key)
+    return function(task)
+
+
 def _broken() -> WorkerError:
     return WorkerError(
-        "a worker process died, and the executor with it: the objective crashed or ran out of "
+        "a worker process died, and the executor cannot go on: the objective crashed or ran out of "
         'memory. With workers=N and on_error="skip", such a point fails and the run goes on'
     )
 
