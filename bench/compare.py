@@ -41,7 +41,7 @@ def arguments():
     add("--against", default="", metavar="REGEX", help="the labels to compare with")
     add("--by-problem", action="store_true")
     add("--negligible", type=float, default=shares.NEGLIGIBLE, help="a difference that always ties")
-    add("--limit", type=float, default=60, help="processor seconds after which a run has failed")
+    add("--limit", type=float, help="processor seconds after which a run has failed")
     options = parser.parse_args()
     for budget in options.budget or ():
         if not re.fullmatch(r"[1-9]\d*n?", budget):
@@ -69,7 +69,9 @@ def measure(suite, problems, budget, path, options):
     else:
         run = partial(suite.run, algorithm=ed.algorithms.Auto(**dict(map(setting, options.set))))
     kept = records.read(path)
-    if not (options.add or options.store):
+    if options.add or options.store:
+        kept = [r for r in kept if not (r.failed and r.budget == budget and r.problem in problems)]
+    else:
         kept = [r for r in kept if r.budget != budget or r.problem not in problems]
     done = {record[:3] for record in kept}
     wanted = itertools.product(range(1, options.seeds + 1), problems)
@@ -77,7 +79,8 @@ def measure(suite, problems, budget, path, options):
     counts = {name: round(options.factor * evaluations(budget, p)) for name, p in problems.items()}
     tasks = [partial(run, problems[name], counts[name], seed) for name, _, seed in keys]
     well = True
-    for key, (outcome, reason) in zip(keys, guarded.outcomes(tasks, options.limit), strict=True):
+    outcomes = guarded.outcomes(tasks, options.limit or suite.limit)
+    for key, (outcome, reason) in zip(keys, outcomes, strict=True):
         if reason:
             well = False
             print(f"  FAILED {key[0]}, budget {counts[key[0]]}, seed {key[2]}: {reason}")

@@ -14,6 +14,7 @@ class Suite:
 
     `tuning` and `validation` return lists of problems, and `peers` names functions in bench/peers.
     Values within the share `tie` of their size are tied. `mean` names a mean that is printed.
+    A run that takes more than `limit` seconds of processor time has failed.
     """
 
     tuning: Callable
@@ -23,6 +24,7 @@ class Suite:
     run: Callable = runs.best_point
     tie: float = 1e-9
     mean: str = ""
+    limit: float = 60
 
 
 def evaluations(budget, problem):
@@ -103,6 +105,7 @@ SUITES = {
         of("coco:many_variables"),
         "300n",
         peers("boxes", "l_bfgs_b cr_fm_nes"),
+        limit=300,
     ),
     "orders": Suite(of("spaces:orders"), of("discrete:orders"), "20000", MOVES),
     "subsets": Suite(of("spaces:subsets"), of("discrete:subsets"), "20000", MOVES),
@@ -142,6 +145,7 @@ SUITES = {
         "own",
         run=runs.peak_ratio,
         mean="peak ratio",
+        limit=300,
     ),
     "time-10": Suite(cheap(10), list, "100000", run=runs.own_time, mean=MICROSECONDS),
     "time-100": Suite(cheap(100), list, "100000", run=runs.own_time, mean=MICROSECONDS),
