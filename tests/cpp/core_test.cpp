@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <limits>
 #include <numeric>
+#include <stdexcept>
 
 #include "check.hpp"
+#include "evodiv/core/interruption.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/messages.hpp"
 #include "evodiv/core/options.hpp"
@@ -100,4 +102,20 @@ TEST_CASE(a_set_of_choices_is_listed_in_one_order_and_one_choice_as_its_name) {
     CHECK(listed({{"meals", std::vector<double>{}}}) == "meals='none'" && meals == Meal::none);
     CHECK_THROWS("fish", listed({{"meals", std::string("soup,fisk")}}));
     CHECK_THROWS("a list of names", listed({{"meals", 2.0}}));
+}
+
+TEST_CASE(a_shield_holds_back_one_interruption_but_not_two) {
+    int heard = 0;
+    const InterruptionScope scope([&] { throw std::runtime_error(std::to_string(++heard)); });
+    const auto work_until = [&](int interruptions) {
+        while (heard < interruptions) allow_interruption();
+        return true;
+    };
+    {
+        const InterruptionShield shield;
+        CHECK(work_until(1));
+    }
+    CHECK_THROWS("1", allow_interruption());
+    const InterruptionShield shield;
+    CHECK_THROWS("3", work_until(4));
 }

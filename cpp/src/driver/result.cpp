@@ -152,11 +152,12 @@ std::vector<Index> all_rows(const Population& members) {
 
 std::string Optimizer::explain(const Result& result, bool valid) const {
     std::string message = ending_of(result, settings_.budget.value_or(0));
-    if (!valid && result.failures != 0) {
+    if (!valid && (result.failures != 0 || result.evaluations == 0)) {
         message = "no valid point found; " + message;
     } else if (!valid) {
         message = "no valid point found: the objective was NaN in all " +
-                  std::to_string(result.evaluations) + " evaluations";
+                  std::to_string(result.evaluations) + " evaluations" +
+                  (stop_ == Stop::budget ? "" : "; " + message);
     } else if (!result.feasible) {
         message = "no feasible point found: the least violation is " +
                   format_number(result.best.violations[0]) +
@@ -268,6 +269,12 @@ Result Optimizer::summarize(const Search& search, const Population& unfinished) 
         candidates.append(offered_);
         candidates.append(on_target_);
         result.best = front_of(std::move(candidates), best, encoding);
+    }
+    if (result.best.constraints.columns() == 0) {
+        // A known point may have come before the first values of constraints.
+        result.best.constraints =
+            Matrix(result.best.size(), ledger_.constraint_count(), not_measured);
+        result.best.equalities = ledger_.equality_count();
     }
     ledger_.attach_extras(result.best);
     if (settings_.optima != 0 && task_.space && task_.n_obj == 1) {

@@ -1,7 +1,9 @@
 """Linear constraints on typed spaces. The test of combinations checks that they always hold."""
 
+import _thread
 import itertools
 import pickle
+import threading
 
 import numpy as np
 import pytest
@@ -145,14 +147,17 @@ def test_a_single_point_inside_is_evaluated_once():
     assert (result.nfev, result.feasible) == (1, True)
 
 
-def test_nothing_is_evaluated_while_no_point_inside_is_known():
+def test_nothing_is_evaluated_while_no_point_inside_is_known_and_ctrl_c_is_heard():
     # Each kind could reach 5 together with the other, so the rows alone do not refuse it.
     space = {"kind": ed.Choice(["a", "b"])} | {
         name: ed.Real(0, 3, when={"kind": name}) for name in "ab"
     }
-    result = ed.minimize(pytest.fail, space, constraints="a + b = 5", budget=5, seed=1)
+    result = ed.minimize(pytest.fail, space, constraints="a + b = 5", budget=1, seed=1)
     assert (result.nfev, result.success) == (0, False)
     assert "points outside them were not evaluated" in result.message
+    threading.Timer(0.2, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        ed.minimize(pytest.fail, space, constraints="a + b = 5", time_limit=1e6, cache=False)
 
 
 @settings(max_examples=15)

@@ -128,6 +128,7 @@ public:
              const Outcomes& outcome, std::string_view method = {});
     [[nodiscard]] Population& arrivals() noexcept { return arrivals_; }
     [[nodiscard]] std::size_t constraint_count() const noexcept { return constraint_count_; }
+    [[nodiscard]] std::size_t equality_count() const noexcept { return equality_count_; }
 
     // Finished trials.
 
