@@ -14,7 +14,6 @@ from evodiv._problem.program import Program
 from evodiv._problem.spaces import Choice, Integer, Permutation, Real, Simplex, Space, Subset
 from evodiv._run.job import WorkerError
 from evodiv._run.minimize import minimize
-from evodiv._run.optimizer import Optimizer
 from evodiv._run.result import Result
 from evodiv._run.result_parts import History, Optima, Pick
 from evodiv._run.trials import Trial, Trials
@@ -29,6 +28,7 @@ if TYPE_CHECKING:
     from evodiv import replacement as replacement
     from evodiv import study as study
     from evodiv import weights as weights
+    from evodiv._run.optimizer import Optimizer
 
 __all__ = [
     "Choice",
@@ -70,10 +70,12 @@ _SUBMODULES = (
 
 
 def __getattr__(name: str) -> ModuleType:
+    if name == "Optimizer":
+        return importlib.import_module("evodiv._run.optimizer").Optimizer  # type: ignore[no-any-return]
     if name not in _SUBMODULES:
         raise AttributeError(f"module 'evodiv' has no attribute {name!r}")
     return importlib.import_module(f"evodiv.{name}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *_SUBMODULES})
+    return sorted({*globals(), *__all__, *_SUBMODULES})

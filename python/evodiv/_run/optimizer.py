@@ -6,7 +6,7 @@ import copy
 import math
 import threading
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
@@ -31,7 +31,7 @@ from evodiv._run.records.stores import record_in
 from evodiv._run.records.telling import Told, tell_table, withdrawn
 from evodiv._run.result import Result, result_from_core
 from evodiv._run.trials import STATES, Trial, Trials, value_of
-from evodiv._support.arrays import FloatArray, as_count
+from evodiv._support.arrays import FloatArray, as_count, as_floats
 from evodiv._support.files import PathLike, as_absolute_path, sole_writer
 
 if TYPE_CHECKING:
@@ -157,7 +157,7 @@ class Optimizer:
         problem = self._problem = Problem(_evaluated_elsewhere, constraints=kept, **self._outline)
         self._linear, self._judge = linear, whole or problem
         now = replace(Description.of(self._judge, run), name=problem.name)
-        now = now if whole else replace(now, captured={})
+        now = now if whole else replace(now, captured={}, functions=None)
         known = fitted(parts_given(run.known, self._judge, now), self._judge, run.budget, near=True)
         known.starts[:0] = map(list, starts)
         # With all its trials, a small run can have any result corrected.
@@ -190,21 +190,12 @@ class Optimizer:
                 "checkpoint=, returns its result, and adds the description"
             )
         try:
-            then, setup = record.description, record.setup
-            optimizer = Optimizer.__new__(Optimizer)
-            optimizer._outline = {
-                "bounds": then.typed_space or setup["bounds"],
-                "n_obj": setup["n_obj"],
-                "integrality": setup["integrality"],
-                "maximize": then.maximize,
-                "equality_tolerance": then.equality_tolerance,
-                "n_ineq": int(setup["constrained"]),
-                "name": then.name,
-            }
-            run = Run(algorithm=_StoredAlgorithm(*setup["algorithm"]), **setup["options"])
+            optimizer, setup = Optimizer.__new__(Optimizer), record.setup
+            optimizer._outline = record.outline()
             linear = [np.array(part) for part in setup["linear"]]
-            starts = [*setup["x0"], *then.starts]
-            optimizer._start(run, linear, adds_linear=bool(setup.get("adds_linear")), starts=starts)
+            starts = [*setup["x0"], *record.description.starts]
+            adds_linear = bool(setup.get("adds_linear"))
+            optimizer._start(record.run(), linear, adds_linear=adds_linear, starts=starts)
         except (KeyError, TypeError, IndexError) as error:
             raise ValueError(f"the checkpoint {path} is damaged") from error
         optimizer._core.resume_checkpoint(path)
@@ -394,9 +385,25 @@ class Optimizer:
         Like the `x` of `report`, it may be rounded, off the grid, or a little outside.
         """
         given = reporting.Given.of(value, constraints, equalities, extras, "add")
-        row = given.over(reporting.own_trial(x, self._problem), self._problem, None)
         with self._lock:
-            return self._enter(row, None)
+            number = self._add_at_once(x, given)
+            if number is None:
+                row = given.over(reporting.own_trial(x, self._problem), self._problem, None)
+                number = self._enter(row, None)
+            self._book.record.had_bare_points |= not given.groups()
+            return number
+
+    def _add_at_once(self, x: Any, given: reporting.Given) -> int | None:
+        """The quick way, for a whole result at a point of the space."""
+        space, groups = self._problem.space, given.groups()
+        if not given.is_whole or self._adds_linear(groups, "add") or hasattr(x, "to_frame"):
+            return None
+        measured = self._measured(given.values(self._problem.n_obj), groups)
+        try:
+            point = space.to_rows([x]) if space else as_floats(x, "x").reshape(1, -1)
+            return self._core.add(point, measured._replace(extras=[given.extras_text]))
+        except (ValueError, TypeError):
+            return None  # The other way takes it, or says what is wrong.
 
     def correct(
         self,
@@ -513,9 +520,7 @@ class Optimizer:
     def _enter(self, row: Trials, stored: Trials | None) -> int:
         if row.state[0] in ("done", "known") and not row.constraints.size:
             self._adds_linear([], "a result")
-        number = self._book.enter(row, stored)[0]
-        self._book.record.had_bare_points |= stored is None and not row.constraints.size
-        return number
+        return self._book.enter(row, stored)[0]
 
     def _adds_linear(self, groups: list[Group], method: str) -> bool:
         """Whether the linear constraints' values are to be computed for a result with these."""
@@ -549,6 +554,7 @@ class Optimizer:
             return False
         with self._lock:
             stored, now = stored_record(source), self._book.record.description
+            now = replace(now, functions=None) if self._judge is self._problem else now
             core = self._fresh(self._seed, stored.description.starts if stored else ())
             resume_checked(core, source, self._judge, now, stored)
             self._continue(core, stored)
@@ -601,15 +607,6 @@ class Optimizer:
             f"Optimizer({algorithm!r}, n_var={self._problem.n_var}, n_obj={self._problem.n_obj}, "
             f"nfev={self.nfev}, progress={self.progress:.0%}, seed={self.seed})"
         )
-
-
-@dataclass(frozen=True)
-class _StoredAlgorithm:
-    name: str
-    settings: dict[str, Any]
-
-    def options(self) -> dict[str, Any]:
-        return self.settings
 
 
 def _id_of(trial: object) -> int:

@@ -177,7 +177,7 @@ class Trials:
 
     def _take(self, rows: Any) -> Trials:
         """Some rows, by their places or by a mask."""
-        places = np.arange(len(self))[rows]
+        places = np.array(rows, int) if isinstance(rows, list) else np.arange(len(self))[rows]
         columns = {name: getattr(self, name) for name in (*_ROWWISE, "method")}
         taken: dict[str, Any] = {
             name: tuple(cells[at] for at in places.tolist())
@@ -189,6 +189,10 @@ class Trials:
 
     def _are(self, *states: str) -> BoolArray:
         return np.array([state in states for state in self.state], dtype=np.bool_)
+
+    def _own(self) -> BoolArray:
+        """Which trials the user brought, whatever has become of them."""
+        return self._are("known") | np.array([each == "known" for each in self.method], dtype=bool)
 
     def _measured(self) -> Measured:
         """The results, as the compiled optimizer takes them."""

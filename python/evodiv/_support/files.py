@@ -1,6 +1,7 @@
 """Writing files whole or not at all, and one writer at a time."""
 
 import os
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -47,13 +48,23 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
             os.fsync(stream.fileno())
         if target.exists():
             draft.chmod(target.stat().st_mode)
-        draft.replace(target)
+        _replace(draft, target)
     except OSError as error:
         if error.errno is not None and error.filename in (None, str(draft)):
             raise OSError(error.errno, error.strerror, os.fspath(path)) from None
         raise
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses while a reader or a virus scanner has the target open."""
+    for pause in (0.01, 0.05, 0.1, 0.3):
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(pause)
+    draft.replace(target)
 
 
 @contextmanager

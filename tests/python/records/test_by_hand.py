@@ -99,6 +99,8 @@ def test_a_result_or_a_setting_is_corrected_or_withdrawn(lab, tell, evodiv):
     assert "recorded 0" in tell(table)
     assert recorded()["state"].tolist() == ["withdrawn", "done", "done", "running", "withdrawn"]
     assert evodiv("ask lab").splitlines()[1].startswith("5,")
+    assert "trial 4 was withdrawn" in tell({"id": [4], "f1": [99]}, status=2)
+    assert "best: 99.0" in tell({"id": [4], "f1": [99]}, "--correct")
 
 
 def test_results_arrive_in_parts(lab, tell, evodiv):

@@ -257,6 +257,27 @@ def test_a_known_point_without_the_objectives_constraints_is_not_called_feasible
     assert "not known to be feasible" in unchecked.message
 
 
+def test_a_loop_of_ones_own_and_minimize_continue_each_others_checkpoints():
+    run(constraints=at_least(2), checkpoint="run.ckpt")
+    optimizer = ed.Optimizer(BOX, constrained=True, name="bowl", algorithm=DE, budget=50)
+    optimizer.resume("run.ckpt")
+    X = optimizer.ask()
+    optimizer.tell((X**2).sum(axis=1), constraints=2 - X.sum(axis=1))
+    optimizer.save("run.ckpt")
+    with pytest.raises(ValueError, match="g1 changed"):
+        run(constraints=at_least(8), checkpoint="run.ckpt")
+    assert (
+        "50 evaluations were resumed"
+        in run(constraints=at_least(2), checkpoint="run.ckpt", budget=60).message
+    )
+
+
+def test_a_result_without_trials_gives_the_points_that_it_holds():
+    assert run(known=run(constraints=at_least(2)), constraints=at_least(8)).x.sum() >= 8
+    first = run(limited(2))
+    assert run(limited(2), known=first, budget=1).fun == first.fun
+
+
 def test_a_smaller_budget_says_what_happened():
     run(trials="t.csv")
     assert (

@@ -12,6 +12,7 @@ from evodiv._run.result import Result
 from evodiv._run.result_parts import Optima
 from evodiv._run.trials import Trials, sides_of
 from evodiv._support.arrays import BoolArray, FloatArray
+from evodiv._support.wording import counted
 
 
 def corrected(
@@ -41,7 +42,7 @@ def corrected(
         values = outside.F[:, 0] * (-1 if result.maximize[0] else 1)
         best = int(np.argsort(values)[0])
         notes.append(
-            f"{len(outside)} trials lie outside the space, and are kept out of the answer (the "
+            f"kept out of the answer, as outside the space: {counted(len(outside), 'trial')} (the "
             f"best is trial {outside.id[best]}, which gave {outside.F[best, 0]:g}; "
             f"{outside.reason[best].removeprefix(OUTSIDE)})"
         )

@@ -30,18 +30,21 @@ def captured_by(problem: Problem) -> dict[str, str]:
     if inner is not None:
         return captured_by(inner)
     fun = getattr(problem._values, "fun", None)
-    roots = {"": fun, "args": getattr(problem._values, "args", None) or None}
+    args = getattr(problem._values, "args", ())
+    roots = {"": fun} | {f"args[{place}]": value for place, value in enumerate(args)}
     home = getattr(fun, "__module__", None)
     found: dict[str, str] = {}
     seen: set[int] = set()
-    for _ in range(_DEEPEST):
+    # A lambda has no room for flags, so all that it reads directly is data of its problem.
+    is_lambda = getattr(fun, "__name__", None) == "<lambda>"
+    for depth in range(_DEEPEST):
         parts: dict[str, Any] = {}
         for name, value in roots.items():
             if len(found) >= _MOST_NAMES or (id(value) in seen and not _is_data(value)):
                 continue
             seen.add(id(value))
             if _is_data(value) and name:
-                found[name] = _digest(value)
+                found[name] = _digest(value).lstrip(_SWITCH * (is_lambda and depth == 1))
             elif name.count(".") < 2 and not _is_from_a_library(value, home):
                 parts |= islice(_parts_of(name, value), _MOST_NAMES)
         roots = parts

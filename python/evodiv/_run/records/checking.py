@@ -178,7 +178,9 @@ def _own_widths(
     by_hand: bool,
 ) -> list[int]:
     """How many of the recorded inequalities and equalities are the objective's, and so first."""
-    if then is not None and then.separate is not None:
+    # Reported values may be those of functions that the problem now has.
+    has_functions = any(constraint.matrix is None for constraint in problem._constraints)
+    if then and then.separate is not None and not (then.functions is None and has_functions):
         return [max(side.shape[1] - n, 0) for side, n in zip(recorded, then.separate, strict=True)]
     declared = [problem._n_ineq, problem._width - problem.n_obj - problem._n_ineq]
     own = []

@@ -64,7 +64,7 @@ def resume_checked(
         raise refusal(f"{' and '.join(changes)} changed")
     if stored is not None:
         stored.use_options_of(problem)
-    if not core.has_result:
+    if not core.has_result or now.functions is None:
         return []
     trials = _measured_in(core, problem)
     if changed := _changed_constraint(trials, problem, then):

@@ -37,14 +37,14 @@ class Description:
         Digests of the space or bounds, their names, the linear constraints, and two settings.
     space : dict or None
         The typed variables, as `space_record` gives them.
-    functions : int
-        How many constraints were functions of their own.
+    functions : int or None
+        How many constraints were functions of their own; None if the user reported their values.
     separate : list of int or None
         How many inequalities and equalities did not come from the objective, if that is known.
     captured : dict
         Digests of the values that the objective reads.
     budget : float or None
-        None if anything else could end the run.
+        None if time or patience could end the run.
     starts : list
         Starting points that were taken from trials which had to be set aside.
     """
@@ -57,7 +57,7 @@ class Description:
     noisy: bool
     equality_tolerance: float
     linear: str
-    functions: int
+    functions: int | None
     separate: list[int] | None
     captured: dict[str, str]
     options: str
@@ -73,7 +73,7 @@ class Description:
         x0 = (
             None if run.x0 is None else variable_columns(run.start_rows(problem), space, plain=True)
         )
-        stops_early = any(rule is not None for rule in (run.target, run.time_limit, run.patience))
+        stops_early = run.time_limit is not None or run.patience is not None
         return Description(
             name=problem.name,
             variables=_digest(
@@ -142,19 +142,18 @@ class Description:
     def may_be_mended(self, now: Description) -> bool:
         """Whether the function differs only as it may after a crash: in code, flags or counts."""
         names = changed_names(self.captured, now.captured)
-        steer = all(is_switch(self.captured[name], now.captured[name]) for name in names)
-        return steer and not self.name.startswith("lambda#")
+        return all(is_switch(self.captured[name], now.captured[name]) for name in names)
 
     def changes_to(self, now: Description) -> list[str]:
         """Name what makes `now` another problem, apart from the values of its functions."""
         changes = [] if self.variables == now.variables else self._changed_variables(now)
-        if self.functions != now.functions:
+        if self.functions != now.functions and None not in (self.functions, now.functions):
             changes.append("the number of constraints")
-        settings = {"maximize": "maximize", "noisy": "noisy", "linear": "the linear constraints"}
-        settings["equality_tolerance"] = "equality_tolerance"
-        return changes + [
-            words for name, words in settings.items() if getattr(self, name) != getattr(now, name)
-        ]
+        is_reported = any(each.functions is None and not each.linear for each in (self, now))
+        if self.linear != now.linear and not is_reported:
+            changes.append("the linear constraints")
+        settings = ("maximize", "noisy", "equality_tolerance")
+        return changes + [name for name in settings if getattr(self, name) != getattr(now, name)]
 
     def _changed_variables(self, now: Description) -> list[str]:
         if self.space is None or now.space is None:

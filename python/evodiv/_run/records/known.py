@@ -23,6 +23,7 @@ from evodiv._run.records.reading import Part, Source, variables_of, without_repe
 from evodiv._run.trials import Trials, space_of_rows, stacked, trials_at
 from evodiv._support.arrays import FloatArray, as_floats, as_matrix
 from evodiv._support.warn import warn
+from evodiv._support.wording import counted
 
 _MOST_STARTS = 3
 
@@ -49,7 +50,7 @@ class Known:
     @property
     def all_notes(self) -> list[str]:
         """The notes of a run that tries the `starts`."""
-        note = f"the run began at {len(self.starts)} points of the space near the best of those"
+        note = f"the run began at {counted(len(self.starts), 'point')} near the best of those"
         return [*self.notes, *[note] * bool(self.starts)]
 
 
@@ -139,35 +140,22 @@ def fitted(
     known, kept, aside = Known(), [], []
     for part in without_repeats(parts, "done", "known"):
         known.notes += part.trials.notes
-        if waiting := int(
-            (part.trials._are("running") & ~np.isnan(part.trials.F).all(axis=1)).sum()
-        ):
-            known.notes.append(f"{waiting} trials in {part.source} lack a result, and are left out")
-        is_whole = np.array([reason != INCOMPLETE for reason in part.trials.reason], dtype=bool)
-        part = part.take(part.trials._are("done", "known") & is_whole)
-        if near and part.by_hand:
-            placement = place(part.trials, problem)
-            teaches = np.all([placement.near, ~placement.inside, *part.dropped.values()], axis=0)
-            own = part.trials._take(teaches)
-            known.near += [
-                replace(own, state=("known",) * len(own), method=("known",) * len(own))
-            ] * bool(own)
-            part = part.take(~teaches)
+        part = _finished(part, known)
+        part = _without_near(part, problem, known) if near and part.by_hand else part
         placement = place(part.trials, problem)
         placed = replace(part.trials, X=placement.X, space=problem.space)
         holds = np.all([placement.inside, *part.dropped.values()], axis=0)
-        trials, changed = reassessed(
-            placed._take(holds), problem, part.description, by_hand=part.by_hand
-        )
+        then, by_hand = part.description, part.by_hand
+        trials, changed = reassessed(placed._take(holds), problem, then, by_hand=by_hand)
         lost = int(((trials.violation > 0) & (placed.violation[holds] == 0)).sum())
-        if changed and lost:
+        if changed and lost and (placed.constraints.size or not by_hand):
             known.notes.append(
-                f"{changed} was computed again, and {lost} earlier trials now miss it"
+                f"{changed} was computed again, and rules out {counted(lost, 'trial')}"
             )
         kept.append(trials)
         aside.append(placed._take(~holds))
         known.notes += _set_aside(part, placement.reasons)
-        if not placement.inside.all() and (part.by_hand or not holds.any()):
+        if not placement.inside.all() and (by_hand or not holds.any()):
             warn(known.notes[-1])
     if not kept:
         return known
@@ -176,13 +164,30 @@ def fitted(
             f"the runs in {parts[0].source} have different numbers of constraints that came with "
             "the objective; pass the rows that you mean as a data frame"
         )
+    tenth = budget / 10 if isinstance(budget, int | float) and budget > 0 else np.inf
     known.trials = stacked(kept)
-    most = int(
-        min(_MOST_STARTS, max(1, (budget if isinstance(budget, int | float) else np.inf) / 10))
-    )
-    known.starts = _starts(stacked(aside), known.trials, problem)[:most]
+    known.starts = _starts(stacked(aside), known.trials, problem)
+    known.starts = known.starts[: int(np.clip(tenth, 1, _MOST_STARTS))]
     known.notes = list(dict.fromkeys(known.notes))
     return known
+
+
+def _finished(part: Part, known: Known) -> Part:
+    trials = part.trials
+    is_partial = np.array([reason == INCOMPLETE for reason in trials.reason], dtype=bool)
+    is_partial |= trials._are("running") & ~np.isnan(trials.F).all(axis=1)
+    if is_partial.any():
+        count = counted(int(is_partial.sum()), "trial")
+        known.notes.append(f"left out of {part.source}: {count} with only some of the results")
+    return part.take(trials._are("done", "known") & ~is_partial)
+
+
+def _without_near(part: Part, problem: Problem, known: Known) -> Part:
+    placement = place(part.trials, problem)
+    teaches = np.all([placement.near, ~placement.inside, *part.dropped.values()], axis=0)
+    if own := part.trials._take(teaches):
+        known.near.append(replace(own, state=("known",) * len(own), method=("known",) * len(own)))
+    return part.take(~teaches)
 
 
 def points_given(points: Any, problem: Problem, name: str) -> FloatArray:
@@ -208,8 +213,8 @@ def _set_aside(part: Part, reasons: list[str]) -> list[str]:
         )
     if outside := list(filter(None, reasons)):
         notes.append(
-            f"{len(outside)} of the {count} trials in {part.source} lie outside the space, and are "
-            f"kept out of the answer (in the first, {outside[0]})"
+            f"kept out of the answer, as outside the space: {len(outside)} of the {count} trials "
+            f"in {part.source} (in the first, {outside[0]})"
         )
     return notes
 
@@ -229,15 +234,12 @@ def _starts(aside: Trials, kept: Trials, problem: Problem) -> list[list[float]]:
     if problem.n_obj == 1:
         order = order[(aside.F[order] * signs)[:, 0] < (rivals * signs).min(initial=np.inf)]
     else:
-        order = order[
-            np.isin(order, _core.indicators.nondominated(np.vstack([aside.F, rivals]) * signs))
-        ]
+        front = _core.indicators.nondominated(np.vstack([aside.F, rivals]) * signs)
+        order = order[np.isin(order, front)]
     measured = {row.tobytes() for row in kept.X}
     # The best trials of a run are nearly one point, so the others come from further down.
-    spread = order[
-        np.unique(np.linspace(0, len(order) - 1, 2 * _MOST_STARTS)[: len(order)].astype(int))
-    ]
-    points = {row.tobytes(): row.tolist() for row in aside.X[spread]}
+    places = np.linspace(0, len(order) - 1, min(len(order), 2 * _MOST_STARTS)).astype(int)
+    points = {row.tobytes(): row.tolist() for row in aside.X[order[places]]}
     return [point for key, point in points.items() if key not in measured]
 
 

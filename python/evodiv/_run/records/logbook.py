@@ -73,7 +73,7 @@ class Logbook:
         )
         for row in np.flatnonzero(self.too_far(rows, earlier)).tolist():
             raise ValueError(f"the point lies too far outside the space: {placement.reasons[row]}")
-        running = {number for number, _ in self.core.running_trials()}
+        running = dict(self.core.running_trials())
         teaches = self._teaches(rows, placement)
         is_simple = [
             (state == "running" and number in running)
@@ -85,7 +85,7 @@ class Logbook:
             return self._rewrite(rows)
         if not placement.inside.all():
             self.whole_record()
-        ids = [self._tell(rows._take([row]), placement.X[row]) for row in range(len(rows))]
+        ids = [self._tell(rows._take([row]), placement.X[row], running) for row in range(len(rows))]
         rows = replace(rows, id=np.array(ids, dtype=np.int64))
         self._amend(rows, self._differ(rows, placement) | rows._are("running"))
         return ids
@@ -142,8 +142,7 @@ class Logbook:
 
     def _teaches(self, trials: Trials, placement: Placement) -> BoolArray:
         """Whether the search is told of a trial, at the nearest point of the space."""
-        is_own = np.array([method == "known" for method in trials.method], dtype=bool)
-        has_result = trials._are("done", "infeasible") | (trials._are("failed") & ~is_own)
+        has_result = trials._are("done", "infeasible") | (trials._are("failed") & ~trials._own())
         has_result |= trials._are("known") & ~_is_partial(trials)
         return np.asarray(placement.near & has_result)
 
@@ -152,7 +151,7 @@ class Logbook:
             return np.ones(len(trials), dtype=bool)
         return np.asarray((trials.X != placement.X).any(axis=1) | ~placement.inside)
 
-    def _tell(self, row: Trials, point: FloatArray) -> int:
+    def _tell(self, row: Trials, point: FloatArray, running: dict[int, FloatArray]) -> int:
         number = int(row.id[0])
         if number == NO_ID:
             return self.core.add(point[None], row._measured())
@@ -160,7 +159,7 @@ class Logbook:
             return number
         if row.state[0] == "failed":
             row = replace(row, constraints=np.empty((1, 0)), n_eq=0)
-        meant = dict(self.core.running_trials())[number]
+        meant = running[number]
         if not np.array_equal(point, meant):
             self.core.move(number, point)
         try:
@@ -234,8 +233,7 @@ def _is_partial(trials: Trials) -> BoolArray:
 
 
 def _spent(trials: Trials) -> int:
-    pairs = zip(trials.state, trials.method, strict=True)
-    return sum(state in ("done", "failed") and method != "known" for state, method in pairs)
+    return int((trials._are("done", "failed") & ~trials._own()).sum())
 
 
 def _with_reasons(trials: Trials, placement: Placement) -> Trials:

@@ -223,7 +223,8 @@ class PointReader:
             try:
                 alone.to_rows([items], name)
             except ValueError as error:
-                sheet.fault(row, column, error)
+                sheet.fault(row, column, str(error).rpartition("variable 'x': ")[2])
+                break
         return suggested, variable
 
 

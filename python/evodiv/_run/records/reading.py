@@ -25,6 +25,7 @@ from evodiv._run.records.sheet import Sheet
 from evodiv._run.result import Result
 from evodiv._run.trials import Trials, numbered, sides_of, stacked, variable_columns
 from evodiv._support.arrays import BoolArray
+from evodiv._support.wording import counted
 
 Variables = Space | int
 """Typed variables, or the number of plain ones."""
@@ -78,11 +79,12 @@ class Source:
         if isinstance(source, Result):
             source = stores.trials_of(source)
         if isinstance(source, Trials):
-            opened = vars(source).get("_source") or Source("the earlier trials", source)
+            opened = vars(source).get("_source") or Source("the earlier run", source)
         elif isinstance(source, str | os.PathLike):
             name = os.fspath(source)
             path = Path(name).expanduser()
-            waiting = stores.waiting_rows(path)
+            # In this order, a row that is being moved into the file is seen in one of the two.
+            waiting = stores.waiting_rows(path) if path.name else b""
             opened = Source(name, stores.contents_of(path), notation=notation, waiting=waiting)
         elif isinstance(source, Mapping) or hasattr(source, "iloc"):
             opened = Source("the table", Sheet.of_frame(source, "the table"))
@@ -102,7 +104,11 @@ class Source:
         """Return every trial once, though later runs of a file repeat those that they took over."""
         n_obj = variables.n_obj if isinstance(variables, Problem) else None
         parts = self.parts(None if variables is None else variables_of(variables), n_obj)
-        trials = joined([part.trials for part in without_repeats(parts, "known")])
+        runs = [
+            part.trials._take(np.argsort(part.trials.id)) if part.label else part.trials
+            for part in without_repeats(parts, "known")
+        ]
+        trials = joined(runs)
         lacking = trials.id == NO_ID
         ids = np.where(lacking, trials.id.max(initial=NO_ID) + np.cumsum(lacking), trials.id)
         trials = replace(trials, id=ids)
@@ -149,7 +155,9 @@ class Source:
             usable &= ~trials._are("failed", "running") | (not layout.is_optunas)
         notes = [*sheet.table.notes, *layout.notes]
         if not usable.all():
-            notes.append(f"{(~usable).sum()} rows of {self.name} have no result, and are left out")
+            notes.append(
+                f"left out of {self.name}: {counted(int((~usable).sum()), 'row')} with no result"
+            )
         rows = np.flatnonzero(usable).tolist()
         sheet, trials = sheet.take(rows), trials._take(usable)
         fill = self._checked_fill(space, layout, is_guessed=is_guessed)
@@ -165,10 +173,15 @@ class Source:
         return _runs_in(replace(whole, by_hand=not layout.is_ours), sheet, layout)
 
     def _part_of(self, trials: Trials, variables: Variables | None, n_obj: int | None) -> Part:
+        if self.values:
+            names = numbered("f", trials.F.shape[1])
+            for name in set(self.values) - set(names):
+                raise ValueError(f"{self.name} has the objectives {', '.join(names)}, not {name!r}")
+            trials = replace(trials, F=trials.F[:, [names.index(name) for name in self.values]])
         if n_obj not in (None, trials.F.shape[1]):
             raise ValueError(
-                f"{self.name} have {trials.F.shape[1]} objectives, and the problem {n_obj}; choose "
-                "among the columns by ed.Trials.load(trials.to_frame(), values=...)"
+                f"{self.name} has {counted(trials.F.shape[1], 'objective')}, and the problem "
+                f"{n_obj}; choose among them by ed.Trials.load(source, values=...)"
             )
         own = trials.space or trials.X.shape[1]
         if variables is None or variables == own:

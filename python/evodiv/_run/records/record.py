@@ -90,6 +90,23 @@ class Record:
             raise ValueError(f"its record has version {stored['version']}; update evodiv")
         return record
 
+    def outline(self) -> dict[str, Any]:
+        """Return the arguments of a `Problem` that the checkpoint fits."""
+        then, setup = self.description, self.setup
+        return {
+            "bounds": then.typed_space or setup["bounds"],
+            "n_obj": setup["n_obj"],
+            "integrality": setup["integrality"],
+            "maximize": then.maximize,
+            "equality_tolerance": then.equality_tolerance,
+            "n_ineq": int(setup["constrained"]),
+            "name": then.name,
+        }
+
+    def run(self) -> Run:
+        """Return the options of the run, but for its starting points."""
+        return Run(algorithm=_StoredAlgorithm(*self.setup["algorithm"]), **self.setup["options"])
+
     def use_options_of(self, problem: Problem) -> None:
         """Put the problem's own options in place of the labels that were stored for them."""
         if self.amended is not None:
@@ -129,6 +146,15 @@ class Record:
             notes=(*result.notes, *added),
             message="; ".join([result.message, *added]),
         )
+
+
+@dataclass(frozen=True)
+class _StoredAlgorithm:
+    name: str
+    settings: dict[str, Any]
+
+    def options(self) -> dict[str, Any]:
+        return self.settings
 
 
 def is_small(run: Run) -> bool:

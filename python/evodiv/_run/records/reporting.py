@@ -77,7 +77,7 @@ class Given:
             sides.append(np.where(gaps, old, new))
             lacks |= bool((gaps & np.isnan(old)).any())
         lacks |= bool(problem._n_ineq) and not self.is_whole and not sides[1].size + sides[2].size
-        is_own = was == "known" or stored.method[0] == "known"
+        is_own = stored._own()[0]
         state = "known" if is_own else "running" if lacks else "done"
         reason = INCOMPLETE if is_own and lacks else ""
         if not any(self.sides) and was != "running":

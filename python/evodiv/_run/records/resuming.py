@@ -25,9 +25,11 @@ from evodiv._run.records.record import Record, is_small
 from evodiv._run.records.trial_file import TrialFile
 from evodiv._run.result import Result, result_from_core
 from evodiv._run.trials import STATES, Trials, stacked, trials_from_core
+from evodiv._support.arrays import as_floats
 from evodiv._support.files import as_absolute_path, sole_writer
 from evodiv._support.seeds import draw_seed
 from evodiv._support.warn import warn
+from evodiv._support.wording import counted
 
 
 class RecordedRun:
@@ -104,7 +106,7 @@ class RecordedRun:
         self._notes += resume_checked(self.core, path, self._problem, self._now, stored)
         self._run, self._resumed_at = replace(self._run, seed=self.core.seed), self.core.nfev
         if self.core.nfev:
-            self._notes.insert(0, f"{self.core.nfev} evaluations were resumed from {path}")
+            self._notes.insert(0, _resumed(self.core.nfev, path))
         if stored is not None and self.core.done:
             self.record, self._is_under_way = stored, True
         elif stored is not None:
@@ -157,7 +159,7 @@ class RecordedRun:
                 f"written, so a new run went on from {taken} of its trials"
             ]
         elif given and given[0].source != "known":
-            known.notes[:0] = [f"{taken} known trials were taken from {given[0].source}"]
+            known.notes[:0] = [f"{given[0].source} gave {counted(taken, 'known trial')}"]
         self._begin(known)
         return None
 
@@ -173,7 +175,9 @@ class RecordedRun:
         self._run = replace(self._run, seed=_seed_of(run))
         starts = run.description.starts if run.description else []
         self._begin(Known(trials._take(slice(opening)), starts=starts))
-        self._notes.insert(0, f"{_spent(run)} evaluations were resumed from {run.source}")
+        self._notes.insert(0, _resumed(_spent(run), run.source))
+        if run.description is None:
+            self._notes.append("that file does not describe its problem, so not every change shows")
         run, known = replace(run, trials=trials), fitted(given, self._problem, None)
         self._notes += known.notes
         if known.trials:
@@ -249,13 +253,24 @@ class RecordedRun:
         )
 
     def _was_cut_short(self, run: Part) -> bool:
-        space, then = self._problem.space, run.description or self._now
-        return _spent(run) < min(then.budget or 0, self._budget(), space.count if space else np.inf)
+        problem, then, trials = self._problem, run.description or self._now, run.trials
+        if self._run.target is not None:
+            gaps = (trials.F - as_floats(self._run.target, "target")) * np.where(
+                problem.maximize, -1, 1
+            )
+            if ((gaps <= 0).all(axis=1) & (trials.violation == 0)).any():
+                return False
+        points = problem.space.count if problem.space else np.inf
+        return _spent(run) < min(then.budget or 0, self._budget(), points)
 
     def _budget(self) -> float:
         if self._run.budget is None and self._run.time_limit is None:
             return _core.driver.default_budget
         return self._run.budget or np.inf
+
+
+def _resumed(count: int, source: object) -> str:
+    return f"{counted(count, 'evaluation')} {'was' if count == 1 else 'were'} resumed from {source}"
 
 
 def _spent(run: Part) -> int:

@@ -63,7 +63,7 @@ def contents_of(path: Path) -> Trials | bytes:
     trials = stored.trials
     if trials._are("done", "failed").sum() >= stored.nfev:
         return trials
-    return _points_held(stored.result(), trials)
+    return _points_held(stored.result(), Description.from_text(trials.description))
 
 
 def load_result(path: PathLike) -> Result:
@@ -82,13 +82,8 @@ def load_result(path: PathLike) -> Result:
 
 
 def trials_of(result: Result) -> Trials:
-    """Return the trials of a result, or say how to do without them."""
-    if result.trials is None:
-        raise ValueError(
-            "known= takes a result that kept its trials, as with trials=True; "
-            "for its returned points alone, pass known=(result.X, result.F)"
-        )
-    return result.trials
+    """Return the trials of a result or, if it kept none, the points that it holds."""
+    return _points_held(result, None) if result.trials is None else result.trials
 
 
 def _opened(path: Path) -> Result | Optimizer | bytes:
@@ -118,13 +113,11 @@ def _opened(path: Path) -> Result | Optimizer | bytes:
         raise ValueError(f"cannot load the result {path}: {error}") from error
 
 
-def _points_held(result: Result, kept: Trials) -> Trials:
+def _points_held(result: Result, description: Description | None) -> Trials:
     """A run that kept no trials still has its answer and its population."""
-    description = Description.from_text(kept.description)
-    assert description is not None
     widths = [result.G.shape[1], result.H.shape[1]]
     violations = np.full(len(result.X), result.violation)
-    if any(widths) and widths != description.separate:
+    if any(widths) and widths != (description and description.separate):
         # The constraints that came with the objective are kept for the answer alone.
         measured = Measured(result.F, violations, np.hstack([result.G, result.H]), widths[1])
         held = trials_at(result.X, measured, result.space, "done")
@@ -138,7 +131,8 @@ def _points_held(result: Result, kept: Trials) -> Trials:
         )
         first = np.unique(held.X, axis=0, return_index=True)[1]
         held = replace(held._take(np.sort(first)), id=np.arange(len(first)))
-        description = replace(description, separate=[0, 0], linear="not recorded")
-    note = f"the run kept no trials, so these are the {len(held)} points that it still held"
+        description = description and replace(description, separate=[0, 0], linear="not recorded")
+    note = "that run had no trials=True, so only the points that it still held are left"
     extras = (*result.point_extras, *held.extras[len(result.X) :])
-    return replace(held, extras=extras, description=description.text(), notes=(note,))
+    text = description.text() if description else ""
+    return replace(held, extras=extras, description=text, notes=(note,))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from evodiv._problem.outcome import extras_as_text
 from evodiv._run.records.layout import VALUE_NAMES, Layout
 from evodiv._run.records.logbook import Logbook, is_rounding
 from evodiv._run.records.placing import INCOMPLETE, place
@@ -16,6 +17,7 @@ from evodiv._run.records.sheet import Sheet
 from evodiv._run.trials import Trials, numbered, sides_of, stacked
 from evodiv._support.arrays import FloatArray
 from evodiv._support.tables import column_key, is_number
+from evodiv._support.wording import counted
 
 _MOVED_IN_FORMAT_1 = "it was carried out at other settings"
 _WAY_TO_CORRECT = "to replace it, pass --correct (correct=True)"
@@ -54,7 +56,7 @@ def tell_table(
         book.annotate(
             replace(noted, extras=tuple(annotated[number] for number in noted.id.tolist()))
         )
-        notes.append(f"{len(annotated)} trials have new notes")
+        notes.append(f"new notes are kept for {counted(len(annotated), 'trial')}")
     return Told(len(entries), teller.count, tuple(notes))
 
 
@@ -130,11 +132,10 @@ class _Teller:
             stored = self._reported._take([at])
             if (entry := self._update(row, given, stored)) is not None:
                 entries.append((row, entry))
-            elif any(
-                str(stored.extras[0].get(k)) != str(v) and stored.extras[0].get(k) != v
-                for k, v in given.extras[0].items()
-            ):
-                annotated[int(stored.id[0])] = stored.extras[0] | given.extras[0]
+                continue
+            extras = stored.extras[0] | given.extras[0]
+            if extras_as_text(extras) != extras_as_text(stored.extras[0]):
+                annotated[int(stored.id[0])] = extras
         if entries:
             rows = stacked([entry for _, entry in entries])
             reasons = place(rows, self._book.problem).reasons
@@ -151,7 +152,7 @@ class _Teller:
         """
         trials, matches = self._reported, {}
         is_free = ~np.isin(trials.id, list(self._claimed))
-        is_own = np.array([method == "known" for method in trials.method]) | trials._are("known")
+        is_own = trials._own()
         is_open = trials._are("running") & (not self._has_ids)
         for attempt in ("repeat", "open", "point", "values")[: 4 if self._corrects else 2]:
             for row in np.flatnonzero(self._rows.id == NO_ID).tolist():
@@ -189,52 +190,57 @@ class _Teller:
     def _update(self, row: int, given: Trials, stored: Trials) -> Trials | None:
         """Return a trial as the row leaves it, or None if the row says nothing new."""
         number, was, now = int(stored.id[0]), stored.state[0], given.state[0]
-        is_empty = now == "running" and np.isnan(_results(given)).all()
+        new, old = _results(given), _padded(stored, given)
+        is_empty = now == "running" and np.isnan(new).all()
         is_moved = not self._is_retyped(given.X, stored.X, 1e-9 if self._corrects else _RETYPING)[0]
-        if (
-            stored.reason[0] == _MOVED_IN_FORMAT_1
-            and (~_conflict(given, self._reported) & self.trials._are("known")).any()
-        ):
-            return None
+        if stored.reason[0] == _MOVED_IN_FORMAT_1:
+            twins = self.trials._are("known") & ~_conflict(given, self._reported)
+            if twins.any():
+                return None
         if now == "withdrawn":
             return None if was == now else withdrawn(stored, given.reason[0])
-        if is_empty and not (is_moved and (was == "running" or self._corrects)):
-            return None
-        has_ended = was in ("failed", "withdrawn")
-        differs = _conflict(given, stored)[0] or (
-            was != "running"
-            and (was == "failed") != (now == "failed")
-            and not is_empty
-            and not (was == "withdrawn" and now == "failed")
-        )
-        adds = (
-            not has_ended and (np.isnan(_padded(stored, given)) & ~np.isnan(_results(given))).any()
-        )
+        if is_empty:
+            is_moved &= was == "running" or self._corrects
+            F, constraints = np.hsplit(old, [given.F.shape[1]])
+            moved = replace(stored, X=given.X, F=F, constraints=constraints, n_eq=given.n_eq)
+            return moved if is_moved else None
+        adds = (np.isnan(old) & ~np.isnan(new)).any()
+        differs = {
+            "running": _conflict(given, stored)[0],
+            "failed": now != "failed",
+            "withdrawn": _conflict(given, stored)[0] or adds or self._corrects,
+        }.get(was, _conflict(given, stored)[0] or now == "failed")
         if not self._corrects and (differs or (is_moved and was != "running")):
-            what = "has another result" if differs else "is recorded at other settings"
-            self._sheet.fault(row, None, f"trial {number} {what} already; {_WAY_TO_CORRECT}")
+            what = "has another result already" if differs else "is recorded at other settings"
+            what = "was withdrawn" if was == "withdrawn" else what
+            self._sheet.fault(row, None, f"trial {number} {what}; {_WAY_TO_CORRECT}")
             return None
-        revives = self._corrects and was == "withdrawn" and not is_empty
-        if not (differs or is_moved or adds or revives or (was == "running" and now == "failed")):
+        if not (differs or is_moved or adds or (was, now) == ("running", "failed")):
             return None
-        results = np.where(np.isnan(_results(given)), _padded(stored, given), _results(given))
-        F, constraints = np.hsplit(results * (np.nan if now == "failed" else 1), [given.F.shape[1]])
-        is_own = was == "known" or stored.method[0] == "known"
-        state = "running" if np.isnan(results).any() else "done"
-        reason = (
-            (INCOMPLETE,) if is_own and state == "running" and now != "failed" else given.reason
+        return self._merged(
+            given if is_moved or was == "running" else replace(given, X=stored.X), stored
         )
-        state = "failed" if now == "failed" else was if is_empty else "known" if is_own else state
+
+    def _merged(self, given: Trials, stored: Trials) -> Trials:
+        """The row, with the stored results where it has none."""
+        results = np.where(np.isnan(_results(given)), _padded(stored, given), _results(given))
+        is_own, is_partial = stored._own()[0], np.isnan(results).any()
+        state = "known" if is_own else "running" if is_partial else "done"
+        reason, extras = INCOMPLETE if is_own and is_partial else "", stored.extras[0]
+        if given.state == ("failed",):
+            parts = zip(self._outputs, results[0].tolist(), strict=True)
+            extras = extras | {name: value for name, value in parts if not np.isnan(value)}
+            state, reason, results = "failed", given.reason[0], results * np.nan
+        F, constraints = np.hsplit(results, [given.F.shape[1]])
         return replace(
             given,
             id=stored.id,
-            X=given.X if is_moved or was == "running" else stored.X,
             F=F,
             constraints=constraints,
             state=(state,),
-            reason=stored.reason if is_empty else reason,
+            reason=(reason,),
             seconds=stored.seconds,
-            extras=(stored.extras[0] | given.extras[0],),
+            extras=(extras | given.extras[0],),
             method=("known",) if is_own else stored.method,
         )
 

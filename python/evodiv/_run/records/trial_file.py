@@ -7,6 +7,7 @@ problems with the same variables can share one file.
 
 from __future__ import annotations
 
+import errno
 import os
 import re
 import time
@@ -33,6 +34,8 @@ from evodiv._support.tables import csv_text, is_number, workbooks
 from evodiv._support.warn import warn
 
 _SECONDS_BETWEEN_TRIES = 0.2
+_HELD = (errno.EBUSY, errno.ETXTBSY, errno.EAGAIN)
+"""What network drives answer for a file that is open elsewhere."""
 _LAST_TRIES = 10
 _NUMBERS = (Real, Integer, Simplex)
 _OURS = re.compile(r"[fgh]\d+|id|violation|state|reason|seconds|run|format|(extras|evodiv)\..*")
@@ -93,7 +96,9 @@ class TrialFile:
             while self._waiting:
                 self._file.append(*self._waiting[0])
                 del self._waiting[0]
-        except (PermissionError, BlockingIOError) as error:
+        except OSError as error:
+            if not isinstance(error, PermissionError) and error.errno not in _HELD:
+                raise
             self._next_try = time.monotonic() + _SECONDS_BETWEEN_TRIES
             if not self._has_warned:
                 self._has_warned = True
