@@ -5,6 +5,7 @@
 #include <chrono>
 #include <cstdio>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <system_error>
 #include <thread>
@@ -70,17 +71,29 @@ std::error_code replace_file(const fs::path& draft, const fs::path& target) {
     return failure;
 }
 
-std::string read_file(const fs::path& path) {
-    if (!fs::is_regular_file(path)) throw std::invalid_argument("it is not a file");
-    const std::uintmax_t size = fs::file_size(path);
-    if (size > max_checkpoint_bytes) throw std::invalid_argument("it is larger than 8 GB");
+/// A running writer may replace, extend or remove the file at any moment, so the file that is
+/// open decides how much there is. @return Nothing if it is gone.
+std::optional<std::string> read_file(const fs::path& path) {
+    std::error_code gone;
+    const fs::file_status status = fs::status(path, gone);
+    if (fs::exists(status) && !fs::is_regular_file(status)) {
+        throw std::invalid_argument("it is not a file");
+    }
+    const std::uintmax_t size = fs::file_size(path, gone);
+    if (gone == std::errc::no_such_file_or_directory) return std::nullopt;
+    if (!gone && size > max_checkpoint_bytes) throw std::invalid_argument("it is larger than 8 GB");
     const File file = open_file(path, false);
+    if (!file && errno == ENOENT) return std::nullopt;
     if (!file) {
         throw std::system_error(errno, std::generic_category(),
                                 "cannot read the checkpoint " + path.string());
     }
-    std::string bytes(static_cast<std::size_t>(size), '\0');
-    bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
+    std::string bytes;
+    std::string piece(std::size_t{1} << 16, '\0');
+    for (std::size_t count = piece.size(); count == piece.size();) {
+        count = std::fread(piece.data(), 1, piece.size(), file.get());
+        bytes.append(piece, 0, count);
+    }
     return bytes;
 }
 
@@ -102,8 +115,7 @@ std::string journal_header(std::string_view checkpoint) {
 }
 
 void replay_journal(Optimizer& optimizer, const fs::path& path, std::string_view checkpoint) {
-    if (!fs::exists(path)) return;
-    const std::string bytes = read_file(path);
+    const std::string bytes = read_file(path).value_or("");
     const std::string header = journal_header(checkpoint);
     if (bytes.compare(0, header.size(), header) != 0) return;
     StateArchive records(std::string_view(bytes).substr(header.size()));
@@ -187,7 +199,7 @@ void save_checkpoint(const Optimizer& optimizer, const fs::path& path) {
 bool resume_checkpoint(Optimizer& optimizer, const fs::path& path) {
     if (!fs::exists(path)) return false;
     try {
-        const std::string bytes = read_file(path);
+        const std::string bytes = read_file(path).value_or("");
         optimizer.restore(bytes);
         replay_journal(optimizer, journal_of(path), bytes);
     } catch (const std::invalid_argument& error) {

@@ -192,7 +192,9 @@ class Trials:
 
     def _own(self) -> BoolArray:
         """Which trials the user brought, whatever has become of them."""
-        return self._are("known") | np.array([each == "known" for each in self.method], dtype=bool)
+        return np.array(
+            ["known" in pair for pair in zip(self.state, self.method, strict=True)], bool
+        )
 
     def _measured(self) -> Measured:
         """The results, as the compiled optimizer takes them."""

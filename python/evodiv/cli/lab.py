@@ -255,5 +255,6 @@ def _state_of(lab: Lab) -> str:
     point = ", ".join(f"{name} = {cell}" for name, (cell,) in cells.items() if cell is not None)
     values = ", ".join(map(repr, result.F[chosen.index].tolist()))
     title = "best" if result.n_obj == 1 else f"of {len(result.F)} trade-offs, a balanced one"
+    title = title if result.feasible else "least violating"
     lines.append(f"{title}: {values} at {point}")
     return "\n".join([*lines, *(result.notes if result.success else [result.message])])

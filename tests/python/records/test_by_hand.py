@@ -86,6 +86,13 @@ def test_shares_are_accepted_to_the_digits_written(lab, tell, space, options):
     assert "best: 0.0" in tell({"w[0]": [0.3], "w[1]": [0.31], "w[2]": [0.32], "f1": [-1]})
 
 
+def test_rounded_shares_still_hold_after_a_constraint_is_added(lab, tell, evodiv):
+    lab("--linear 'sum(w) = 1'", 'w = {type = "real", low = 0, high = 1, size = 3}')
+    tell({"w[0]": [0.33, 0.81], "w[1]": [0.33, 0.1], "w[2]": [0.33, 0.1], "f1": [2, 1]})
+    evodiv("ask lab --linear 'sum(w) = 1' --linear 'w[0] <= 0.5'")
+    assert "best: 2.0" in evodiv("tell lab")
+
+
 def test_a_result_or_a_setting_is_corrected_or_withdrawn(lab, tell, evodiv):
     table = lab("--maximize").assign(f1=[875, 60, 70])
     tell(table)
@@ -140,6 +147,20 @@ def test_a_table_of_ones_own_counts_replicates_and_closes_the_trials_it_holds(la
     own.loc[0, "purity"] = 2
     tell(own, "--values yield")
     assert recorded()["purity"].dropna().tolist() == [2, 1, 1, 1]
+
+
+def test_the_table_of_all_trials_can_be_filled_in_and_told(lab, tell, evodiv):
+    tell(lab().assign(f1=[1, None, None]), "--trials all.csv")
+    assert "recorded 0 of the 3 rows\n1 of 12 done, 2 open" in evodiv("tell lab all.csv")
+    assert "2 of 12 done, 1 open" in tell(pd.read_csv("all.csv").assign(f1=[1, 2, None]))
+
+
+def test_a_variable_that_a_changed_setting_makes_active_needs_its_value(lab, tell):
+    space = """k = {type = "choice", options = ["a", "b"]}
+r = {type = "real", low = 0, high = 1, when = {k = "a"}}"""
+    table = lab(space=space, count=6).assign(k="a", f1=1)
+    assert "column 'r': its value is missing" in tell(table, status=2)
+    assert "6 of 12 done" in tell(table.fillna(0.5))
 
 
 def test_a_decimal_comma_among_commas_is_named(lab, evodiv):

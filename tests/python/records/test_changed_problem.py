@@ -169,6 +169,17 @@ def test_a_mended_crash_and_a_counter_are_no_other_problem():
         assert len(calls) == 40
 
 
+def test_under_noise_a_changed_value_warns_but_does_not_strand_a_checkpoint():
+    noise = np.random.default_rng(1).normal
+
+    def timed(start):
+        return lambda x: ed.Outcome(bowl(x) + noise(), extras={"start": start})
+
+    run(timed(0.5), checkpoint="run.ckpt")
+    with pytest.warns(UserWarning, match=r"\(start\).*taken to hold"):
+        assert run(timed(1.5), checkpoint="run.ckpt", budget=50).nfev == 50
+
+
 def test_a_noisy_constraint_is_no_change():
     noise = np.random.default_rng(1).normal
     for store in ("trials", "checkpoint"):
@@ -252,7 +263,7 @@ def test_known_arrays_need_only_the_constraints_of_the_objective(separate):
 def test_a_known_point_without_the_objectives_constraints_is_not_called_feasible():
     known = ([[0, 0]], [0])
     assert run(limited(8), known=known).x.sum() >= 8
-    unchecked = run(limited(19), known=known, checkpoint="run.ckpt")
+    unchecked = run(limited(8), known=known, checkpoint="run.ckpt")
     assert not unchecked.success
     assert "not known to be feasible" in unchecked.message
 

@@ -4,9 +4,12 @@ import errno
 import io
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from stored_problems import BOX, bowl
@@ -42,6 +45,21 @@ def test_a_second_writer_is_told_and_readers_are_welcome(store):
     run(**{"trials": True, store: "run"}, callback=meanwhile)
     assert ed.Trials.load("run").id.tolist() == list(range(40))
     assert [path.name for path in Path().iterdir()] == ["run"]
+
+
+@pytest.mark.parametrize("store", ["trials", "checkpoint"])
+def test_a_store_is_whole_at_whatever_moment_it_is_read(store):
+    began, enough = threading.Event(), threading.Event()
+    options = {"trials": True, store: "run", "budget": 1500, "checkpoint_interval": 0}
+    with ThreadPoolExecutor(1) as pool:
+        writer = pool.submit(run, callback=lambda state: began.set() or enough.is_set(), **options)
+        began.wait(60)
+        try:
+            seen = [ed.Trials.load("run") for _ in range(10)]
+        finally:
+            enough.set()
+    for trials in seen:
+        assert np.array_equal(trials.F, writer.result().trials.F[: len(trials)])
 
 
 def test_a_reader_passes_over_the_line_that_is_being_written():

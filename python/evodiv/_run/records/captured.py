@@ -43,10 +43,12 @@ def captured_by(problem: Problem) -> dict[str, str]:
             if len(found) >= _MOST_NAMES or (id(value) in seen and not _is_data(value)):
                 continue
             seen.add(id(value))
-            if _is_data(value) and name:
-                found[name] = _digest(value).lstrip(_SWITCH * (is_lambda and depth == 1))
-            elif name.count(".") < 2 and not _is_from_a_library(value, home):
-                parts |= islice(_parts_of(name, value), _MOST_NAMES)
+            # These are the user's objects, and whatever they raise must not stop a run.
+            with suppress(Exception):
+                if name and _is_data(value):
+                    found[name] = _digest(value).lstrip(_SWITCH * (is_lambda and depth == 1))
+                elif name.count(".") < 2 and not _is_from_a_library(value, home):
+                    parts |= islice(_parts_of(name, value), _MOST_NAMES)
         roots = parts
     return found
 
@@ -97,14 +99,19 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
 
 
 def _is_data(value: Any) -> bool:
-    kinds = (numbers.Number, str, os.PathLike, CodeType, np.ndarray, tuple, list, dict, set)
-    return value is None or isinstance(value, kinds) or hasattr(type(value), "to_numpy")
+    kinds = (numbers.Number, str, os.PathLike, CodeType, np.ndarray, tuple, list, dict)
+    return value is None or issubclass(type(value), kinds) or _is_frame(value)
+
+
+def _is_frame(value: Any) -> bool:
+    return hasattr(type(value), "iloc") and hasattr(type(value), "to_numpy")
 
 
 def _digest(value: Any) -> str:
     total, pending = 0, [value]
     for each in islice(pending, _MOST_ENTRIES):  # The list grows meanwhile.
-        each = each.to_numpy() if hasattr(type(each), "to_numpy") else each
+        if _is_frame(each):
+            each = each.iloc[:: 1 + each.size // _MOST_ENTRIES].to_numpy()
         if isinstance(each, np.ndarray) and each.dtype.kind != "O":
             sample = each.flat[:: 1 + each.size // _MOST_NUMBERS]
             total = zlib.crc32(np.asarray(sample).tobytes(), total)

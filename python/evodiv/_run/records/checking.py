@@ -72,6 +72,15 @@ def reassessed(
     return with_groups(trials, [ours, *groups], problem), changed
 
 
+def own_part(trials: Trials, then: Description | None) -> Trials:
+    """Return trials with only the constraints that came with the objective."""
+    below, level = (
+        side[:, : max(side.shape[1] - count, 0)]
+        for side, count in zip(sides_of(trials), (then and then.separate) or (0, 0), strict=True)
+    )
+    return replace(trials, constraints=np.hstack([below, level]), n_eq=level.shape[1])
+
+
 def with_groups(trials: Trials, groups: list[Group], problem: Problem) -> Trials:
     """Return trials with these values of their constraints."""
     measured = combined(trials.F, groups, problem.equality_tolerance)
@@ -137,7 +146,9 @@ def differs_now(trials: Trials, problem: Problem, then: Description) -> str | No
     )
     for at in np.flatnonzero(~_agree(recorded[[row]], now[None], recorded))[:1]:
         second, _ = problem._attempt(trials.X[[row]])
-        if not np.array_equal(first.values, second.values, equal_nan=True):
+        again = fresh if second.constraints is None else second.constraints
+        pairs = ((first.values, second.values), (fresh, again))
+        if not all(np.array_equal(*pair, equal_nan=True) for pair in pairs):
             return None
         return f"at the best point {names[at]} is now {now[at]:.6g}, not {recorded[row, at]:.6g}"
     return ""

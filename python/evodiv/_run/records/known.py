@@ -3,25 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from evodiv import _core
-from evodiv._problem.calling import as_rows, signed
-from evodiv._problem.measuring import combined
-from evodiv._problem.outcome import Measured
 from evodiv._problem.problem import Problem
-from evodiv._problem.spaces import Choice, Space
+from evodiv._run.records.arrays import part_of_arrays
 from evodiv._run.records.captured import changed_names
-from evodiv._run.records.checking import by_merit, differs_now, reassessed, with_groups
+from evodiv._run.records.checking import by_merit, differs_now, own_part, reassessed, with_groups
 from evodiv._run.records.description import Description
 from evodiv._run.records.placing import INCOMPLETE, place
 from evodiv._run.records.reading import Part, Source, variables_of, without_repeats
-from evodiv._run.trials import Trials, space_of_rows, stacked, trials_at
-from evodiv._support.arrays import FloatArray, as_floats, as_matrix
+from evodiv._run.trials import Trials, stacked
 from evodiv._support.warn import warn
 from evodiv._support.wording import counted
 
@@ -59,7 +54,7 @@ def parts_given(known: Any, problem: Problem, now: Description) -> list[Part]:
     if known is None:
         return []
     if isinstance(known, tuple | list) and 2 <= len(known) <= 4:
-        return [_part_of_arrays(known, problem)]
+        return [part_of_arrays(known, problem)]
     if isinstance(known, tuple | list | np.ndarray | int | float):
         raise TypeError(
             "known must be (X, F), (X, F, constraints), a table, a result with trials, or a file "
@@ -92,11 +87,14 @@ def runs_of_this_function(
     problem: Problem,
     now: Description,
     was_cut_short: Callable[[Part], bool] = lambda run: False,
+    *,
+    is_shared: bool = False,
 ) -> tuple[list[Part], str]:
     """Return those runs of a function of this name that measured the same, and what has changed.
 
     If a value that the function reads is not what any run saw, the best point of the latest run is
     evaluated again. A run that was cut short is spared that, if the change may be a mended crash.
+    Where the evaluation settles nothing, only a finished run in a shared file is set aside.
     """
 
     def like(description: Description) -> list[Part]:
@@ -123,7 +121,7 @@ def runs_of_this_function(
     placement = place(latest.trials, problem)
     usable = placement.inside & latest.trials._are("done") & ~np.isnan(latest.trials.F).any(axis=1)
     verdict = differs_now(replace(latest.trials, X=placement.X)._take(usable), problem, then)
-    if verdict is None and then.may_be_mended(now):
+    if verdict is None and (then.may_be_mended(now) or was_cut_short(latest) or not is_shared):
         warn(f"{change}; the results in {latest.source} are taken to hold still")
     elif verdict != "":
         return [], f"{change}, and {verdict or 'a new evaluation cannot confirm the old values'}"
@@ -138,10 +136,11 @@ def fitted(
     With `near`, the run can learn from experiments by hand that were a little outside the space.
     """
     known, kept, aside = Known(), [], []
+    is_linear = all(constraint.matrix is not None for constraint in problem._constraints)
     for part in without_repeats(parts, "done", "known"):
         known.notes += part.trials.notes
         part = _finished(part, known)
-        part = _without_near(part, problem, known) if near and part.by_hand else part
+        part = _without_near(part, problem, known) if near and part.by_hand and is_linear else part
         placement = place(part.trials, problem)
         placed = replace(part.trials, X=placement.X, space=problem.space)
         holds = np.all([placement.inside, *part.dropped.values()], axis=0)
@@ -185,19 +184,9 @@ def _finished(part: Part, known: Known) -> Part:
 def _without_near(part: Part, problem: Problem, known: Known) -> Part:
     placement = place(part.trials, problem)
     teaches = np.all([placement.near, ~placement.inside, *part.dropped.values()], axis=0)
-    if own := part.trials._take(teaches):
+    if own := own_part(part.trials._take(teaches), part.description):
         known.near.append(replace(own, state=("known",) * len(own), method=("known",) * len(own)))
     return part.take(~teaches)
-
-
-def points_given(points: Any, problem: Problem, name: str) -> FloatArray:
-    """Return the rows of a frame's points, whose columns are matched by name."""
-    trials = trials_given(points, problem, name)
-    placement = place(trials, problem)
-    for row, reason in enumerate(placement.reasons):
-        if reason:
-            raise ValueError(f"{name}, row {row}: {reason}")
-    return placement.X
 
 
 def _set_aside(part: Part, reasons: list[str]) -> list[str]:
@@ -241,86 +230,3 @@ def _starts(aside: Trials, kept: Trials, problem: Problem) -> list[list[float]]:
     places = np.linspace(0, len(order) - 1, min(len(order), 2 * _MOST_STARTS)).astype(int)
     points = {row.tobytes(): row.tolist() for row in aside.X[order[places]]}
     return [point for key, point in points.items() if key not in measured]
-
-
-def _part_of_arrays(known: Sequence[Any], problem: Problem) -> Part:
-    trials = trials_given(known[0], problem, "known's points")
-    count = len(trials)
-    if count == 0:
-        return Part(replace(trials, F=np.empty((0, problem.n_obj))), "known")
-    values = as_floats(known[1], "known's values")
-    values = values.reshape(1, -1) if count == 1 else values
-    below, level = (
-        np.empty((count, 0)) if side is None else as_rows(signed(side), count, None, "known")
-        for side in [*known[2:], None, None][:2]
-    )
-    values = as_rows(values, count, problem.n_obj, "known's values")
-    measured = combined(values, [(below, level)], problem.equality_tolerance)
-    return Part(trials_at(trials.X, measured, trials.space, "known"), "known", by_hand=True)
-
-
-def trials_given(points: Any, problem: Problem, name: str) -> Trials:
-    """Points as a user gives them, which need not lie in the space."""
-    space, own = problem.space, space_of_rows(points)
-    if own is not None and points.shape[1:] == (len(own.bounds),):
-        trials = trials_at(points, Measured(np.empty((len(points), 0))), own, "known")
-        return Source(name, trials).parts(variables_of(problem), None)[0].trials
-    is_named = hasattr(points, "columns") and (
-        space is not None or any(str(title).lower() == "x1" for title in points.columns)
-    )
-    if is_named and space is not None and list(points.columns) == list(range(len(space.headers))):
-        points, is_named = points.to_numpy(), False
-    if space is not None and not is_named:
-        X = _rows_of_space(points, space, name)
-        if X is not None:
-            return trials_at(X, Measured(np.empty((len(X), 0))), space, "known")
-        points = _columns_of(points, space, name)
-    if space is None and not is_named:
-        X = as_matrix(points, name)
-        if len(X) and X.shape[1] != problem.n_var:
-            raise ValueError(
-                f"{name} must have {problem.n_var} values for each point, got shape {X.shape}"
-            )
-        X = X.reshape(len(X), problem.n_var)
-        return trials_at(X, Measured(np.empty((len(X), 0))), None, "known")
-    source = replace(Source.open(points, values=()), name=name)
-    sheet = source.sheet()
-    source = replace(source, contents=replace(sheet, table=replace(sheet.table, name=name)))
-    return stacked([part.trials for part in source.parts(variables_of(problem), None)])
-
-
-def _rows_of_space(points: Any, space: Space, name: str) -> FloatArray | None:
-    """The points as rows; None if they are values that must be read as the cells of a table."""
-    if not space._are_rows(points):
-        with suppress(ValueError):
-            is_table = isinstance(points, np.ndarray) and not space.lone
-            return None if is_table else space.to_rows(points, name)
-        return None
-    doubtful = []
-    for key, choice in space.items():
-        if isinstance(choice, Choice):
-            numbers = np.unique(points[:, space._slices[key]]).tolist()
-            if not set(numbers) <= set(range(len(choice.options))):
-                return None
-            doubtful.append((key, numbers, [choice._find(number) for number in numbers]))
-    if all(None not in options for _, _, options in doubtful):
-        for key in [key for key, numbers, options in doubtful if numbers != options]:
-            raise ValueError(
-                f"{name}: the numbers given for {key!r} could be its options, or their places in "
-                "the list; pass a data frame, or a dict for each point"
-            )
-    has_lists = any(variable.one_cell for variable in space.values())
-    return space.to_rows(points, name) if has_lists else np.array(points)
-
-
-def _columns_of(points: Any, space: Space, name: str) -> dict[str, list[Any]]:
-    if isinstance(points, np.ndarray) and points.shape[1:] == (len(space.headers),):
-        return dict(zip(space.headers, points.T.tolist(), strict=True))
-    listed = [points] if space.is_one_point(points) else list(points)
-    listed = [{"x": point} for point in listed] if space.lone else listed
-    for point in listed:
-        if not isinstance(point, dict):
-            raise TypeError(f"{name}: expected a dict of the variables, got {point!r:.80}")
-        for key in point:
-            space._known(key)
-    return {key: [point.get(key) for point in listed] for key in space}

@@ -160,7 +160,7 @@ class Layout:
             self.fixed[role] = column
             return True
 
-        claim("id", "number" if self.is_optunas else "id", fits=r"\d+([.,]0+)?")
+        claim("id", "number" if self.is_optunas else "id", fits=r"[\d.,]+")
         claim("violation")
         if self.is_optunas:
             claim("constraints", "system_attrs_constraints")

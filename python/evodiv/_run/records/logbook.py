@@ -16,13 +16,16 @@ from evodiv import _core
 from evodiv._problem.measuring import separate_groups
 from evodiv._problem.outcome import extras_as_text
 from evodiv._problem.problem import Problem
-from evodiv._run.records.checking import forgiving, reassessed, with_groups
+from evodiv._run.records.checking import forgiving, own_part, reassessed, with_groups
 from evodiv._run.records.placing import INCOMPLETE, OUTSIDE, Placement, place
 from evodiv._run.records.reading import Part, joined
 from evodiv._run.records.record import Record
 from evodiv._run.records.results import NO_ID
 from evodiv._run.trials import STATES, Trials, sides_of, trials_from_core
 from evodiv._support.arrays import BoolArray, FloatArray
+
+_FEW_POINTS = 1000
+"""In a space no larger than this, every point may matter."""
 
 
 @dataclass
@@ -50,12 +53,7 @@ class Logbook:
 
     def as_reported(self, trials: Trials) -> Trials:
         """Return trials of this run with only those constraints that come with a result."""
-        separate = self.record.description.separate if self.adds_linear else None
-        below, level = (
-            side[:, : max(side.shape[1] - count, 0)]
-            for side, count in zip(sides_of(trials), separate or (0, 0), strict=True)
-        )
-        return replace(trials, constraints=np.hstack([below, level]), n_eq=level.shape[1])
+        return own_part(trials, self.record.description) if self.adds_linear else trials
 
     def enter(self, rows: Trials, earlier: Trials | None) -> list[int]:
         """Record trials as they were reported, all or none, and return their ids.
@@ -118,8 +116,7 @@ class Logbook:
         )
         done, others = replace(done, X=trials.X[is_done]), trials._take(~is_done)
         if len(others) and then and then.separate and self.adds_linear:
-            reporter = replace(self, record=replace(self.record, description=then))
-            others = reporter.as_reported(others)
+            others = own_part(others, then)
             others = self._completed(
                 others, place(others, self.problem), np.zeros(len(others), bool)
             )
@@ -202,7 +199,7 @@ class Logbook:
         trials = _with_reasons(trials, placement)
         is_shown = self._teaches(trials, placement) | trials._are("running")
         space = self.problem.space
-        if space is not None and space.count < np.inf:
+        if space is not None and space.count <= _FEW_POINTS:
             # In place of its neighbour, a trial would keep that one from ever being run.
             is_shown &= placement.inside | trials._are("running")
         self.keeps_trials = True

@@ -128,7 +128,9 @@ class Source:
     def parts(self, variables: Variables | None, n_obj: int | None) -> list[Part]:
         """Return the trials of each run, in the order in which the runs began."""
         if isinstance(self.contents, Trials):
-            return [self._part_of(self.contents, variables, n_obj)]
+            part = self._part_of(self.contents, variables, n_obj)
+            was_reported = part.description is not None and part.description.functions is None
+            return [replace(part, by_hand=was_reported)]
         parts = self.parts_in(self.sheet(variables), variables, n_obj)
         if not self.waiting:
             return parts
@@ -285,7 +287,9 @@ def without_repeats(parts: Sequence[Part], *states: str) -> list[Part]:
 
 
 def _runs_in(whole: Part, sheet: Sheet, layout: Layout) -> list[Part]:
-    labels = np.array(sheet.texts(layout.fixed.get("run")), dtype=object)
+    texts = sheet.texts(layout.fixed.get("run"))
+    tidy = {text: " ".join(text.split()) for text in set(texts)}
+    labels = np.array([tidy[text] for text in texts], dtype=object)
     descriptions = np.array(sheet.texts(layout.fixed.get(PROBLEM)), dtype=object)
     columns = [*layout.below, *layout.level]
     filled = [np.array(sheet.texts(column), dtype=object) != "" for column in columns]

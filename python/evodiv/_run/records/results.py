@@ -11,7 +11,7 @@ from evodiv._run.records.layout import OPTUNA_STATES, Layout
 from evodiv._run.records.sheet import Sheet
 from evodiv._run.trials import STATES, Trials
 from evodiv._support.arrays import FloatArray, IntArray
-from evodiv._support.tables import is_lost, readings
+from evodiv._support.tables import readings
 
 NO_ID = -1
 FORMAT_VERSION = 2
@@ -31,7 +31,7 @@ def read_results(sheet: Sheet, layout: Layout, earlier: FloatArray | None = None
     states, reasons = _states(sheet, layout), sheet.texts(fixed.get("reason"))
     outputs = [*layout.values, *layout.below, *layout.level]
     undecided = [row for row, state in enumerate(states) if state in ("", "waiting", "running")]
-    verdicts = _verdicts(sheet, outputs, undecided)
+    verdicts = _verdicts(sheet, outputs, {row: states[row] for row in undecided})
     for row, (state, words) in verdicts.items():
         states[row], reasons[row] = state, words
     numbers = np.empty((count, len(outputs)))
@@ -79,16 +79,18 @@ def _states(sheet: Sheet, layout: Layout) -> list[str]:
     return states
 
 
-def _verdicts(sheet: Sheet, outputs: list[int], rows: list[int]) -> dict[int, tuple[str, str]]:
+def _verdicts(
+    sheet: Sheet, outputs: list[int], states: dict[int, str]
+) -> dict[int, tuple[str, str]]:
     """The state and the words of each row that says it failed, or is withdrawn."""
     found = {}
-    for row in rows:
+    for row, state in states.items():
         cells = [cell for at in outputs if isinstance(cell := sheet.columns[at][row], str) and cell]
         if words := next(filter(_WITHDRAWAL.fullmatch, cells), None):
             found[row] = ("withdrawn", words)
         elif words := next(filter(_FAILURE.fullmatch, cells), None):
             found[row] = ("failed", words)
-        elif cells and all(cell.lower() == "nan" for cell in cells):
+        elif cells and not state and all(cell.lower() == "nan" for cell in cells):
             found[row] = ("failed", cells[0])
     return found
 
@@ -112,9 +114,6 @@ def _numbers(
         percent = None if 0 < max(plain, default=0) <= 1 else percent
     numbers = np.full(len(sheet), np.nan)
     numbers[rows] = sheet.take(rows).numbers(column, percent=percent)
-    for row in np.flatnonzero(np.isnan(numbers)).tolist():
-        if isinstance(cells[row], str) and row not in verdicts and is_lost(cells[row]):
-            sheet.fault(row, column, f"{cells[row]!r} is an error or a formula, and not a result")
     return numbers
 
 

@@ -127,7 +127,9 @@ class RecordedRun:
     def _start(self) -> Part | None:
         """Resume the file's latest run of this very problem; else go on from those of its kin."""
         problem, now, namesakes = self._problem, self._now, self._namesakes()
-        runs, change = runs_of_this_function(namesakes, problem, now, self._was_cut_short)
+        runs, change = runs_of_this_function(
+            namesakes, problem, now, self._was_cut_short, is_shared=True
+        )
         given = parts_given(self._run.known, problem, now)
         given += [run for run in (self._file.runs if self._file else ()) if not run.label]
         if namesakes and not runs:

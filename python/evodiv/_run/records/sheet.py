@@ -13,7 +13,7 @@ import numpy as np
 
 from evodiv._run.records.cells import extra_from_cell, is_blank
 from evodiv._support.arrays import FloatArray
-from evodiv._support.tables import Row, Table, is_missing, read_table, workbooks
+from evodiv._support.tables import Row, Table, is_lost, is_missing, read_table, workbooks
 
 MAX_BYTES = 2 << 30
 _MOST_FAULTS_SHOWN = 20
@@ -143,6 +143,9 @@ class Sheet:
     def number(self, row: int, column: int, percent: float | None = None) -> float:
         """Return one cell of `numbers`."""
         cell, scale = self.columns[column][row], 1.0
+        if isinstance(cell, str) and is_lost(cell):
+            self.fault(row, column, f"{cell!r:.80} is an error or a formula, and not a value")
+            return math.nan
         if is_blank(cell) or (isinstance(cell, str) and is_missing(cell)):
             return math.nan
         if isinstance(cell, int | float | np.number):

@@ -10,7 +10,7 @@ import struct
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,8 +27,6 @@ if TYPE_CHECKING:
 
 _CHECKPOINT = b"evodiv checkpoint\n"
 _JOURNAL = b"evodiv journal\n"
-_JSON = re.compile(rb"(\xef\xbb\xbf)?\s*\{")
-_LAB = re.compile(rb'"format"\s*:\s*"evodiv lab"')
 _PICKLE = re.compile(rb"\x80[\x02-\x05]")
 
 
@@ -100,17 +98,17 @@ def _opened(path: Path) -> Result | Optimizer | bytes:
         raise ValueError(f"{path} is the journal of a checkpoint; name {path.with_suffix('')}")
     if _PICKLE.match(data):
         raise ValueError(f"{path} is a pickle; if you trust it, open it with pickle.load")
-    if not _JSON.match(data):
+    if not data[:200].decode(json.detect_encoding(data), "ignore").lstrip().startswith("{"):
         return data
-    if _LAB.search(data):
-        # The command is a higher layer, so it is found only when one of its files turns up.
-        lab: Any = importlib.import_module("evodiv.cli._lab_file").Lab.open(path)
-        optimizer: Optimizer = lab.optimizer
-        return optimizer
     try:
-        return from_document(json.loads(data))
+        document = json.loads(data)
+        if document.get("format") != "evodiv lab":
+            return from_document(document)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"cannot load the result {path}: {error}") from error
+    # The command is a higher layer, so it is found only when one of its files turns up.
+    optimizer: Optimizer = importlib.import_module("evodiv.cli._lab_file").Lab.open(path).optimizer
+    return optimizer
 
 
 def _points_held(result: Result, description: Description | None) -> Trials:

@@ -10,7 +10,7 @@ from evodiv._problem.outcome import extras_as_text
 from evodiv._run.records.layout import VALUE_NAMES, Layout
 from evodiv._run.records.logbook import Logbook, is_rounding
 from evodiv._run.records.placing import INCOMPLETE, place
-from evodiv._run.records.points import PointReader, box_of
+from evodiv._run.records.points import PointReader, active_columns, box_of
 from evodiv._run.records.reading import Source, variables_of
 from evodiv._run.records.results import NO_ID, read_results
 from evodiv._run.records.sheet import Sheet
@@ -90,9 +90,11 @@ class _Teller:
         usable = self._checked_ids(rows, sheet, layout) & ~rows._are("pruned")
         usable &= (rows.id != NO_ID) | ~rows._are("running") | ~np.isnan(_results(rows)).all(axis=1)
         self._sheet, rows = sheet.take(np.flatnonzero(usable).tolist()), rows._take(usable)
+        # A variable that was inactive has no suggested value to fall back on.
+        stored = np.where(active_columns(self._space, self.trials.X), self.trials.X, np.nan)
         suggested = np.full((len(rows), self.trials.X.shape[1]), np.nan)
         for row, number in enumerate(rows.id.tolist()):
-            suggested[row] = np.nan if number == NO_ID else self.trials.X[self._places[number]]
+            suggested[row] = np.nan if number == NO_ID else stored[self._places[number]]
         X, wide = PointReader(self._sheet, layout, self._space, source.fill, (), suggested).read()
         self._rows = replace(rows, X=X, space=self.trials.space and wide)
         # In one space, the rows and the run's trials can be compared number by number.
