@@ -1,11 +1,13 @@
 """What the commands of `evodiv menu` do around a search: checking paths, watching, printing."""
 
 import json
+import re
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +21,10 @@ if TYPE_CHECKING:
 NOT_FEASIBLE = 3
 
 
+def _is_for_groups(path: Path) -> bool:
+    return path.suffix.lower() in (".html", ".ics")
+
+
 def check_output(output: OutputOptions, inputs: Iterable[Path | None]) -> None:
     """Raise now if a file could not be written after the search, or would replace an input."""
     from evodiv import menu
@@ -26,6 +32,8 @@ def check_output(output: OutputOptions, inputs: Iterable[Path | None]) -> None:
     targets = list(output.out or ())
     for path in targets:
         menu.check_destination(path)
+    if output.group_sheets and not any(map(_is_for_groups, targets)):
+        raise ValueError("--group-sheets needs --out with an .html or .ics file")
     if output.shopping:
         menu.check_destination(output.shopping, shopping=True)
         if output.shopping.resolve() in map(Path.resolve, targets):
@@ -80,14 +88,35 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 def save(result: "Menu", output: OutputOptions, tag: str = "") -> Exception | None:
     """Write every file, with `tag` after its name, and return the error of one that failed."""
     failure = None
-    writers = [(result.save, path) for path in output.out or ()]
+    writers: list[tuple[Callable[[Path, str], None], Path]] = [
+        (result.save, path) for path in output.out or ()
+    ]
     writers += [(result.save_shopping_list, output.shopping)] if output.shopping else []
+    for n, own in enumerate(result.groups if output.group_sheets else (), start=1):
+        name = "-".join([str(n), *re.findall(r"\w+", own.group.name[:60])])
+        for path in filter(_is_for_groups, output.out or ()):
+            writers.append(
+                (partial(result.save, group=own.group.name), path.with_stem(f"{path.stem}-{name}"))
+            )
     for write, path in writers:
         try:
             write(path.with_stem(path.stem + tag), output.language)
         except (OSError, ValueError) as error:
             failure = error
     return failure
+
+
+def _day_rows(result: "Menu", day: int, label: str) -> Iterator[list[str]]:
+    """Yield a day's dishes, and below them each group's substitutes. Excluded ones are marked."""
+    main = result.days[day - 1]
+    for name, own in ((label, result), *((f"   {g.group.name}", g) for g in result.groups)):
+        excluded = {slot for n, slot in own.excluded_places if n == day} if own.broken_rules else ()
+        row = [
+            f"(!) {dish}" if slot in excluded else dish * (own is result or dish != main[slot])
+            for slot, dish in enumerate(own.days[day - 1])
+        ]
+        if any(row):
+            yield [name, *row]
 
 
 def deliver(result: "Menu", output: OutputOptions, *, show_days: bool) -> None:
@@ -102,7 +131,9 @@ def deliver(result: "Menu", output: OutputOptions, *, show_days: bool) -> None:
     else:
         dates = document.get("dates") or [""] * len(result.days)
         labels = (f"{n:<2} {date}".strip() for n, date in enumerate(dates, start=1))
-        rows = ([label, *day] for label, day in zip(labels, result.days, strict=True))
+        rows = [
+            row for n, label in enumerate(labels, start=1) for row in _day_rows(result, n, label)
+        ]
         table = [*aligned([["", *document["slots"]], *rows]), ""] if show_days or failure else []
         typer.echo("\n".join([*table, *document["summary"]]))
     if failure:

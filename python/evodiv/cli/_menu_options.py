@@ -153,6 +153,9 @@ class OutputOptions:
     shopping: Annotated[
         Path | None, typer.Option(help="Write the shopping list: .xlsx or .csv.")
     ] = None
+    group_sheets: Annotated[
+        bool, typer.Option("--group-sheets", help="Write each .html and .ics for each group too.")
+    ] = False
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False
     language: Annotated[str, typer.Option(help="Language of the output: en or es.")] = "en"
 

@@ -49,6 +49,9 @@ Days = Annotated[int, typer.Option(help="Days to plan.")]
 Objective = Annotated[
     str | None, typer.Option(help="cost or variety. Default: cost if the dishes have prices.")
 ]
+ForGroup = Annotated[
+    str | None, typer.Option("--for", metavar="GROUP", help="Concern what this group eats.")
+]
 Language = Annotated[str, typer.Option(help="Language of the output: en or es.")]
 
 
@@ -154,6 +157,7 @@ def alternatives(
     dishes: OtherDishes = None,
     day: Annotated[str, typer.Option(help="The day's number or date.")],
     meal: Annotated[str, typer.Option(help="The meal, as the menu's heading names it.")],
+    for_group: ForGroup = None,
     objective: Objective = None,
     reading: TableOptions,
     wishes: RuleOptions,
@@ -161,7 +165,7 @@ def alternatives(
     language: Language = "en",
 ) -> None:
     """List the dishes that could take one place, with their effect on cost, limits and repeats."""
-    found = _open(menu_file, dishes, objective, reading, wishes).alternatives(day, meal)
+    found = _open(menu_file, dishes, objective, reading, wishes).alternatives(day, meal, for_group)
     documents = [own.to_dict(language) for own in found]
     lines = aligned([[own["dish"], " ".join(own["effects"])] for own in documents])
     typer.echo(json.dumps(documents) if as_json else "\n".join(lines))
@@ -178,6 +182,7 @@ def replan(
     ] = None,
     lock: Annotated[Names, repeatable("DAY[=MEAL]", "Keep a day, or one meal of it.")] = None,
     unlock: Annotated[Names, repeatable("DAY[=MEAL]", "Lift a saved lock.")] = None,
+    for_group: ForGroup = None,
     afresh: Annotated[
         bool, typer.Option("--afresh", help="Plan all that is not locked anew.")
     ] = False,
@@ -196,10 +201,10 @@ def replan(
     edited = _open(menu_file, dishes, objective, reading, wishes)
     for entries, change in ((unlock, menu.Menu.unlock), (lock, menu.Menu.lock)):
         for day, _, meal in (entry.partition("=") for entry in entries or ()):
-            edited = change(edited, day.strip(), meal.strip() or None)
+            edited = change(edited, day.strip(), meal.strip() or None, for_group)
     for entry in serve or ():
         day, dish = day_and_name(entry, "--set takes DAY=DISH, as in 3=Paella")
-        edited = edited.replace(day, *_meal_and_dish(edited, dish))
+        edited = edited.replace(day, *_meal_and_dish(edited, dish), for_group)
     with watching() as callback:
         budget = _budget(search, began, edited.tables, len(edited.days), output)
         result = menu.replan(edited, afresh=afresh, callback=callback, **budget)

@@ -5,15 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from evodiv.menu._data import ServedDays, Tables
 from evodiv.menu._menu import Menu
 from evodiv.menu._text import MenuError, Text
 from evodiv.menu.output._allergens import AllergenMatrix
+from evodiv.menu.rules import foods
 from evodiv.menu.rules.calendar import Calendar
-from evodiv.menu.rules.rows import rules_for
+from evodiv.menu.rules.exclusion import opposite_of
+from evodiv.menu.rules.rows import rows_of, rules_for
+from evodiv.menu.rules.values import Group
 from evodiv.menu.rules.wishes import Rules
+from evodiv.menu.solving.groups import Kept
 from evodiv.menu.solving.problem import Problem
 from evodiv.menu.tables import menus, sheets
 from evodiv.menu.tables.reading import read
@@ -95,7 +99,8 @@ def check(
     else:
         served = ServedDays(tuple(menu))  # type: ignore[arg-type]
     problem = _problem_of(served, tables, objective, rules, as_previous(previous, tables))
-    return Menu.of(problem, problem.days_named(served.days))
+    known = menu.substitutions if isinstance(menu, Menu) else served.substitutions
+    return Menu.of(problem, problem.days_named(served.days), kept=Kept(known))
 
 
 def load(
@@ -120,12 +125,39 @@ def load(
         raise MenuError(
             Text("{file} does not hold a menu with its tables; give the tables too", file=file.name)
         )
-    tables = read(file)
+    tables = _as_meant(read(file))
     work = menus.read_work(book, tables)
     earlier = as_previous(previous, tables) or work.previous
     problem = _problem_of(work.menu, tables, objective or work.objective, rules, earlier)
     days = problem.days_named(work.menu.days)
-    return Menu.of(problem, days, locks=work.locks, known=work.substitutions)
+    return Menu.of(
+        problem, days, locks=work.locks, kept=Kept(work.menu.substitutions, work.group_locks)
+    )
+
+
+def _as_meant(tables: Tables) -> Tables:
+    """Return `tables` with each exclusion that means its opposite turned round, and a note.
+
+    Version 2 of the workbook could hold "exclude gluten free", which is refused now.
+    """
+    turned: list[str] = []
+
+    def meant(own: Rules | Group, *, of_group: bool) -> dict[str, Any]:
+        wrong = [n for n in own.exclude if opposite_of(n) and not tables.named(n)]
+        diets = [n for n in own.exclude if of_group and foods.read(n).rest == "v"]
+        turned.extend(f"'{name}'" for name in (*wrong, *diets))
+        right = [food for name in wrong for food in opposite_of(name)]
+        right += [name for name in own.exclude if name not in (*wrong, *diets)]
+        return {"exclude": right, "only": (*own.only, *diets)}
+
+    rules = rules_for(tables, None)
+    groups = [replace(group, **meant(group, of_group=True)) for group in rules.eaters]
+    rules = replace(rules, groups=groups, **meant(rules, of_group=False))
+    if not turned:
+        return tables
+    rows = tuple((str(kind.title), name, value) for kind, name, value in rows_of(rules, "en"))
+    note = Text("Excluding {names} meant the opposite, and was turned round.", names=turned)
+    return replace(tables, rules=rows, notes=(*tables.notes, note))
 
 
 def _problem_of(

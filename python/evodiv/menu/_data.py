@@ -91,6 +91,7 @@ class ServedDays(NamedTuple):
     days: tuple[tuple[str, ...], ...]
     dates: tuple[date, ...] | None = None
     notes: tuple[Text, ...] = ()
+    substitutions: tuple[Substitution, ...] = ()
 
 
 @dataclass(frozen=True)

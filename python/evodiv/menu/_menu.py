@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from copy import copy
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from evodiv._support.files import PathLike
@@ -14,7 +15,7 @@ from evodiv.menu.output import shopping, summary, writing
 from evodiv.menu.output.shopping import Purchase
 from evodiv.menu.solving.alternatives import Alternative, alternatives
 from evodiv.menu.solving.assessed import AssessedMenu, Run
-from evodiv.menu.solving.groups import Effort, serve_groups
+from evodiv.menu.solving.groups import Effort, Kept, group_problem, serve_groups
 from evodiv.menu.solving.problem import Problem
 from evodiv.menu.solving.quotas import Days
 
@@ -28,7 +29,8 @@ class Menu(AssessedMenu):
     """The result of `plan`, `replan`, `check` or `load`.
 
     Editing returns a new menu, so the old one is the way back. A day is given by its number from 1
-    or its date, and a meal by its name, its slot's heading or its position in `slots`.
+    or its date, and a meal by its name, its slot's heading or its position in `slots`. With the
+    name of a `group`, a method concerns what that group eats.
 
     Attributes
     ----------
@@ -67,7 +69,7 @@ class Menu(AssessedMenu):
     allergens : list
         For each dish of `days`, its allergens.
     groups : tuple of GroupMenu
-        What each group eats.
+        What each group eats. It changes only on a day that is edited, or by `replan`.
     locks : frozenset
         The day and the position in `slots` of each dish that `replan` keeps.
     changes : tuple of Substitution or None
@@ -86,13 +88,14 @@ class Menu(AssessedMenu):
         run: Run | None = None,
         *,
         locks: Iterable[tuple[int, int]] = (),
-        known: Iterable[Substitution] = (),
+        kept: Kept | None = None,
         effort: Effort | None = None,
     ) -> Menu:
         """Assess `days`, and find what each group eats. This is for the planner's own use."""
         menu = cls(problem, days, run)
         menu.locks = frozenset(locks)
-        menu.groups = serve_groups(problem, days, known, effort or Effort())
+        menu.groups = serve_groups(problem, days, kept or Kept(), effort or Effort())
+        menu.notes += tuple(note for own in menu.groups for note in own.notes)
         menu.feasible &= all(own.feasible for own in menu.groups)
         return menu
 
@@ -101,32 +104,63 @@ class Menu(AssessedMenu):
         """Those of all groups."""
         return [change for own in self.groups for change in own.substitutions]
 
-    def alternatives(self, day: Day, meal: int | str) -> list[Alternative]:
+    @property
+    def group_locks(self) -> frozenset[tuple[str, int, int]]:
+        """The group, the day and the slot of each dish that is locked for a group."""
+        return frozenset((own.group.name, *place) for own in self.groups for place in own.locks)
+
+    def alternatives(
+        self, day: Day, meal: int | str, group: str | None = None
+    ) -> list[Alternative]:
         """Return the dishes that could take a place, each with its effects, the best first."""
-        problem = Problem(self.tables, len(self.days), self.objective, self.rules, self.previous)
+        problem, days = self._problem(), self.days
         number, slot = self._place(day, meal)
-        return alternatives(problem, problem.days_named(self.days), number - 1, slot)
+        if group:
+            own = self.group_called(group)
+            problem, days = group_problem(problem, own.group), own.days
+        return alternatives(problem, problem.days_named(days), number - 1, slot)
 
-    def replace(self, day: Day, meal: int | str, dish: str) -> Menu:
-        """Return the menu with `dish` in one place, locked there so that `replan` keeps it."""
-        problem = Problem(self.tables, len(self.days), self.objective, self.rules, self.previous)
-        number, slot = self._place(day, meal)
+    def replace(self, day: Day, meal: int | str, dish: str, group: str | None = None) -> Menu:
+        """Return the menu with `dish` in one place, locked there so that `replan` keeps it.
+
+        The groups' other days stay as they are. A group cannot be given a dish that it excludes.
+        """
+        problem, (number, slot) = self._problem(), self._place(day, meal)
         days = problem.days_named(self.days)
-        days[number - 1, slot] = self.tables.position(self.tables.slots[slot][0], dish)
-        return Menu.of(problem, days, locks={*self.locks, (number, slot)}, known=self.substitutions)
+        position = self.tables.position(self.tables.slots[slot][0], dish)
+        if not group:
+            days[number - 1, slot] = position
+            kept = Kept(self.substitutions, self.group_locks, edited=[number])
+            return Menu.of(problem, days, locks={*self.locks, (number, slot)}, kept=kept)
+        own = self.group_called(group)
+        if position in own.rules.excluded(self.tables):
+            raise MenuError(Text("group '{name}' cannot have '{dish}'", name=group, dish=dish))
+        place = (own.group.name, number, slot)
+        change = Substitution(*place, self.days[number - 1][slot], dish)
+        others = [old for old in self.substitutions if (old.group, old.day, old.slot) != place]
+        kept = Kept([*others, change], {*self.group_locks, place})
+        return Menu.of(problem, days, locks=self.locks, kept=kept)
 
-    def lock(self, day: Day, meal: int | str | None = None) -> Menu:
+    def lock(self, day: Day, meal: int | str | None = None, group: str | None = None) -> Menu:
         """Return the menu with a meal of a day locked, or the whole day."""
-        return self._with_locks(self.locks | self._places(day, meal))
-
-    def unlock(self, day: Day, meal: int | str | None = None) -> Menu:
-        """Return the menu with a meal of a day unlocked, or the whole day."""
-        return self._with_locks(self.locks - self._places(day, meal))
-
-    def _with_locks(self, locks: frozenset[tuple[int, int]]) -> Menu:
-        menu = copy(self)
-        menu.locks, menu.days = locks, [list(day) for day in self.days]
+        menu, holder = self._copied(group)
+        holder.locks |= self._places(day, meal)
         return menu
+
+    def unlock(self, day: Day, meal: int | str | None = None, group: str | None = None) -> Menu:
+        """Return the menu with a meal of a day unlocked, or the whole day."""
+        menu, holder = self._copied(group)
+        holder.locks -= self._places(day, meal)
+        return menu
+
+    def _copied(self, group: str | None) -> tuple[Menu, AssessedMenu]:
+        """Return a copy, and the part of it that `group` eats."""
+        menu = copy(self)
+        menu.days, menu.groups = [list(day) for day in self.days], tuple(map(copy, self.groups))
+        return menu, menu.group_called(group) if group else menu
+
+    def _problem(self) -> Problem:
+        return Problem(self.tables, len(self.days), self.objective, self.rules, self.previous)
 
     def _places(self, day: Day, meal: int | str | None) -> set[tuple[int, int]]:
         number = self.rules.day_number(day, len(self.days), Text("the day"))
@@ -168,13 +202,16 @@ class Menu(AssessedMenu):
         """Return what a JSON file of the menu holds."""
         return writing.as_dict(self, check_language(language))
 
-    def save(self, path: PathLike, language: str = "en") -> None:
+    def save(self, path: PathLike, language: str = "en", *, group: str | None = None) -> None:
         """Write the format that the suffix of `path` names.
 
         ``.xlsx`` holds the tables, rules and locks too, for `load`. ``.html`` prints a week on a
-        page, and ``.ics`` is a calendar. The others are ``.csv`` and ``.json``.
+        page, and ``.ics`` is a calendar. The others are ``.csv`` and ``.json``. For a `group`,
+        the page or the calendar shows just what that group eats.
         """
-        writing.save(self, path, check_language(language))
+        if group and Path(path).suffix.lower() not in (".html", ".ics"):
+            raise MenuError(Text("a group's own sheet must end in .html or .ics"))
+        writing.save(self.group_called(group) if group else self, path, check_language(language))
 
     def __repr__(self) -> str:
         return (

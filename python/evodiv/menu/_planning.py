@@ -12,7 +12,7 @@ import numpy as np
 
 from evodiv import _core
 from evodiv.menu._checking import MenuLike, as_previous, as_tables
-from evodiv.menu._data import Substitution, Tables
+from evodiv.menu._data import Tables
 from evodiv.menu._menu import Menu
 from evodiv.menu.rules.rows import rules_for
 from evodiv.menu.rules.values import whole
@@ -21,7 +21,7 @@ from evodiv.menu.solving import repeats
 from evodiv.menu.solving.assessed import Run, differences
 from evodiv.menu.solving.budget import Budget, Callback, Progress
 from evodiv.menu.solving.changes import fewest_changes
-from evodiv.menu.solving.groups import SECONDS_PER_GROUP, Effort, group_problem
+from evodiv.menu.solving.groups import SECONDS_PER_GROUP, Effort, Kept, require_choices
 from evodiv.menu.solving.highs import meets
 from evodiv.menu.solving.problem import Problem
 from evodiv.menu.solving.solvers import AutomaticSolver, Findings, Memetic
@@ -129,12 +129,22 @@ def replan(
         problem.locked[day - 1, slot] = old[day - 1, slot]
     seed = _seed(seed)
     if afresh:
-        result = _plan(problem, budget, seed, None, menu.locks)
+        # The groups keep their locked dishes, and all that they eat on a locked day.
+        held = {day for day, _ in menu.locks if (problem.locked[day - 1] != FREE).all()}
+        known = [
+            own
+            for own in menu.substitutions
+            if own.day in held or (own.group, own.day, own.slot) in menu.group_locks
+        ]
+        kept = Kept(known, menu.group_locks, set(range(1, problem.days + 1)) - held, mended=True)
+        result = _plan(problem, budget, seed, None, menu.locks, kept)
     else:
         effort = _reserve(problem, budget)
         findings = fewest_changes(problem, old, budget, seed)
         findings.bound = None  # it counts changes, where a run's bound is on cost
-        result = _finish(problem, budget, seed, findings, effort, menu.locks, menu.substitutions)
+        edited = {change.day for change in differences(problem, old, problem.as_days(budget.plan))}
+        kept = Kept(menu.substitutions, menu.group_locks, edited, mended=True)
+        result = _finish(problem, budget, seed, findings, effort, menu.locks, kept)
         result.fewest_proved = findings.proved
     result.changes = differences(problem, old, problem.as_days(budget.plan))
     return result
@@ -214,7 +224,8 @@ def _problem(
 
 def _reserve(problem: Problem, budget: Budget) -> Effort:
     """Take from `budget` the time for what follows the search, and return each group's."""
-    groups = [group_problem(problem, group) for group in problem.rules.eaters]  # fails early
+    require_choices(problem)
+    groups = problem.rules.eaters
     for_groups = min(SECONDS_PER_GROUP * len(groups), _GROUPS_SHARE * budget.seconds)
     # The last step and the scoring of the result fall within the limit too.
     budget.seconds -= for_groups + min(0.1 * budget.seconds, 0.1 + 5e-4 * problem.days)
@@ -227,6 +238,7 @@ def _plan(
     seed: int,
     memetic: Memetic | None,
     locks: Iterable[tuple[int, int]] = (),
+    kept: Kept | None = None,
 ) -> Menu:
     effort = _reserve(problem, budget)
     if problem.rules.auto_repeats:
@@ -238,7 +250,7 @@ def _plan(
         findings = memetic.solve(problem, budget, seed)
     else:
         findings = AutomaticSolver(problem, budget, seed).solve()
-    return _finish(problem, budget, seed, findings, effort, locks)
+    return _finish(problem, budget, seed, findings, effort, locks, kept)
 
 
 def _finish(
@@ -248,7 +260,7 @@ def _finish(
     findings: Findings,
     effort: Effort,
     locks: Iterable[tuple[int, int]],
-    known: Iterable[Substitution] = (),
+    kept: Kept | None,
 ) -> Menu:
     score = problem.scoring_model().evaluate(budget.plan)
     run = Run(
@@ -263,4 +275,4 @@ def _finish(
         notes=tuple(findings.notes),
     )
     days = problem.as_days(budget.plan)
-    return Menu.of(problem, days, run, locks=locks, known=known, effort=effort)
+    return Menu.of(problem, days, run, locks=locks, kept=kept, effort=effort)

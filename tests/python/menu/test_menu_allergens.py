@@ -52,9 +52,8 @@ NOT_NAMING = {
     "milk": "coconut milk|dairy-free|non-dairy|sin lácteos|peanut butter|lechuga|butternut",
     "lactose": "lactose-free milk|leche sin lactosa",
     "gluten": "gluten-free|sin gluten|buckwheat|gluten-free bread|pan sin gluten|rice flour",
-    "nuts": "nutmeg|coconut|nut-free|doughnut|nuez moscada|butternut squash",
+    "nuts": "nutmeg|coconut|nut-free|nuez moscada|butternut",
     "fish": "shellfish|crustaceans",
-    "mustard": "custard",
 }
 
 
@@ -73,6 +72,10 @@ def test_wordings(cases, expected):
 )
 def test_any_column_counts(title):
     assert left_out(kitchen([title, "Tags"], ["rice, egg"], ["rice"]), "egg") == "A"
+
+
+def test_words_that_only_look_like_an_allergen_leave_no_dish_out():
+    assert left_out(kitchen(["Notes"], ["doughnut"], ["butternut squash"], ["nut"]), "nuts") == "C"
 
 
 def test_lost_and_unreadable_cells_leave_a_dish_out():

@@ -158,17 +158,13 @@ def test_from_the_example_to_a_workbook(page, tmp_path):
 
 
 def test_own_tables_in_spanish_from_a_mistake_to_an_infeasible_menu(page):
-    def choose(field, text):
-        file = {"name": f"{field}.csv", "mimeType": "text/csv", "buffer": text.encode()}
-        page.set_input_files(f"#{field}", file)
-
     page.select_option("#language", "es")
     page.get_by_role("heading", name="Planificador de menús").wait_for()
-    choose("dishes", DISHES.replace("Stew", "<img src=x>"))
-    choose("limits", LIMITS.replace("700", "mucho"))
+    choose(page, dishes=DISHES.replace("Stew", "<img src=x>"))
+    choose(page, limits=LIMITS.replace("700", "mucho"))
     page.get_by_text("limits.csv, fila 2, columna 'Max': 'mucho' no es un número").wait_for()
     photograph(page, "mistake")
-    choose("limits", LIMITS.replace("500,700", "800,900"))
+    choose(page, limits=LIMITS.replace("500,700", "800,900"))
     page.get_by_label("Días", exact=True).fill("7")
     page.get_by_role("button", name="Planificar el menú").click()
     page.get_by_text("No existe ningún menú factible").wait_for()
@@ -185,12 +181,7 @@ def test_own_tables_in_spanish_from_a_mistake_to_an_infeasible_menu(page):
 
 
 def test_columns_are_picked_on_the_page(page):
-    for field, text in (
-        ("limits", LIMITS),
-        ("dishes", DISHES.replace("Dish,", "Offer,").replace("Salt", "NaCl")),
-    ):
-        file = {"name": f"{field}.csv", "mimeType": "text/csv", "buffer": text.encode()}
-        page.set_input_files(f"#{field}", file)
+    choose(page, limits=LIMITS, dishes=DISHES.replace("Dish,", "Offer,").replace("Salt", "NaCl"))
     page.locator("#tables-error li").nth(1).wait_for()
     photograph(page, "picker")
     page.select_option("[data-role=Dish]", "Offer")
@@ -235,7 +226,8 @@ def test_a_month_on_a_tablet_survives_the_tab_and_the_server(browser, tmp_path):
         page.focus("#dish-1-1")
         for key in ("ArrowRight", "ArrowDown", "Enter"):
             page.keyboard.press(key)
-        worst = page.locator("#alternatives strong").last.inner_text()
+        monday = page.inner_text("#dish-1-2 > span")  # it gets locked, so it could not be mended
+        worst = page.locator("#alternatives strong").filter(has_not_text=monday).last.inner_text()
         photograph(page, "alternatives")
         page.keyboard.type(worst)
         for key in ("ArrowDown", "Enter"):
@@ -286,9 +278,7 @@ def test_a_month_on_a_tablet_survives_the_tab_and_the_server(browser, tmp_path):
 
 
 def test_a_few_menus_to_choose_from(page):
-    for field, text in (("limits", LIMITS), ("dishes", DISHES)):
-        file = {"name": f"{field}.csv", "mimeType": "text/csv", "buffer": text.encode()}
-        page.set_input_files(f"#{field}", file)
+    choose(page, limits=LIMITS, dishes=DISHES)
     page.get_by_label("Days", exact=True).fill("6")
     page.get_by_label("Minutes to search").fill("0.02")
     page.select_option("#objective", "compare")
@@ -300,3 +290,83 @@ def test_a_few_menus_to_choose_from(page):
     page.locator("#choices button").last.click()
     page.locator("#choices button:last-child[aria-pressed=true]").wait_for()
     assert len(set(dishes_on(page))) > len(cheapest)
+
+
+def choose(page, **texts):
+    for field, text in texts.items():
+        file = {"name": f"{field}.csv", "mimeType": "text/csv", "buffer": text.encode()}
+        page.set_input_files(f"#{field}", file)
+
+
+def test_special_diets_on_a_phone(page, tmp_path):
+    page.set_viewport_size({"width": 390, "height": 700})
+    dishes = "Dish,Meal,Price,Coeliac,Allergens,Energy\nPie,Main,1,no,gluten,500\n"
+    dishes += "Rice,Main,2,yes,none,500\nHash,Main,3,yes,none,500\nBake,Main,4,yes,F. secos,500"
+    choose(page, limits="Nutrient,Max\nEnergy,900", dishes=dishes)
+    page.get_by_label("What does yes mean under 'Coeliac'?").select_option("Free from gluten")
+    page.get_by_label("Days", exact=True).fill("2")
+    page.select_option("#objective", "cost")
+    page.get_by_label("Limit repeats to suit").uncheck()
+    for section in ("standards", "eaters", "matrix"):
+        page.locator(f"#{section} summary").click()
+    page.locator("#rule-name").fill("Pie")
+    page.locator("#rule-value").fill("2")
+    for food in ("gluten", "egg"):
+        page.get_by_label("Cannot eat").fill(food)
+        page.get_by_label("Group", exact=True).fill("Ana")
+        page.locator("#add-group").click()
+    chips = page.inner_text("#chips")
+    assert ("Pie at least twice a week" in chips, "Ana (1): no gluten, no egg" in chips) == (
+        True,
+        True,
+    )
+    page.get_by_text("Ana may eat 2").wait_for()
+    for food in ("gluten", "egg"):
+        page.get_by_role("button", name=f"Bake, {food}: unknown").click()
+        assert "'F. secos'" in page.inner_text("#correction")
+        page.locator("#correction").get_by_role("button", name="free").click()
+    page.get_by_text("Ana may eat 3").wait_for()
+
+    page.get_by_role("button", name="Plan the menu").click()
+    page.locator("#day-after").click()
+    assert [page.is_visible(f"#dish-{day}-0") for day in (1, 2)] == [False, True]
+    page.locator("#dish-2-0-1").click()
+    held = []
+    page.route("**/api/menus*", lambda route: held.append(route), times=1)
+    page.locator("#alternatives").get_by_text("Bake").click()
+    page.locator("#busy").wait_for()
+    page.locator("#charts").scroll_into_view_if_needed()
+    assert all(
+        0 <= page.locator(own).bounding_box()["y"] < 200 for own in ("#verdict", "#undo", "#mend")
+    )
+    held[0].continue_()
+    page.locator("#dish-2-0-1:has(.padlock)", has_text="Ana: Bake").wait_for()
+    page.select_option("#shown-group", "Ana")
+    page.locator("#dish-2-0", has_text="Bake").wait_for()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the workbook").click()
+    download.value.save_as(tmp_path / "menu.xlsx")
+    saved = menu.load(tmp_path / "menu.xlsx")
+    assert (saved.groups[0].days, saved.group_locks) == ([["Rice"], ["Bake"]], {("Ana", 2, 0)})
+
+    page.select_option("#shown-group", "")
+    page.locator("#rules summary").click()
+    page.get_by_label("Leave out a dish or tag").fill("gluten")
+    page.locator("#add-exclude").click()
+    page.locator("#dish-2-0 .excluded").wait_for()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.emulate_media(media="print")
+    assert page.is_visible("#dish-1-0 .excluded")
+
+
+def test_kept_work_of_the_first_version_goes_on(browser, tmp_path):
+    kept = shutil.copytree(Path(__file__).parent / "fixtures" / "kept-v1", tmp_path / "kept")
+    old = json.loads(next(kept.glob("*.work.json")).read_text("utf-8"))["menu"]
+    with serving(keep_in=kept) as running, browser.new_context(locale="en-GB") as context:
+        page = context.new_page()
+        page.goto(running.url)
+        page.get_by_role("button", name="Go on with it").click()
+        page.locator("#shown-group").wait_for(timeout=TIMEOUT)
+        assert sorted(dishes_on(page)) == sorted(dish for day in old["days"] for dish in day)
+        assert page.locator(".instead").all_inner_texts() == ["Coeliacs: Beans"]
+        assert page.get_attribute("#lock-2", "aria-pressed") == "true"

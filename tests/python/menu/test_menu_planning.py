@@ -218,3 +218,14 @@ def test_widening_the_columns_proves_the_same_optimum(monkeypatch, seed):
     assert (widened.proved, widened.conflicts) == (at_once.proved, at_once.conflicts)
     assert widened.run.bound == pytest.approx(at_once.run.bound)
     assert at_once.proved or at_once.conflicts
+
+
+def test_automatic_limits_on_repeats_suit_the_cianna_tables(shared_data):
+    folder = shared_data / "menu" / "cianna"
+    rules = menu.Rules(auto_repeats=True)
+    result = menu.plan(
+        folder / "Platillos.csv", folder / "Restricciones.csv", rules=rules, iterations=2, seed=1
+    )
+    assert result.feasible
+    assert result.repeats[-1].servings <= 8
+    assert result.headline().startswith("Different dishes")

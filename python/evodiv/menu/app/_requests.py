@@ -6,10 +6,11 @@ The page holds all of its work and sends it with each request, so a new server c
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from evodiv.menu._data import ServedDays, Substitution, Tables
+from evodiv.menu._data import ServedDays, State, Tables
 from evodiv.menu._menu import Menu
 from evodiv.menu._planning import plan, replan, trade_off
 from evodiv.menu._text import MenuError, Text
@@ -18,8 +19,9 @@ from evodiv.menu.rules.rows import rules_for, rules_of_rows
 from evodiv.menu.rules.values import whole
 from evodiv.menu.rules.wishes import Rules
 from evodiv.menu.solving.budget import Callback
-from evodiv.menu.solving.groups import Effort
+from evodiv.menu.solving.groups import Effort, Kept
 from evodiv.menu.solving.problem import Problem
+from evodiv.menu.tables.menus import substitutions_from
 
 _MOST_MINUTES = 24 * 60
 _SECONDS_PER_GROUP = 1.0  # while someone waits for an edit to show
@@ -35,6 +37,8 @@ class Request:
         if "rows" in asked:
             self.tables = tables.without_rules
             self.rules = rules_of_rows([str(cell) for cell in row[:3]] for row in asked["rows"])
+        if corrections := asked.get("corrections"):
+            self.tables = _corrected(self.tables, tuple(map(tuple, corrections)))
         self.previous = None
         if previous := asked.get("previous"):
             days = tuple(tuple(map(str, day)) for day in previous["days"])
@@ -60,10 +64,16 @@ class Request:
             (whole(day, Text("the day"), 1, problem.days), whole(slot, "slot", 0, slots - 1))
             for day, slot in shown.get("locks", ())
         ]
-        known = [Substitution(**own) for own in shown.get("substitutions", ())]
-        known = [own for own in known if own.day >= 1 and own.slot in range(slots)]
+        held = {
+            (str(name), whole(day, Text("the day"), 1), whole(slot, "slot", 0, slots - 1))
+            for name, day, slot in shown.get("groupLocks", ())
+        }
+        known = substitutions_from(shown.get("substitutions", ()), slots)
+        kept = Kept(
+            known, held, [whole(day, Text("the day"), 1) for day in shown.get("edited", ())]
+        )
         days = problem.days_named(shown["days"])
-        return Menu.of(problem, days, locks=locks, known=known, effort=Effort(_SECONDS_PER_GROUP))
+        return Menu.of(problem, days, locks=locks, kept=kept, effort=Effort(_SECONDS_PER_GROUP))
 
     def search(self) -> Callable[[Callback], list[Menu]]:
         """Return the search that is asked for, which takes a callback."""
@@ -82,6 +92,15 @@ class Request:
         return lambda callback: [
             plan(self.tables, objective=objective, callback=callback, **options)
         ]
+
+
+def _corrected(tables: Tables, cells: tuple[tuple[str, ...], ...]) -> Tables:
+    """Return `tables` under the page's corrections. The latest are kept, for their matrix."""
+    if tables.cache.get("corrected", [None])[0] != cells:
+        own = ((str(dish), str(food), State(state)) for dish, food, state in cells)
+        tables.cache["corrected"] = cells, replace(tables, corrections=(*tables.corrections, *own))
+    corrected: Tables = tables.cache["corrected"][1]
+    return corrected
 
 
 def minutes_of(asked: dict[str, Any]) -> float:

@@ -9,15 +9,16 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, current_app, request, send_file
 
-from evodiv.menu._checking import as_previous, load
+from evodiv.menu._checking import allergens, as_previous, load
 from evodiv.menu._text import LANGUAGES, MenuError, Text, catalogue
 from evodiv.menu.app import _views
 from evodiv.menu.app._desk import Desk
 from evodiv.menu.app._requests import Request, minutes_of
 from evodiv.menu.output.template import example, template_workbook
+from evodiv.menu.output.worksheets import Workbook
 from evodiv.menu.output.writing import render, render_shopping_list
 from evodiv.menu.solving import repeats
-from evodiv.menu.solving.groups import group_problem
+from evodiv.menu.solving.groups import require_choices
 from evodiv.menu.tables.menus import is_saved_work
 from evodiv.menu.tables.reading import choices_of_columns, read
 from evodiv.menu.tables.sheets import MAX_FILE_BYTES, Book, Upload
@@ -131,9 +132,7 @@ def read_previous(name: str) -> dict[str, Any]:
 @api.post("/rules")
 def check_rules() -> dict[str, str]:
     problem = _request().problem(_asked().get("days"))
-    problem.require_choices()
-    for group in problem.rules.eaters:
-        group_problem(problem, group)
+    require_choices(problem)
     if problem.rules.auto_repeats:
         problem = repeats.suited(problem, _SECONDS_FOR_REPEATS, time.monotonic)[0]
     return {"repeats": repeats.described(problem.rules).say(language())}
@@ -141,12 +140,24 @@ def check_rules() -> dict[str, str]:
 
 @api.post("/menus")
 def check_menu() -> dict[str, Any]:
-    return _views.menu_view(_request().menu(), language())
+    return _views.menu_view(_request().menu(), language(), _asked().get("group"))
+
+
+@api.post("/allergens")
+def show_allergens() -> dict[str, Any]:
+    asked = _request()
+    try:
+        matrix = allergens(asked.tables, rules=asked.rules)
+    except MenuError:  # a mistaken rule is reported with the rules, and must not hide the matrix
+        matrix = allergens(asked.tables.without_rules)
+    sought, only_unknown = str(_asked().get("find", "")), bool(_asked().get("unknown"))
+    return _views.matrix_view(matrix, sought, language(), only_unknown=only_unknown)
 
 
 @api.post("/alternatives")
 def list_alternatives() -> list[dict[str, Any]]:
-    found = _request().menu(with_groups=False).alternatives(_asked()["day"], _asked()["slot"])
+    day, slot, group = _asked()["day"], _asked()["slot"], _asked().get("group")
+    found = _request().menu(with_groups=bool(group)).alternatives(day, slot, group)
     return [own.to_dict(language()) for own in found]
 
 
@@ -155,6 +166,9 @@ def download(kind: str) -> Response:
     if kind == "shopping":
         content = render_shopping_list(_request().menu(), ".xlsx", language())
         return _download(content, Text("shopping-list"))
+    if kind == "allergens":
+        allergens(_request().tables, rules=_request().rules).add_to(book := Workbook(language()))
+        return _download(book.to_bytes(), Text("allergen-matrix"))
     if (suffix := f".{kind}") not in _TYPES:
         abort(404)
     return _download(render(_request().menu(), suffix, language()), Text("menu"), suffix)

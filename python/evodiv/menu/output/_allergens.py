@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -50,7 +51,8 @@ class AllergenMatrix:
 
     def __getitem__(self, place: tuple[str, str]) -> Finding:
         dish = self.tables.require_named(place[0])[0]
-        return matrix_of(self.tables).finding(dish, food_called(place[1]))
+        food = place[1] if place[1] in self.foods else food_called(place[1])
+        return matrix_of(self.tables).finding(dish, food)
 
     def correct(self, dish: str, food: str, state: str) -> Tables:
         """Return the tables with one cell of the matrix set, whatever else they say."""
@@ -93,8 +95,8 @@ class AllergenMatrix:
             Text("To be settled: {what}.", what=q) for q in questions.values()
         ]
 
-    def to_dict(self, language: str = "en") -> dict[str, Any]:
-        """Return the matrix as plain values."""
+    def to_dict(self, language: str = "en", dishes: Iterable[str] | None = None) -> dict[str, Any]:
+        """Return the matrix as plain values, or the rows of some `dishes`."""
 
         def cell(found: Finding) -> dict[str, object]:
             return {**found._asdict(), "why": found.source().say(language)}
@@ -107,7 +109,7 @@ class AllergenMatrix:
                     "allergens": {food: cell(self[dish, food]) for food in self.foods},
                     "may_eat": {name: dish in own for name, own in self.may_eat.items()},
                 }
-                for dish in self.dishes
+                for dish in (self.dishes if dishes is None else dishes)
             ],
             "notes": [note.say(language) for note in self.notes()],
             "version": 1,

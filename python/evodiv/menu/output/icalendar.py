@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
-import zlib
 from datetime import UTC, datetime, timedelta
 
 from evodiv.menu._text import say
@@ -14,24 +14,25 @@ _LINE_BYTES = 75
 
 
 def calendar_file(menu: AssessedMenu, language: str) -> bytes:
-    """Return the file. A day keeps its identifier, so importing again replaces its event."""
+    """Return the file. Its identifiers follow from the menu, so importing it twice adds nothing."""
     menu.rules.require_start()
     dates = menu.dates or []
     stamp = datetime.now(UTC).strftime("%Y%m%dT%H%M%SZ")
-    kitchen = zlib.crc32(" ".join(menu.slots).encode(errors="replace"))
+    eaters = [(own.group.name, own.days) for own in menu.groups]
+    identity = ascii((wall.whose(menu), list(map(str, dates)), menu.slots, menu.days, eaters))
+    digest = hashlib.sha256(identity.encode()).hexdigest()[:32]
     warning = [say(line, language) for line in summary.warning(menu)]
     lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//evodiv//menu planner//EN"]
     served = (day for week in wall.weeks_of(menu) for day in week.days if day.slots)
     for date, day, dishes in zip(dates, served, menu.days, strict=True):
         details = [
-            f"{serving.group or say(label, language)}: {serving.dish}"
-            + (f" ({say(list(serving.allergens), language)})" if serving.allergens else "")
+            ("" if serving.group else f"{say(label, language)}: ") + serving.written(language, " ")
             for label, servings in zip(menu.tables.slot_labels, day.slots, strict=True)
             for serving in servings
         ]
         lines += [
             "BEGIN:VEVENT",
-            f"UID:{date:%Y%m%d}-{kitchen:08x}@menu.evodiv",
+            f"UID:{date:%Y%m%d}-{digest}@menu.evodiv",
             f"DTSTAMP:{stamp}",
             f"DTSTART;VALUE=DATE:{date:%Y%m%d}",
             f"DTEND;VALUE=DATE:{date + timedelta(1):%Y%m%d}",

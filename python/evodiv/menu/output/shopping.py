@@ -89,11 +89,8 @@ def _cells(line: Purchase) -> list[object]:
 
 def shopping_csv(menu: AssessedMenu, language: str) -> bytes:
     """Return the list as a CSV file."""
-    rows: list[list[object]] = [
-        *([line] for line in _caveat(menu)),
-        _header(),
-        *map(_cells, shopping_list(menu)),
-    ]
+    rows: list[list[object]] = [[line] for line in _caveat(menu)]
+    rows += [_header(), *map(_cells, shopping_list(menu))]
     said = ([say(c, language) if isinstance(c, Text) else c for c in row] for row in rows)
     return csv_text(said).encode("utf-8-sig")
 

@@ -64,8 +64,12 @@ def add_sources(workbook: Workbook, menu: AssessedMenu) -> None:
     )
     add(
         Text("Locks"),
-        (Text("Day"), Text("Meal")),
-        ((day, tables.slot_labels[slot]) for day, slot in sorted(menu.locks)),
+        (Text("Day"), Text("Meal"), Text("Group")),
+        (
+            (day, tables.slot_labels[slot], name)
+            for name, own in (("", menu), *((g.group.name, g) for g in menu.groups))
+            for day, slot in sorted(own.locks)
+        ),
     )
     if previous := menu.previous:
         dates = [[str(date)] for date in previous.dates or ()] or [[]] * len(previous.days)

@@ -2,43 +2,71 @@
 
 from __future__ import annotations
 
+import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from html import escape
 
 from evodiv.menu._text import Text, say
 from evodiv.menu.output import summary
 from evodiv.menu.rules._matrix import matrix_of
 from evodiv.menu.rules.calendar import WEEKDAYS, long_date
-from evodiv.menu.solving.assessed import AssessedMenu
+from evodiv.menu.solving.assessed import AssessedMenu, GroupMenu
 
+EXCLUDED = Text("EXCLUDED: do not serve")
 _STYLE = """
 @page { size: landscape; margin: 12mm; }
-body { margin: 0; color: #1f2a24; font: 12pt/1.3 system-ui, sans-serif; print-color-adjust: exact; }
-section { break-after: page; margin: 0 auto 2em; max-width: 270mm; }
+body { margin: 0; color: #1f2a24; font: 12pt/1.25 system-ui, sans-serif;
+  print-color-adjust: exact; }
+section { display: flex; flex-direction: column; break-after: page; margin: 0 auto 2em;
+  max-width: 273mm; min-height: 182mm; }
 section:last-child { break-after: auto; margin-bottom: 0; }
-h1 { margin: 0 0 0.4em; color: #2f6b4f; font-size: 1.6em; }
-table { width: 100%; border-collapse: collapse; table-layout: fixed; }
-th, td { padding: 0.45em 0.6em; border: 1px solid #9aa79f; text-align: left; vertical-align: top;
+h1 { margin: 0 0 6pt; color: #2f6b4f; font-size: 22pt; }
+table { flex: 1; width: 100%; border-collapse: collapse; table-layout: fixed; }
+tr { break-inside: avoid; }
+th, td { padding: 0.3em 0.4em; border: 1px solid #9aa79f; text-align: left; vertical-align: top;
   overflow-wrap: anywhere; }
-thead th { background: #2f6b4f; color: #fff; }
+th { font-size: min(0.85em, 14pt); }
+thead th { height: 1.3em; background: #2f6b4f; color: #fff; }
 thead th:first-child { width: 6.5em; }
 tbody th, .closed { background: #f1f3ee; font-weight: 500; }
-small { display: block; font-size: 0.8em; }
+small { display: block; font-size: 0.75em; }
 .allergens { color: #8a3b00; font-style: italic; }
 .instead { margin-top: 0.3em; padding-left: 0.4em; border-left: 2px solid #5b8fc4; }
-.alarm { color: #9c1c12; font-weight: 600; }
-p { margin: 0.5em 0; font-size: 0.85em; }
+.instead small { font-size: 0.9em; }
+.alarm, .excluded { color: #9c1c12; font-weight: 600; }
+.excluded { display: block; padding: 0 0.2em; border: 2px solid; font-size: min(0.75em, 12pt); }
+p { margin: 4pt 0; font-size: 11pt; }
+@media print { section { margin-bottom: 0; } }
 """
-_LINES_PER_PAGE = 33  # at the usual size of type, at which a line has about 100 characters
+# The room for a week's table on A4 or Letter paper, in ems of the usual type of 12 points.
+_PAGE_WIDTH, _PAGE_HEIGHT = 60.0, 39.0
+_LETTER, _LINE, _SMALL = 0.56, 1.25, 0.75  # in ems
+_LARGEST_TYPE, _SMALLEST_TYPE, _LARGEST_HEADING = 2.4, 0.55, 14 / 12
+_MOST_GROUPS_IN_A_LINE = 6
+_wrapped = lru_cache(maxsize=2**14)(textwrap.wrap)
 
 
 @dataclass(frozen=True)
 class Serving:
-    """A dish on the wall, for everyone or for one `group`."""
+    """A dish on the wall, for everyone or for some `groups`, which may be `excluded` for them."""
 
     dish: str
     allergens: tuple[Text | str, ...]
-    group: str = ""
+    groups: tuple[str, ...] = ()
+    excluded: bool = False
+
+    @property
+    def group(self) -> str:
+        """The names of its groups."""
+        return ", ".join(self.groups)
+
+    def written(self, language: str, separator: str) -> str:
+        """Return the groups, the dish, its allergens and any warning, as plain text."""
+        parts = [f"{self.group}: {self.dish}" if self.groups else self.dish]
+        parts += [f"({say(list(self.allergens), language)})"] * bool(self.allergens)
+        return separator.join([*parts, *[EXCLUDED.say(language)] * self.excluded])
 
 
 @dataclass(frozen=True)
@@ -58,18 +86,41 @@ class WallWeek:
     days: list[WallDay]
 
 
+def whose(menu: AssessedMenu) -> str:
+    """Return the name of the group that `menu` is for, or nothing."""
+    return menu.group.name if isinstance(menu, GroupMenu) else ""
+
+
+def _servings(menu: AssessedMenu) -> list[list[list[Serving]]]:
+    """Return by day and slot the main dish, and then each dish for the groups that share it."""
+    tables, main = menu.tables, menu.positions()
+    eaters: dict[tuple[int, int, int, bool], list[str]] = {}
+    for own in menu.groups:
+        excluded = set(own.excluded_places)
+        for day, dishes in enumerate(own.positions()):
+            for slot, dish in enumerate(dishes):
+                if (is_excluded := (day + 1, slot) in excluded) or dish != main[day][slot]:
+                    eaters.setdefault((day, slot, dish, is_excluded), []).append(own.group.name)
+
+    def serving(dish: int, groups: Sequence[str], is_excluded: bool) -> Serving:
+        shown = matrix_of(tables).shown(dish)
+        return Serving(tables.dishes[dish].name, shown, tuple(groups), is_excluded)
+
+    excluded = set(menu.excluded_places)
+    servings = [
+        [[serving(dish, (), (day, slot) in excluded)] for slot, dish in enumerate(dishes)]
+        for day, dishes in enumerate(main, start=1)
+    ]
+    for (day, slot, dish, is_excluded), names in eaters.items():
+        for first in range(0, len(names), _MOST_GROUPS_IN_A_LINE):
+            groups = names[first : first + _MOST_GROUPS_IN_A_LINE]
+            servings[day][slot].append(serving(dish, groups, is_excluded))
+    return servings
+
+
 def weeks_of(menu: AssessedMenu) -> list[WallWeek]:
     """Return the menu by weeks, each with a column for every weekday that the kitchen serves."""
-    when, tables = menu.timetable, menu.tables
-    servings = [
-        [[Serving(tables.dishes[dish].name, matrix_of(tables).shown(dish))] for dish in day]
-        for day in menu.positions()
-    ]
-    for own in menu.groups:
-        for change in own.substitutions:
-            dish = tables.position(tables.slots[change.slot][0], change.dish)
-            serving = Serving(change.dish, matrix_of(tables).shown(dish), change.group)
-            servings[change.day - 1][change.slot].append(serving)
+    when, servings = menu.timetable, _servings(menu)
     weeks: list[WallWeek] = []
     for day, (week, weekday) in enumerate(zip(when.weeks, when.weekdays, strict=True)):
         heading = Text("Day {n}", n=day + 1)
@@ -84,6 +135,8 @@ def weeks_of(menu: AssessedMenu) -> list[WallWeek]:
             if when.dates:
                 first = when.dates[day]
                 title = Text("Week of {date} {year}", date=long_date(first), year=first.year)
+            if group := whose(menu):
+                title = Text("{place}: {what}", place=group, what=title)
             named = when.dates or menu.rules.weekdays
             closed = [WEEKDAYS[own] if named else Text("") for own in when.calendar.weekdays]
             weeks.append(WallWeek(title, list(map(WallDay, closed))))
@@ -109,6 +162,8 @@ def wall_page(menu: AssessedMenu, language: str) -> bytes:
         shown = text(serving.dish)
         if serving.allergens:
             shown += f'<small class="allergens">{text(list(serving.allergens))}</small>'
+        if serving.excluded:
+            shown += f'<strong class="excluded">{text(EXCLUDED)}</strong>'
         return (
             f'<small class="instead">{text(serving.group)}: {shown}</small>'
             if serving.group
@@ -132,7 +187,7 @@ def wall_page(menu: AssessedMenu, language: str) -> bytes:
             for slot, label in enumerate(menu.tables.slot_labels)
         ]
         sections.append(
-            f'<section style="font-size: {type_size(week):.0%}">'
+            f'<section style="font-size: {type_size(week, menu, language):.0%}">'
             f"<h1>{text(week.title)}</h1>{warning}"
             f"<table><thead><tr><th></th>{headings}</tr></thead><tbody>{''.join(rows)}</tbody>"
             f"</table><p>{note}</p></section>"
@@ -146,22 +201,32 @@ def wall_page(menu: AssessedMenu, language: str) -> bytes:
     ).encode(errors="replace")
 
 
-def lines_needed(servings: tuple[Serving, ...], width: float) -> int:
-    """Return the lines that a slot takes in a column of `width` characters."""
-    texts = [
-        t for s in servings for t in (f"{s.group} {s.dish}", say(list(s.allergens), "en")) if t
-    ]
-    return sum(1 + int(len(text) / width) for text in texts)
+def lines_needed(text: str, width: float) -> int:
+    """Return the lines that `text` takes in a column of `width` characters."""
+    return sum(len(_wrapped(line, max(int(width), 1))) for line in text.split("\n"))
 
 
-def type_size(week: WallWeek) -> float:
-    """Return the largest share of the usual size of type at which a week fits its page."""
+def type_size(week: WallWeek, menu: AssessedMenu, language: str) -> float:
+    """Return the largest multiple of the usual size of type at which a week fits its page."""
     served = [day.slots for day in week.days if day.slots]
-    size = 1.2
-    while size > 0.35:
-        width = (100 / size - 12) / len(week.days) - 2
-        rows = (max(lines_needed(own, width) for own in row) for row in zip(*served, strict=True))
-        if size * (7 + sum(lines + 0.8 for lines in rows)) <= _LINES_PER_PAGE:
+    warning = lines_needed(say(summary.warning(menu), language), _PAGE_WIDTH / _LETTER)
+    words = (word for day in served for slot in day for word in slot[0].dish.split())
+    longest = min(max(map(len, words), default=1), 14)
+
+    def height(servings: Sequence[Serving], width: float) -> float:
+        dish, _, rest = servings[0].written(language, "\n").partition("\n")
+        small = "\n".join([rest, *(own.written(language, "\n") for own in servings[1:])])
+        lines = lines_needed(dish, width) + _SMALL * lines_needed(small, width / _SMALL - 1)
+        return _LINE * lines + 0.7 + 0.25 * (len(servings) - 1)
+
+    size = _LARGEST_TYPE
+    while size > _SMALLEST_TYPE:
+        bold = min(0.85, _LARGEST_HEADING / size)
+        width = ((_PAGE_WIDTH / size - 7.3 * bold) / len(week.days) - 0.9) / _LETTER
+        titles = (day.heading.say(language) for day in week.days)
+        heading = _LINE * bold * max(lines_needed(text, 0.88 * width / bold) for text in titles)
+        rows = (max(2.6, *(height(own, width) for own in row)) for row in zip(*served, strict=True))
+        if width >= longest and size * (heading + 0.6 + sum(rows)) <= _PAGE_HEIGHT - 1.3 * warning:
             break
-        size -= 0.05
+        size -= 0.025
     return size

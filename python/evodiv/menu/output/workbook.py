@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from itertools import zip_longest
+
 from evodiv.menu._data import Limit, finite
-from evodiv.menu._text import Text, say
+from evodiv.menu._text import Text
 from evodiv.menu.output import summary, wall
 from evodiv.menu.output._allergens import AllergenMatrix
 from evodiv.menu.output.shopping import add_shopping_list
@@ -12,6 +14,8 @@ from evodiv.menu.output.worksheets import Workbook
 from evodiv.menu.rules._matrix import matrix_of
 from evodiv.menu.solving.assessed import AssessedMenu
 from evodiv.menu.tables.menus import WORKBOOK_VERSION
+
+_WALL_WIDTH = 115  # characters
 
 
 def menu_workbook(menu: AssessedMenu, language: str) -> bytes:
@@ -39,31 +43,40 @@ def _add_menu(workbook: Workbook, menu: AssessedMenu) -> None:
     costs = [] if menu.day_costs is None else menu.day_costs.tolist()
     dates = [str(date) for date in menu.dates or ()]
     dishes = [max(24, 100 // len(menu.slots))] * len(menu.slots)
-    sheet = workbook.add_sheet(Text("Menu"), [6, *[12] * bool(dates), *dishes, *[10] * bool(costs)])
+    excluded = menu.excluded_places
+    last = [10] * bool(costs) + [30] * bool(excluded)
+    sheet = workbook.add_sheet(Text("Menu"), [6, *[12] * bool(dates), *dishes, *last])
     sheet.add_line(Text("Menu"), "title")
     sheet.add_line(summary.verdict(menu), "alarm" if summary.warning(menu) else "note")
     if not menu.feasible:
         sheet.add_line(Text("The sheet 'Summary' says what is missed, and by how much."), "alarm")
     labels = menu.tables.slot_labels
     sheet.add_header(
-        [Text("Day"), *[Text("Date")] * bool(dates), *labels, *[Text("Cost")] * bool(costs)]
+        [
+            Text("Day"),
+            *[Text("Date")] * bool(dates),
+            *labels,
+            *[Text("Cost")] * bool(costs),
+            *[Text("Warning")] * bool(excluded),
+        ]
     )
     for day, names in enumerate(menu.days):
         row = [day + 1, *dates[day : day + 1], *names, *costs[day : day + 1]]
-        sheet.add_row(row, missed=[0] if day + 1 in menu.troubled_days else [])
+        marked = [1 + bool(dates) + slot for own, slot in excluded if own == day + 1]
+        warning = Text("{place}: {what}", place=[row[c] for c in marked], what=wall.EXCLUDED)
+        marked += [len(row)] * bool(marked)
+        row += [warning if marked else ""] * bool(excluded)
+        sheet.add_row(row, missed=marked + [0] * (day + 1 in menu.troubled_days))
 
 
 def _add_wall(workbook: Workbook, menu: AssessedMenu) -> None:
-    def written(serving: wall.Serving) -> str:
-        allergens = say(list(serving.allergens), workbook.language)
-        name = f"{serving.group}: {serving.dish}" if serving.group else serving.dish
-        return f"{name}\n({allergens})" if allergens else name
-
     weeks = wall.weeks_of(menu)
     # A page is as wide as its sheet, so wider columns make a crowded week print smaller.
-    size = min(map(wall.type_size, weeks))
-    width = 125 / size / len(weeks[0].days)
+    size = min(wall.type_size(week, menu, workbook.language) for week in weeks)
+    width = max(_WALL_WIDTH / size, _WALL_WIDTH) / len(weeks[0].days)
     sheet = workbook.add_sheet(Text("Wall"), [16, *[width] * len(weeks[0].days)])
+    # A sheet is never printed larger than it is, so a sparse week gets larger type instead.
+    size = max(size, 1.0)
     footnote = wall.footnote(menu)
     for week in weeks:
         if week is not weeks[0]:
@@ -73,9 +86,14 @@ def _add_wall(workbook: Workbook, menu: AssessedMenu) -> None:
             sheet.add_line(line, "alarm")
         sheet.add_row([None, *(day.heading for day in week.days)], "header")
         for slot, label in enumerate(menu.tables.slot_labels):
-            servings = [day.slots[slot] if day.slots else () for day in week.days]
-            sheet.add_row([label, *("\n".join(map(written, own)) for own in servings)])
-            sheet.set_height(0.6 + max(wall.lines_needed(own, width) for own in servings))
+            # Each substitute has a row, since one row may be no higher than 409 points.
+            rows = zip_longest(*(day.slots[slot] if day.slots else () for day in week.days))
+            for n, row in enumerate(rows):
+                texts = [own.written(workbook.language, "\n") if own else "" for own in row]
+                marked = [c for c, own in enumerate(row, start=1) if own and own.excluded]
+                sheet.add_row([None if n else label, *texts], missed=marked)
+                lines = max(wall.lines_needed(text, width / size) for text in texts)
+                sheet.set_height(0.6 + lines, size)
         sheet.add_line(footnote)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from typing import Any
 
 from evodiv._support.extras import require
@@ -12,6 +13,7 @@ from evodiv.menu._text import Text, say
 
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _POINTS_PER_LINE = 15
+_HIGHEST_ROW = 409  # points, in Excel
 _ROWS_MEASURED = 100
 
 
@@ -116,9 +118,14 @@ class Sheet:
                 )
         self._sheet.freeze_panes = "B2"
 
-    def set_height(self, lines: float) -> None:
-        """Make the last row so many lines of text high."""
-        self._sheet.row_dimensions[self._row].height = _POINTS_PER_LINE * lines
+    def set_height(self, lines: float, size: float = 1.0) -> None:
+        """Make the last row so many lines high, in type of `size` times the usual."""
+        height = _POINTS_PER_LINE * lines * size
+        self._sheet.row_dimensions[self._row].height = min(height, _HIGHEST_ROW)
+        for cell in self._sheet[self._row][1:] if size > 1 else ():
+            font = copy(cell.font)
+            font.size = round(font.size * size)
+            cell.font = font
 
     def add_line(self, text: Text | str, style: str = "note") -> None:
         """Add a sentence across all columns."""

@@ -76,8 +76,16 @@ def render(menu: AssessedMenu, suffix: str, language: str) -> bytes:
     dates = [str(date) for date in menu.dates or ()]
     header = (Text("Day"), *[Text("Date")] * bool(dates), *menu.tables.slot_labels)
     rows: list[list[object]] = [[say(line, language)] for line in warning]
-    rows.append([say(title, language) for title in header])
-    rows.extend([day + 1, *dates[day : day + 1], *dishes] for day, dishes in enumerate(menu.days))
+    instead: dict[tuple[str, int], dict[int, str]] = {}
+    for own in menu.groups:
+        for change in sorted(own.substitutions, key=lambda change: change.slot):
+            instead.setdefault((change.group, change.slot), {})[change.day] = change.dish
+    titles = [f"{group}: {say(menu.tables.slot_labels[slot], language)}" for group, slot in instead]
+    rows.append([*(say(title, language) for title in header), *titles])
+    for day, dishes in enumerate(menu.days, start=1):
+        rows.append(
+            [day, *dates[day - 1 : day], *dishes, *(own.get(day, "") for own in instead.values())]
+        )
     # Without the byte-order mark, Excel takes the file for a legacy code page.
     return csv_text(rows).encode("utf-8-sig")
 
@@ -107,6 +115,7 @@ def as_dict(menu: AssessedMenu, language: str) -> dict[str, Any]:
         "seed": run.seed if run else None,
         "allergens": [[[say(a, language) for a in own] for own in day] for day in menu.allergens],
         "left_out": list(map(asdict, menu.left_out)),
+        "excluded": list(map(list, menu.excluded_places)),
         "set_aside": [{"dish": name, "why": say(why, language)} for name, why in menu.tables.aside],
         "groups": [
             {
@@ -116,6 +125,8 @@ def as_dict(menu: AssessedMenu, language: str) -> dict[str, Any]:
                 "unverified": own.unverified,
                 "days": own.days,
                 "substitutions": list(map(asdict, own.substitutions)),
+                "locks": sorted(map(list, own.locks)),
+                "excluded": list(map(list, own.excluded_places)),
                 "misses": _misses(own),
                 "left_out": list(map(asdict, own.left_out)),
             }

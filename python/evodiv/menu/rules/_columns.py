@@ -12,7 +12,9 @@ from evodiv.menu.rules.foods import ALLERGENS, Evidence, Reading, read, resemble
 
 Said = dict[str, Evidence]
 
-_HOW_TO_ANSWER = re.compile(r"[?¿]|\(?\b(?:y|yes|s|s[ií])\s*/\s*no?\b\)?", re.IGNORECASE)
+_HOW_TO_ANSWER = re.compile(
+    r"[?¿]|\(?\b(?:y|yes|s|s[ií])\s*/\s*no?\b\)?|\(\W*\d+ ?mg[^)]*\)", re.IGNORECASE
+)
 
 
 def read_title(title: str, own: tuple[str, ...] = ()) -> Reading:

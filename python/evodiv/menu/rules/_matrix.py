@@ -144,7 +144,8 @@ class Matrix:
         if (wider := FAMILIES.get(food, {}).get("within")) in ALLERGENS:
             # Milk has lactose unless the tables say otherwise.
             whole = self.finding(dish, wider)
-            is_said = found >= Evidence.DENIED and whole.as_read is not State.UNKNOWN
+            is_doubted = evidence.of(dish).get(wider, (0,))[0] is Evidence.UNCLEAR
+            is_said = found >= Evidence.DENIED and not is_doubted
             is_all = whole.state is State.UNVERIFIED and found is not Evidence.SILENT
             own = own if whole.state is whole.as_read and (is_said or is_all) else whole
         place = fold(self.tables.dishes[dish].name), fold(food)
@@ -159,6 +160,11 @@ class Matrix:
         """Return the headers of the columns that can make a dish free of some allergen."""
         readers = self._for(ALLERGENS[0])[0].readers
         return [column.title for column, own in readers.items() if own.covers & set(ALLERGENS)]
+
+    def unclear_columns(self) -> dict[str, list[str]]:
+        """Return by header the allergens of each column whose yes may mean either."""
+        readers = self._for(ALLERGENS[0])[0].readers.items()
+        return {c.title: [f for f in ALLERGENS if f in own.asks] for c, own in readers if own.asks}
 
     def questions(self, food: str) -> dict[str, Text]:
         """Return by header what to ask about each column on `food` whose yes may mean either."""

@@ -58,13 +58,13 @@ def meaning(tables: Tables, name: str) -> tuple[list[str], list[int]]:
         each = [meaning(tables, part) for part in parts]
         return [f for own, _ in each for f in own], [d for _, own in each for d in own]
     reading = read(name)
-    if not is_dish and reading.has("Fnzs") and not re.search("[Fnzs]", reading.rest):
+    if not is_dish and (avoided := opposite_of(name)):
         raise MenuError(
             Text(
                 "excluding '{name}' would leave out the dishes that are safe; exclude '{foods}', "
                 "or ask for 'only {name}'",
                 name=name,
-                foods=[term.spelling for term in reading.terms if term.letter in "fpkv"],
+                foods=avoided,
             )
         )
     # No declaration tells one kind of an allergen from another, so the whole is excluded.
@@ -91,6 +91,13 @@ def meaning(tables: Tables, name: str) -> tuple[list[str], list[int]]:
         ):
             raise tables.unknown(name)
     return list(dict.fromkeys(foods)), dishes
+
+
+def opposite_of(name: str) -> list[str]:
+    """Return the foods that a name such as "gluten free" says are absent."""
+    reading = read(name)
+    is_denial = reading.has("Fnzs") and not re.search("[Fnzs]", reading.rest)
+    return [term.spelling for term in reading.terms if is_denial and term.letter in "fpk"]
 
 
 def _parts(name: str) -> list[str]:

@@ -15,10 +15,11 @@ from enum import IntEnum, auto
 from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import product
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from evodiv.menu._text import Bilingual
-from evodiv.menu._words import fold, phrase_pattern, plain, word_forms
+from evodiv.menu._words import fold, phrase_pattern, plain, word_forms, yes_or_no
 
 _VOCABULARY: dict[str, Any] = tomllib.loads(
     files("evodiv.menu").joinpath("rules", "foods.toml").read_text(encoding="utf-8")
@@ -34,13 +35,12 @@ _SIGNS |= dict.fromkeys("&+", "a") | dict.fromkeys("-'\"\u2019\u2013\u2014", "")
 
 # "No milk or egg" denies both. "No milk and egg" may not, so "and" needs "free from".
 _DENIAL = re.compile(
-    r"(?:[Fs]|^[nz]):[fkpvyaonz?#,]+|F[fk](?:[ao][fk])*|n[fk](?:on?[fk])*(?!:Y)|[fk]:?z|"
+    r"(?:[Fs]|^A?[nz]):[fkpvyaonz?#,]+|s?F[fk](?:[ao][fk])*|s?n[fk](?:on?[fk])*(?!:Y)|s?[fk]:?z|"
     r"f:[n0](?![fkh])|(?<!n)s(?:y?[fp]y?|[kv])(?:[ao,][pkv])*|[fp]y?s"
 )
-_HARMLESS = re.compile(
-    r"^(?:0|[nF]A?|Az|A:[n0])[,.]?$|^A:|(?<=f):?(?:[Ycm#](?=[,.]|$))|#[.:]?(?=f)"
-)
-_UNCLEAR = re.compile(r"[?#dtxAYnFzs]|[cmao](?![:cmao]*[fhpkv])|^[^fhpkv]+$")
+_HARMLESS = re.compile(r"^(?:[0nF]A?|Az|A:[n0])[,.]?$|^A:|(?<=f):?[Ycm#](?=[,.]|$)|#[.:]?(?=f)")
+_DOUBT = re.compile(r"d|m(?![:cm]*[fhpk])")
+_UNCLEAR = re.compile(r"[?#dhtxAYnFzs]|[cmao](?![:cmao]*[fhpkv])|^[^fhpkv]+$")
 
 
 class Evidence(IntEnum):
@@ -133,7 +133,8 @@ def _index() -> dict[str, Term]:
                 whole |= {key} if field in ("names", "people") else set()
                 index[spelling] = Term(letter, spelling, foods, whole, hints)
     for letter, listed in _WORDS.items():
-        index |= {spelling: Term(letter, spelling) for spelling in _spellings(listed)}
+        for spelling in _spellings(listed):
+            index[spelling] = Term(letter, spelling, hints=index.get(spelling, Term("")).hints)
     for listed, lacks in _VOCABULARY["diets"].items():
         foods = frozenset(lacks.split(", "))
         index |= {spelling: Term("v", spelling, foods) for spelling in _spellings(listed)}
@@ -180,34 +181,37 @@ def read(text: str, own: tuple[str, ...] = ()) -> Reading:
     letters = "".join(term.letter for term in terms)
     denied = {at for span in _DENIAL.finditer(letters) for at in range(*span.span())}
     rest = "".join("k" if at in denied and c not in "?#" else c for at, c in enumerate(letters))
-    evidence: dict[str, Evidence] = {}
-
-    def note(foods: frozenset[str], found: Evidence) -> None:
-        evidence.update({food: max(found, evidence.get(food, found)) for food in foods})
-
+    is_doubtful = _DOUBT.search(_HARMLESS.sub("", rest)) is not None
+    found: list[tuple[frozenset[str], Evidence]] = []
     for clause in re.finditer(r"[^,.aoc]+", letters):
         places = range(*clause.span())
+        left = set(rest[clause.start() : clause.end()])
+        is_sure = not is_doubtful and left.isdisjoint("Fnzs0")  # unlike "egg-free: no"
         for at in places:
             term = terms[at]
             if at in denied and term.letter in "fp":
-                note(term.foods - term.whole, Evidence.UNMARKED)  # lactose-free may be milk
-                if "d" in letters or "?" not in clause[0]:  # not "nut-free topping"
-                    note(term.whole, Evidence.UNCLEAR if "d" in letters else Evidence.DENIED)
+                found.append((term.foods - term.whole, Evidence.UNMARKED))  # lactose-free milk
+                if not is_sure or "?" not in left:  # "nut-free topping" says nothing of the dish
+                    found.append((term.whole, Evidence.DENIED if is_sure else Evidence.UNCLEAR))
             elif term.letter != "v":
                 # "Vegan mayo" and "pan sin gluten" lack what they would usually have.
-                beside = [n for n in places if n in denied or letters[n] == "v"]
-                near = [terms[n] for n in beside if abs(n - at) <= 3 and not term.whole]
-                lacks = {f for t in near for f in (t.foods if t.letter == "v" else t.whole)}
-                lacks |= {key for key, f in FAMILIES.items() if f.get("within") in lacks}
-                lacks = set() if "d" in letters else lacks
-                traces = re.search(r"m[^.c]*$", letters[:at]) or re.match(r":m", letters[at + 1 :])
-                note(term.foods - lacks, Evidence.POSSIBLE if traces else Evidence.PRESENT)
-                note(term.hints - lacks, Evidence.UNCLEAR)
-    # A dish in a list is understood only as a gloss, as in "gluten (pasta)".
-    sure = {food for food, found in evidence.items() if found is not Evidence.UNCLEAR}
-    glossed = all(term.hints & sure for term in terms if term.letter == "h")
-    is_clear = not _UNCLEAR.search(_HARMLESS.sub("", rest)) if terms else not plain(text)
-    return Reading(evidence, terms, rest, is_clear and glossed)
+                near = [n for n in places if abs(n - at) <= 3 and is_sure and not term.whole]
+                lacks = {food for n in near if n in denied for food in terms[n].whole}
+                lacks |= {food for n in near if letters[n] == "v" for food in terms[n].foods}
+                lacks |= {key for key, own in FAMILIES.items() if own.get("within") in lacks}
+                traces = re.search(r"m[^.c]*$", letters[:at]) or letters.startswith(":m", at + 1)
+                found.append(
+                    (term.foods - lacks, Evidence.POSSIBLE if traces else Evidence.PRESENT)
+                )
+                found.append((term.hints - lacks, Evidence.UNCLEAR))
+    evidence = {food: own for foods, own in sorted(found, key=itemgetter(1)) for food in foods}
+    # A dish is understood only as a gloss, as in "gluten (pasta)".
+    sure = {food for food, own in evidence.items() if own is not Evidence.UNCLEAR}
+    rest = "".join(
+        "k" if c == "h" and t.hints & sure else c for c, t in zip(rest, terms, strict=True)
+    )
+    is_clear = not _UNCLEAR.search(_HARMLESS.sub("", rest)) if terms else yes_or_no(text) is False
+    return Reading(evidence, terms, rest, is_clear)
 
 
 def foods_denied(text: str) -> list[str]:

@@ -194,8 +194,6 @@ class Rules:
                         name=diet,
                     )
                 )
-            if not (group.exclude or group.only) and read(group.name).has("fpvAy"):
-                raise MenuError(Text("it excludes nothing"))
             own.excluded(tables)
         except MenuError as error:
             raise MenuError(Text("group '{name}': {what}", name=group.name, what=error)) from None

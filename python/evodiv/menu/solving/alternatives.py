@@ -84,7 +84,7 @@ def alternatives(problem: Problem, days: Days, day: int, slot: int) -> list[Alte
     dishes = np.array([current, *others])
     versions = np.tile(days[day], (len(dishes), 1))
     versions[:, slot] = dishes
-    effects = _misses(problem, days, day, slot, versions)
+    effects = misses_of_versions(problem, days, day, slot, versions)
     rest = days.copy()
     rest[day, slot] = FREE
     rest_is_allowed = not np.isin(rest, list(problem.excluded)).any()
@@ -120,7 +120,7 @@ def alternatives(problem: Problem, days: Days, day: int, slot: int) -> list[Alte
     return found
 
 
-def _misses(
+def misses_of_versions(
     problem: Problem, days: Days, day: int, slot: int, versions: Days
 ) -> list[tuple[Text, Floats]]:
     """Return each wish that bears on a day, with how far each version of the day misses it."""

@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 
 from evodiv.menu._data import ServedDays, State, Substitution
-from evodiv.menu._text import Text
+from evodiv.menu._text import MenuError, Text, some
 from evodiv.menu._words import fold
 from evodiv.menu.rules._matrix import matrix_of
 from evodiv.menu.rules.exclusion import LeftOut, left_out_by
@@ -142,6 +142,21 @@ class AssessedMenu:
         return list(dict.fromkeys([*own, *(f for group in self.groups for f in group.unverified)]))
 
     @property
+    def excluded_places(self) -> list[tuple[int, int]]:
+        """The day, from 1, and the slot of each dish that is served although it is excluded."""
+        excluded = self.rules.excluded(self.tables)
+        days = enumerate(self.positions(), start=1)
+        return [(n, slot) for n, day in days for slot, dish in enumerate(day) if dish in excluded]
+
+    def group_called(self, name: str) -> GroupMenu:
+        """Return what the group of that name eats."""
+        for own in self.groups:
+            if fold(own.group.name) == fold(name):
+                return own
+        known = some(own.group.name for own in self.groups) or Text("none")
+        raise MenuError(Text("'{cell}' is none of: {states}", cell=name, states=known))
+
+    @property
     def all_heads(self) -> int:
         """How many people eat, the groups included. Without a head count the main menu has one."""
         return sum(heads for _, heads in self._eaters())
@@ -184,7 +199,9 @@ class GroupMenu(AssessedMenu):
     substitutions : tuple of Substitution
         Where it differs from the main menu.
     fewest_proved : bool
-        Whether it is proved that fewer will not do.
+        Whether it is proved that fewer will not do, under its limits on repeats.
+    locks : frozenset
+        The day and the slot of each of its dishes that no edit or mending changes.
     impossible : tuple
         Wishes that are proved impossible together for this group.
     """

@@ -37,10 +37,10 @@ def fewest_changes(
     problem = copy(problem)
     problem.reference = reference
     model = problem.model()
-    nearest = _allowed(problem, reference)
+    nearest = without_excluded(problem, reference)
     findings = Findings("fewest changes", bound=float((nearest != reference).sum()))
     findings.conflicts = _take_nearest_days(problem, reference, nearest, findings, budget)
-    for days in (nearest, *([] if start is None else [_allowed(problem, start)])):
+    for days in (nearest, *([] if start is None else [without_excluded(problem, start)])):
         budget.offer(days.ravel().tolist(), model.evaluate(days.ravel().tolist()))
     if findings.conflicts:
         return findings
@@ -79,7 +79,7 @@ def fewest_changes(
     return findings
 
 
-def _allowed(problem: Problem, days: Days) -> Days:
+def without_excluded(problem: Problem, days: Days) -> Days:
     """Return `days` with the pins in place, and any dish in place of each excluded one."""
     days = np.where(problem.frame == FREE, days, problem.frame)
     for day, slot in np.argwhere(np.isin(days, list(problem.excluded))).tolist():

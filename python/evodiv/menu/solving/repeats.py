@@ -21,6 +21,7 @@ _LONGEST_GAP = 5  # a school week
 _MOST_LISTED_DAYS = 30_000
 _LISTING_WORK = 2_000_000
 _TRIAL_STEPS = 25
+_TIGHTENING = 0.8  # what each step leaves of a limit on the servings of one meal
 
 
 def limited(problem: Problem, strictness: float) -> Rules:
@@ -66,32 +67,65 @@ def suited(
 
     If it meets none, the repeats stay free and the plan is empty.
     """
+    deadline = clock() + seconds
+    days = problem.model().list_days(_MOST_LISTED_DAYS, _LISTING_WORK)[0]
+    ladder = [limited(problem, strictness) for strictness in STRICTNESS]
     start: list[int] = []
-    began = clock()
-    for left, strictness in zip(range(len(STRICTNESS), 0, -1), STRICTNESS, strict=True):
-        trial = problem.under(limited(problem, strictness))
-        share = max((seconds - (clock() - began)) / left, 1e-3)
-        steps = _TRIAL_STEPS + problem.days // 2
-        budget = Budget(share if math.isfinite(share) else None, steps, clock, None)
-        # The seed is fixed, so that the same request gets the same limits.
-        search = _core.menu.annealing(trial.model(), [], start, 0)
-        budget.run(search, until=lambda budget=budget: budget.feasible)  # type: ignore[misc]
-        if budget.feasible:
-            return trial, budget.plan
-        start = budget.plan
-    return problem.under(replace(problem.rules, auto_repeats=False)), []
+    for level, rules in enumerate(ladder):
+        share = (deadline - clock()) / (len(ladder) - level)
+        start, is_met = attempt(problem.under(rules), days, start, share, clock)
+        if is_met:
+            break
+    else:
+        return problem.under(replace(problem.rules, auto_repeats=False)), []
+    # One meal with few dishes must not loosen the limits of the others.
+    goals = dict(ladder[0].repeats_by_name)
+    while clock() < deadline:
+        now = {name: rules.repeats_by_name.get(name, problem.days) for name in goals}
+        loose = [name for name in goals if now[name] > goals[name]]
+        if not loose:
+            break
+        name = max(loose, key=lambda name: now[name] / goals[name])
+        trial = rules | Rules(max_repeats={name: max(int(_TIGHTENING * now[name]), goals[name])})
+        share = (deadline - clock()) / 2
+        plan, is_met = attempt(problem.under(trial), days, start, share, clock, 0.25)
+        if is_met:
+            rules, start = trial, plan
+        else:
+            del goals[name]
+    return problem.under(rules), start
+
+
+def attempt(
+    problem: Problem,
+    days: list[int],
+    start: list[int],
+    seconds: float,
+    clock: Callable[[], float],
+    effort: float = 1.0,
+) -> tuple[list[int], bool]:
+    """Return the plan of a short search among some admissible `days`, and if it is feasible."""
+    steps = math.ceil(effort * (_TRIAL_STEPS + problem.days // 2))
+    budget = Budget(max(seconds, 1e-3) if math.isfinite(seconds) else None, steps, clock, None)
+    # The seed is fixed, so that the same request gets the same limits.
+    budget.run(_core.menu.annealing(problem.model(), days, start, 0), until=lambda: budget.feasible)
+    return budget.plan, budget.feasible
 
 
 def described(rules: Rules) -> Text:
     """Return the limits on repeats in plain words."""
+
+    def times(n: int) -> Text:
+        return {1: Text("once"), 2: Text("twice")}.get(n, Text("{bounds} times", bounds=n))
+
     parts = [
-        Text("a dish at most {n} times", n=most)
+        Text("a dish at most {times}", times=times(most))
         if name == "*"
-        else Text("a dish of '{name}' at most {n} times", name=name, n=most)
+        else Text("a dish of '{name}' at most {times}", name=name, times=times(most))
         for name, most in rules.repeats_by_name.items()
     ]
     if rules.max_same_day:
-        parts.append(Text("the same whole day at most {n} times", n=rules.max_same_day))
+        parts.append(Text("the same whole day at most {times}", times=times(rules.max_same_day)))
     if rules.min_gap > 1:
         parts.append(Text("at least {n} days between servings of a dish", n=rules.min_gap))
     return Text("Limits on repeats: {limits}.", limits=Lines(parts) if parts else Text("none"))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import pairwise
+from typing import Any
 
 from evodiv._support.tables import Row, Table, column_key, read_text
 from evodiv.menu._data import ServedDays, Substitution, Tables
@@ -31,7 +32,9 @@ def read_menu(file: Upload, tables: Tables, encoding: str | None, *, strict: boo
     opening = file.content[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n")
     if opening.startswith(b"{") or file.name.lower().endswith(".json"):
         return _from_json(file, tables, encoding, strict=strict)
-    return _from_book(Book(file, encoding, None), MENU_SHEETS, tables, strict=strict)
+    book = Book(file, encoding, None)
+    menu = _from_book(book, MENU_SHEETS, tables, strict=strict)
+    return _with_substitutions(menu, book, tables) if strict and book.is_workbook else menu
 
 
 def _from_json(file: Upload, tables: Tables, encoding: str | None, *, strict: bool) -> ServedDays:
@@ -51,7 +54,19 @@ def _from_json(file: Upload, tables: Tables, encoding: str | None, *, strict: bo
     found = _dates([str(day) for day in dates]) if isinstance(dates, list) else None
     if dates and (found is None or len(found) != len(days) or sorted(found) != found):
         raise ValueError(f'{file.name} needs "dates" that rise, one for each day')
-    return ServedDays(tuple(tuple(map(str, day)) for day in days), tuple(found) if found else None)
+    try:
+        listed = (own for group in document.get("groups", ()) for own in group["substitutions"])
+        known = tuple(substitutions_from(listed, len(tables.slots)))
+    except (KeyError, TypeError):
+        raise ValueError(f'{file.name} needs "groups" as evodiv writes them') from None
+    names = tuple(tuple(map(str, day)) for day in days)
+    return ServedDays(names, tuple(found) if found else None, (), known)
+
+
+def substitutions_from(documents: Iterable[Mapping[str, Any]], slots: int) -> list[Substitution]:
+    """Return the substitutions, given as plain values, that have a place in a day of `slots`."""
+    known = (Substitution(**own) for own in documents)
+    return [own for own in known if own.day >= 1 and own.slot in range(slots)]
 
 
 def _too_new(name: str, version: object) -> MenuError:
@@ -90,7 +105,16 @@ def _from_book(book: Book, titles: Sequence[str], tables: Tables, *, strict: boo
                 tables.position(meal, cells.text(row, column))
     mistakes.refuse()
     days = tuple(tuple(cells.text(row, column) for column in slots) for row in rows)
-    return ServedDays(days, tuple(sorted(dates)) if dates else None, tuple(notes))
+    # A text file has a column such as "Coeliacs: Main" for each place with a substitute.
+    known = [
+        Substitution(group, n + 1, slot, days[n][slot], cells.text(row, column))
+        for column, (group, _, title) in enumerate(t.rpartition(": ") for t in table.header or ())
+        for slot, label in enumerate(tables.slot_labels)
+        if group and title in (say(label, language) for language in LANGUAGES)
+        for n, row in enumerate(rows)
+        if row.cells[column]
+    ]
+    return ServedDays(days, tuple(sorted(dates)) if dates else None, tuple(notes), tuple(known))
 
 
 def _dates(texts: Sequence[str]) -> list[date] | None:
@@ -134,7 +158,7 @@ class SavedWork:
     previous: ServedDays | None = None
     objective: str | None = None
     locks: set[tuple[int, int]] = field(default_factory=set)
-    substitutions: list[Substitution] = field(default_factory=list)
+    group_locks: set[tuple[str, int, int]] = field(default_factory=set)
 
 
 def is_saved_work(book: Book) -> bool:
@@ -150,30 +174,42 @@ def read_work(book: Book, tables: Tables) -> SavedWork:
     }
     if (version := settings.get("format", settings.get("formato"))) not in ("2", "3"):
         raise _too_new(book.name, version)
-    work = SavedWork(_from_book(book, MENU_SHEETS, tables, strict=True))
+    work = SavedWork(
+        _with_substitutions(_from_book(book, MENU_SHEETS, tables, strict=True), book, tables)
+    )
     work.objective = settings.get("aim", settings.get("objetivo"))
     if book.has_sheet(titles := _titles(Text("Previous menu"))):
         work.previous = _from_book(book, titles, tables, strict=False)
-
-    def places(table: Table, row: Row, first: int) -> list[tuple[int, int]]:
-        day = cells.whole_number(table, row, first, 1, len(work.menu.days)) or 1
-        with cells.blaming(table, row, first + 1):
-            meal = cells.text(row, first + 1)
-            return [
-                (day, slot) for slot in (tables.slot(meal) if meal else range(len(tables.slots)))
-            ]
-
     table, rows = _sheet(book, Text("Locks"), Text("Meal"))
-    work.locks = {place for row in rows for place in places(table, row, 0)}
+    for row in rows:
+        places = _places(table, row, 0, work.menu, tables)
+        if group := cells.text(row, columns.find(table, _titles(Text("Group")))):
+            work.group_locks.update((group, *place) for place in places)
+        else:
+            work.locks.update(places)
+    return work
+
+
+def _with_substitutions(menu: ServedDays, book: Book, tables: Tables) -> ServedDays:
     table, rows = _sheet(book, Text("Substitutions"), Text("Instead of"), width=5)
-    work.substitutions = [
+    known = (
         Substitution(cells.text(row, 0), *place, cells.text(row, 3), cells.text(row, 4))
         for row in rows
         # A row for a day that was deleted by hand is simply out of date.
-        if row.cells[1].isdecimal() and int(row.cells[1]) <= len(work.menu.days)
-        for place in places(table, row, 1)
-    ]
-    return work
+        if row.cells[1].isdecimal() and int(row.cells[1]) <= len(menu.days)
+        for place in _places(table, row, 1, menu, tables)
+    )
+    return menu._replace(substitutions=tuple(known))
+
+
+def _places(
+    table: Table, row: Row, first: int, menu: ServedDays, tables: Tables
+) -> list[tuple[int, int]]:
+    """Return the places that a day and a meal name, in the column `first` and the next."""
+    day = cells.whole_number(table, row, first, 1, len(menu.days)) or 1
+    with cells.blaming(table, row, first + 1):
+        meal = cells.text(row, first + 1)
+        return [(day, slot) for slot in (tables.slot(meal) if meal else range(len(tables.slots)))]
 
 
 def _titles(title: Text) -> tuple[str, ...]:

@@ -22,6 +22,18 @@ export async function setLanguage(chosen) {
 export const currentLanguage = () => language;
 export const address = (path, own = language) => `/api/${path}?language=${own}`;
 
+let waiting = 0;
+
+// Shows that the planner is working for as long as any `step` is.
+async function whileBusy(step) {
+  byId("busy").hidden = ++waiting === 0;
+  try {
+    return await step;
+  } finally {
+    byId("busy").hidden = --waiting === 0;
+  }
+}
+
 // With a body, which may be empty, the request is a POST.
 export async function send(url, body) {
   let options = {};
@@ -33,7 +45,8 @@ export async function send(url, body) {
   }
   let response;
   try {
-    response = await fetch(url, options);
+    // A search has its own bar, and nobody waits for the work to be kept.
+    response = await (/^\/api\/(runs|kept)\//.test(url) ? fetch(url, options) : whileBusy(fetch(url, options)));
   } catch {
     throw new Error(translate("The planner does not answer. Start it again with: evodiv menu app"));
   }
@@ -60,10 +73,20 @@ export const listItems = (lines) => lines.map((line) => element("li", {}, line))
 
 export const options = (names) => names.map((name) => element("option", { value: name }, name));
 
+// The picker stands in for the command's option.
+export const onThisPage = (text) => text.replace(/;[^;]*--column .*/, `; ${translate("see 'Choose the columns'")}`);
+
 export function showError(id, error) {
   byId(id).hidden = !error;
-  if (error?.problems?.length) byId(id).replaceChildren(element("ul", {}, listItems(error.problems)));
-  else byId(id).textContent = error ? translate("Problem: {what}", { what: error.message }) : "";
+  if (error?.problems?.length) byId(id).replaceChildren(element("ul", {}, listItems(error.problems.map(onThisPage))));
+  else byId(id).textContent = error ? translate("Problem: {what}", { what: onThisPage(error.message) }) : "";
+}
+
+export async function saveAs(response) {
+  const [, name] = response.headers.get("Content-Disposition").match(/filename="?([^";]+)/);
+  const link = element("a", { href: URL.createObjectURL(await response.blob()), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
 // Wraps an action so that its failure shows in the element `id`, and its success clears that.

@@ -1,8 +1,8 @@
 // The third step: the menu on the screen, its editing, and its files.
 
-import { allergens, dishButton, isAt, showCalendar } from "./calendar.js";
+import { allergens, dishButton, isAt, isLocked, showCalendar } from "./calendar.js";
 import { chart } from "./charts.js";
-import { address, ask, byId, element, listItems, reporting, send, showError, translate } from "./common.js";
+import { address, ask, byId, element, listItems, reporting, saveAs, send, showError, translate } from "./common.js";
 import { limitsRepeats } from "./rules.js";
 import { withTables } from "./tables.js";
 import { keep, work } from "./work.js";
@@ -12,16 +12,18 @@ const MOST_ALTERNATIVES_SHOWN = 200;
 const REPEAT_KINDS = ["max repeats", "max same day", "min gap"];
 
 let latestCheck = 0;
-let editing = null; // { day, slot, alternatives }
+let editing = null; // { day, slot, groups, alternatives }
 
 // What the server needs to make a menu's view again.
-const essence = ({ days, locks, substitutions, objective, repeats }) => ({ days, locks, substitutions, objective, repeats });
+const essence = ({ days, locks, groupLocks, substitutions, objective, repeats, edited }) =>
+  ({ days, locks, groupLocks, substitutions, objective, repeats, edited });
 
 // A menu keeps the limits on repeats that were chosen for it, unless the user sets others.
 export function requestAbout(menu) {
   const chosen = limitsRepeats() ? [...menu.repeats, ["auto repeats", "", "no"]] : [];
   const own = work.rows.filter(([kind]) => kind !== "auto repeats");
-  return { rows: [...chosen, ...own], objective: menu.objective, previous: work.previous, menu: essence(menu) };
+  const { corrections, previous } = work;
+  return { rows: [...chosen, ...own], corrections, objective: menu.objective, previous, menu: essence(menu) };
 }
 
 const askAbout = (path, menu, more = {}) => withTables((tables) => send(address(path), { ...requestAbout(menu), tables, ...more }));
@@ -35,18 +37,23 @@ export function showMenu() {
   const { menu } = work;
   byId("result").hidden = !menu;
   if (!menu) return;
-  byId("verdict").className = menu.feasible ? "good" : "alarm";
+  byId("verdict").className = menu.feasible ? (menu.unverified ? "caution" : "good") : "alarm";
   byId("verdict").replaceChildren(element("strong", {}, menu.verdict), element("small", {}, menu.headline));
   if (menu.faults.length) byId("verdict").append(element("ul", {}, listItems(menu.faults)));
   byId("repetitive").hidden = !menu.repeatsBadly || limitsRepeats();
   byId("facts").replaceChildren(...listItems(menu.facts));
-  byId("exclusions").replaceChildren(...menu.exclusions.map((line) => element("p", { class: "caution" }, line)));
+  byId("exclusions").replaceChildren(...listItems(menu.exclusions));
+  byId("shown-group").hidden = !menu.groups.length;
+  byId("shown-group").ariaLabel = translate("Whose menu to show and print");
+  byId("shown-group").replaceChildren(...["", ...menu.groups].map((name) =>
+    element("option", { value: name }, name ? translate("Sheet for {name}", { name }) : translate("Sheet for everyone"))));
+  byId("shown-group").value = menu.group ?? "";
   byId("choices").replaceChildren(...work.choices.map(choiceButton));
   showCalendar(menu, { edit, lock });
   byId("charts").replaceChildren(...menu.limits.map(chart));
   byId("undo").disabled = !work.undo.length;
   byId("redo").disabled = !work.redo.length;
-  byId("unlock").disabled = !menu.locks.length;
+  byId("unlock").disabled = !menu.locks.length && !menu.groupLocks.length;
 }
 
 function choiceButton(choice, position) {
@@ -73,7 +80,7 @@ export function replaceMenu(menu) {
 // Returns the view of a menu under the present rules, or null if a later request has overtaken it.
 async function checked(menu) {
   const mine = ++latestCheck;
-  const view = await (await askAbout("menus", menu)).json();
+  const view = await (await askAbout("menus", menu, { group: byId("shown-group").value })).json();
   return mine === latestCheck ? { ...view, repeats: menu.repeats } : null;
 }
 
@@ -92,7 +99,7 @@ export async function recheck() {
     showError("menu-error", null);
   } catch (error) {
     const verdict = translate("This menu has NOT been checked against the present tables and rules.");
-    work.menu = { ...work.menu, feasible: false, verdict, faults: [error.message], run: null };
+    work.menu = { ...work.menu, feasible: false, verdict, warning: verdict, faults: [error.message], run: null };
   }
   keep();
   showMenu();
@@ -108,17 +115,37 @@ const step = (from, to) => reporting("menu-error", async () => {
   showMenu();
 });
 
-function locksWith(day, slots, locked) {
-  const others = work.menu.locks.filter((place) => !slots.some((slot) => isAt(day, slot)(place)));
-  return locked ? [...others, ...slots.map((slot) => [day, slot])] : others;
+// Returns the menu with some places locked or unlocked, for some groups or else for the main menu.
+function withLocks(menu, day, slots, groups, locked) {
+  const places = slots.map((slot) => [day, slot]);
+  const field = groups.length ? "groupLocks" : "locks";
+  const entries = groups.length ? groups.flatMap((group) => places.map((place) => [group, ...place])) : places;
+  const others = menu[field].filter((old) => !entries.some((entry) => String(entry) === String(old)));
+  return { ...menu, [field]: locked ? [...others, ...entries] : others };
 }
 
-function lock(day, slots, locked) {
-  replaceMenu({ ...work.menu, locks: locksWith(day, slots, locked) });
+function lock(day, slots, groups, locked) {
+  replaceMenu(withLocks(work.menu, day, slots, groups, locked));
+}
+
+function withDish(menu, { day, slot, groups }, dish) {
+  if (!groups.length) return { ...menu, days: menu.days.with(day - 1, menu.days[day - 1].with(slot, dish)), edited: [day] };
+  const others = menu.substitutions.filter((own) => !groups.includes(own.group) || !isAt(day, slot)([own.day, own.slot]));
+  const chosen = groups.map((group) => ({ group, day, slot, instead_of: menu.days[day - 1][slot], dish }));
+  return { ...menu, substitutions: [...others, ...chosen] };
+}
+
+// The dishes that all the groups may have, each with its effects on the group that it suits least.
+async function alternativesFor({ day, slot, groups }) {
+  const lists = await Promise.all((groups.length ? groups : [null]).map(async (group) =>
+    (await askAbout("alternatives", work.menu, { day, slot, group })).json()));
+  const versions = lists[0].map(({ dish }) => lists.map((list) => list.find((own) => own.dish === dish)));
+  return versions.filter((all) => all.every(Boolean)).map((all) => all.find((own) => !own.feasible) ?? all[0])
+    .sort((a, b) => b.feasible - a.feasible);
 }
 
 function showAlternatives() {
-  const { day, slot, alternatives } = editing;
+  const { day, slot, groups, alternatives } = editing;
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const matching = alternatives.filter((own) => plain(own.dish).includes(plain(byId("editor-filter").value)));
   const items = matching.slice(0, MOST_ALTERNATIVES_SHOWN).map((own) => {
@@ -126,8 +153,7 @@ function showAlternatives() {
       element("strong", {}, own.dish), allergens(own.allergens.join(", ")), element("small", {}, own.effects.join(" ")));
     button.onclick = async () => {
       byId("editor").close();
-      const days = work.menu.days.with(day - 1, work.menu.days[day - 1].with(slot, own.dish));
-      await change({ ...work.menu, days, locks: locksWith(day, [slot], true) });
+      await change(withLocks(withDish(work.menu, editing, own.dish), day, [slot], groups, true));
       dishButton(day, slot)?.focus();
     };
     return element("li", {}, button);
@@ -135,31 +161,27 @@ function showAlternatives() {
   byId("alternatives").replaceChildren(...(items.length ? items : listItems([translate("No other dish fits.")])));
 }
 
-const edit = reporting("editor-error", async (day, slot) => {
-  const mine = { day: day.number, slot, alternatives: [] };
+const edit = reporting("editor-error", async (day, slot, groups, dish) => {
+  const mine = { day: day.number, slot, groups, alternatives: [] };
   editing = mine;
-  const locked = work.menu.locks.some(isAt(day.number, slot));
-  byId("editor-title").textContent = `${day.heading}: ${work.menu.slots[slot]}`;
-  byId("editor-current").textContent = translate("Now: {dish}", { dish: day.slots[slot][0].dish });
+  const locked = isLocked(work.menu, day.number, slot, groups);
+  byId("editor-title").textContent = `${day.heading}: ${work.menu.slots[slot]}${groups.length ? ` (${groups.join(", ")})` : ""}`;
+  byId("editor-current").textContent = translate("Now: {dish}", { dish });
   byId("editor-lock").textContent = locked ? translate("Unlock this dish") : translate("Lock this dish");
   byId("editor-lock").onclick = () => {
     byId("editor").close();
-    lock(day.number, [slot], !locked);
+    lock(day.number, [slot], groups, !locked);
   };
   byId("editor-filter").value = "";
-  byId("alternatives").replaceChildren();
+  byId("alternatives").replaceChildren(element("li", { class: "working" }, translate("Working…")));
   byId("editor").showModal();
-  mine.alternatives = await (await askAbout("alternatives", work.menu, { day: day.number, slot })).json();
+  mine.alternatives = await alternativesFor(mine);
   if (editing === mine) showAlternatives();
 });
 
 const download = (kind) => reporting("menu-error", async (event) => {
   event.preventDefault();
-  const response = await askAbout(`files/${kind}`, work.menu);
-  const [, name] = response.headers.get("Content-Disposition").match(/filename="?([^";]+)/);
-  const link = element("a", { href: URL.createObjectURL(await response.blob()), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  await saveAs(await askAbout(`files/${kind}`, work.menu));
 });
 
 byId("editor-close").onclick = () => byId("editor").close();
@@ -173,7 +195,8 @@ byId("editor").onkeydown = (event) => {
 };
 byId("undo").onclick = step("undo", "redo");
 byId("redo").onclick = step("redo", "undo");
-byId("unlock").onclick = () => replaceMenu({ ...work.menu, locks: [] });
+byId("unlock").onclick = () => replaceMenu({ ...work.menu, locks: [], groupLocks: [] });
+byId("shown-group").onchange = recheck;
 byId("print").onclick = () => print();
 byId("download").onclick = download("xlsx");
 byId("shopping").onclick = download("shopping");

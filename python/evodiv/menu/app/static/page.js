@@ -1,6 +1,7 @@
 // Joins the three steps of the page, runs the searches, and brings kept work back.
 
 import { address, ask, byId, reporting, setLanguage, showError, translate } from "./common.js";
+import { showMatrix, whenCorrected } from "./matrix.js";
 import { recheck, replaceMenu, requestAbout, showMenu, withRepeats } from "./menu.js";
 import { addTyped, adoptRules, hasNamedRules, offerRules, showRules, whenChanged } from "./rules.js";
 import { loadExample, showTables, whenLoaded, withTables } from "./tables.js";
@@ -13,18 +14,18 @@ let latestWatch = 0;
 let latestRules = 0;
 let judged = ""; // the rules under which the menu on the screen was last checked
 
-const present = () => JSON.stringify([work.rows.map((row) => row.slice(0, 3)), work.previous]);
+const present = () => JSON.stringify([work.rows.map((row) => row.slice(0, 3)), work.previous, work.corrections]);
 
 function showControls() {
   byId("needs").disabled = !work.tables || searching;
   byId("running").hidden = !searching;
-  byId("result").inert = searching;
+  for (const id of ["result", "matrix"]) byId(id).inert = searching;
   for (const id of ["mend", "afresh"]) byId(id).disabled = !work.tables;
 }
 
 function newRequest() {
   const { days, objective } = work.form;
-  return { rows: work.rows, previous: work.previous, days: Number(days), objective };
+  return { rows: work.rows, corrections: work.corrections, previous: work.previous, days: Number(days), objective };
 }
 
 // Shows a mistake in the rules at once, and the limits on repeats that a search would get.
@@ -119,8 +120,8 @@ async function search(request, aim, errorId) {
 async function translateMenu() {
   const { menu } = work;
   const state = menu?.run && (await ask(`runs/${menu.run}`).catch(() => null));
-  if (!state) return recheck();
-  work.menu = { ...state.menu, locks: menu.locks, repeats: menu.repeats, run: menu.run };
+  if (!state || menu.group) return recheck();
+  work.menu = { ...state.menu, locks: menu.locks, groupLocks: menu.groupLocks, repeats: menu.repeats, run: menu.run };
   return showMenu();
 }
 
@@ -142,29 +143,34 @@ async function showWork() {
 
 whenLoaded((tables, fresh, saved) => {
   showControls();
-  if (!tables) return;
+  if (!tables) return showMatrix();
   if (saved) {
     Object.assign(work, { rows: saved.rows, previous: saved.previous, choices: [] });
     Object.assign(work.form, { days: String(saved.days.length), objective: saved.objective });
     replaceMenu({ ...saved, repeats: [] });
-  } else if (fresh) {
-    adoptRules(tables.rows);
+  } else if (fresh || work.menu?.stale) {
+    if (fresh) adoptRules(tables.rows);
     recheck();
   }
   judged = present();
   offerRules(tables);
   if (!work.run) checkRules();
+  return showMatrix();
 });
-whenChanged(() => {
-  keep();
-  checkRules();
-  if (judged !== present()) recheck();
-  judged = present();
-});
+for (const when of [whenChanged, whenCorrected]) {
+  when(() => {
+    keep();
+    checkRules();
+    showMatrix();
+    if (judged !== present()) recheck();
+    judged = present();
+  });
+}
 
 byId("settings").onsubmit = (event) => {
   event.preventDefault();
   addTyped();
+  showMatrix();
   if (judged !== present()) recheck();
   search(newRequest(), work.form.objective, "run-error");
 };

@@ -1,7 +1,7 @@
 // The second step. Every rule is a row of [kind, name, value], as in a workbook's table of rules.
 // A row that came from the tables has a fourth cell, so that new tables can replace it.
 
-import { ask, byId, element, options, reporting, translate } from "./common.js";
+import { ask, byId, currentLanguage, element, options, reporting, translate } from "./common.js";
 import { withTables } from "./tables.js";
 import { work } from "./work.js";
 
@@ -25,17 +25,57 @@ export const hasNamedRules = () => work.rows.some(([, name]) => name);
 function put(row) {
   const [kind, name, value] = row;
   const replaces = kind === "group" || SINGLE.includes(kind);
-  work.rows = work.rows.filter((old) => old[0] !== kind || old[1] !== name || (!replaces && old[2] !== value));
-  if (name || value) work.rows.push(row);
+  const isReplaced = (old) => old[0] === kind && old[1] === name && (replaces || old[2] === value);
+  // A group that is added again keeps what it excluded before.
+  const earlier = kind === "group" ? work.rows.filter(isReplaced).flatMap((old) => wishesOf(old[2])) : [];
+  const wishes = [...new Set([...earlier, ...wishesOf(value)])].join(", ");
+  work.rows = work.rows.filter((old) => !isReplaced(old));
+  if (name || value) work.rows.push(earlier.length ? row.with(2, `${parseInt(value, 10)}: ${wishes}`) : row);
 }
 
+function wishesOf(group) {
+  return group.replace(/^[^:]*:?/, "").split(",").map((wish) => wish.trim()).filter(Boolean);
+}
+
+function describeGroup(name, value) {
+  const wishes = wishesOf(value).map((wish) => (/^(only|solo) /.test(wish) ? wish : translate("no {name}", { name: wish })));
+  return `${name} (${parseInt(value, 10)})${wishes.length ? ": " : ""}${wishes.join(", ")}`;
+}
+
+// A rule as a person would say it.
 function describe([kind, name, value]) {
-  if (kind === "exclude") return translate("Without {name}", { name });
-  if (kind === "pin") return translate("'{name}' on day {day}", { name, day: value });
+  if (kind === "group") return describeGroup(name, value);
   const weekdays = weekdayBoxes().map((box) => box.value);
-  const shown = value.split(", ").map((word) => (weekdays.includes(word) ? translate(word) : word)).join(", ");
-  if (kind === "group" || kind === "only") return `${translate(kind)}: ${name}${shown && ` (${shown})`}`;
-  return `${name && `${name} · `}${translate(kind)}: ${shown}`;
+  const dated = (text) => text.replace(/\d{4}-\d\d-\d\d/g, (date) =>
+    new Date(`${date}T12:00`).toLocaleDateString(currentLanguage(), { dateStyle: "long" }));
+  const said = {
+    name,
+    value: dated(value.split(", ").map((word) => (weekdays.includes(word) ? translate(word) : word)).join(", ")).replace("..", " – "),
+    times: { 1: translate("once"), 2: translate("twice") }[value] ?? translate("{bounds} times", { bounds: value }),
+  };
+  const sentence = {
+    "at least a week": translate("{name} at least {times} a week", said),
+    "at most a week": translate("{name} at most {times} a week", said),
+    "exactly a week": translate("{name} exactly {times} a week", said),
+    "at least a day": translate("{name} at least {times} a day", said),
+    "at most a day": translate("{name} at most {times} a day", said),
+    "exactly a day": translate("{name} exactly {times} a day", said),
+    "always on": translate("{name} every {value}", said),
+    "never on": translate("{name} never on {value}", said),
+    "only on": translate("{name} only on {value}", said),
+    "together with": translate("{name} and {value} always together", said),
+    needs: translate("{name} only with {value}", said),
+    "never with": translate("{name} never with {value}", said),
+    season: translate("{name} only in {value}", said),
+    "most cost a day": translate("A day costs at most {value}", said),
+    "most cost a week": translate("A week costs at most {value}", said),
+    exclude: translate("Without {name}", said),
+    only: translate("Only dishes that are {name}", said),
+    pin: /^\d+$/.test(value) ? translate("{name} on day {value}", said) : translate("{name} on {value}", said),
+    "max repeats": translate("{name}: no dish more than {times}", said),
+    holiday: translate("Closed: {value}", said),
+  }[kind] ?? `${translate(kind)}: ${name} ${value}`;
+  return sentence[0].toUpperCase() + sentence.slice(1);
 }
 
 function chip(text, remove) {
@@ -93,6 +133,8 @@ export function addTyped() {
 function showKind() {
   const [, name, value] = kinds.find(([kind]) => kind === byId("rule-kind").value);
   const examples = { weekdays: translate("Friday"), months: "jun-sep", amount: "4.50", name: "" };
+  const labels = { weekdays: translate("Weekdays"), months: translate("Months"), amount: translate("Cost"), name: translate("Other dish or tag") };
+  byId("rule-value-label").textContent = labels[value] ?? translate("How many times");
   byId("rule-name-label").hidden = !name;
   if (!name) byId("rule-name").value = "";
   byId("rule-value").placeholder = examples[value] ?? "2";
@@ -101,7 +143,7 @@ function showKind() {
 
 export function offerRules(tables) {
   kinds = tables.kinds.filter(([kind]) => !WITH_OWN_INPUTS.includes(kind));
-  byId("rule-kind").replaceChildren(...kinds.map(([kind]) => element("option", { value: kind }, translate(kind))));
+  byId("rule-kind").replaceChildren(...kinds.map(([kind]) => element("option", { value: kind }, describe([kind, "…", "…"]))));
   showKind();
   byId("names").replaceChildren(...options([...new Set([...tables.tags, ...tables.categories, ...tables.dishes])]));
   byId("tag-names").replaceChildren(...options(tables.tags));

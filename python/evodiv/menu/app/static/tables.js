@@ -76,6 +76,33 @@ async function showPicker() {
   byId("picks").replaceChildren(...picks);
 }
 
+// A column of yes and no that may mean either is asked about, and an answer can be taken back.
+function showAnswers(unclear) {
+  const { columns } = work.reading;
+  const given = Object.keys(columns).filter((role) => /^(Contains|Free from|Ignore) /.test(role));
+  const questions = [...Object.entries(unclear), ...given.map((role) => [columns[role], [], role])];
+  byId("answers").replaceChildren(...questions.map(([title, foods, answer]) => {
+    const meanings = foods.flatMap(([key, food]) => [
+      [`Contains ${key}`, translate("The dish contains {food}", { food })],
+      [`Free from ${key}`, translate("The dish is free of {food}", { food })],
+    ]);
+    const choices = answer
+      ? [[answer, work.reading.answers[answer] ?? answer]]
+      : [...meanings, [`Ignore ${title}`, translate("Nothing about allergens")]];
+    const select = element("select", { "data-column": title },
+      [["", "?"], ...choices].map(([value, text]) => element("option", { value }, text)));
+    select.value = answer ?? "";
+    select.onchange = () => {
+      delete columns[answer];
+      if (select.value) columns[select.value] = title;
+      work.reading.answers[select.value] = select.selectedOptions[0].text;
+      load();
+    };
+    return element("label", { class: "wide" }, element("span", {}, translate("What does yes mean under '{title}'?", { title })), select);
+  }));
+  byId("picker").open ||= Object.keys(unclear).length > 0;
+}
+
 async function showLoaded(fresh, saved) {
   const view = await withTables((id) => ask(`tables/${id}`));
   const counts = { dishes: view.dishes.length, limits: view.limits.length };
@@ -84,6 +111,7 @@ async function showLoaded(fresh, saved) {
   byId("loaded-notes").replaceChildren(...view.notes.map((note) => element("p", { class: "caution" }, note)));
   byId("loaded-meals").textContent = view.meals.map((meal) => `${meal.name} (${meal.dishes})`).join(" · ");
   byId("loaded-limits").replaceChildren(...listItems(view.limits));
+  showAnswers(view.unclear);
   showFiles();
   onLoaded(view, fresh, saved);
 }
@@ -103,9 +131,7 @@ async function load(open = false) {
     await showLoaded(true, saved);
   } catch (error) {
     if (mine !== latestLoad) return;
-    // The picker stands in for the command's option.
-    const told = (text) => text.replace(/;[^;]*--column .*/, "");
-    showError("tables-error", { message: told(error.message), problems: error.problems?.map(told) });
+    showError("tables-error", error);
     byId("picker").open ||= /--column|--portion|decimal|nutrient/.test(error.message);
   }
   keep("files");
@@ -122,6 +148,7 @@ export async function showTables() {
 export function loadExample() {
   for (const field of FIELDS) delete files[field];
   work.example = currentLanguage();
+  work.corrections = [];
   showPicker();
   return load();
 }
@@ -149,8 +176,11 @@ for (const field of FIELDS) {
       return;
     }
     const { name } = file;
-    // Columns that were chosen for one table of dishes hold only for a corrected copy of it.
-    if (field === "dishes" && name !== files.dishes?.name) work.reading.columns = {};
+    // What was chosen or corrected for one table of dishes holds only for a mended copy of it.
+    if (field === "dishes" && name !== files.dishes?.name) {
+      work.reading.columns = {};
+      work.corrections = [];
+    }
     files[field] = { name, content: await inBase64(file) };
     input.value = ""; // so that choosing the same file again, once corrected, reloads it
     if (files.dishes) {

@@ -2,7 +2,7 @@
 
 import { ask, showError, translate } from "./common.js";
 
-const VERSION = 1;
+const VERSION = 2;
 
 // `work` holds all that is on the screen. The files are kept apart, since they seldom change.
 export const work = {
@@ -11,9 +11,10 @@ export const work = {
   changed: 0,
   example: null, // the language of the example, if that is what is loaded
   tables: null, // the server's name for the tables
-  reading: { columns: {}, portion: "", decimal: "" },
+  reading: { columns: {}, answers: {}, portion: "", decimal: "" },
   form: { days: "20", minutes: "1", objective: "variety" },
   rows: [["weekdays", "", "Monday, Tuesday, Wednesday, Thursday, Friday"], ["auto repeats", "", "yes"]],
+  corrections: [], // cells of the matrix of allergens: [dish, food, state]
   previous: null,
   run: null,
   menu: null,
@@ -72,10 +73,21 @@ export function keep(...more) {
   sendToDisk();
 }
 
+const isReadable = (kept) => kept?.version === 1 || kept?.version === VERSION;
+
+// Version 1 had no corrections and no locks for groups. Its verdict is from an older reading of
+// the allergens, so the menu is marked to be checked again.
+function migrated(old) {
+  const servings = old.menu?.weeks.flatMap((week) => week.days.flatMap((day) => day.slots.flat())) ?? [];
+  for (const serving of servings) serving.groups = serving.group ? [serving.group] : [];
+  const menu = old.menu && { ...old.menu, groups: [], groupLocks: [], stale: true };
+  return { ...old, version: VERSION, corrections: [], reading: { ...old.reading, answers: {} }, menu };
+}
+
 export function adopt(kept) {
-  if (kept.work?.version !== VERSION) return;
+  if (!isReadable(kept.work)) return;
   for (const field of Object.keys(files)) delete files[field];
-  Object.assign(work, kept.work);
+  Object.assign(work, kept.work.version === 1 ? migrated(kept.work) : kept.work);
   Object.assign(files, kept.files);
 }
 
@@ -88,7 +100,7 @@ export async function keptInBrowser() {
 export async function newerOnDisk() {
   const { id } = await ask("kept");
   const own = id && (await ask(`kept/${id}/work`));
-  if (own?.version !== VERSION || own.changed <= work.changed) return null;
+  if (!isReadable(own) || own.changed <= work.changed) return null;
   return { work: own, files: await ask(`kept/${id}/files`).catch(() => ({})) };
 }
 
