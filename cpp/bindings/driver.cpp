@@ -366,7 +366,10 @@ void register_driver(py::module_& parent) {
              })
         .def("save", [](Self& self) { return py::bytes(self.idle().save()); })
         .def(
-            "restore", [](Self& self, const std::string& saved) { self.idle().restore(saved); },
+            "restore",
+            [](Self& self, const std::string& saved) {
+                self.apply([&](Optimizer& run) { run.restore(saved); });
+            },
             arg("saved"))
         .def(
             "save_checkpoint",

@@ -45,6 +45,26 @@ bool has_part(const LinearConstraints& rows, std::size_t column) {
     return false;
 }
 
+/// A row with a coefficient for an order or the like cannot be kept, so it is made an empty one.
+LinearConstraints over_numbers(const Description& problem) {
+    LinearConstraints rows = problem.linear;
+    const Space* const space = problem.space.get();
+    for (std::size_t variable = 0; space != nullptr && variable < space->size(); ++variable) {
+        if ((*space)[variable].type->axis() || type_of<spaces::Choice>(space, variable) != nullptr)
+            continue;
+        for (std::size_t row = 0; row < rows.size(); ++row) {
+            const Span<double> all = rows.coefficients.row(row);
+            const Span<double> own = space->part(all, variable);
+            if (std::all_of(own.begin(), own.end(), [](double value) { return value == 0.0; }))
+                continue;
+            std::fill(all.begin(), all.end(), 0.0);
+            rows.lower[row] = -infinity;
+            rows.upper[row] = infinity;
+        }
+    }
+    return rows;
+}
+
 }  // namespace
 
 LinearRegion::LinearRegion(const Description& problem)
@@ -54,8 +74,9 @@ LinearRegion::LinearRegion(const Description& problem)
       widest_{encoding_.bounds()} {
     // This checks the shapes.
     (void)encoding_.searched(problem.linear);
-    find_terms(problem);
-    gather_rows(problem.linear);
+    const LinearConstraints rows = over_numbers(problem);
+    find_terms(problem, rows);
+    gather_rows(rows);
     const Held none(terms_.size());
     widest_ = task_with(none, true);
     auto polytope = std::make_unique<Polytope>(widest_);
@@ -72,8 +93,7 @@ LinearRegion::LinearRegion(const Description& problem)
     }
 }
 
-void LinearRegion::find_terms(const Description& problem) {
-    const LinearConstraints& given = problem.linear;
+void LinearRegion::find_terms(const Description& problem, const LinearConstraints& given) {
     const Space* const space = space_.get();
     const Bounds& coordinates = encoding_.coordinate_bounds();
     for (std::size_t variable = 0, first = 0; first < coordinates.size(); ++variable) {
@@ -109,12 +129,6 @@ void LinearRegion::find_terms(const Description& problem) {
             weight_sums_.push_back(terms_.size());
             columns.resize(end - first);
             std::iota(columns.begin(), columns.end(), first);
-        }
-        const bool is_number = space == nullptr || (*space)[variable].type->axis() ||
-                               type_of<spaces::Choice>(space, variable) != nullptr;
-        if (!columns.empty() && !is_number) {
-            throw std::invalid_argument("a linear constraint has a coefficient for '" +
-                                        (*space)[variable].name + "', which is no number");
         }
         for (const std::size_t column : columns) terms_.emplace_back(term).column = column;
         first = end;

@@ -63,7 +63,7 @@ private:
     /// The value of each term that is held.
     using Held = std::vector<std::optional<double>>;
 
-    void find_terms(const Description& problem);
+    void find_terms(const Description& problem, const LinearConstraints& given);
     void gather_rows(const LinearConstraints& given);
     [[nodiscard]] Task task_with(const Held& held, bool widens) const;
     [[nodiscard]] Fit fit(Span<const double> point);

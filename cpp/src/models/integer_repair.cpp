@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <numeric>
 
+#include "evodiv/core/interruption.hpp"
 #include "evodiv/core/limits.hpp"
 
 namespace evodiv {
@@ -17,6 +18,7 @@ constexpr double wish_weight = 1e-2;
 constexpr double chance_weight = 1e-4;
 /// A variable rests for up to so many moves, or the next move would just undo its change.
 constexpr std::size_t longest_rest = 3;
+constexpr std::size_t moves_between_checks = 32;
 
 }  // namespace
 
@@ -68,6 +70,7 @@ bool IntegerRepair::repair(Span<double> point, Span<const double> wish, std::siz
             if (rows_[i].missed() > 0.0) violated_.push_back(i);
         }
         if (violated_.empty()) return true;
+        if (move % moves_between_checks == 0) allow_interruption();
         const Index mended = violated_[random.below(violated_.size())];
         Row& row = rows_[mended];
         const double needed = row.value < row.lower ? row.missed() : -row.missed();

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "dense.hpp"
+#include "evodiv/core/interruption.hpp"
 #include "evodiv/core/limits.hpp"
 
 namespace evodiv {
@@ -65,6 +66,7 @@ Projection::Outcome Projection::project(Span<double> point, double softness,
         if (worst <= 0.5 || (is_near && was_near)) return Outcome::inside;
         was_near = is_near;
         if (softness == 0.0 && steps > 2 && proves_empty()) return Outcome::empty;
+        allow_interruption();
         choose_working_rows();
         if (!find_direction()) break;
         step();

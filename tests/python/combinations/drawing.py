@@ -14,6 +14,7 @@ import evodiv as ed
 
 NUMBERS = ["real", "log", "step", "guess", "floor", "integer", "stride", "decades", "constant"]
 OTHERS = ["choice", "flags", "only", "order", "subset"]
+EXTREMES = [math.inf, math.inf, 1e308, -1e308, 1e-320, 0.0]
 OPTIONS = ["oak", None, 2.5, "007", True]
 
 
@@ -135,8 +136,8 @@ class Case:
     curved: str | None = None
     """How a nonlinear constraint is given, if there is one."""
     n_obj: int = 1
-    flaw: str | None = None
-    """What the objective does on a part of the space."""
+    flaw: str | float | None = None
+    """What the objective does, or costs, on a part of the space."""
     extras: bool = False
     options: dict[str, Any] = field(default_factory=dict)
     starts: list[dict[str, Any]] = field(default_factory=list)
@@ -185,9 +186,9 @@ def draw_case(seed):
     )
     case.curved = rng.choice([None, None, None, "function", "equality", "outcome"])
     case.n_obj = rng.choice([1, 1, 1, 2, 2, 3])
-    case.flaw = rng.choice([None] * 4 + ["nan", "infinite", "flat", "error"])
+    case.flaw = rng.choice([None] * 4 + ["flat", "error", math.nan, rng.choice(EXTREMES)])
     if case.flaw == "error" and case.driver in ("ask", "vectorized"):
-        case.flaw = "nan"
+        case.flaw = math.nan
     case.extras = rng.random() < 0.2 and case.driver != "ask"
     _draw_options(rng, case)
     stores = ["pickle", "checkpoint"] if case.by_hand else ["checkpoint", "trials", "both"]

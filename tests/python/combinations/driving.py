@@ -44,9 +44,9 @@ class Experiment:
             sum((each - math.cos(2 * objective + place)) ** 2 for place, each in features)
             for objective in range(self.case.n_obj)
         ]
-        if flaw in ("nan", "error", "infinite") and self.is_flawed(point):
-            worst = [-math.inf if each else math.inf for each in self.maximized()]
-            return worst if flaw == "infinite" else [math.nan] * len(values)
+        if flaw not in (None, "flat") and self.is_flawed(point):
+            cost = math.nan if flaw == "error" else flaw
+            return [-cost if each else cost for each in self.maximized()]
         return [float(round(each)) for each in values] if flaw == "flat" else values
 
     def curve(self, point):

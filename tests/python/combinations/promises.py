@@ -8,9 +8,10 @@ import time
 import warnings
 from collections import Counter
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
-from drawing import draw_case, is_active
+from drawing import OTHERS, draw_case, is_active
 from driving import Experiment
 from numpy.testing import assert_array_equal
 
@@ -23,7 +24,10 @@ MOST_SECONDS_DEAF = 10
 
 def check_case(seed, folder):
     case = draw_case(seed)
-    unbroken, broken = Experiment(case), Experiment(case)
+    # How the points reach the objective must not change the run either.
+    is_compared = case.store is not None and case.driver in ("vectorized", "threads", "map")
+    unbroken = Experiment(replace(case, driver="serial") if is_compared else case)
+    broken = Experiment(case)
     try:
         with ends_and_hears_signals(), warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)
@@ -103,7 +107,9 @@ def check_points(experiment, result):
             assert linear_miss(experiment, point) < 1e-10, f"{point} is outside the rows"
         if case.options.get("skip_infeasible"):
             assert is_feasible(experiment, point, 1e-10), f"{point} was not skipped"
-    if case.options.get("cache"):
+    is_discrete = all(v.step or v.kind in OTHERS for v in case.variables.values())
+    by_default = is_discrete and case.form != "box" and not case.options.get("noisy")
+    if case.options.get("cache", by_default):
         distinct = {exact_key_of(experiment, point) for point in log}
         assert len(distinct) == len(log), "a point was evaluated twice"
 

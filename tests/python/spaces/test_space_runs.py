@@ -4,7 +4,6 @@ import itertools
 import pickle
 import struct
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -96,23 +95,6 @@ def test_a_small_space_is_covered_once_and_ends_the_run(space, count, n_obj):
     )
     assert result.nfev == len(seen) == len(set(map(repr, seen))) == ed.Space(space).count == count
     assert "used up" in result.message
-
-
-def test_no_order_is_paid_for_twice():
-    seen = []
-    ed.minimize(recording(lambda x: x @ np.arange(9), seen), ed.Permutation(9), budget=3000, seed=1)
-    assert len({order.tobytes() for order in seen}) == len(seen) == 3000
-
-
-def test_vectorized_functions_get_columns_and_the_same_run():
-    def columns(x):
-        layers = np.where(x["model"] == "net", x["layers"], 9)
-        return (np.log10(x["rate"]) + 3) ** 2 + abs(x["gap"] - 0.5) + abs(layers - 6)
-
-    plain = ed.minimize(small, SMALL, budget=40, seed=1)
-    with ThreadPoolExecutor(2) as workers:
-        assert ed.minimize(small, SMALL, budget=40, seed=1, workers=workers).x == plain.x
-    assert ed.minimize(columns, SMALL, budget=40, seed=1, vectorized=True).x == plain.x
 
 
 @pytest.mark.parametrize("asynchronous", [False, True])
@@ -311,14 +293,3 @@ def test_an_error_shows_the_point_by_its_values():
     with pytest.raises(ZeroDivisionError) as caught:
         ed.minimize(lambda x: 1 / 0, SMALL, x0=POINT)
     assert "'model': 'net'" in caught.value.__notes__[0]
-
-
-@pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf, 1e308, 1e-320, 0.0])
-@pytest.mark.parametrize("space", [SPACE, SMALL], ids=["walks", "model"])
-def test_awkward_values_do_no_harm(value, space):
-    def spoilt(x):
-        return value if x["gap"] > 0.6 else small(x) + 1
-
-    result = ed.minimize(spoilt, space, budget=60, seed=1)
-    assert result.nfev == 60
-    assert result.fun == spoilt(result.x) < 1e300
