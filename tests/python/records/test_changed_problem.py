@@ -302,3 +302,10 @@ def test_the_same_file_may_be_known_and_appended_to():
     for _ in range(2):
         assert len(run(trials="t.csv", known="t.csv", seed=2).trials) == 80
     assert len(ed.Trials.load("t.csv")) == 80
+
+
+@pytest.mark.parametrize("value", [np.nan, -np.nan, np.inf, -0.0])
+def test_known_points_are_written_once_whatever_their_value(value):
+    for budget in (1, 1, 2):
+        result = run(known=([[1, 2]], [value]), budget=budget, trials="t.csv")
+    assert result.trials.state == ed.Trials.load("t.csv").state == ("known", "done", "done")

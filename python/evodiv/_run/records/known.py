@@ -16,7 +16,7 @@ from evodiv._run.records.checking import by_merit, differs_now, own_part, reasse
 from evodiv._run.records.description import Description
 from evodiv._run.records.placing import INCOMPLETE, place
 from evodiv._run.records.reading import Part, Source, variables_of, without_repeats
-from evodiv._run.trials import Trials, stacked
+from evodiv._run.trials import Trials, numbered, sides_of, stacked
 from evodiv._support.warn import warn
 from evodiv._support.wording import counted
 
@@ -146,11 +146,9 @@ def fitted(
         holds = np.all([placement.inside, *part.dropped.values()], axis=0)
         then, by_hand = part.description, part.by_hand
         trials, changed = reassessed(placed._take(holds), problem, then, by_hand=by_hand)
-        lost = int(((trials.violation > 0) & (placed.violation[holds] == 0)).sum())
-        if changed and lost and (placed.constraints.size or not by_hand):
-            known.notes.append(
-                f"{changed} was computed again, and rules out {counted(lost, 'trial')}"
-            )
+        lost = trials._take((trials.violation > 0) & (placed.violation[holds] == 0))
+        if changed and lost and lost.constraints.size and (placed.constraints.size or not by_hand):
+            known.notes.append(_ruled_out(lost))
         kept.append(trials)
         aside.append(placed._take(~holds))
         known.notes += _set_aside(part, placement.reasons)
@@ -187,6 +185,16 @@ def _without_near(part: Part, problem: Problem, known: Known) -> Part:
     if own := own_part(part.trials._take(teaches), part.description):
         known.near.append(replace(own, state=("known",) * len(own), method=("known",) * len(own)))
     return part.take(~teaches)
+
+
+def _ruled_out(trials: Trials) -> str:
+    below, level = sides_of(trials)
+    names = [*numbered("g", below.shape[1]), *numbered("h", level.shape[1])]
+    worst = names[
+        int(np.nan_to_num(np.hstack([below, np.abs(level)]), nan=np.inf).max(axis=0).argmax())
+    ]
+    count = counted(len(trials), "trial")
+    return f"the constraint {worst} was computed again, and rules out {count}"
 
 
 def _set_aside(part: Part, reasons: list[str]) -> list[str]:

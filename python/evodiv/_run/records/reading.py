@@ -279,7 +279,9 @@ def without_repeats(parts: Sequence[Part], *states: str) -> list[Part]:
     seen: set[bytes] = set()
     kept = []
     for part in parts:
-        keys = [row.tobytes() for row in np.hstack([part.trials.X, part.trials.F])]
+        numbers = np.hstack([part.trials.X, part.trials.F])
+        # Zero and NaN each have several patterns of bits.
+        keys = [row.tobytes() for row in np.where(np.isnan(numbers), np.nan, numbers + 0.0)]
         repeats = np.array([key in seen for key in keys], dtype=bool) & part.trials._are(*states)
         kept.append(part.take(~repeats))
         seen.update(keys)
