@@ -32,7 +32,8 @@ def read_linear_text(
     )
     plain = text.translate(_SIGNS).strip()
     # Each side has its coefficients, and then its constant.
-    sides, relations, position = [np.zeros(n_var + 1)], [], 0
+    sides, position = [np.zeros(n_var + 1)], 0
+    relations: list[str] = []
     while position < len(plain) or len(sides) == len(relations):
         found = term.match(plain, position)
         if found is None:
