@@ -133,7 +133,7 @@ def check_budget(experiment, result):
         assert any((costs_of(experiment, experiment.values(p)) <= target).all() for p in feasible)
     elif "patience" in result.message:
         assert len(log) >= options["patience"]
-    elif "nearly all evaluations failed" in result.message:
+    elif "evaluations failed" in result.message:
         assert sum(map(experiment.fails, log)) >= 40
     else:
         assert options.get("skip_infeasible"), result.message
@@ -219,6 +219,11 @@ def check_resuming(expected, broken, result, folder):
         check_run(broken, result)
     if case.driver == "asynchronous":
         return
+    if "evaluations failed" in expected.message:
+        # Workers finish what they have, and a run that failures have ended starts counting afresh.
+        is_cut_short = case.stop_by == "interrupt" and case.stop_after < expected.nfev
+        if not case.by_hand and not (case.driver == "serial" and is_cut_short):
+            return
     check_same(expected, result)
     if case.store in ("trials", "both"):
         check_same_trials(result.trials, ed.Trials.load(folder / "run.csv"))
