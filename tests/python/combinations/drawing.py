@@ -80,7 +80,7 @@ class Drawn:
             return [float(item in value) for item in range(self.size)]
         if self.kind in ("choice", "only"):
             return [float(self.options.index(value))]
-        return np.ravel(value).astype(float).tolist()
+        return [float(value)] if self.size is None else [float(each) for each in value]
 
     def allows(self, value):
         if self.kind in ("choice", "only"):
@@ -147,6 +147,7 @@ class Case:
     stop_after: int = 0
     """The number of calls after which a stored run is interrupted."""
     stop_by: str = "interrupt"
+    saves_result: bool = False
 
     @property
     def by_hand(self):
@@ -192,7 +193,8 @@ def draw_case(seed):
     case.extras = rng.random() < 0.2 and case.driver != "ask"
     _draw_options(rng, case)
     stores = ["pickle", "checkpoint"] if case.by_hand else ["checkpoint", "trials", "both"]
-    case.store = rng.choice([None, *stores])
+    case.store = rng.choice(stores) if rng.random() < 0.55 else None
+    case.saves_result = rng.random() < 0.3
     case.stop_after = rng.randrange(case.options["budget"])
     case.stop_by = rng.choice(["interrupt", "callback"])
     return case
@@ -243,10 +245,10 @@ def _draw_options(rng, case):
         options["algorithm"] = rng.choice(ed.algorithms.names(case.n_obj))
     is_auto = options.get("algorithm", "auto") == "auto"
     # Models choose the points of auto's small budgets, which takes far longer than anything else.
-    options["budget"] = rng.randint(1, rng.choice([4, 10, 10, 16] if is_auto else [20, 150]))
-    if is_auto and sometimes(0.3):
+    options["budget"] = rng.randint(1, rng.choice([4, 8, 8, 16] if is_auto else [8, 8, 20, 120]))
+    if is_auto and sometimes(0.12):
         options["algorithm"] = ed.algorithms.Auto(without="models")
-        options["budget"] = rng.randint(10, 120)
+        options["budget"] = rng.randint(10, rng.choice([40, 120]))
     options["seed"] = rng.randrange(10**6)
     if sometimes(0.3):
         options["maximize"] = [sometimes(0.6) for _ in range(case.n_obj)]
@@ -264,7 +266,7 @@ def _draw_options(rng, case):
         options["archive"] = rng.choice([True, True, 3])
     if (is_auto or case.n_obj == 1) and sometimes(0.1):
         options["optima"] = rng.randint(1, 3)
-    if case.curved == "function" and not case.by_hand and sometimes(0.4):
+    if case.curved == "function" and not case.by_hand and sometimes(0.3):
         options["skip_infeasible"] = True
     if sometimes(0.8):
         options["trials"] = True

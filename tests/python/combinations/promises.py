@@ -33,7 +33,8 @@ def check_case(seed, folder):
             warnings.simplefilter("ignore", UserWarning)
             result = unbroken.run()
             check_run(unbroken, result)
-            check_saving(result, folder)
+            if case.saves_result:
+                check_saving(result, folder)
             if case.store is not None:
                 check_resuming(result, broken, broken.run(folder), folder)
     except Exception as error:
@@ -154,6 +155,7 @@ def check_answer(experiment, result):
         return
     answers = [experiment.taken(x) for x in ([result.x] if case.n_obj == 1 else result.x)]
     keys = {key_of(experiment, point) for point in seen}
+    given = {key_of(experiment, point) for point in case.known}
     for point, values, extras in zip(
         answers, result.F, result.point_extras or answers, strict=True
     ):
@@ -162,9 +164,7 @@ def check_answer(experiment, result):
         # Under noise the answer is an estimate, which a model may have smoothed.
         if not case.options.get("noisy"):
             assert np.allclose(values, experiment.values(point), rtol=1e-9, atol=1e-11)
-        if case.extras and key_of(experiment, point) not in {
-            key_of(experiment, p) for p in case.known
-        }:
+        if case.extras and key_of(experiment, point) not in given:
             assert math.isclose(extras["curve"], experiment.curve(point), abs_tol=1e-9)
     if case.options.get("noisy"):
         return
@@ -186,7 +186,7 @@ def check_trials(experiment, trials):
             point = experiment.taken(x)
             paid[exact_key_of(experiment, point)] += 1
             assert (state == "failed") == experiment.fails(point)
-            assert_array_equal(values, experiment.values(point))
+            assert repr(values.tolist()) == repr(experiment.values(point))
     assert paid == Counter(exact_key_of(experiment, point) for point in experiment.log)
 
 

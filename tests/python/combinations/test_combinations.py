@@ -8,6 +8,6 @@ from promises import check_case
 FIRST = 10**6 * int(os.environ.get("EVODIV_TEST_SHIFT", "0"))
 
 
-@pytest.mark.parametrize("seed", range(FIRST, FIRST + 200))
+@pytest.mark.parametrize("seed", range(FIRST, FIRST + 300))
 def test_a_random_combination(seed, tmp_path):
     check_case(seed, tmp_path)
