@@ -75,7 +75,7 @@ std::unique_ptr<Algorithm> checked(const Algorithm& algorithm, std::size_t n_obj
 /// A user who asks for a cache has said that the function repeats its values.
 bool tests_for_noise(const Algorithm& algorithm, const RunSettings& settings) {
     const auto* const own = dynamic_cast<const Auto*>(&algorithm);
-    return own != nullptr && own->without != Auto::Part::noise && !settings.noisy &&
+    return own != nullptr && !own->without.contains(Auto::Part::noise) && !settings.noisy &&
            !settings.cache.value_or(false) &&
            settings.budget.value_or(default_budget) >= NoiseTest::least_budget;
 }

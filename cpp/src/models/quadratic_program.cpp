@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "dense.hpp"
+#include "evodiv/core/interruption.hpp"
 #include "evodiv/core/limits.hpp"
 
 namespace evodiv {
@@ -33,6 +34,7 @@ QuadraticSolver::Status QuadraticSolver::solve(const QuadraticProgram& program) 
         row_norms_[row] = dense::norm(program.rows.coefficients.row(row));
     }
     for (std::size_t changes = 0; changes < 50 + 5 * (n + m); ++changes) {
+        if (changes % 64 == 63) allow_interruption();
         solve_active_set();
         const std::optional<Side> side = most_violated();
         if (side && enforce(*side)) continue;

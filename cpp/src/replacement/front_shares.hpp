@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "evodiv/core/interruption.hpp"
 #include "evodiv/indicators/pool_fronts.hpp"
 #include "evodiv/indicators/sampled_gain.hpp"
 #include "evodiv/indicators/scaling.hpp"
@@ -236,6 +237,7 @@ private:
     }
 
     void measure(Index slot, bool roughly) {
+        if (sampled()) allow_interruption();
         const Span<const double> point = scaled_.row(slot);
         const double volume = find_box(slot);
         points_.hide(slot);

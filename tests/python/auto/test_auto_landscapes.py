@@ -1,4 +1,4 @@
-"""The stages of `auto` for distinct basins, many variables, integers and wide ranges."""
+"""The methods of `auto` for distinct basins, many variables, integers and wide ranges."""
 
 import pickle
 
@@ -47,7 +47,7 @@ def test_seven_atoms_form_the_pentagonal_bipyramid_under_a_shrinking_threshold()
 def test_the_threshold_follows_the_distance_between_basins():
     def widest(limit):
         run = solve(lambda X: rastrigin(X / 3) + (X**2).sum(axis=1), [(-limit, limit)] * 15,
-                    20_000, history=True)  # fmt: skip
+                    20_000, ["models", "success_rate"], history=True)  # fmt: skip
         return run.history.threshold.max()
 
     assert 0 < widest(500) < widest(5) / 3

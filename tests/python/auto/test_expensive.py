@@ -27,9 +27,13 @@ def test_thirty_evaluations_find_the_bottom_of_a_bowl():
     assert median_best(bowl, BOX, 30) < 1e-2
 
 
-def test_a_turned_valley_is_solved_only_with_the_models():
+def test_a_turned_valley_is_solved_with_seventy_evaluations():
     assert median_best(valley, BOX, 70) < 1e-4
-    assert median_best(valley, BOX, 70, algorithm=ed.algorithms.Auto(without="models")) > 1e-2
+
+
+def test_models_get_further_than_a_descent_on_very_few_evaluations():
+    plain = median_best(bowl, BOX, 20, algorithm=ed.algorithms.Auto(without="models"))
+    assert median_best(bowl, BOX, 20) < plain / 3
 
 
 @pytest.mark.parametrize(("factor", "offset"), [(1e-200, 0), (1e200, 0), (1, 1e6)])

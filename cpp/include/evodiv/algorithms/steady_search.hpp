@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "evodiv/algorithms/population_search.hpp"
+#include "evodiv/core/interruption.hpp"
 
 namespace evodiv {
 
@@ -40,6 +41,7 @@ private:
 
     void replace(const Population& children, double progress) final {
         for (std::size_t child = 0; child < children.size(); ++child) {
+            if (child % 8 == 7) allow_interruption();
             pool_.replace(vacant_, children, child);
             const Index filled = std::exchange(vacant_, exchange(vacant_, progress));
             if (filled == vacant_) continue;

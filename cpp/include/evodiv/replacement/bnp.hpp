@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <optional>
 
+#include "evodiv/core/interruption.hpp"
 #include "evodiv/replacement/spacing.hpp"
 
 namespace evodiv {
@@ -25,6 +26,8 @@ void select_best_non_penalized(Spacing& spacing, Rule& rule, std::size_t count) 
         const Index survivor = best ? *best : spacing.farthest();
         spacing.admit(survivor);
         rule.admit(survivor);
+        // Reading the clock costs about as much as choosing a survivor of a small population.
+        if (spacing.survivors().size() % 256 == 0) allow_interruption();
     }
 }
 

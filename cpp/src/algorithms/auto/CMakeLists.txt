@@ -1,31 +1,17 @@
 evodiv_sources(
+  allocator.cpp
   auto.cpp
-  averaging.cpp
-  basins.cpp
   context.cpp
-  convexity.cpp
-  covariance.cpp
-  covariance_run.cpp
-  decades.cpp
   design.cpp
-  diagonal.cpp
-  differential.cpp
   exchange.cpp
-  hopping.cpp
-  idle_work.cpp
   inside.cpp
-  local.cpp
-  model_search.cpp
-  model_steps.cpp
-  niching.cpp
-  one.cpp
-  plan.cpp
-  quadratic.cpp
-  repeating.cpp
-  sample.cpp
-  screening.cpp
-  survey.cpp
-  tolerant.cpp
+  kink_test.cpp
+  memory.cpp
+  search.cpp
 )
 add_subdirectory(fronts)
-add_subdirectory(typed)
+add_subdirectory(local)
+add_subdirectory(memetic)
+add_subdirectory(noise)
+add_subdirectory(surrogate)
+add_subdirectory(transforms)

@@ -1,100 +1,106 @@
 #pragma once
 
-// What the stages of `auto` share in a run with one objective.
+#include <algorithm>
+#include <memory>
+#include <optional>
 
-#include <cstddef>
-#include <cstdint>
-
-#include "basins.hpp"
 #include "evodiv/algorithms/auto.hpp"
-#include "evodiv/core/ordering.hpp"
+#include "evodiv/core/limits.hpp"
+#include "evodiv/models/estimate.hpp"
+#include "memetic/hill_valley.hpp"
+#include "memetic/optima.hpp"
+#include "memetic/variation.hpp"
+#include "memory.hpp"
+#include "options.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 
-/// Evaluated points with their costs and raw constraint values, in their order of arrival.
-/// When it is full, it keeps the best and the newest points and forgets the others.
-class PointMemory {
-public:
-    explicit PointMemory(const Task& task) : points_(task.empty_population()), kept_(points_) {}
+using Part = Auto::Part;
 
-    void add(const Population& evaluated);
+[[nodiscard]] inline bool is_integer(const Task& task, std::size_t variable) noexcept {
+    return variable < task.integral.size() && task.integral[variable];
+}
 
-    [[nodiscard]] const Population& points() const noexcept { return points_; }
-    /// How many points were ever added. A reader can tell from it which of the last rows are new.
-    [[nodiscard]] std::uint64_t added() const noexcept { return added_; }
+/// `wanted`, unless it rounds as `held` does; then the next whole number in its direction.
+[[nodiscard]] double other_integer(const Bounds& bounds, std::size_t variable, double held,
+                                   double wanted) noexcept;
 
-    void serialize(StateArchive& archive);
+/// What the methods of a run with one objective share. Each batch is recorded here before the
+/// method that proposed it sees it.
+struct Context {
+    Context(const Auto& chosen, const Task& solved, const AutoOptions& constants);
+    Context(const Context&) = delete;
+    Context& operator=(const Context&) = delete;
 
-    static constexpr std::size_t most_points = 2048;
-
-private:
-    void make_room();
-
-    Population points_;
-    std::uint64_t added_ = 0;
-    Population kept_;
-    Sorter sorter_;
-};
-
-/// It outlives the stages. The plan records each batch in it before the stage sees that batch.
-struct StageContext {
-    StageContext(const Auto& settings, const Task& solved);
-
-    /// @pre A point was evaluated, as it was for every stage but a first sample.
-    [[nodiscard]] double best_cost() const noexcept { return best.costs(0, 0); }
-    /// Whether the user has not left this part out.
-    [[nodiscard]] bool uses(Auto::Part part) const noexcept { return part != without; }
-
-    [[nodiscard]] bool is_integer(std::size_t variable) const noexcept {
-        return variable < task.integral.size() && task.integral[variable];
-    }
-    [[nodiscard]] std::size_t real_variables() const noexcept { return task.n_var() - integers; }
-    /// `wanted`, unless it rounds as `held` does; then the next whole number in its direction.
-    [[nodiscard]] double other_integer(std::size_t variable, double held,
-                                       double wanted) const noexcept;
-
-    /// The distance that starting points keep from each other and from the `visited` ones.
-    /// It shrinks as the budget is spent.
-    [[nodiscard]] double start_threshold() const noexcept;
-    /// Up to `count` remembered points, chosen by BNP: the best that keep `start_threshold`, and
-    /// then the most remote. They count as visited from now on.
-    [[nodiscard]] Population distinct_starts(std::size_t count);
-    /// Keeps later starts away from a point, such as the one on which a local search ended.
-    void visit(const Population& source, std::size_t row);
-
-    void serialize(StateArchive& archive);
-
-    Task task;
-    std::size_t integers;
+    [[nodiscard]] bool uses(Part part) const noexcept { return !settings.without.contains(part); }
+    [[nodiscard]] double n_var() const noexcept { return static_cast<double>(task.n_var()); }
+    [[nodiscard]] double per_variable() const noexcept { return budget / n_var(); }
     /// The user's choice of population; 0 if there is none.
-    std::size_t population;
-    Auto::Part without;
+    [[nodiscard]] std::size_t population() const noexcept {
+        return settings.population.value_or(0);
+    }
+    /// The least cost so far; infinite before the first evaluation.
+    [[nodiscard]] double record() const noexcept {
+        return best.size() == 0 ? infinity : best.costs(0, 0);
+    }
+    [[nodiscard]] bool seeks_optima() const noexcept {
+        return task.optima > 1 && uses(Part::niching) && !noisy;
+    }
+    /// The evaluations that are left of the present slice.
+    [[nodiscard]] double slice_left() const noexcept { return slice * (1 - slice_progress); }
 
+    void serialize(StateArchive& archive);
+
+    Auto settings;
+    Task task;
+    AutoOptions options;
+    /// The columns that take any real value, and those that take whole numbers in a box.
+    std::size_t reals;
+    std::size_t integers;
     Random random;
+
     /// The best point so far, as the only member.
     Population best;
-    /// Copying every point would slow a long run on a cheap objective. Such a run remembers only
-    /// its first points, those from outside, and those of a stage that `reads_memory`.
     PointMemory memory;
-    Population visited;
-    Basins basins;
+    std::unique_ptr<Variation> variation;
+    Optima optima;
+    HillValley clustering;
+
     /// Whether one point can give several values. The user may say so, or the driver may find it.
     bool noisy;
     /// Whether the user's starting point was better than the first points that the run drew.
     bool warm_start = false;
-    /// Whether a stage has tested the objective for convexity, and found nothing against it.
-    bool looks_convex = false;
-    /// Under noise, the points that the stages recommend, the most trusted first.
+    /// Whether the first descents ended at a kink, which gradients cannot follow.
+    bool kinked = false;
+    /// Whether the objective looked convex from there.
+    bool convex = false;
+    /// The first feasible cost that the design left as its best, from which gains are measured.
+    double first_cost = infinity;
+    /// The points that models have proposed.
+    double modelled = 0.0;
+    /// Under noise, the points that the methods recommend, the most trusted first.
     Population finalists;
     static constexpr std::size_t most_finalists = 4;
+    /// Under noise, the point to return, if there is one, with its estimated cost.
+    Population estimate;
+    double estimate_error = 0.0;
+    /// The share of its repeats that were infeasible.
+    double estimate_infeasible = 0.0;
 
-    // The plan sets these before each call of a stage.
+    // The search sets these before each call of a method.
 
-    /// The share of the whole run's budget that is spent.
-    double progress = 0.0;
-    /// The evaluations that the whole run may expect, and those of the current stage.
+    /// The evaluations that the run may expect, and the share of them that is spent.
     double budget = 0.0;
-    double allowance = 0.0;
+    double progress = 0.0;
+    /// The same for the present slice.
+    double slice = 0.0;
+    double slice_progress = 0.0;
+    /// The evaluations after which the method is stopped even if it holds the record.
+    double until_cutoff = 0.0;
+    /// The points for idle workers whose results have not come.
+    double waiting_workers = 0.0;
+    /// Whether the main round is over, so that what is left serves to refine.
+    bool closing = false;
 };
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

@@ -1,150 +1,149 @@
-// The first points of a run with models: the centre of the box and some random points, and then a
-// step along each axis from the best point so far, as in Powell's COBYLA (1994). Unlike a
-// space-filling design, this already descends while it collects the slopes.
+// The first points of a run: the centre of the box and some random points. If a model is to follow,
+// a step along each axis from the best point comes next, as in Powell's COBYLA (1994). Unlike a
+// space-filling design, this already descends while it measures the gradient.
 
-#include <algorithm>
+#include <cmath>
 
-#include "evodiv/core/limits.hpp"
-#include "model_stages.hpp"
+#include "method.hpp"
+#include "surrogate/steps.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 namespace {
 
-/// The centre and at least one random point come first. Where variables are interchangeable, as in
-/// a packing, the centre is a singular point that no step along one axis can leave.
-constexpr double fewest_openers = 2;
-/// Further random points may find another basin. They fill the design up to this share of the
-/// budget, with at most so many for each variable.
-constexpr double designed_share = 0.15;
-constexpr double further_openers_each = 3;
-/// So few evaluations give a model nothing to learn from, and are all handed out at once.
-constexpr double single_batch_budget = 8;
-/// As shares of a variable's range. An optimum that may be anywhere is a quarter of it from the
-/// centre on average.
-constexpr double shortest_probe = 0.18;
-constexpr double longest_probe = 0.28;
-/// If the user's starting point beats the openers, the optimum is probably near it. The probes then
-/// start at this share of their length, and grow after a success or shrink after a failure.
-constexpr double first_warm_scale = 0.14;
-constexpr double warm_growth = 2;
-constexpr double warm_shrinkage = 0.65;
-constexpr double least_warm_scale = 1e-3;
-/// A model needs a few points even in one variable, and some of the budget for its own steps.
-constexpr double fewest_probes = 4;
-constexpr double most_probed_share = 0.7;
-
-class DesignStage final : public Stage {
-public:
-    explicit DesignStage(StageContext& context) : context_(context) {}
-
-    void propose(Population& batch, double /*progress*/) override {
-        if (proposed_ == 0) started_ = context_.best.size() != 0;
-        record_ = context_.best.size() != 0 ? context_.best_cost() : infinity;
-        opening_ = proposed_ == 0;
-        // The openers do not depend on each other, so they can be evaluated side by side.
-        size_ = context_.population != 0 ? context_.population : proposed_ == 0 ? openers() : 1;
-        batch.resize(size_);
-        for (std::size_t row = 0; row < batch.size(); ++row) next_point(batch.variables.row(row));
+/// There are at least two, since the centre is a singular point where variables are
+/// interchangeable, as in a packing.
+double random_points(const Context& context) {
+    const DesignOptions& options = context.options.design;
+    const double n = context.n_var();
+    if (context.task.space) {
+        return std::floor(
+            std::min({2 * options.share * context.budget + 1, n + 6, options.most_random}));
     }
-    void accept(const Population& /*batch*/, double /*progress*/) override {
-        const bool gained = context_.best_cost() < record_;
+    const double most = std::min(2 + options.random_per_variable * n, options.most_random);
+    return std::floor(std::clamp(options.share * context.budget - n, 2.0, most));
+}
+
+double axis_steps(const Context& context) {
+    const Claim models = surrogate_method.claim(context);
+    if (context.task.space || models.most < models.least) return 0.0;
+    // A model needs a few points even in one variable, and some of the budget for its own steps.
+    return std::floor(std::min(std::max(context.n_var(), 4.0), 0.7 * context.budget));
+}
+
+/// Points that the user brings take the place of the design's.
+double points_wanted(const Context& context) {
+    const auto known = static_cast<double>(context.memory.added());
+    return std::max(random_points(context) + axis_steps(context) - known, 0.0);
+}
+
+class Design final : public Method {
+public:
+    explicit Design(Context& context) : context_(context) {}
+
+    [[nodiscard]] std::string_view name() const override { return "design"; }
+
+    void propose(Population& batch) override {
+        if (proposed_ == 0) begin();
+        record_ = context_.record();
+        opening_ = proposed_ < random_;
+        // The random points do not depend on each other, so they can be evaluated side by side.
+        // Where each is precious they come one by one, so that results from outside are used.
+        double wanted = axis_steps(context_) == 0.0 && opening_ ? random_ - proposed_
+                                                                : model_batch_size(context_);
+        if (proposed_ == 0) wanted = std::max(wanted, 2.0);
+        size_ =
+            context_.population() != 0 ? context_.population() : static_cast<std::size_t>(wanted);
+        batch.resize(size_);
+        for (std::size_t row = 0; row < size_; ++row) next_point(batch.variables.row(row));
+    }
+
+    void accept(const Population& /*batch*/) override {
+        const bool gained = context_.record() < record_;
         if (opening_) {
-            context_.warm_start = started_ && !gained && is_ordinary(record_);
-            scale_ = context_.warm_start ? first_warm_scale : 1.0;
+            context_.warm_start &= !gained;
+            scale_ = context_.warm_start ? context_.options.design.warm_scale : 1.0;
         } else if (context_.warm_start) {
-            scale_ =
-                std::clamp(scale_ * (gained ? warm_growth : warm_shrinkage), least_warm_scale, 1.0);
+            scale_ = std::clamp(scale_ * (gained ? 2 : 0.65), 1e-3, 1.0);
         }
     }
-    void propose_more(Population& extra, double /*progress*/) override {
+
+    void propose_more(Population& extra) override {
+        if (proposed_ == 0) begin();
         extra.resize(1);
         next_point(extra.variables.row(0));
     }
 
-    [[nodiscard]] bool finished() const override { return proposed_ >= wanted(); }
+    [[nodiscard]] bool finished() const override {
+        return proposed_ >= random_ + axis_steps(context_) || points_wanted(context_) == 0.0;
+    }
+    [[nodiscard]] double overtime() const override { return infinity; }
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
         return batch_size == size_;
     }
+
     void serialize(StateArchive& archive) override {
-        archive.count(size_, 1, max_population);
-        archive.word(proposed_);
-        archive.flag(started_);
-        archive.require(!started_ || context_.best.size() != 0);
+        archive.count(size_, 0, max_population);
+        archive.real(proposed_, 0.0, 1e18);
+        archive.real(random_, 0.0, max_population);
         archive.flag(opening_);
         archive.real(record_);
-        archive.real(scale_, least_warm_scale, 1.0);
+        archive.real(scale_, 0.0, 1.0);
     }
 
 private:
-    [[nodiscard]] double n_var() const { return static_cast<double>(context_.task.n_var()); }
-
-    [[nodiscard]] std::uint64_t openers() const {
-        if (context_.budget <= single_batch_budget)
-            return static_cast<std::uint64_t>(std::max(context_.budget, 1.0));
-        if (started_) return static_cast<std::uint64_t>(fewest_openers);
-        return static_cast<std::uint64_t>(
-            std::clamp(designed_share * context_.budget - n_var(), fewest_openers,
-                       fewest_openers + further_openers_each * n_var()));
-    }
-
-    [[nodiscard]] std::uint64_t wanted() const {
-        return openers() +
-               static_cast<std::uint64_t>(
-                   std::min(std::max(n_var(), fewest_probes), most_probed_share * context_.budget));
+    /// The user's starting point is probably near the optimum if it beats two random points.
+    void begin() {
+        context_.warm_start = is_ordinary(context_.record());
+        random_ = context_.warm_start && axis_steps(context_) != 0.0 ? 2 : random_points(context_);
     }
 
     void next_point(Span<double> point) {
         const Bounds& bounds = context_.task.bounds;
-        const std::uint64_t place = proposed_++;
-        const bool is_probe = place >= openers() && place < wanted();
+        const double place = proposed_++;
+        const bool has_best = context_.best.size() != 0;
+        const bool steps = has_best && place >= random_ && place < random_ + axis_steps(context_);
+        bool centre_is_new = !has_best;
         for (std::size_t i = 0; i < point.size(); ++i) {
-            if (is_probe && context_.best.size() != 0) {
-                point[i] = context_.best.variables(0, i);
-            } else if (is_probe || (place == 0 && !has_tried_centre())) {
-                point[i] = bounds.centre(i);
-            } else {
-                point[i] = context_.random.uniform(bounds.lower()[i], bounds.upper()[i]);
-            }
+            point[i] = steps ? context_.best.variables(0, i) : bounds.centre(i);
+            centre_is_new = centre_is_new || context_.best.variables(0, i) != point[i];
         }
-        if (is_probe) probe(point, (place - openers()) % point.size());
+        if (steps) {
+            step_along(point, static_cast<std::size_t>(place - random_) % point.size());
+        } else if (place > 0 || !centre_is_new || context_.task.space) {
+            context_.variation->sample(point);
+        }
     }
 
-    /// The guess of a variable without bounds is the centre.
-    [[nodiscard]] bool has_tried_centre() const {
-        const Bounds& bounds = context_.task.bounds;
-        bool tried = started_;
-        for (std::size_t i = 0; tried && i < bounds.size(); ++i) {
-            tried = context_.best.variables(0, i) == bounds.centre(i);
-        }
-        return tried;
-    }
-
-    void probe(Span<double> point, std::size_t axis) {
+    void step_along(Span<double> point, std::size_t axis) {
         const Bounds& bounds = context_.task.bounds;
         const double held = point[axis];
-        double step =
-            scale_ * context_.random.uniform(shortest_probe, longest_probe) * bounds.width(axis);
+        double step = scale_ * context_.options.design.axis_step *
+                      context_.random.uniform(0.8, 1.2) * bounds.width(axis);
         if (context_.random.coin()) step = -step;
         if (bounds.clamp(axis, held + step) != held + step) step = -step;
-        point[axis] = context_.is_integer(axis) ? context_.other_integer(axis, held, held + step)
-                                                : held + step;
+        point[axis] = is_integer(context_.task, axis)
+                          ? other_integer(bounds, axis, held, held + step)
+                          : held + step;
     }
 
-    StageContext& context_;
+    Context& context_;
     std::size_t size_ = 0;
-    std::uint64_t proposed_ = 0;
-    /// Whether the user gave a point, and whether the open batch is the first.
-    bool started_ = false;
+    double proposed_ = 0.0;
+    /// The points before the steps along the axes, and whether the open batch holds such points.
+    double random_ = 0.0;
     bool opening_ = true;
     /// The best cost before the open batch.
     double record_ = infinity;
+    /// Near a good starting point the steps are short. They grow after a success.
     double scale_ = 1.0;
 };
 
+Claim claim_design(const Context& context) { return {points_wanted(context)}; }
+
+std::unique_ptr<Method> make_design(Context& context) { return std::make_unique<Design>(context); }
+
 }  // namespace
 
-std::unique_ptr<Stage> design_stage(StageContext& context) {
-    return std::make_unique<DesignStage>(context);
-}
+const MethodKind design_method{claim_design, make_design};
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

@@ -1,17 +1,17 @@
-// The stage of `auto` for integers under linear constraints.
+// The method of `auto` for integers under linear constraints.
 
 #include <algorithm>
 #include <cmath>
 #include <cstring>
 
-#include "constrained.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/models/dense.hpp"
 #include "evodiv/models/polytope.hpp"
 #include "evodiv/replacement/bnp.hpp"
 #include "evodiv/replacement/threshold.hpp"
+#include "method.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 namespace {
 
 /// Each variable's effect on the cost, learnt from pairs of points by normalised least mean
@@ -60,10 +60,11 @@ private:
 
 /// A population under BNP whose children keep the linear constraints. A child changes one integer
 /// and lets the polytope find the swaps that make up for it, or it mixes two parents.
-class ExchangeStage final : public Stage {
+class Exchange final : public Method {
 public:
-    explicit ExchangeStage(StageContext& context)
+    explicit Exchange(Context& context)
         : context_(context),
+          options_(context.options.exchange),
           bounds_(context.task.bounds),
           polytope_(context.task),
           model_(bounds_),
@@ -76,13 +77,20 @@ public:
         }
     }
 
-    void propose(Population& batch, double /*progress*/) override {
+    [[nodiscard]] std::string_view name() const override { return "exchange"; }
+
+    void begin_slice() override {
+        members_.resize(0);
+        parents_.clear();
+    }
+
+    void propose(Population& batch) override {
         if (members_.size() == 0) {
-            const double affordable =
-                context_.allowance / (generations_each * static_cast<double>(bounds_.size()));
-            size_ = context_.population != 0 ? context_.population
-                                             : static_cast<std::size_t>(std::clamp(
-                                                   affordable, fewest_members, most_members));
+            const double affordable = context_.slice / (options_.generations_per_variable *
+                                                        static_cast<double>(bounds_.size()));
+            size_ = context_.population() != 0
+                        ? context_.population()
+                        : static_cast<std::size_t>(std::clamp(affordable, 4.0, 100.0));
             return sample_uniformly(batch, size_, bounds_, context_.random);
         }
         batch.resize(size_);
@@ -95,11 +103,11 @@ public:
         }
     }
 
-    void accept(const Population& batch, double progress) override {
+    void accept(const Population& batch) override {
         pool_.assign(batch);
         if (members_.size() == 0) pool_.append(context_.best);
         for (std::size_t row = 0; row < pool_.size(); ++row) make_whole(pool_.variables.row(row));
-        if (members_.size() == 0) schedule_.initial = first_threshold_share * typical_distance();
+        if (members_.size() == 0) schedule_.initial = options_.threshold_share * typical_distance();
         for (std::size_t row = 0; row < parents_.size(); ++row) {
             const double before = members_.costs(parents_[row], 0);
             if (!is_ordinary(before) || !is_ordinary(batch.costs(row, 0))) continue;
@@ -108,7 +116,9 @@ public:
         }
         pool_.append(members_);
         // Even at the end no point may fill the population with its copies.
-        threshold_ = std::max(schedule_.at(progress), least_threshold);
+        threshold_ =
+            std::max(context_.uses(Part::diversity) ? schedule_.at(context_.slice_progress) : 0.0,
+                     least_threshold);
         const Span<const Index> order = sorter_.order(pool_.costs.values());
         spacing_.reset(pool_.variables, threshold_, order);
         InOrderRule rule;
@@ -117,7 +127,7 @@ public:
         for (const Index survivor : spacing_.survivors()) members_.append(pool_, order[survivor]);
     }
 
-    [[nodiscard]] const Population& population() const override { return members_; }
+    [[nodiscard]] const Population* population() const override { return &members_; }
     [[nodiscard]] double threshold() const override { return threshold_; }
     [[nodiscard]] bool expects(std::size_t batch_size) const override {
         return batch_size == size_ && parents_.size() == members_.size();
@@ -138,14 +148,6 @@ public:
 private:
     static constexpr std::size_t seen_slots = 8192;
     static constexpr double least_threshold = 1e-9;
-    /// The population is as large as leaves so many generations for each variable.
-    static constexpr double generations_each = 10;
-    static constexpr double fewest_members = 4;
-    static constexpr double most_members = 100;
-    /// The threshold begins at this share of the distance between random points.
-    static constexpr double first_threshold_share = 0.7;
-    static constexpr double threshold_end = 0.7;
-    static constexpr double mixing_share = 0.3;
     /// Tries for a child that is new. The chance that a child changes one more integer rises after
     /// the first few, since the near neighbours may all have been seen.
     static constexpr std::size_t most_tries = 12;
@@ -218,7 +220,7 @@ private:
             std::sqrt(inner_product(effects, effects) / static_cast<double>(effects.size()));
         const double steering =
             typical > 0.0 ? strongest_steering * model_.trust() * random.uniform() / typical : 0.0;
-        const bool mixes = random.chance(mixing_share);
+        const bool mixes = random.chance(options_.mixing_share);
         const double reach = std::pow(shortest_reach, random.uniform());
         for (const Index j : reals_) {
             const double from = mixes ? 0.5 * (parent[j] + mate[j]) : parent[j];
@@ -255,7 +257,8 @@ private:
         return true;
     }
 
-    StageContext& context_;
+    Context& context_;
+    const ExchangeOptions& options_;
     const Bounds& bounds_;
     std::vector<Index> integers_;
     std::vector<Index> reals_;
@@ -264,7 +267,7 @@ private:
     std::size_t size_ = 2;
     Population members_;
     std::vector<Index> parents_;
-    ThresholdSchedule schedule_{0.0, threshold_end};
+    ThresholdSchedule schedule_{0.0, options_.threshold_end};
     double threshold_ = 0.0;
     Population pool_;
     std::vector<Index> seen_;
@@ -272,6 +275,17 @@ private:
     EuclideanSpacing spacing_;
     Sorter sorter_;
 };
+
+Claim claim_exchange(const Context& context) {
+    const bool applies = !context.task.space && ties_integers(context.task) &&
+                         context.uses(Part::repair) && !context.noisy;
+    if (!applies || (context.closing && context.reals != 0)) return {};
+    return {0.0, context.options.exchange.weight};
+}
+
+std::unique_ptr<Method> make_exchange(Context& context) {
+    return std::make_unique<Exchange>(context);
+}
 
 }  // namespace
 
@@ -284,8 +298,6 @@ bool ties_integers(const Task& task) noexcept {
     return false;
 }
 
-std::unique_ptr<Stage> exchange_stage(StageContext& context) {
-    return std::make_unique<ExchangeStage>(context);
-}
+const MethodKind exchange_method{claim_exchange, make_exchange};
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

@@ -1,12 +1,10 @@
 evodiv_sources(
   designs.cpp
   evolution.cpp
-  gain.cpp
-  models.cpp
   population.cpp
   repair.cpp
   repeats.cpp
-  several.cpp
-  surrogate.cpp
+  search.cpp
+  space_variation.cpp
   variation.cpp
 )

@@ -7,7 +7,7 @@
 #include "evodiv/replacement/bnp.hpp"
 #include "evodiv/replacement/threshold.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 namespace {
 
 /// A design counts as reaching the front if it lags by no more than this share of its extent.
@@ -44,7 +44,7 @@ std::vector<double> lags_behind(const Population& front, const Population& point
 
 }  // namespace
 
-FrontDesigns::FrontDesigns(const Task& task, Auto::Part without)
+FrontDesigns::FrontDesigns(const Task& task, Parts without)
     : task_(task),
       variation_(front_variation(task, without)),
       members_(task.empty_population()),
@@ -105,4 +105,4 @@ void FrontDesigns::serialize(StateArchive& archive) {
     members_.serialize(archive, 0, max_population);
 }
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

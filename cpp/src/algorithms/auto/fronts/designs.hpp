@@ -6,7 +6,7 @@
 #include "evodiv/indicators/scaling.hpp"
 #include "variation.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 
 /// The distinct designs on or near the front, for a task that asks for `optima`.
 ///
@@ -15,7 +15,7 @@ namespace evodiv {
 /// it mates with its neighbours in the variables.
 class FrontDesigns {
 public:
-    FrontDesigns(const Task& task, Auto::Part without);
+    FrontDesigns(const Task& task, Parts without);
 
     [[nodiscard]] std::size_t size() const noexcept { return members_.size(); }
 
@@ -40,4 +40,4 @@ private:
     Sorter sorter_;
 };
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

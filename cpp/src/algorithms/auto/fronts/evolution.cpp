@@ -7,84 +7,41 @@
 #include "evodiv/core/limits.hpp"
 #include "evodiv/replacement/threshold.hpp"
 
-namespace evodiv {
-namespace {
-
-/// The population is this multiple of the root of a run's budget, within these limits.
-constexpr double front_members_per_root = 0.14;
-constexpr double fewest_front_members = 12.0;
-constexpr double most_front_members = 100.0;
-
-/// The first threshold is 0 with this many evaluations for each variable, and grows with the
-/// logarithm of their number.
-constexpr double evaluations_without_threshold = 30.0;
-constexpr double threshold_per_log = 0.057;
-constexpr double widest_threshold = 0.4;
-constexpr double threshold_end = 0.6;
-/// Above this threshold a run is still exploring; see `Brood::explores`.
-constexpr double exploring_threshold = 0.07;
-
-/// A sprint has at least this many evaluations for each variable, which lets it converge, and
-/// a greedy one half as many.
-constexpr double sprint_evaluations = 2000.0;
-/// The sprints' share of the budget grows with the root of the number that it could pay for, so
-/// there are none under 8,200 evaluations for each variable, where the long run needs them all.
-constexpr double sprint_share_per_root = 0.06;
-constexpr double most_sprint_share = 0.4;
-constexpr double most_sprints = 24.0;
-/// Any earlier, the sprints' results would crowd out the long run's before those had converged.
-constexpr double rejoining_progress = 0.85;
-
-/// Beyond three objectives hypervolume is costly, and judges the elites only from here on. It is
-/// costliest with five, the most for which it is exact.
-constexpr double closing_progress = 0.955;
-constexpr double five_objective_closing_progress = 0.985;
-
-/// The tolerant population ignores the constraints up to the first progress, and is given up at
-/// the second.
-constexpr double ignoring_end = 0.45;
-constexpr double tolerance_end = 0.7;
-/// Its share of the batches while it ignores them, which must suffice to converge, and afterwards.
-constexpr double ignoring_share = 0.75;
-constexpr double tolerant_share = 0.4;
-/// The most repairs in a batch. Beside active constraints they succeed more often than children do.
-constexpr double repair_share = 0.55;
-/// The share of batches that the distinct designs breed, if the task asks for them.
-constexpr double design_share = 0.6;
-
-}  // namespace
-
-FrontEvolution::FrontEvolution(const Auto& settings, const Task& task, Random& random)
+namespace evodiv::automatic {
+FrontEvolution::FrontEvolution(const Auto& settings, const Task& task, const FrontOptions& options,
+                               Random& random)
     : settings_(settings),
       task_(task),
+      options_(options),
       random_(random),
       strict_(task, settings.without),
       tolerant_(task, settings.without),
-      scales_(task, tolerance_end - ignoring_end),
+      scales_(task, options_.tolerance_end - options_.ignoring_end),
       repair_(task),
       designs_(task, settings.without),
       repairs_(task.empty_population()) {}
 
 std::size_t FrontEvolution::planned_size(const FrontOutlook& outlook) const {
-    const double size = front_members_per_root * std::sqrt(run_budget(outlook));
+    const double size = options_.members_per_root * std::sqrt(run_budget(outlook));
     return settings_.population.value_or(
-        static_cast<std::size_t>(std::clamp(size, fewest_front_members, most_front_members)));
+        static_cast<std::size_t>(std::clamp(size, options_.fewest_members, options_.most_members)));
 }
 
 bool FrontEvolution::is_closing(double progress) const noexcept {
-    const double begin = task_.n_obj == 5 ? five_objective_closing_progress : closing_progress;
+    const double begin =
+        task_.n_obj == 5 ? options_.five_objective_closing_progress : options_.closing_progress;
     return task_.n_obj > 3 && progress >= begin && uses(Auto::Part::closing);
 }
 
 /// On a boundary only short steps succeed, and the elites lie closer together than the members.
 bool FrontEvolution::breeds_from_elites(double progress) const noexcept {
     const bool follows_boundary =
-        violated_ && !is_sprint() && run_progress(progress) >= tolerance_end;
+        violated_ && !is_restart() && run_progress(progress) >= options_.tolerance_end;
     return uses(Auto::Part::elites) && (is_closing(progress) || follows_boundary);
 }
 
 double FrontEvolution::run_budget(const FrontOutlook& outlook) const noexcept {
-    return outlook.budget * (run_end_ > 0.0 && is_sprint() ? run_end_ - run_begin_ : 1.0);
+    return outlook.budget * (run_end_ > 0.0 && is_restart() ? run_end_ - run_begin_ : 1.0);
 }
 
 double FrontEvolution::run_progress(double progress) const noexcept {
@@ -93,45 +50,52 @@ double FrontEvolution::run_progress(double progress) const noexcept {
 }
 
 bool FrontEvolution::tolerates(double progress) const noexcept {
-    return violated_ && uses(Auto::Part::tolerance) && run_progress(progress) < tolerance_end;
+    return violated_ && uses(Auto::Part::tolerance) &&
+           run_progress(progress) < options_.tolerance_end;
 }
 
 double FrontEvolution::tolerance(double progress) const noexcept {
-    const double past = run_progress(progress) - ignoring_end;
+    const double past = run_progress(progress) - options_.ignoring_end;
     return past < 0.0 ? exact_cost_limit : scales_.at(past);
 }
 
 double FrontEvolution::scheduled_threshold(const FrontOutlook& outlook) const {
     if (!uses(Auto::Part::diversity)) return 0.0;
     const double each = run_budget(outlook) / static_cast<double>(task_.n_var());
-    const double first = threshold_per_log * std::log(each / evaluations_without_threshold);
-    return ThresholdSchedule{std::clamp(first, 0.0, widest_threshold), threshold_end}.at(
-        run_progress(outlook.progress));
+    const double first =
+        options_.threshold_per_log * std::log(each / options_.evaluations_without_threshold);
+    return ThresholdSchedule{std::clamp(first, 0.0, options_.widest_threshold),
+                             options_.threshold_end}
+        .at(run_progress(outlook.progress));
 }
 
 void FrontEvolution::begin_run(const FrontOutlook& outlook) {
     restarts_ = run_end_ > 0.0;
     const double shortest =
-        sprint_evaluations * static_cast<double>(task_.n_var()) / outlook.budget;
-    const double share = std::min(sprint_share_per_root / std::sqrt(shortest), most_sprint_share);
+        options_.restart_evaluations * static_cast<double>(task_.n_var()) / outlook.budget;
+    const double share = std::min(options_.restart_share_per_root / std::sqrt(shortest),
+                                  options_.most_restart_share);
     const bool was_greedy = greedy_;
-    const double length = std::max(was_greedy ? shortest : shortest / 2, share / most_sprints);
-    const bool sprints = outlook.progress + length <= share;
-    greedy_ = sprints && !was_greedy;
+    const double length =
+        std::max(was_greedy ? shortest : shortest / 2, share / options_.most_restarts);
+    const bool restarts = outlook.progress + length <= share;
+    greedy_ = restarts && !was_greedy;
     run_begin_ = run_end_;
-    run_end_ = sprints ? outlook.progress + length : 1.0;
+    run_end_ = restarts ? outlook.progress + length : 1.0;
 }
 
 FrontEvolution::Source FrontEvolution::choose_source(const FrontOutlook& outlook) {
     constexpr std::size_t fewest = FrontPopulation::fewest_parents;
     if (population().size() < fewest) return chance;
-    if (uses(Auto::Part::niching) && designs_.size() >= fewest && random_.chance(design_share)) {
+    if (uses(Auto::Part::niching) && designs_.size() >= fewest &&
+        random_.chance(options_.design_share)) {
         return designs;
     }
     const Population& others = tolerant_.members();
     if (!tolerates(outlook.progress) || others.size() < fewest) return strict;
-    const double share =
-        run_progress(outlook.progress) < ignoring_end ? ignoring_share : tolerant_share;
+    const double share = run_progress(outlook.progress) < options_.ignoring_end
+                             ? options_.ignoring_share
+                             : options_.tolerant_share;
     // While all its members are feasible, the tolerant population has nothing else to offer.
     for (std::size_t member = 0; member < others.size(); ++member) {
         if (others.outputs(member, task_.n_obj) > 0.0) {
@@ -166,10 +130,10 @@ void FrontEvolution::make(Population& points, std::size_t count, Source source, 
     }
     repairs_.resize(0);
     if (source == strict && violated_) {
-        const double most = repair_share * static_cast<double>(count) + random_.uniform();
+        const double most = options_.repair_share * static_cast<double>(count) + random_.uniform();
         repair_.propose(repairs_, static_cast<std::size_t>(most));
     }
-    const bool explores = scheduled_threshold(outlook) > exploring_threshold;
+    const bool explores = scheduled_threshold(outlook) > options_.exploring_threshold;
     FrontPopulation& parents = source == strict ? strict_ : tolerant_;
     parents.breed(points, count - repairs_.size(), explores, recorded, random_);
     points.append(repairs_);
@@ -182,7 +146,7 @@ void FrontEvolution::accept(const Population& batch, const FrontOutlook& outlook
         elites_apart_ = true;
     }
     take(batch, source_, outlook);
-    if (is_sprint() && outlook.progress >= run_end_) begin_run(outlook);
+    if (is_restart() && outlook.progress >= run_end_) begin_run(outlook);
 }
 
 void FrontEvolution::observe(const Population& points, const FrontOutlook& outlook) {
@@ -216,7 +180,8 @@ void FrontEvolution::take(const Population& points, Source source, const FrontOu
     } else {
         give(strict_, strict);
     }
-    if (elites_apart_ && !is_sprint() && run_progress(outlook.progress) >= rejoining_progress) {
+    if (elites_apart_ && !is_restart() &&
+        run_progress(outlook.progress) >= options_.rejoining_progress) {
         strict_.take(outlook.elites, survival, random_);
         elites_apart_ = false;
     }
@@ -258,4 +223,4 @@ void FrontEvolution::serialize(StateArchive& archive) {
     archive.real(threshold_, 0.0, 1.0);
 }
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

@@ -2,11 +2,12 @@
 
 #include <optional>
 
+#include "../options.hpp"
 #include "designs.hpp"
 #include "population.hpp"
 #include "repair.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 
 /// Where a run with several objectives stands.
 struct FrontOutlook {
@@ -19,14 +20,15 @@ struct FrontOutlook {
 
 /// The populations of `auto` for several objectives, and which of them breeds.
 ///
-/// A large budget opens with a few short runs from random points, the sprints, whose results rejoin
-/// the population near the end of the last and long run. Under constraints a
-/// second population tolerates a violation that shrinks with the budget, and the two share their
-/// children (Tian et al., 2021).
+/// A large budget opens with a few short runs from random points, the restarts, whose results
+/// rejoin the population near the end of the last and long run. Under constraints a second
+/// population tolerates a violation that shrinks with the budget, and the two share their children
+/// (Tian et al., 2021).
 class FrontEvolution {
 public:
-    /// `task` and `random` must outlive it.
-    FrontEvolution(const Auto& settings, const Task& task, Random& random);
+    /// The last three must outlive it.
+    FrontEvolution(const Auto& settings, const Task& task, const FrontOptions& options,
+                   Random& random);
 
     [[nodiscard]] const Population& population() const noexcept { return strict_.members(); }
     [[nodiscard]] double threshold() const noexcept { return threshold_; }
@@ -49,8 +51,10 @@ public:
 private:
     enum Source : std::size_t { chance, strict, tolerant, designs };
 
-    [[nodiscard]] bool uses(Auto::Part part) const noexcept { return settings_.without != part; }
-    [[nodiscard]] bool is_sprint() const noexcept { return run_end_ < 1.0; }
+    [[nodiscard]] bool uses(Auto::Part part) const noexcept {
+        return !settings_.without.contains(part);
+    }
+    [[nodiscard]] bool is_restart() const noexcept { return run_end_ < 1.0; }
     [[nodiscard]] double run_budget(const FrontOutlook& outlook) const noexcept;
     [[nodiscard]] double run_progress(double progress) const noexcept;
     [[nodiscard]] bool breeds_from_elites(double progress) const noexcept;
@@ -66,6 +70,7 @@ private:
 
     Auto settings_;
     const Task& task_;
+    const FrontOptions& options_;
     Random& random_;
     FrontPopulation strict_;
     FrontPopulation tolerant_;
@@ -73,14 +78,14 @@ private:
     FrontRepair repair_;
     FrontDesigns designs_;
 
-    /// The progress at which the present sprint, or the long run, begins and ends.
+    /// The progress at which the present restart, or the long run, begins and ends.
     double run_begin_ = 0.0;
     double run_end_ = 0.0;
     /// Whether the next batch is a random one that replaces the populations.
     bool restarts_ = false;
-    /// Whether the population lacks the results of sprints.
+    /// Whether the population lacks the results of restarts.
     bool elites_apart_ = false;
-    /// Every second sprint keeps no distance. A threshold favours wide basins, and a narrow one is
+    /// Every second restart keeps no distance. A threshold favours wide basins, and a narrow one is
     /// often found only without it.
     bool greedy_ = false;
     bool scales_known_ = false;
@@ -92,4 +97,4 @@ private:
     Population repairs_;
 };
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

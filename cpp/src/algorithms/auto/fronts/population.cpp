@@ -8,7 +8,7 @@
 #include "evodiv/operators/variation.hpp"
 #include "evodiv/replacement/bnp.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 namespace {
 
 /// The share of children whose parent is an extreme of the front, so that the front widens.
@@ -18,7 +18,7 @@ constexpr double survival_reward = 0.02;
 
 }  // namespace
 
-FrontPopulation::FrontPopulation(const Task& task, Auto::Part without)
+FrontPopulation::FrontPopulation(const Task& task, Parts without)
     : variation_(front_variation(task, without)),
       members_(task.empty_population()),
       target_costs_(0, task.n_obj),
@@ -115,4 +115,4 @@ double FrontPopulation::reward(Span<const double> child, Span<const double> targ
     return survival_reward + std::sqrt(std::clamp(gain, 0.0, 1.0));
 }
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

@@ -8,7 +8,7 @@
 #include "evodiv/replacement/density_rule.hpp"
 #include "variation.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 
 /// Who survives a selection.
 struct Survival {
@@ -27,7 +27,7 @@ public:
     /// The fewest members that can breed.
     static constexpr std::size_t fewest_parents = 4;
 
-    FrontPopulation(const Task& task, Auto::Part without);
+    FrontPopulation(const Task& task, Parts without);
 
     /// From the most to the least needed, the extremes of the front first.
     [[nodiscard]] const Population& members() const noexcept { return members_; }
@@ -36,7 +36,8 @@ public:
     void clear() { members_.resize(0); }
 
     /// Resizes `children` to `count` and fills them. @pre There are `fewest_parents`.
-    /// @param explores,recorded As in `Brood`; recorded children return through `take_children`.
+    /// @param explores,recorded As in `MatingPool`; recorded children return through
+    /// `take_children`.
     void breed(Population& children, std::size_t count, bool explores, bool recorded,
                Random& random);
     /// Selects among the members and `newcomers`.
@@ -72,4 +73,4 @@ private:
     DensityRule rule_{Density::improvement};
 };
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

@@ -6,7 +6,7 @@
 #include "evodiv/core/limits.hpp"
 #include "evodiv/core/ordering.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 namespace {
 
 /// The points remembered, and the neighbours among them that a repair uses.
@@ -146,4 +146,4 @@ void FrontRepair::serialize(StateArchive& archive) {
     archive.indices(queue_, repair_memory, recent_.size());
 }
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

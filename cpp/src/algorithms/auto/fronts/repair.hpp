@@ -7,7 +7,7 @@
 #include "evodiv/indicators/point_columns.hpp"
 #include "evodiv/models/dense.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 
 /// Moves infeasible points that would improve the front onto the constraints that they miss.
 ///
@@ -47,4 +47,4 @@ private:
     Cholesky cholesky_;
 };
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

@@ -7,7 +7,7 @@
 #include "evodiv/core/limits.hpp"
 #include "evodiv/replacement/elite_front.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 namespace {
 
 /// Four repeats halve the error; with fewer evaluations the front gets fewer points.
@@ -118,4 +118,4 @@ void FrontRepeats::serialize(StateArchive& archive) {
     if (archive.loading()) gather_means();
 }
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

@@ -5,7 +5,7 @@
 
 #include "evodiv/core/search.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 
 /// Measures the points of a noisy front afresh. The values that got them onto the front were the
 /// lucky ones, so only new values are averaged.
@@ -44,4 +44,4 @@ private:
     Population means_;
 };
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

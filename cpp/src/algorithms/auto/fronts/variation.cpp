@@ -1,35 +1,34 @@
 #include "variation.hpp"
 
-#include "../typed/stages.hpp"
 #include "evodiv/operators/operator_mix.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
 namespace {
 
 class BoxFrontVariation final : public FrontVariation {
 public:
-    BoxFrontVariation(const Task& task, Auto::Part without)
+    BoxFrontVariation(const Task& task, Parts without)
         : bounds_(task.bounds),
           without_(without),
-          mix_(without == Auto::Part::operators ? OperatorMix::Shares{1.0}
-                                                : OperatorMix::usual_shares),
+          mix_(without.contains(Auto::Part::operators) ? OperatorMix::Shares{1.0}
+                                                       : OperatorMix::usual_shares),
           spacing_(task.bounds) {}
 
     void sample(Population& points, std::size_t count, Random& random) override {
         sample_uniformly(points, count, bounds_, random);
     }
 
-    void breed(const Brood& brood, MatrixRef children, Random& random) override {
+    void breed(const MatingPool& pool, MatrixRef children, Random& random) override {
         // The corners of the box are far apart, so a wide threshold would fill the population with
         // them if children were allowed to stop on the bounds.
-        const bool redraws = brood.explores && without_ != Auto::Part::redrawing;
-        OperatorMix& mix = brood.recorded ? mix_ : (unrecorded_ = mix_);
-        mix.breed(brood.parents, brood.positions, brood.targets, children, bounds_,
+        const bool redraws = pool.explores && !without_.contains(Auto::Part::redrawing);
+        OperatorMix& mix = pool.recorded ? mix_ : (unrecorded_ = mix_);
+        mix.breed(pool.parents, pool.positions, pool.targets, children, bounds_,
                   redraws ? OperatorMix::Repair::redraw : OperatorMix::Repair::approach, random);
     }
 
     void learn(Span<const double> rewards) override {
-        if (without_ != Auto::Part::adaptation) mix_.learn(rewards);
+        if (!without_.contains(Auto::Part::adaptation)) mix_.learn(rewards);
     }
 
     [[nodiscard]] std::size_t recorded_children() const override { return mix_.children(); }
@@ -43,7 +42,7 @@ public:
 
 private:
     Bounds bounds_;
-    Auto::Part without_;
+    Parts without_;
     OperatorMix mix_;
     /// A copy of `mix_` that breeds while `mix_` waits for the rewards of its own children.
     OperatorMix unrecorded_;
@@ -52,9 +51,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<FrontVariation> front_variation(const Task& task, Auto::Part without) {
+std::unique_ptr<FrontVariation> front_variation(const Task& task, Parts without) {
     if (task.space) return space_variation(task, without);
     return std::make_unique<BoxFrontVariation>(task, without);
 }
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

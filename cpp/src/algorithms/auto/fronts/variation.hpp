@@ -5,10 +5,12 @@
 #include "evodiv/algorithms/auto.hpp"
 #include "evodiv/replacement/spacing.hpp"
 
-namespace evodiv {
+namespace evodiv::automatic {
+
+using Parts = ChoiceSet<Auto::Part>;
 
 /// The parents of a batch of children.
-struct Brood {
+struct MatingPool {
     /// At least 4.
     MatrixView parents;
     /// A row for each parent; parents whose rows are near each other make good mates.
@@ -30,10 +32,10 @@ public:
     /// Resizes `points` to `count` random ones.
     virtual void sample(Population& points, std::size_t count, Random& random) = 0;
     /// Fills a row of `children` for each target.
-    virtual void breed(const Brood& brood, MatrixRef children, Random& random) = 0;
-    /// Takes a non-negative reward for each child of the latest recorded brood.
+    virtual void breed(const MatingPool& pool, MatrixRef children, Random& random) = 0;
+    /// Takes a non-negative reward for each child of the latest recorded pool.
     virtual void learn(Span<const double> rewards) = 0;
-    /// The number of children in the latest recorded brood.
+    /// The number of children in the latest recorded pool.
     [[nodiscard]] virtual std::size_t recorded_children() const = 0;
     /// BNP's bookkeeping for a selection among the rows of `variables`, which must stay unchanged
     /// until it ends. Candidate i is row `order[i]`, or row i if `order` is empty.
@@ -42,6 +44,8 @@ public:
     virtual void serialize(StateArchive& archive) = 0;
 };
 
-[[nodiscard]] std::unique_ptr<FrontVariation> front_variation(const Task& task, Auto::Part without);
+[[nodiscard]] std::unique_ptr<FrontVariation> front_variation(const Task& task, Parts without);
+/// @pre The task has a space.
+[[nodiscard]] std::unique_ptr<FrontVariation> space_variation(const Task& task, Parts without);
 
-}  // namespace evodiv
+}  // namespace evodiv::automatic

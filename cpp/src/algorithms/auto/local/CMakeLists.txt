@@ -1,0 +1,11 @@
+evodiv_sources(
+  annealing.cpp
+  cma.cpp
+  coordinate.cpp
+  differential.cpp
+  distribution.cpp
+  gradient.cpp
+  moves.cpp
+  on_numbers.cpp
+  walk.cpp
+)

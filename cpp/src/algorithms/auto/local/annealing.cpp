@@ -1,0 +1,138 @@
+// Walks of simulated annealing as the local method of a space that is no box.
+
+#include <cmath>
+
+#include "../memetic/loop.hpp"
+#include "walk.hpp"
+
+namespace evodiv::automatic {
+namespace {
+
+class Annealing final : public LocalSearch {
+public:
+    explicit Annealing(Context& context)
+        : context_(context),
+          options_(context.options.annealing),
+          moves_(*context.variation->moves()),
+          walk_(context.task, moves_, context.uses(Part::adaptation)) {}
+
+    [[nodiscard]] std::string_view name() const override { return "annealing"; }
+
+    /// A walk from a random point has farther to go than one from a child of local optima.
+    void start(const Start& start) override {
+        walk_.begin(start.point, 0);
+        walked_ = gained_at_ = 0.0;
+        factor_ = start.kind == Start::Kind::hopping ? 1.0 : 2.0;
+        done_ = false;
+    }
+    void resume() override { moves_.stand_at(walk_.current().variables.row(0)); }
+
+    void propose(Population& batch) override {
+        batch.resize(candidates());
+        walk_.propose(batch, effort(), true, context_.random);
+    }
+    void propose_more(Population& extra) override {
+        extra.resize(1);
+        walk_.propose(extra, effort(), false, context_.random);
+    }
+
+    /// A walk goes on, up to a few times its length, while it keeps gaining.
+    void accept(const Population& batch, double /*rival*/) override {
+        walked_ += static_cast<double>(batch.size());
+        const double planned = length();
+        const double record = walk_.best().costs(0, 0);
+        walk_.accept(batch, options_.first_mobility * std::max(1 - walked_ / planned, 0.0),
+                     context_.random);
+        // A new record from idle workers or from the user takes over the walk.
+        if (context_.record() < record_) walk_.consider(context_.best, 0);
+        record_ = context_.record();
+        if (walk_.best().costs(0, 0) < record) gained_at_ = walked_;
+        // The best single value owes most to luck, so under noise the walk's own point is trusted.
+        if (context_.noisy) nominate();
+        done_ = walked_ >= planned &&
+                (walked_ - gained_at_ >= 0.3 * walk_length() || walked_ >= 4 * planned);
+    }
+
+    [[nodiscard]] bool done() const override { return done_; }
+    [[nodiscard]] double overtime() const override { return 0.0; }
+    [[nodiscard]] bool expects(std::size_t size) const override { return size == walk_.proposed(); }
+
+    /// A walk takes one step a batch, so batches are small. But each costs a call into the user's
+    /// language, so they grow with the budget, as far as the neighbourhood has room for them.
+    [[nodiscard]] std::size_t candidates() const override {
+        const double size =
+            std::min(std::sqrt(context_.budget) / 25, 0.57 * std::sqrt(moves_.size()));
+        return static_cast<std::size_t>(std::clamp(size, 2.0, 64.0));
+    }
+
+    void serialize(StateArchive& archive) override {
+        walk_.serialize(archive);
+        archive.flag(done_);
+        archive.require(done_ || walk_.best().size() != 0);
+        archive.real(walked_, 0.0, max_bound);
+        archive.real(gained_at_, 0.0, max_bound);
+        archive.real(factor_, 1.0, 2.0);
+        archive.real(record_);
+    }
+
+private:
+    [[nodiscard]] double walk_length() const {
+        return std::max(options_.walk_per_move * moves_.size(), options_.shortest_walk);
+    }
+
+    /// Whole walks fill the slice. Under a time limit its size is known only as the walk goes on.
+    [[nodiscard]] double length() const {
+        const double room = context_.slice / walk_length();
+        const double separate = context_.seeks_optima()
+                                    ? 1.0
+                                    : ramp(room, options_.lone_walks, options_.separate_walks);
+        const double wanted = factor_ * context_.slice / std::max(room * separate, 1.0);
+        const double left = std::max(context_.slice_left() + walked_, 1.0);
+        return left / std::max(std::round(left / std::max(wanted, 1.0)), 1.0);
+    }
+
+    /// The moves that the models judge for each that is evaluated. Judging much of a small
+    /// neighbourhood would pick the same few moves again and again.
+    [[nodiscard]] std::size_t effort() const {
+        if (!context_.uses(Part::models)) return 1;
+        const double affordable =
+            std::clamp(options_.judged_in_a_run / context_.budget, 20.0, 200.0);
+        return static_cast<std::size_t>(std::clamp(0.15 * moves_.size(), 4.0, affordable));
+    }
+
+    void nominate() {
+        const Population& parents = context_.optima.parents();
+        Population& finalists = context_.finalists;
+        finalists.assign(context_.optima.is_filling() ? walk_.current() : parents);
+        finalists.resize(std::min(finalists.size(), Context::most_finalists));
+    }
+
+    Context& context_;
+    const AnnealingOptions& options_;
+    SpaceMoves& moves_;
+    SpaceWalk walk_;
+    bool done_ = true;
+    /// The evaluations of this walk, and those at its latest gain.
+    double walked_ = 0.0;
+    double gained_at_ = 0.0;
+    /// Its length, as a multiple of the usual one.
+    double factor_ = 1.0;
+    /// The run's least cost after the latest batch.
+    double record_ = -infinity;
+};
+
+Claim claim_annealing(const Context& context) { return {0.0, context.task.space ? 1.0 : 0.0}; }
+
+std::unique_ptr<Method> make_annealing_loop(Context& context) {
+    return make_memetic_loop(context, make_annealing(context), annealing_mark);
+}
+
+}  // namespace
+
+std::unique_ptr<LocalSearch> make_annealing(Context& context) {
+    return std::make_unique<Annealing>(context);
+}
+
+const MethodKind annealing_method{claim_annealing, make_annealing_loop};
+
+}  // namespace evodiv::automatic

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "evodiv/core/search.hpp"
+#include "variation.hpp"
+
+namespace evodiv::automatic {
+
+/// The population of the memetic loop: the points on which searches have ended, and the parents
+/// that BNP chooses among them.
+///
+/// The threshold starts from the distance that is measured between the ends of independent
+/// searches, so it also suits a box that is much wider than its good region. It shrinks with the
+/// budget to the distance under which two ends count as one.
+class Optima {
+public:
+    /// One bit for each local method that has converged on a point; 0 if none has.
+    using Marks = Index;
+
+    /// The first three must outlive it. Without `diverse` the threshold is always at its floor.
+    Optima(const Task& task, const MemeticOptions& options, Variation& variation, bool diverse);
+
+    /// Adds the only member of `end`, unless a better one is in the same place.
+    /// @param independent Whether its search began without regard to the members.
+    /// @return Whether it is a new member.
+    bool add(const Population& end, Marks marks, bool independent, double progress);
+    /// Removes the member at this point, if there is one.
+    void remove(Span<const double> point);
+
+    /// From best to worst.
+    [[nodiscard]] const Population& members() const noexcept { return members_; }
+    [[nodiscard]] Marks marks(std::size_t member) const noexcept { return marks_[member]; }
+    /// In the order in which BNP chose them, and how often it has done so.
+    [[nodiscard]] const Population& parents() const noexcept { return parents_; }
+    [[nodiscard]] std::uint64_t selections() const noexcept { return selections_; }
+    [[nodiscard]] double threshold() const noexcept { return threshold_; }
+    /// Whether it still lacks the independent ends that make its first parents.
+    [[nodiscard]] bool is_filling() const noexcept { return independent_ < wanted_parents_; }
+    [[nodiscard]] std::size_t converged_searches() const noexcept { return converged_; }
+
+    /// The cost that an end at this point must beat to be a parent: that of the best parent within
+    /// the threshold, or else that of the worst one.
+    [[nodiscard]] double rival(Span<const double> point) const;
+    /// The cost that an end must beat to be among the optima that the user wants.
+    [[nodiscard]] double wanted_cost() const noexcept;
+    /// The cost of a better point beside this one, on which one of these methods has converged;
+    /// infinite if there is none.
+    [[nodiscard]] double cost_beside(Span<const double> point, double cost, Marks marks) const;
+    /// `best`, and then the best feasible members on which a search has converged, as many as the
+    /// task wants and at its distance.
+    [[nodiscard]] Population distinct(const Population& best) const;
+
+    void serialize(StateArchive& archive);
+
+private:
+    /// The mean distance between independent ends, or before there are any, between random points.
+    [[nodiscard]] double spread() const noexcept;
+    [[nodiscard]] double same_distance() const noexcept;
+    [[nodiscard]] double distance(std::size_t member, Span<const double> point) const;
+    [[nodiscard]] std::size_t capacity() const noexcept;
+    void keep(const std::vector<Index>& rows);
+    void select(double progress);
+
+    const Task& task_;
+    const MemeticOptions& options_;
+    Variation& variation_;
+    bool diverse_;
+
+    Population members_;
+    std::vector<Marks> marks_;
+    Population parents_;
+    std::size_t wanted_parents_;
+    double threshold_ = 0.0;
+    std::uint64_t selections_ = 0;
+    /// The searches that have ended, those that were independent, and those that converged.
+    std::size_t searches_ = 0;
+    std::size_t independent_ = 0;
+    std::size_t converged_ = 0;
+    double distance_sum_ = 0.0;
+    double distances_ = 0.0;
+    Population spare_;
+};
+
+}  // namespace evodiv::automatic

@@ -1,0 +1,4 @@
+evodiv_sources(
+  averaging.cpp
+  estimate.cpp
+)

@@ -1,0 +1,329 @@
+// `auto` for one objective: it runs the method to which the allocator has given the present slice.
+
+#include <array>
+#include <string>
+#include <utility>
+
+#include "budget.hpp"
+#include "evodiv/core/best.hpp"
+#include "evodiv/core/messages.hpp"
+#include "method.hpp"
+#include "searches.hpp"
+#include "surrogate/steps.hpp"
+
+namespace evodiv::automatic {
+namespace {
+
+/// In the order in which each round goes through them.
+constexpr std::array<const MethodKind*, 12> method_kinds{
+    &log_scale_method,    &design_method,   &surrogate_method, &exchange_method,
+    &annealing_method,    &gradient_method, &kink_test_method, &coordinate_method,
+    &differential_method, &cma_method,      &averaging_method, &estimate_method};
+constexpr std::size_t design_place = 1;
+constexpr std::size_t surrogate_place = 2;
+constexpr std::size_t estimate_place = method_kinds.size() - 1;
+
+class AllocatedSearch final : public Search {
+public:
+    AllocatedSearch(const Auto& settings, const Task& task, const AutoOptions& options)
+        : context_(settings, task, options),
+          forecast_(task),
+          allocator_(options.allocator),
+          shown_(task.empty_population()) {
+        move_to(0.0);
+    }
+
+    void propose(Population& batch, double progress) override {
+        if (!started_) forecast_.begin_at(progress);
+        // A raised budget sets the progress back, and makes room for the slower methods again.
+        reopens_ |= progress < began_;
+        move_to(progress);
+        if (!started_ || reopens_ || over_ || current().finished()) begin_slice();
+        current().propose(batch);
+        name_ = current().name();
+    }
+
+    void accept(const Population& batch, double progress) override {
+        forecast_.record(batch.size(), progress);
+        move_to(progress);
+        // A damaged checkpoint may hold a batch that is not the one that was proposed.
+        if (!holds(context_.task, batch.variables)) throw DamagedState("a point is not valid");
+        record(batch, current_ == surrogate_place || (current().informs() && memory_has_room()));
+        current().accept(batch);
+        // Half an evaluation allows for the rounding of the progress.
+        over_ = cutoff() - progress < 0.5 / context_.budget;
+        show();
+    }
+
+    [[nodiscard]] bool observes() const override { return true; }
+
+    void observe(const Population& points, double progress) override {
+        if (points.size() == 0) return;
+        // Values that the user had in hand cost nothing, and so leave the progress as it was.
+        const bool paid = started_ && progress > context_.progress;
+        if (paid) forecast_.record(points.size(), progress);
+        move_to(progress);
+        record(points, !paid || current_ == surrogate_place || memory_has_room());
+        context_.waiting_workers =
+            std::max(context_.waiting_workers - static_cast<double>(points.size()), 0.0);
+        if (further_) further_->observe(points);
+        for (std::size_t place = 0; place < methods_.size(); ++place) {
+            if (methods_[place] && (place == current_ || place == surrogate_place)) {
+                methods_[place]->observe(points);
+            }
+        }
+        show();
+    }
+
+    /// Idle workers help the present method, or else the models, or else start further searches.
+    void propose_more(Population& extra, double progress) override {
+        extra.resize(0);
+        move_to(progress);
+        const auto ask = [&](Method& method) {
+            method.propose_more(extra);
+            context_.waiting_workers =
+                std::min(context_.waiting_workers + static_cast<double>(extra.size()),
+                         double{max_population});
+            name_ = method.name();
+            return extra.size() != 0;
+        };
+        if (started_ && !current().finished() && ask(current())) return;
+        if (context_.best.size() == 0 || context_.task.space) {
+            if (!models_have_use()) {
+                ask(method(design_place));
+                return;
+            }
+        }
+        if (models_have_use() && ask(method(surrogate_place))) return;
+        if (!further_) further_ = make_further_searches(context_);
+        ask(*further_);
+    }
+
+    void learn_of_noise() override { context_.noisy = reopens_ = true; }
+    [[nodiscard]] std::string_view method() const override { return name_; }
+
+    [[nodiscard]] const Population& population() const override {
+        const Population* const own = started_ ? methods_[current_]->population() : nullptr;
+        return own != nullptr && own->size() != 0 ? *own : shown_;
+    }
+
+    [[nodiscard]] double threshold() const override {
+        return started_ ? methods_[current_]->threshold() : 0.0;
+    }
+
+    [[nodiscard]] Findings findings() const override {
+        Findings found;
+        if (context_.noisy) report_estimate(found);
+        if (context_.task.optima != 0) report_optima(found);
+        return found;
+    }
+
+    [[nodiscard]] bool expects(std::size_t batch_size) const override {
+        return started_ && methods_[current_]->expects(batch_size);
+    }
+
+    void serialize(StateArchive& archive) override {
+        context_.serialize(archive);
+        forecast_.serialize(archive);
+        allocator_.serialize(archive, methods_.size());
+        archive.count(current_, 0, methods_.size() - 1);
+        archive.real(began_, 0.0, 1.0);
+        archive.real(ends_, began_, 1.0);
+        archive.real(last_, ends_, 1.0);
+        for (bool* const flag : {&started_, &over_, &reopens_}) archive.flag(*flag);
+        archive.flag(context_.closing);
+        for (std::size_t place = 0; place <= methods_.size(); ++place) {
+            std::unique_ptr<Method>& held = place < methods_.size() ? methods_[place] : further_;
+            bool made = held != nullptr;
+            archive.flag(made);
+            archive.require(made ? place <= design_place || context_.best.size() != 0
+                                 : !started_ || place != current_);
+            if (!made) continue;
+            if (!held) {
+                held = place < methods_.size() ? method_kinds[place]->make(context_)
+                                               : make_further_searches(context_);
+            }
+            held->serialize(archive);
+        }
+        shown_.serialize(archive, 0, max_population);
+        archive.require(holds(context_.task, shown_.variables));
+        archive.word(shown_selections_);
+        if (!archive.loading()) return;
+        move_to(context_.progress);
+        if (started_) methods_[current_]->resume();
+    }
+
+private:
+    Method& method(std::size_t place) {
+        if (!methods_[place]) methods_[place] = method_kinds[place]->make(context_);
+        return *methods_[place];
+    }
+    Method& current() { return *methods_[current_]; }
+
+    /// Copying every point would slow a long run on a cheap objective.
+    [[nodiscard]] bool memory_has_room() const noexcept {
+        return context_.memory.added() < PointMemory::most_points;
+    }
+
+    [[nodiscard]] bool models_have_use() {
+        const Claim claim = surrogate_method.claim(context_);
+        return claim.most >= claim.least && design_method.claim(context_).opening == 0.0;
+    }
+
+    void record(const Population& points, bool remembered) {
+        keep_best(context_.best, points);
+        if (remembered || context_.memory.added() == 0) context_.memory.add(points);
+    }
+
+    /// The progress at which the present method must stop, unless it stops improving the record.
+    [[nodiscard]] double cutoff() {
+        const double share = context_.closing ? 1.0 : context_.options.allocator.overtime_share;
+        return ends_ + std::min(current().overtime() / context_.budget, share * (last_ - ends_));
+    }
+
+    void move_to(double progress) {
+        context_.progress = progress;
+        context_.budget = forecast_.total();
+        context_.slice = (ends_ - began_) * context_.budget;
+        context_.slice_progress = progress >= ends_   ? 1.0
+                                  : progress > began_ ? (progress - began_) / (ends_ - began_)
+                                                      : 0.0;
+        if (started_) context_.until_cutoff = (cutoff() - progress) * context_.budget;
+    }
+
+    void begin_slice() {
+        if (started_) end_slice();
+        if (std::exchange(reopens_, false)) {
+            allocator_.reopen();
+            methods_ = {};
+            further_.reset();
+        }
+        const double left = (1 - context_.progress) * context_.budget;
+        const double kept = std::min(estimate_method.claim(context_).opening, left);
+        const bool estimates = kept > 0.0 && left - kept < 1.0;
+        const Allocator::Slice slice = estimates ? Allocator::Slice{estimate_place, left}
+                                                 : allocate(std::max(left - kept, 1.0));
+        current_ = slice.method;
+        began_ = context_.progress;
+        last_ = std::max(1 - (estimates ? 0.0 : kept / context_.budget), began_);
+        ends_ = std::min(began_ + slice.evaluations / context_.budget, last_);
+        over_ = false;
+        method(current_);
+        started_ = true;
+        move_to(began_);
+        current().begin_slice();
+        current().resume();
+    }
+
+    void end_slice() {
+        if (!is_ordinary(context_.first_cost)) context_.first_cost = context_.record();
+        const Span<const double> remembered = context_.memory.points().costs.values();
+        if (std::all_of(remembered.begin(), remembered.end(),
+                        [&](double cost) { return cost > context_.record(); })) {
+            context_.memory.add(context_.best);
+        }
+    }
+
+    Allocator::Slice allocate(double left) {
+        std::array<Claim, estimate_place> claims;
+        for (int ended = 0; ended < 3; ++ended) {
+            context_.closing = allocator_.closing();
+            for (std::size_t place = 0; place < claims.size(); ++place) {
+                const bool can_start = place <= design_place || context_.best.size() != 0;
+                claims[place] = can_start ? method_kinds[place]->claim(context_) : Claim{};
+                if (methods_[place]) claims[place].level = methods_[place]->level();
+            }
+            const auto slice = allocator_.next(claims, left, context_.random);
+            if (slice) return *slice;
+        }
+        // What is left is too little for any method, and goes to the one that needs least.
+        std::size_t chosen = design_place;
+        for (std::size_t place = 0; place < claims.size(); ++place) {
+            const Claim& claim = claims[place];
+            if (claim.weight / claim.least > claims[chosen].weight / claims[chosen].least) {
+                chosen = place;
+            }
+        }
+        return {chosen, left};
+    }
+
+    /// The run shows the parents of the memetic loop, or before there are any the first points. The
+    /// best point takes the place of their best.
+    void show() {
+        const Optima& optima = context_.optima;
+        const Population& known = context_.memory.points();
+        const auto first_points = static_cast<std::size_t>(context_.options.design.most_random);
+        if (optima.parents().size() > 1) {
+            if (std::exchange(shown_selections_, optima.selections()) != optima.selections()) {
+                shown_.assign(optima.parents());
+            }
+        } else {
+            while (shown_.size() < std::min(known.size(), first_points))
+                shown_.append(known, shown_.size());
+        }
+        const Span<const double> costs = shown_.costs.values();
+        const double* const least = std::min_element(costs.begin(), costs.end());
+        if (least != costs.end() && context_.record() < *least) {
+            shown_.replace(static_cast<std::size_t>(least - costs.begin()), context_.best, 0);
+        }
+    }
+
+    void report_estimate(Findings& found) const {
+        found.error = context_.estimate_error;
+        if (context_.estimate.size() != 0) {
+            found.estimate = context_.estimate;
+        } else if (context_.best.size() != 0 && can_model(context_)) {
+            found.estimate = context_.task.empty_population();
+            found.error = smoothed_best(context_, *found.estimate);
+            if (found.estimate->size() == 0) found.estimate.reset();
+        }
+        if (context_.estimate_infeasible == 0.0) return;
+        found.warnings.push_back("the constraints are noisy: the answer missed them in " +
+                                 std::to_string(std::lround(100 * context_.estimate_infeasible)) +
+                                 " % of its repeats; average them, or leave a margin");
+    }
+
+    void report_optima(Findings& found) const {
+        found.optima = context_.optima.distinct(context_.best);
+        const std::size_t count = found.optima->size();
+        if (count == context_.task.optima || count == 0) return;
+        const std::string share = "only " + std::to_string(count) + " of the " +
+                                  std::to_string(context_.task.optima) + " optima ";
+        const std::size_t converged = context_.optima.converged_searches();
+        found.notes.push_back(
+            converged > 1 ? share + "came from " + std::to_string(converged) + " local searches"
+            : context_.seeks_optima()
+                ? share + "is listed, since the budget was too small for a search for others"
+                : share + "is listed, since no search for others ran");
+    }
+
+    Context context_;
+    BudgetForecast forecast_;
+    Allocator allocator_;
+    /// Each is made when it is first needed.
+    std::array<std::unique_ptr<Method>, method_kinds.size()> methods_;
+    std::unique_ptr<Method> further_;
+
+    bool started_ = false;
+    std::size_t current_ = 0;
+    /// The progress at which the slice began and ends, and that at which the estimate takes over.
+    double began_ = 0.0;
+    double ends_ = 0.0;
+    double last_ = 1.0;
+    bool over_ = false;
+    /// Whether the next batch begins the opening round again, with new methods.
+    bool reopens_ = false;
+
+    std::string_view name_;
+    Population shown_;
+    std::uint64_t shown_selections_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Search> start_for_one(const Auto& settings, const Task& task,
+                                      const AutoOptions& options) {
+    return std::make_unique<AllocatedSearch>(settings, task, options);
+}
+
+}  // namespace evodiv::automatic

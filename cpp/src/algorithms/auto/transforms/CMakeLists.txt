@@ -1,0 +1,4 @@
+evodiv_sources(
+  chart.cpp
+  log_scale.cpp
+)

@@ -1,9 +1,0 @@
-evodiv_sources(
-  memetic.cpp
-  model.cpp
-  moves.cpp
-  numeric.cpp
-  plan.cpp
-  variation.cpp
-  walk.cpp
-)
