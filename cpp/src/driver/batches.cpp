@@ -25,6 +25,13 @@ constexpr std::uint64_t free_repeats_in_a_row = 200;
 /// After so many repeats in a row, with no unseen point to be found, nothing is left.
 constexpr std::uint64_t repeats_until_exhaustion = 20'000;
 
+std::size_t equalities_of(const LinearConstraints& rows) {
+    std::size_t count = 0;
+    for (std::size_t row = 0; row < rows.size(); ++row)
+        count += rows.lower[row] == rows.upper[row] ? 1 : 0;
+    return count;
+}
+
 }  // namespace
 
 MatrixView Optimizer::ask() {
@@ -199,7 +206,10 @@ void Optimizer::accept_batch() {
         if (tests_for_noise_ && noise_test_.needs_point()) offer_to_noise_test();
     }
     if (repeating_) end_noise_test();
-    if (next_start_ == 0) tolerances_.offer(batch);
+    // Auto meets linear equalities at every point, which says nothing about their tolerance.
+    const bool all_kept =
+        is_auto_ && batch.equalities != 0 && batch.equalities <= equalities_of(description_.linear);
+    if (next_start_ == 0 && !all_kept) tolerances_.offer(batch);
     witness(batch, ledger_.batch_points());
     ledger_.close_batch();
     intact_ = true;

@@ -82,6 +82,15 @@ LinearRegion::LinearRegion(const Description& problem)
     auto polytope = std::make_unique<Polytope>(widest_);
     const std::optional<std::vector<double>> inside = polytope->example();
     if (!conditional_) slices_.emplace(none, Slice{widest_, std::move(polytope)});
+    find_example(inside);
+    if (has_example() || !conditional_) return;
+    exact_ = false;
+    slices_.clear();
+    find_example(inside);
+}
+
+/// @param inside The numbers of a point in the widest polytope.
+void LinearRegion::find_example(const std::optional<std::vector<double>>& inside) {
     Random random(0);
     std::vector<double> searched(encoding_.bounds().size());
     const std::size_t draws = conditional_ ? draws_for_example : 2 * draws_for_a_point;
@@ -187,7 +196,7 @@ Task LinearRegion::task_with(const Held& held, bool widens) const {
     std::iota(all.begin(), all.end(), std::size_t{0});
     Task task{Bounds(lower, upper)};
     task.integral = std::move(integral);
-    task.equality_tolerance = equality_tolerance_;
+    task.equality_tolerance = widens || !exact_ ? equality_tolerance_ : 0.0;
     task.linear = substituted(rows, maps, all, task.bounds);
     return task;
 }

@@ -64,6 +64,7 @@ private:
     using Held = std::vector<std::optional<double>>;
 
     void find_terms(const Description& problem, const LinearConstraints& given);
+    void find_example(const std::optional<std::vector<double>>& inside);
     void gather_rows(const LinearConstraints& given);
     [[nodiscard]] Task task_with(const Held& held, bool widens) const;
     [[nodiscard]] Fit fit(Span<const double> point);
@@ -91,6 +92,8 @@ private:
     /// Whether any term is so.
     bool conditional_ = false;
     bool bent_ = false;
+    /// Equalities use their tolerance only if no choice of active variables meets them exactly.
+    bool exact_ = true;
     /// Holds the numbers of every point inside, whatever is active there.
     Task widest_;
     std::map<Held, Slice> slices_;

@@ -14,6 +14,8 @@ namespace {
 /// The share of their tolerance that equalities get if they cannot be met exactly. The rest is
 /// left for rounding.
 constexpr double usable_tolerance = 0.99;
+/// An equality over fractional steps comes as a range, of less than this share of its tolerance.
+constexpr double thin_share = 1e-3;
 /// Up to so many variables, a quadratic program settles what the projection leaves undecided.
 constexpr std::size_t most_for_program = 400;
 /// The search for the first point may try this much harder than a repair.
@@ -70,7 +72,7 @@ Polytope::Outcome Polytope::prepare(const LinearConstraints& rows, double band) 
     for (std::size_t i = 0; i < rows.size(); ++i) {
         blamed_[i] = rows.lower[i] > rows.upper[i];
         if (blamed_[i]) return Outcome::empty;
-        if (rows.lower[i] != rows.upper[i]) continue;
+        if (rows.upper[i] - rows.lower[i] > thin_share * band) continue;
         rows_.lower[i] -= band;
         rows_.upper[i] += band;
     }

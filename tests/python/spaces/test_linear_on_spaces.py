@@ -198,3 +198,17 @@ def test_a_problem_with_such_rows_can_be_pickled():
     assert_array_equal(
         pickle.loads(pickle.dumps(problem)).examine(points)[2], problem.examine(points)[2]
     )
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("total", "kinds"), [(1.25, {"fine"}), (3.0625, {"coarse", "fine"})])
+def test_a_tolerance_is_used_only_if_no_option_can_do_without(total, kinds):
+    space = {
+        "kind": ed.Choice(["coarse", "fine"]),
+        "count": ed.Integer(0, 3),
+        "rest": ed.Real(0, 0.5, step=0.25, when={"kind": "fine"}),
+    }
+    settings = {"constraints": f"count + rest = {total}", "equality_tolerance": 0.3, "trials": True}
+    result = ed.minimize(lambda v: v["count"], space, budget=20, seed=1, **settings)
+    assert result.feasible
+    assert {v["kind"] for v in result.trials.x} == kinds
