@@ -81,6 +81,7 @@ nav:
       - front-files.md
   - Menus:
       - menu.md
+      - menu-allergens.md
       - menu-rules.md
       - menu-tables.md
       - menu-methods.md

@@ -195,6 +195,17 @@ def served(source, exclusion, **options):
         ),
         ("Dish|Allergens//!Carnes y pescados//A|apio//B|pescado", "pescado", "A"),
         ("Dish|Allergens//A|1, 7//B|3//C|1, 9//!Key: 1 = gluten, 3 = egg, 7 = milk", "egg", "A"),
+        ("Dish|Allergens//A|milk//!nuts//B|milk//!Fish//Hake|fish//!(contains nuts)", "nuts", "B"),
+        ("Dish|Allergens//!Dishes with nuts//A|milk//!Others//B|", "nuts", "B"),
+        ("Dish|Allergens//A|//B|soy//!Fruit and yoghurt are offered on every day", "milk", "A, B"),
+        ("Dish//A (1,8)//B (1)//!1: gluten, 8: frutos secos", "nuts", "B (1)"),
+        (
+            "Dish|Notes|Allergens//A|lleva f. secos|soy//B|allergens not checked|//C|hot|",
+            "nuts",
+            "C",
+        ),
+        ("Dish|Gluten|Milk|🥜//A||x|x//B|x||", "peanuts", ""),
+        ("Dish|Allergens|L|M//A|soy|x|//B|milk|x|x", "milk", "A"),
         ("Dish|G|H//A|x|//B||x//!G: gluten; H: huevo", "huevo", "A"),
     ],
 )
@@ -219,6 +230,7 @@ def test_tables_of_dishes(dishes, exclusion, expected):
             },
             "B, C",
         ),
+        ({"Lists": "Meals|Allergens//Main|Egg", "May": "Mon|Tue//A|B//Yoghurt|C"}, "A, B, C"),
         ({"#Old": "Allergen|Dishes//Egg|A, B"}, "A, B, C"),
     ],
 )
@@ -237,6 +249,9 @@ def test_a_sheet_with_a_key_to_codes():
         "Allergen|Dishes//Egg|Korma, Pilau",
         "Allergen|Korma|Pilau//Egg|x|//Milk||x",
         "Korma|egg//Pilau|milk",
+        "Date|Change//May|Pilau now contains egg",
+        "Who|How many|Must avoid//Year 3|2|nuts",
+        "Ana|nuts//Bo|fish",
     ],
 )
 def test_a_sheet_that_cannot_be_read_is_refused(sheet):
@@ -293,6 +308,7 @@ def test_every_output_says_that_an_exclusion_is_unverified(tmp_path, language, w
     result = menu.check([["A"]], book(), rules=rules)
     assert (result.feasible, result.unverified) == (True, ["milk"])
     assert "meets every limit" not in result.summary()
+    assert word in str(result.alternatives(1, "Main", "G")[0].to_dict(language)["effects"])
     result.save_shopping_list(tmp_path / "list.csv", language)
     for suffix in ("csv", "json", "html", "ics", "xlsx"):
         result.save(tmp_path / f"menu.{suffix}", language)
@@ -340,7 +356,9 @@ def test_a_corrected_matrix_is_the_last_word(command, language, sheet, milk, fre
 def test_the_matrix_stands_in_for_the_table_that_it_came_from(tmp_path):
     supplier = upload("supplier.csv", as_csv(rows("Dish|Allergens//A|egg//B|none")))
     menu.allergens(menu.read(book(), allergens=supplier)).save(tmp_path / "matrix.csv")
-    again = menu.allergens(menu.read(book(), allergens=tmp_path / "matrix.csv"))
+    text = (tmp_path / "matrix.csv").read_text("utf-8").replace("As read", "As read,Remarks")
+    again = menu.allergens(menu.read(book(), allergens=upload("matrix.csv", text)))
+    assert "'Remarks' is not read" in str(again.tables.notes)
     assert [again[dish, "egg"].state for dish in "ABC"] == ["contains", "free", "unknown"]
 
 

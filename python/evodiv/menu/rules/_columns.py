@@ -12,6 +12,7 @@ from evodiv.menu.rules.foods import ALLERGENS, Evidence, Reading, read, resemble
 
 Said = dict[str, Evidence]
 
+_ABBREVIATED = re.compile(r"\b\w{1,2}\. ?\w{4,}|\b\w{4}\.")
 _HOW_TO_ANSWER = re.compile(
     r"[?¿]|\(?\b(?:y|yes|s|s[ií])\s*/\s*no?\b\)?|\(\W*\d+ ?mg[^)]*\)", re.IGNORECASE
 )
@@ -57,9 +58,17 @@ class Words:
             is_mixed = self.role is not Role.NAME and len(reading.named() & set(said)) > 1
             guessed = (food for food, e in said.items() if is_mixed or e is Evidence.UNCLEAR)
             return said | dict.fromkeys(list(guessed), Evidence.SUSPECTED)
+        # "See label" in place of the ingredients, or "allergens not checked" in a note.
         is_vague = self.role is Role.INGREDIENTS and re.fullmatch(r"\W*d[^,]*", reading.rest)
-        is_gone = is_vague or (is_lost(text) and self.role is not Role.NUMBERS)
-        return dict.fromkeys(ALLERGENS if is_gone else (), Evidence.UNCLEAR) | said
+        is_vague = is_vague or (reading.has("A") and reading.has("d"))
+        doubted = set(
+            ALLERGENS if is_vague or (is_lost(text) and self.role is not Role.NUMBERS) else ()
+        )
+        typed = [
+            t.spelling for t in reading.terms if t.letter == "?" and self.role is Role.INGREDIENTS
+        ]
+        doubted = doubted.union(*map(resembled, [*typed, *_ABBREVIATED.findall(text)]))
+        return dict.fromkeys(doubted, Evidence.UNCLEAR) | said
 
 
 class Listed(Words):
@@ -132,7 +141,7 @@ class Tagged(Words):
             if reading.has("dmAY") or 0 < len(words) < 3:
                 doubts.append(dict.fromkeys(ALLERGENS, Evidence.SUSPECTED))
             elif words:
-                doubts.append(dict.fromkeys(resembled(words), Evidence.UNCLEAR))
+                doubts.append(dict.fromkeys(resembled(words + "."), Evidence.UNCLEAR))
         for food, found in (pair for more in (*doubts, named) for pair in more.items()):
             said[food] = max(found, said.get(food, found))
         return said
@@ -152,18 +161,21 @@ class Marked(Words):
         is_plain = not re.search(r"[?dhxnFzs]", title.rest)
         self._contains = is_plain and present == {True} and (title.has("c") or not title.has("py"))
         self._lacks = (is_plain and present == {False}) or title.rest in ("Az", "nA", "FA")
+        texts = texts if self._foods or column.role is Role.MARKS else ()
         self._yes = {fold(text) for text in texts if yes_or_no(text)}
-        self._spells_no = any(self._answer(text) is Evidence.DENIED for text in texts if text)
+        self._spells_no = self._contains and any(
+            self._answer(text) is Evidence.DENIED for text in texts if text
+        )
+        answers = any(yes_or_no(text) is not None for text in texts if text)
+        self.is_strange = answers and column.role is Role.MARKS and not title.has("fpkvA")
         if self._contains or self._lacks:
             self.covers = self._whole
-        elif column.role is Role.MARKS and any(
-            yes_or_no(text) is not None for text in texts if text
-        ):
-            perhaps = resembled(column.title) if plain(column.title)[2:] else ALLERGENS
-            self.asks = self._foods or set(
-                perhaps if title.has("?#") and not title.has("kv") else ()
-            )
-            self._foods = self._whole = self.asks
+        elif answers and column.role is Role.MARKS:
+            self.ask(self._foods or resembled(column.title + "." * (len(column.title) > 2)))
+
+    def ask(self, foods: Collection[str]) -> None:
+        """Take the column for one that may speak of `foods`, in either direction."""
+        self.asks = self._foods = self._whole = set(foods)
 
     def _answer(self, text: str) -> Evidence:
         reading, answer = read(text, self.own), yes_or_no(text)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from evodiv.menu._data import Cell, Column, Role, State, Tables
 from evodiv.menu._text import Text
 from evodiv.menu._words import fold, one_line, yes_or_no
-from evodiv.menu.rules._columns import Said, reader_of
+from evodiv.menu.rules._columns import Marked, Said, reader_of
 from evodiv.menu.rules.foods import ALLERGENS, FAMILIES, OWN, Evidence, label, read, synonyms
 
 _STATES = {
@@ -64,6 +64,15 @@ class _Evidence:
         # Columns that nobody has filled in declare nothing.
         filled = [c for c, reader in self.readers.items() if reader.covers and any(texts[c])]
         is_marked = any(column.role is Role.MARKS for column in filled)
+        # In a chart, or as a code, an unknown header may be an allergen that has no column.
+        chart = {
+            c.position for c, own in self.readers.items() if own.covers and c.role is Role.MARKS
+        }
+        lacking = set(ALLERGENS).difference(*(self.readers[column].covers for column in filled))
+        for column, reader in self.readers.items():
+            is_beside = len(chart) > 1 and chart & {column.position - 1, column.position + 1}
+            if isinstance(reader, Marked) and reader.is_strange and not reader.asks:
+                reader.ask(lacking if is_beside or 0 < len(column.title) < 3 else ())
         # Where allergens are declared by ingredient, a dish without ingredients is unknown.
         self._start: dict[str, Decision] = {
             food: (Evidence.UNMARKED, Cell(None, column, ""))
@@ -109,7 +118,7 @@ class _Evidence:
     def _says(self, cell: Cell) -> Said:
         if (key := (cell.column, cell.text)) not in self._said:
             said = self._said[key] = self.readers[cell.column].says(cell.text)
-            terms = (*read(cell.text).terms, *read(cell.column.title).terms)
+            terms = (term for text in (cell.text, cell.column.title) for term in read(text).terms)
             if "tree nuts" in said and not self._peanuts_apart and any(t.is_loose for t in terms):
                 said["peanuts"] = min(said["tree nuts"], Evidence.POSSIBLE)
         return self._said[key]

@@ -158,8 +158,8 @@ def _terms(text: str, own: tuple[str, ...]) -> Iterator[Term]:
     text = ";".join(map(fold, _JOINED.sub(" ", text).replace(" - ", ":").split("\n")))
     if own:
         text = re.sub(phrase_pattern(own).replace(" ", r"\W+"), OWN, text)
-    text = re.sub(r"\w+", lambda word: _VOCABULARY["abbreviations"].get(word[0], word[0]), text)
-    tokens = [token for token in re.findall(r"\w+|\S", text) if _SIGNS.get(token) != ""]
+    written = (token for token in re.findall(r"\w+|\S", text) if _SIGNS.get(token) != "")
+    tokens = " ".join(_VOCABULARY["abbreviations"].get(own, own) for own in written).split()
     start = 0
     while start < len(tokens):
         ends = range(min(start + _LONGEST_PHRASE, len(tokens)), start, -1)
@@ -193,12 +193,12 @@ def read(text: str, own: tuple[str, ...] = ()) -> Reading:
                 found.append((term.foods - term.whole, Evidence.UNMARKED))  # lactose-free milk
                 if not is_sure or "?" not in left:  # "nut-free topping" says nothing of the dish
                     found.append((term.whole, Evidence.DENIED if is_sure else Evidence.UNCLEAR))
-            elif term.letter != "v":
+            elif term.letter != "v" and (term.foods or term.hints):
                 # "Vegan mayo" and "pan sin gluten" lack what they would usually have.
                 near = [n for n in places if abs(n - at) <= 3 and is_sure and not term.whole]
                 lacks = {food for n in near if n in denied for food in terms[n].whole}
                 lacks |= {food for n in near if letters[n] == "v" for food in terms[n].foods}
-                lacks |= {key for key, own in FAMILIES.items() if own.get("within") in lacks}
+                lacks |= {"wheat"} if "gluten" in lacks else set()
                 traces = re.search(r"m[^.c]*$", letters[:at]) or letters.startswith(":m", at + 1)
                 found.append(
                     (term.foods - lacks, Evidence.POSSIBLE if traces else Evidence.PRESENT)
@@ -222,14 +222,16 @@ def foods_denied(text: str) -> list[str]:
     )
 
 
-@lru_cache(maxsize=2**12)
+@lru_cache(maxsize=2**14)
 def resembled(words: str) -> frozenset[str]:
-    """Return the allergens whose name `words` may abbreviate or misspell: "F. secos", "glutten"."""
-    opening = re.compile(r"\w* (?:\w+ )?".join(plain(words).split()))
+    """Return the allergens that `words` may misspell or, with a point, abbreviate: "F. secos"."""
+    if not (own := plain(words)):
+        return frozenset()
+    opening = re.compile(r"\w* (?:\w+ )?".join(own.split()) if "." in words else "(?!)")
     return frozenset(
         food
-        for key, family in FAMILIES.items()
-        for name in map(plain, family["names"].split(","))
-        if opening.match(name) or SequenceMatcher(None, plain(words), name).ratio() > 0.8
-        for food in (key, family.get("within", key))
+        for name in (plain(n) for family in FAMILIES.values() for n in family["names"].split(","))
+        if name[0] == own[0]
+        and (opening.match(name) or SequenceMatcher(None, own, name).ratio() > 0.8)
+        for food in _index()[name].foods
     )

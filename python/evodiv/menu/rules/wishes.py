@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from datetime import date
 from typing import Any, TypeAlias
 
-from evodiv.menu._data import Tables
+from evodiv.menu._data import State, Tables
 from evodiv.menu._text import MenuError, Text
+from evodiv.menu._words import fold
 from evodiv.menu.rules import calendar, exclusion, tags, values
+from evodiv.menu.rules._matrix import matrix_of
 from evodiv.menu.rules.calendar import EVERY_DAY, Calendar, DateLike, Weekdays
 from evodiv.menu.rules.foods import FAMILIES, foods_denied, read
 from evodiv.menu.rules.values import Counts, Group, Pairs, whole
@@ -181,6 +183,16 @@ class Rules:
         excluded = (food for name in self.exclude for food in exclusion.meaning(tables, name)[0])
         foods = dict.fromkeys((*excluded, *(f for name in self.only for f in foods_denied(name))))
         return [food for food in foods if food in FAMILIES or not tables.named(food)]
+
+    def unverified(self, tables: Tables, dishes: Collection[int]) -> list[str]:
+        """Return the excluded foods that no table declares for one of `dishes`. Tags need none."""
+        labels, finding = set(map(fold, tables.tags)) - FAMILIES.keys(), matrix_of(tables).finding
+        return [
+            food
+            for food in self.foods(tables)
+            if fold(food) not in labels
+            and any(finding(dish, food).state is State.UNVERIFIED for dish in dishes)
+        ]
 
     def for_group(self, group: Group, tables: Tables) -> Rules:
         """Return these rules with the exclusions of a group, which must say what it means."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from evodiv.menu._text import Lines, Text, say
 from evodiv.menu.rules._matrix import matrix_of
+from evodiv.menu.rules.foods import label
 from evodiv.menu.rules.wishes import FREE
 from evodiv.menu.solving.problem import Problem
 from evodiv.menu.solving.quotas import Days, Floats
@@ -35,6 +36,8 @@ class Alternative:
         How often the rest of the menu serves it.
     nearest : int or None
         The days to its nearest other serving, counting the previous menu.
+    unverified : tuple of str
+        The excluded foods that no table declares for it.
     """
 
     dish: str
@@ -47,6 +50,7 @@ class Alternative:
     servings: int
     nearest: int | None
     allergens: tuple[Text | str, ...]
+    unverified: tuple[str, ...] = ()
 
     def to_dict(self, language: str = "en") -> dict[str, Any]:
         """Return the fields as plain values, and under ``effects`` in sentences."""
@@ -59,7 +63,9 @@ class Alternative:
             effects.append(Text("Breaks: {wishes}.", wishes=Lines(self.breaks)))
         if self.mends:
             effects.append(Text("Mends: {wishes}.", wishes=Lines(self.mends)))
-        if self.feasible:
+        if self.unverified:
+            effects.append(Text("UNVERIFIED: {foods}.", foods=list(map(label, self.unverified))))
+        elif self.feasible:
             effects.append(Text("Meets every limit."))
         if self.nearest is None:
             effects.append(Text("Not served on another day."))
@@ -112,6 +118,7 @@ def alternatives(problem: Problem, days: Days, day: int, slot: int) -> list[Alte
                 len(gaps),
                 min((*gaps, *earlier), default=None),
                 matrix_of(tables).shown(dish),
+                tuple(problem.rules.unverified(tables, [dish])),
             )
         )
     found.sort(

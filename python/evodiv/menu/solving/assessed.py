@@ -8,12 +8,11 @@ from datetime import date
 
 import numpy as np
 
-from evodiv.menu._data import ServedDays, State, Substitution
+from evodiv.menu._data import ServedDays, Substitution
 from evodiv.menu._text import MenuError, Text, some
 from evodiv.menu._words import fold
 from evodiv.menu.rules._matrix import matrix_of
 from evodiv.menu.rules.exclusion import LeftOut, left_out_by
-from evodiv.menu.rules.foods import FAMILIES
 from evodiv.menu.rules.values import Group
 from evodiv.menu.rules.wishes import Rules
 from evodiv.menu.solving import assessment
@@ -131,14 +130,8 @@ class AssessedMenu:
     @property
     def unverified(self) -> list[str]:
         """The excluded foods that no table declares for some dish that is served, to any group."""
-        tables, served = self.tables, {dish for day in self.positions() for dish in day}
-        tags = set(map(fold, tables.tags)) - FAMILIES.keys()
-        own = [
-            food
-            for food in self.rules.foods(tables)
-            if fold(food) not in tags
-            and any(matrix_of(tables).finding(d, food).state is State.UNVERIFIED for d in served)
-        ]
+        served = {dish for day in self.positions() for dish in day}
+        own = self.rules.unverified(self.tables, served)
         return list(dict.fromkeys([*own, *(f for group in self.groups for f in group.unverified)]))
 
     @property

@@ -56,14 +56,25 @@ def with_corrections(tables: Tables, sheet: Table, mistakes: Mistakes, *, is_own
         for column, title in enumerate(sheet.header or ())
         if column != name and title and not plain(title).startswith(_OWN_TITLES)
     }
+    notes = tables.notes
+    states = {plain(state.label.say(language)) for state in State for language in LANGUAGES}
+    for column, food in list(foods.items()):
+        if food not in FAMILIES and states.isdisjoint(plain(r.cells[column]) for r in sheet.rows):
+            notes += (
+                Text("{file}: '{title}' is not read.", file=sheet.name, title=foods.pop(column)),
+            )
     corrections, strangers = [], []
     for row in sheet.rows:
         dish = cells.text(row, name)
-        written = dict(pair.rpartition("=")[::2] for pair in cells.text(row, as_read).split("; "))
+        written = dict(
+            pair.rpartition("=")[::2] for pair in cells.text(row, as_read).lower().split("; ")
+        )
         for column, food in foods.items() if sum(map(bool, row.cells)) > 1 else ():
             with mistakes.noted(), cells.blaming(sheet, row, column):
                 state = state_called(row.cells[column])
-                is_changed = not cells.text(row, as_read) or state != written.get(food, State.FREE)
+                is_changed = not cells.text(row, as_read) or state != written.get(
+                    food.lower(), State.FREE
+                )
                 if not (positions := tables.named(dish)):
                     strangers += [dish] * (is_changed and fold(dish) not in tables.set_aside)
                 elif is_changed or not is_own:
@@ -74,7 +85,6 @@ def with_corrections(tables: Tables, sheet: Table, mistakes: Mistakes, *, is_own
                     is_safer = not state.is_served and now.state.is_served
                     if state is not State.UNVERIFIED and (is_changed or is_guess or is_safer):
                         corrections.append((dish, food, state))
-    notes = tables.notes
     if strangers:
         listed = some(dict.fromkeys(strangers))
         notes += (Text("{file} lists unknown dishes: {dishes}.", file=sheet.name, dishes=listed),)

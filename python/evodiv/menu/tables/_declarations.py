@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 
-from evodiv._support.tables import Row, Table
+from evodiv._support.tables import Row, Table, is_number
 from evodiv.menu._text import Text, some
 from evodiv.menu._words import fold, one_line, plain
 from evodiv.menu.rules._columns import is_mark, read_title
@@ -17,6 +18,7 @@ from evodiv.menu.tables.roles import ALLERGEN_TITLE, find_name_and_meal
 DOUBTED = " (see key)"
 _REMARKS = "Remarks from other rows"
 _FOOTNOTE_SIGN = re.compile(r"\W?([*†‡#¹²³]+)")
+_BRACKETS = re.compile(r"\(([^()]*)\)")
 _LEGEND = re.compile(
     r"(?<!\w)(\w{1,3})\s*(?:=|:|\.|\)|\s-|\u2013)\s*([^\W\d][^,;=:.\d]*?)(?=\s*(?:$|[,;.|]|\s\w{1,3}\s*[=:.)]))"
 )
@@ -34,13 +36,14 @@ def speaks_of_diets(text: str) -> bool:
 
 def with_continuations(table: Table, name: int) -> Table:
     """Return `table` with each row of words that names no dish joined to the dish above."""
+    declaring = list(map(is_declaring, table.header or ()))
     rows: list[Row] = []
     for row in table.rows:
-        above = rows[-1].cells if rows else ()
-        is_words = not any(re.fullmatch(r"[\d.,]*\d[.,]\d+|\d{3,}", cell) for cell in row.cells)
-        is_rest = not any(row.cells[: name + 1]) and sum(map(bool, row.cells)) < 3
-        if above and above[name] and is_rest and is_words and not cells.is_total(row):
-            joined = map(_joined, zip(above, row.cells, strict=True))
+        # A number elsewhere is a dish that lost its name, and a word in the first column a heading.
+        others = [(n, cell) for n, cell in enumerate(row.cells) if cell and not declaring[n]]
+        is_rest = not any(n in (0, name) or is_number(cell) for n, cell in others)
+        if rows and rows[-1].cells[name] and is_rest and not cells.is_total(row):
+            joined = map(_joined, zip(rows[-1].cells, row.cells, strict=True))
             row = rows.pop()._replace(cells=tuple(joined))
         rows.append(row)
     return replace(table, rows=tuple(rows))
@@ -158,8 +161,7 @@ def _with_remarks(
 ) -> tuple[Table, list[Text]]:
     """Return `table` with its titles, headings and footnotes applied to the dishes they concern.
 
-    A remark concerns the dishes that it names or that carry its sign. Otherwise a warning between
-    dishes concerns the one above and those below it, and any other warning concerns all.
+    Codes are replaced by what `key`, or a key among those rows, says of them.
     """
     dishes: list[Row] = []
     strays = list(table.preamble)
@@ -168,28 +170,20 @@ def _with_remarks(
         is_listed = names and (not row.cells[name] or fold(cells.text(row, name)) in names)
         (dishes if _is_dish(row) or is_listed else strays).append(row)
     key = key | key_in(map(_text, strays))
-    remarks: dict[int, list[str]] = {row.line: [] for row in dishes}
+    remarks = {
+        row.line: [
+            key[c]
+            for own in _BRACKETS.findall(row.cells[name])
+            for c in plain(own).split()
+            if c in key
+        ]
+        for row in dishes
+    }
     notes = []
     for stray in strays:
         if not dishes or not speaks_of_diets(text := _text(stray)):
             continue
-        sign = _FOOTNOTE_SIGN.match(text)
-        concerned = [
-            row
-            for row in dishes
-            if (sign and sign[1] in "".join(row.cells))
-            or (row.cells[name] and f" {plain(row.cells[name])} " in f" {plain(text)} ")
-        ]
-        is_warning = (
-            (read(text).has("cm") or (read(text).has("?") and len(text.split()) > 5))
-            and read(text).named()
-            and not key_in([text])
-        )
-        if not concerned and is_warning:
-            before = [row for row in dishes if row.line < stray.line]
-            end = min((s.line for s in strays if s.line > stray.line), default=dishes[-1].line + 1)
-            below = [row for row in dishes if stray.line < row.line < end]
-            concerned = [*before[-1:], *below] if before and below else dishes
+        concerned = _concerned(stray, dishes, strays, name)
         for row in concerned:
             remarks[row.line].append(text)
         notes += [
@@ -214,10 +208,36 @@ def _with_remarks(
         for row in table.rows
     )
     table = replace(table, header=tuple(key.get(fold(title), title) for title in header), rows=rows)
-    if any(remarks.values()) and _REMARKS not in header:
-        texts = ["; ".join(remarks.get(row.line, ())) for row in table.rows]
+    # A saved table has them already.
+    texts = ["; ".join(t for t in remarks.get(r.line, ()) if t not in r.cells[-1]) for r in rows]
+    if any(texts):
         table = with_column(table, _REMARKS, texts)
     return table, notes
+
+
+def _concerned(remark: Row, dishes: list[Row], strays: list[Row], name: int) -> list[Row]:
+    """Return the dishes that a remark names or that carry its sign, or else those near a warning.
+
+    A warning between dishes may end the one above or head those below. Any other concerns all.
+    """
+    text = _text(remark)
+    said, sign = read(text), _FOOTNOTE_SIGN.match(text)
+    named = [
+        row
+        for row in dishes
+        if (sign and sign[1] in "".join(row.cells))
+        or (row.cells[name] and f" {plain(row.cells[name])} " in f" {plain(text)} ")
+    ]
+    if named or not said.named() or key_in([text]):
+        return named
+    above = [row for row in dishes if row.line < remark.line][-1:]
+    end = min((row.line for row in strays if row.line > remark.line), default=math.inf)
+    below = [row for row in dishes if remark.line < row.line < end]
+    if said.has("cm") and not (above and text.startswith("(")):
+        return [*above, *below] if below else dishes
+    # "Fish" is a heading if fish follows it, and otherwise the end of the row above.
+    is_heading = any(said.named() & read(_text(row)).evidence.keys() for row in below[:1])
+    return above if said.has("cm") or (set(said.rest) <= set("fa,") and not is_heading) else []
 
 
 def _decoded(cell: str, key: dict[str, str]) -> str:

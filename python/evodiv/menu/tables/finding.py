@@ -39,6 +39,9 @@ _WRITTEN = (
 )
 _OF_PEOPLE = re.compile(r"diet|allergies|alergias|intoleran|pupil|alumn|resident|group|grupo")
 _OF_DIETS = re.compile(rf"al+erg|ingred|recipe|receta|{_OF_PEOPLE.pattern}")
+_WARNING = re.compile(
+    "contain|contien|lleva|tra[cz]|avoid|evit|allerg[iy]|alergi|intoleran|cannot|no puede"
+)
 _LONGEST_SEARCHED = 2000  # rows
 
 
@@ -54,6 +57,31 @@ def _is_called(path: Path, stems: tuple[str, ...]) -> bool:
 def _has_amounts(table: Table) -> bool:
     is_other = kitchen.holds_groups(table) or columns.find(table, columns.NUTRIENT) is not None
     return not is_other and any(is_number(c) and c[1:] for row in table.rows for c in row.cells)
+
+
+def _may_matter(title: str, rows: list[list[str]], dishes: set[str]) -> bool:
+    """Tell whether a sheet may give a dish's allergens or a person's, unlike a list of stock."""
+
+    def names_family(text: str) -> bool:
+        return fold(text) not in dishes and any(term.whole for term in read(text[:2000]).terms)
+
+    def is_list(text: str) -> bool:
+        return names_family(text) and read(text).understood
+
+    spelt = [f" {plain(dish)} " for dish in dishes]
+    lines = [f" {plain(' '.join(row))} " for row in rows[:_LONGEST_SEARCHED]]
+    is_warning = any(map(_WARNING.search, lines))
+    for line, row in zip(lines, rows, strict=False):
+        speaks = any(map(is_list, row)) or (_WARNING.search(line) and read(line[:2000]).has("f"))
+        if (speaks or names_family(title)) and any(dish in line for dish in spelt):
+            return True
+    lists = [any(map(is_list, row)) for row in rows]
+    has_dishes_across = sum(fold(cell) in dishes for cell in rows[0]) > 1
+    has_no_header = lists[0] and not is_list(rows[0][0])
+    is_of_people = _OF_PEOPLE.search(plain(title)) or re.match("rule|regla", plain(title))
+    if is_of_people and any(names_family(cell) for row in rows for cell in row):
+        return True
+    return any(lists) and (is_warning or has_dishes_across or has_no_header)
 
 
 class Sources:
@@ -225,13 +253,9 @@ class Sources:
             own_key = key_in(
                 " = ".join(row) if len(row) == 2 else ", ".join(row) for row in listing
             )
-            declared = [any(read(c).named() and read(c).understood for c in row) for row in listing]
-            named = [sum(fold(cell) in dishes for cell in row) for row in rows]
-            if (
-                column_of_dishes(table, dishes) is not None
-                and max(named) == 1
-                and dishes.isdisjoint(map(fold, table.header or ()))
-            ):
+            named = max(sum(fold(cell) in dishes for cell in row) for row in rows)
+            is_plain = named == 1 and dishes.isdisjoint(map(fold, table.header or ()))
+            if is_plain and column_of_dishes(table, dishes) is not None and not read(title).named():
                 by_dish.append(table)
                 self.notes.append(Text("{file} is read for allergens.", file=name))
             elif kitchen.holds_groups(table):
@@ -239,11 +263,7 @@ class Sources:
                 self.notes.append(Text("{file} is read as groups.", file=name))
             elif len(own_key) > 2:
                 key |= own_key
-            elif (any(declared) and (_OF_PEOPLE.search(plain(title)) or max(named) > 1)) or any(
-                is_declared and any(dish in fold(" ".join(row)) for dish in dishes)
-                for is_declared, row in zip(declared, rows, strict=True)
-                if len(rows) < _LONGEST_SEARCHED and not any(map(is_number, row))
-            ):
+            elif _may_matter(title, rows, dishes):
                 raise MenuError(
                     Text(
                         "{file} seems to hold allergens or diets, but cannot be read; give it a "

@@ -31,7 +31,7 @@ _GROUP = names(
     "alumno, alumna, residente, comensal"
 )
 _HEADS = names(
-    "heads, head count, people, count, number, pupils, children, numero, ninos, "
+    "heads, head count, people, count, number, no, n, pupils, children, numero, ninos, "
     "comensales, personas, alumnos"
 )
 _EXCLUDE = names(

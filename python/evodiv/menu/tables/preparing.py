@@ -110,6 +110,8 @@ def _under(label: str, title: str) -> str:
     ):
         free = read_title(label).has("Fnz") and read_title(title).rest == "f"
         return f"{title}-free" if free else f"{label} {title}"
+    if read_title(title).rest == "f" and "diet" in plain(label):
+        return title + DOUBTED
     own, group = units.heading(title), units.heading(f"x {label}")
     is_price = column_key(own.name) in map(column_key, columns.PRICE)
     if own.basis or own.per_serving or is_price or not title:
