@@ -231,6 +231,7 @@ def test_tables_of_dishes(dishes, exclusion, expected):
             "B, C",
         ),
         ({"Lists": "Meals|Allergens//Main|Egg", "May": "Mon|Tue//A|B//Yoghurt|C"}, "A, B, C"),
+        ({"Chart": "Dish|Egg|Milk|Soy//A|no|no|no//B|sin|sin|sin//C|yes|no|no"}, "A, B"),
         ({"#Old": "Allergen|Dishes//Egg|A, B"}, "A, B, C"),
     ],
 )

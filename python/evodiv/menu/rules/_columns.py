@@ -59,7 +59,7 @@ class Words:
             guessed = (food for food, e in said.items() if is_mixed or e is Evidence.UNCLEAR)
             return said | dict.fromkeys(list(guessed), Evidence.SUSPECTED)
         # "See label" in place of the ingredients, or "allergens not checked" in a note.
-        is_vague = self.role is Role.INGREDIENTS and re.fullmatch(r"\W*d[^,]*", reading.rest)
+        is_vague = self.role is Role.INGREDIENTS and bool(re.fullmatch(r"\W*d[^,]*", reading.rest))
         is_vague = is_vague or (reading.has("A") and reading.has("d"))
         doubted = set(
             ALLERGENS if is_vague or (is_lost(text) and self.role is not Role.NUMBERS) else ()

@@ -248,7 +248,8 @@ class Sources:
                 continue
             table = Table(name, None, ())
             with suppress(ValueError):
-                known = (*_DISH_HEADERS, *kitchen.GROUP_HEADERS, *kitchen.INGREDIENT_HEADERS)
+                known = {*_DISH_HEADERS, *kitchen.GROUP_HEADERS, *kitchen.INGREDIENT_HEADERS}
+                known -= {"sin", "without"}  # these are also marks in a chart
                 table = tidied(table_from_rows(rows, name=name, known_columns=known))
             own_key = key_in(
                 " = ".join(row) if len(row) == 2 else ", ".join(row) for row in listing

@@ -31,7 +31,7 @@ _GROUP = names(
     "alumno, alumna, residente, comensal"
 )
 _HEADS = names(
-    "heads, head count, people, count, number, no, n, pupils, children, numero, ninos, "
+    "heads, head count, people, count, number, pupils, children, numero, ninos, "
     "comensales, personas, alumnos"
 )
 _EXCLUDE = names(
@@ -141,7 +141,10 @@ def holds_groups(table: Table) -> bool:
 def read_groups(table: Table, mistakes: Mistakes, *, is_saved: bool) -> list[RuleRow]:
     """Return a table of groups as rows of rules. Rows of one name add up their exclusions."""
     _at_most(table, _MOST_RULES)
-    name, heads = columns.require(table, _GROUP, Text("Group")), columns.find(table, _HEADS)
+    name, heads = (
+        columns.require(table, _GROUP, Text("Group")),
+        columns.find(table, (*_HEADS, "no", "n")),
+    )
     if heads is None and plain((table.header or ())[name]) in ("group", "grupo"):
         raise columns.lacking(table, Text("Heads"))
     groups: list[tuple[Row, str, int, list[str]]] = []
