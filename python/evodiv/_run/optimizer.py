@@ -6,6 +6,7 @@ import copy
 import math
 import threading
 import time
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NoReturn
@@ -25,7 +26,7 @@ from evodiv._run.records.description import Description
 from evodiv._run.records.known import fitted, parts_given
 from evodiv._run.records.logbook import Logbook
 from evodiv._run.records.reading import Source, variables_of
-from evodiv._run.records.record import Record, is_small
+from evodiv._run.records.record import EXPENSIVE_BUDGET, Record, is_small
 from evodiv._run.records.results import NO_ID
 from evodiv._run.records.stores import record_in
 from evodiv._run.records.telling import Told, tell_table, withdrawn
@@ -35,7 +36,7 @@ from evodiv._support.arrays import FloatArray, as_count, as_floats
 from evodiv._support.files import PathLike, as_absolute_path, sole_writer
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping, Sequence
+    from collections.abc import Iterator, Mapping, Sequence
 
     from numpy.typing import ArrayLike
 
@@ -160,16 +161,17 @@ class Optimizer:
         now = now if whole else replace(now, captured={}, functions=None)
         known = fitted(parts_given(run.known, self._judge, now), self._judge, run.budget, near=True)
         known.starts[:0] = map(list, starts)
-        # With all its trials, a small run can have any result corrected.
-        keeping = replace(run, trials=run.trials or is_small(run) or bool(known.near))
-        core = keeping.start(problem, known.trials, known.starts)
+        # A correction starts the search again from the trials, so it should lose no costly one.
+        is_costly = is_small(run) if known.trials else is_small(run, EXPENSIVE_BUDGET)
+        keeps = bool(run.trials or is_costly or known.near)
+        core = replace(run, trials=keeps).start(problem, known.trials, known.starts)
         record = Record.of(problem, run, now, known)
         record.setup["adds_linear"] = adds_linear
         # Copies, so that a pickle still fits its checkpoint after the caller has reused an array.
         x0 = None if run.x0 is None else record.setup["x0"]
         self._run = replace(run, seed=None, known=None, x0=x0, target=copy.copy(run.target))
         self._seed = None if run.seed is None else core.seed
-        self._book = Logbook(core, problem, record, self._fresh, adds_linear, bool(keeping.trials))
+        self._book = Logbook(core, problem, record, self._fresh, adds_linear, keeps, is_small(run))
         self._lock = threading.Lock()
         self._handed_out: dict[int, float] = {}
         for near in known.near:
@@ -178,6 +180,13 @@ class Optimizer:
     def _fresh(self, seed: int | None, starts: Sequence[Sequence[float]]) -> driver.Optimizer:
         run = replace(self._run, seed=None, trials=self._book.keeps_trials)
         return run.start(self._problem, None, starts, seed=seed)
+
+    @contextmanager
+    def _single_trials(self) -> Iterator[None]:
+        """Hold the lock for a call whose trials may be corrected later."""
+        with self._lock:
+            self._book.keep_from_now()
+            yield
 
     @staticmethod
     def _of_checkpoint(path: Path) -> Optimizer:
@@ -280,7 +289,7 @@ class Optimizer:
         >>> optimizer.nfev
         2
         """
-        with self._lock:
+        with self._single_trials():
             suggested = self._core.suggest()
             if suggested is None:
                 return None
@@ -337,7 +346,7 @@ class Optimizer:
         """
         number = _id_of(id)
         given = reporting.Given.of(value, constraints, equalities, extras, "report")
-        with self._lock:
+        with self._single_trials():
             seconds = time.monotonic() - self._handed_out.get(number, math.nan)
             if x is None and given.is_whole and not self._is_amended(number):
                 groups = given.groups()
@@ -361,7 +370,7 @@ class Optimizer:
         """Say that a suggested trial has no result. It counts as an evaluation that gave NaN."""
         number, problem = _id_of(id), self._problem
         measured = failed(str(reason), problem.n_obj, constrained=problem.constrained)
-        with self._lock:
+        with self._single_trials():
             if self._is_amended(number):
                 stored = self._stored(number, is_open=True)
                 ended = replace(stored, F=measured.values, state=("failed",), reason=(str(reason),))
@@ -385,7 +394,7 @@ class Optimizer:
         Like the `x` of `report`, it may be rounded, off the grid, or a little outside.
         """
         given = reporting.Given.of(value, constraints, equalities, extras, "add")
-        with self._lock:
+        with self._single_trials():
             number = self._add_at_once(x, given)
             if number is None:
                 row = given.over(reporting.own_trial(x, self._problem), self._problem, None)
@@ -429,13 +438,13 @@ class Optimizer:
         87.5
         """
         given = reporting.Given.of(value, constraints, equalities, extras, "correct")
-        with self._lock:
+        with self._single_trials():
             stored = self._stored(_id_of(id))
             self._enter(given.over(stored, self._problem, x), stored)
 
     def withdraw(self, id: int, reason: object = "") -> None:
         """Take back a trial, open or finished. It stays in `trials`, but costs no budget."""
-        with self._lock:
+        with self._single_trials():
             stored = self._stored(_id_of(id))
             self._book.enter(withdrawn(stored, str(reason)), stored)
 
@@ -473,7 +482,7 @@ class Optimizer:
         notation = {"separator": separator, "decimal": decimal, "encoding": encoding}
         source = Source.open(table, values=values, fill=fill, **notation)
         counts = None if n_ineq is None and n_eq is None else (n_ineq or 0, n_eq or 0)
-        with self._lock:
+        with self._single_trials():
             return tell_table(self._book, source, counts, correct=correct)
 
     def adopt(self, trials: Any) -> None:
@@ -568,7 +577,7 @@ class Optimizer:
             stored = replace(record, notes=[], amended=None, shows_trials=has_trials)
         description = replace(record.description, starts=stored.description.starts)
         shows_trials = stored.shows_trials or record.shows_trials
-        self._book.core = core
+        self._book.core, self._book.keeps_on_demand = core, is_small(self._run)
         self._book.record = replace(
             stored, description=description, setup=record.setup, shows_trials=shows_trials
         )

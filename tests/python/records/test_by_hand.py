@@ -4,6 +4,7 @@ import inspect
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -241,6 +242,36 @@ def test_parts_and_mistakes_from_python():
     unkept = ed.Optimizer([(0, 1)])
     with pytest.raises(ValueError, match="trials=True"):
         unkept.correct(unkept.add([0.5], 1), 2)
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "de-edm"])
+@pytest.mark.parametrize("limit", [None, 0.6])
+@pytest.mark.parametrize("batches", [0, 3])
+def test_single_trials_can_be_corrected_after_batches_that_were_not_kept(algorithm, limit, batches):
+    kind, variable = (1, 2), ed.Choice([(1, 2), None])
+    if algorithm == "de-edm":
+        kind, variable = 1, ed.Integer(0, 3)
+    space = {"rate": ed.Real(0, 1), "kind": variable}
+    optimizer = ed.Optimizer(space, budget=2000, algorithm=algorithm, constrained=bool(limit))
+    best = 5.0
+    for _ in range(batches):
+        rates = np.array([point["rate"] for point in optimizer.ask()])
+        optimizer.tell(rates + 1, constraints=limit and rates - limit)
+        best = min(best, rates.min() + 1)
+    spent, G = optimizer.nfev, limit and [-1]
+    wrong, spoilt = optimizer.suggest(), optimizer.suggest()
+    optimizer = pickle.loads(pickle.dumps(optimizer))
+    optimizer.report(wrong.id, -50, G)
+    optimizer.report(spoilt.id, -60, G)
+    own = optimizer.add({"rate": 0.123, "kind": kind}, -70, G)
+    optimizer = pickle.loads(pickle.dumps(optimizer))
+    optimizer.add({"rate": 1.01, "kind": kind}, -80, G)
+    optimizer.correct(own, 7)
+    optimizer.withdraw(spoilt.id)
+    assert optimizer.result().fun == -50
+    optimizer.correct(wrong.id, 5)
+    assert (optimizer.result().fun, optimizer.nfev) == (best, spent + 1)
+    assert optimizer.suggest().id > own
 
 
 def test_repeated_readings_and_near_misses_all_reach_the_search():

@@ -21,6 +21,8 @@ from evodiv._run.records.placing import INCOMPLETE, OUTSIDE, Placement, place
 from evodiv._run.records.reading import Part, joined
 from evodiv._run.records.record import Record
 from evodiv._run.records.results import NO_ID
+from evodiv._run.records.stores import points_held
+from evodiv._run.result import result_from_core
 from evodiv._run.trials import STATES, Trials, sides_of, trials_from_core
 from evodiv._support.arrays import BoolArray, FloatArray
 
@@ -38,6 +40,8 @@ class Logbook:
         Returns a fresh compiled optimizer of this run, with this seed and these starts.
     adds_linear : bool
         Whether results come without the values of the linear constraints.
+    keeps_on_demand : bool
+        Whether `keep_from_now` has yet to take effect.
     """
 
     core: _core.driver.Optimizer
@@ -46,6 +50,25 @@ class Logbook:
     restart: Callable[[int, Sequence[Sequence[float]]], _core.driver.Optimizer]
     adds_linear: bool
     keeps_trials: bool
+    keeps_on_demand: bool
+
+    def keep_from_now(self) -> None:
+        """Keep the trials that finish from now on, since their ids let the user correct them."""
+        if not self.keeps_on_demand:
+            return
+        record, unkept = self.record, self.core.nfev - _spent(self.trials())
+        if not self.keeps_trials:
+            self.keeps_trials = True
+            core = self.restart(self.core.seed, record.description.starts)
+            core.restore(self.core.save())
+            self.core = core
+        # A user who sees the trials would take the survivors for known points of their own.
+        if unkept > record.n_unkept and not record.shows_trials:
+            held = points_held(result_from_core(self.core.result(), self.problem), None)
+            held = replace(held, state=("known",) * len(held), method=("known",) * len(held))
+            record.n_unkept = unkept
+            record.survivors = held._take(~np.isnan(held.F).any(axis=1)) or None
+        self.keeps_on_demand = False
 
     def trials(self) -> Trials:
         """Return all trials that are kept."""
@@ -79,7 +102,8 @@ class Logbook:
             or (bool(taught) and number == NO_ID)
             for number, state, taught in zip(rows.id.tolist(), rows.state, teaches, strict=True)
         ]
-        if not all(is_simple):
+        # Beside a point outside, the answer is chosen among the trials, so survivors must be such.
+        if not all(is_simple) or (self.record.survivors and not placement.inside.all()):
             return self._rewrite(rows)
         if not placement.inside.all():
             self.whole_record()
@@ -176,7 +200,8 @@ class Logbook:
         """Return all trials, or raise an error if some were not kept."""
         trials = self.trials()
         has_finished = not trials._are("running").all()
-        if not (self.keeps_trials or has_finished) or _spent(trials) < self.core.nfev:
+        lacks_some = _spent(trials) + self.record.n_unkept < self.core.nfev
+        if not (self.keeps_trials or has_finished) or lacks_some:
             raise ValueError(
                 "this needs every trial of the run, so its Optimizer must have trials=True: to "
                 "correct or withdraw a result, and to record a point outside the space"
@@ -190,7 +215,12 @@ class Logbook:
         widths = {(each.constraints.shape[1], each.n_eq) for each in (trials, rows)} - {(0, 0)}
         if len(widths) > 1 and not rows._are("failed", "withdrawn").all():
             raise ValueError("the number of constraints differs from that of the earlier trials")
-        self._take_over(joined([replace(rows, id=ids), trials._take(~np.isin(trials.id, ids))]))
+        trials = joined([replace(rows, id=ids), trials._take(~np.isin(trials.id, ids))])
+        if survivors := self.record.survivors:
+            later = trials.id.max() + 1 + np.arange(len(survivors))
+            trials = joined([replace(survivors, id=later), trials])
+        self._take_over(trials)
+        self.record.survivors = None
         return list(ids.tolist())
 
     def _take_over(self, trials: Trials) -> None:
@@ -205,7 +235,8 @@ class Logbook:
         self.keeps_trials = True
         core = self.restart(self.core.seed, self.record.description.starts)
         shown = replace(trials, X=placement.X)._take(is_shown)
-        core.adopt(_as_core_table(shown), int(trials.id.max(initial=NO_ID)) + 1, _spent(trials))
+        spent = _spent(trials) + self.record.n_unkept
+        core.adopt(_as_core_table(shown), int(trials.id.max(initial=NO_ID)) + 1, spent)
         has_parts = ~np.isnan(np.hstack([trials.F, trials.constraints])).all(axis=1)
         has_notes = np.array(list(map(bool, trials.extras)), dtype=bool)
         is_begun = trials._are("running") & (has_parts | has_notes)

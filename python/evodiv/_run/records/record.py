@@ -23,6 +23,8 @@ from evodiv._support.arrays import as_options, as_seconds
 
 VERSION = 1
 _SMALL_BUDGET = 10_000
+EXPENSIVE_BUDGET = 1000
+"""Up to this, an evaluation is worth far more than the memory that keeps it."""
 _PLAIN_OPTIONS = (
     *("budget", "target", "patience", "noisy", "cache", "skip_infeasible", "history", "archive"),
     *("optima", "optima_distance"),
@@ -45,6 +47,10 @@ class Record:
         Whether the user asked for the finished trials.
     had_bare_points : bool
         Whether known points came without any values of constraints.
+    n_unkept : int
+        The evaluations that were made before trials began to be kept.
+    survivors : Trials or None
+        The answer and the population at that time, which stand for those evaluations.
     """
 
     description: Description
@@ -53,6 +59,8 @@ class Record:
     amended: Trials | None = None
     shows_trials: bool = True
     had_bare_points: bool = False
+    n_unkept: int = 0
+    survivors: Trials | None = None
 
     @staticmethod
     def of(problem: Problem, run: Run, description: Description, known: Known) -> Record:
@@ -84,6 +92,8 @@ class Record:
                 record.shows_trials = bool(stored["shows_trials"])
                 record.had_bare_points = bool(stored["had_bare_points"])
                 record.amended = stored["amended"] and trials_from_data(stored["amended"])
+                record.n_unkept = int(stored.get("n_unkept", 0))
+                record.survivors = stored.get("survivors") and trials_from_data(stored["survivors"])
         except (ValueError, TypeError, KeyError, IndexError, AttributeError, RecursionError):
             return None  # The checkpoint's own checksum says whether it is damaged.
         if is_newer:
@@ -109,9 +119,10 @@ class Record:
 
     def use_options_of(self, problem: Problem) -> None:
         """Put the problem's own options in place of the labels that were stored for them."""
-        if self.amended is not None:
-            (part,) = Source("the checkpoint", self.amended).parts(variables_of(problem), None)
-            self.amended = part.trials
+        self.amended, self.survivors = (
+            trials and Source("the checkpoint", trials).parts(variables_of(problem), None)[0].trials
+            for trials in (self.amended, self.survivors)
+        )
 
     def text(self) -> str:
         """Return the record as JSON."""
@@ -123,6 +134,8 @@ class Record:
             "shows_trials": self.shows_trials,
             "had_bare_points": self.had_bare_points,
             "amended": None if self.amended is None else trials_as_data(self.amended),
+            "n_unkept": self.n_unkept,
+            "survivors": None if self.survivors is None else trials_as_data(self.survivors),
         }
         return json.dumps(stored, default=lambda value: np.asarray(value).tolist())
 
@@ -157,6 +170,6 @@ class _StoredAlgorithm:
         return self.settings
 
 
-def is_small(run: Run) -> bool:
+def is_small(run: Run, most: int = _SMALL_BUDGET) -> bool:
     """Whether all trials of a run take so little memory that they may be kept unasked."""
-    return isinstance(run.budget, numbers.Real) and float(run.budget) <= _SMALL_BUDGET
+    return isinstance(run.budget, numbers.Real) and float(run.budget) <= most

@@ -61,7 +61,7 @@ def contents_of(path: Path) -> Trials | bytes:
     trials = stored.trials
     if trials._are("done", "failed").sum() >= stored.nfev:
         return trials
-    return _points_held(stored.result(), Description.from_text(trials.description))
+    return points_held(stored.result(), Description.from_text(trials.description))
 
 
 def load_result(path: PathLike) -> Result:
@@ -81,7 +81,7 @@ def load_result(path: PathLike) -> Result:
 
 def trials_of(result: Result) -> Trials:
     """Return the trials of a result or, if it kept none, the points that it holds."""
-    return _points_held(result, None) if result.trials is None else result.trials
+    return points_held(result, None) if result.trials is None else result.trials
 
 
 def _opened(path: Path) -> Result | Optimizer | bytes:
@@ -111,7 +111,7 @@ def _opened(path: Path) -> Result | Optimizer | bytes:
     return optimizer
 
 
-def _points_held(result: Result, description: Description | None) -> Trials:
+def points_held(result: Result, description: Description | None) -> Trials:
     """A run that kept no trials still has its answer and its population."""
     widths = [result.G.shape[1], result.H.shape[1]]
     violations = np.full(len(result.X), result.violation)
