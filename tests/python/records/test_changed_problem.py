@@ -260,6 +260,20 @@ def test_known_arrays_need_only_the_constraints_of_the_objective(separate):
         assert result.trials.constraints[:4].tolist() == [[0, 1], [1, -1], [-1.5, -1.5], [-8, -7]]
 
 
+@pytest.mark.parametrize("separate", ["x1 <= 9", "1 <= x1 <= 9"])
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_known_constraint_that_runs_parallel_to_a_linear_one_is_kept(separate, count):
+    X = np.array([[7.0, 0], [6, 1], [8, 2]])[:count]
+    result = run(
+        lambda x: ed.Outcome(-x[0], constraints=[x[0] - 5]),
+        constraints=separate,
+        known=(X, -X[:, 0], X[:, :1] - 5),
+        trials=True,
+    )
+    assert result.trials.constraints[:count, 0].tolist() == [2, 1, 3][:count]
+    assert result.x[0] <= 5
+
+
 def test_a_known_point_without_the_objectives_constraints_is_not_called_feasible():
     known = ([[0, 0]], [0])
     assert run(limited(8), known=known).x.sum() >= 8

@@ -44,7 +44,8 @@ def part_of_arrays(known: Sequence[Any], problem: Problem) -> Part:
     )
     values = as_rows(values, count, problem.n_obj, "known's values")
     measured = combined(values, [(below, level)], problem.equality_tolerance)
-    return Part(trials_at(trials.X, measured, trials.space, "known"), "known", by_hand=True)
+    trials = trials_at(trials.X, measured, trials.space, "known")
+    return Part(trials, "known", by_hand=True, is_arrays=True)
 
 
 def trials_given(points: Any, problem: Problem, name: str) -> Trials:

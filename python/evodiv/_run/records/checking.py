@@ -28,7 +28,12 @@ def by_merit(trials: Trials, problem: Problem) -> IntArray:
 
 
 def reassessed(
-    trials: Trials, problem: Problem, then: Description | None, *, by_hand: bool = False
+    trials: Trials,
+    problem: Problem,
+    then: Description | None,
+    *,
+    by_hand: bool = False,
+    is_arrays: bool = False,
 ) -> tuple[Trials, str | None]:
     """Return finished trials with today's constraints, and the name of one that has changed.
 
@@ -51,7 +56,7 @@ def reassessed(
         done += len(rows)
         groups = _stacked(chunks)
         seen = (recorded[0][order[:done]], recorded[1][order[:done]])
-        own = _own_widths(seen, groups, problem, then, by_hand=by_hand)
+        own = _own_widths(seen, groups, problem, then, by_hand=by_hand, is_arrays=is_arrays)
         changed = _first_difference(seen, own, groups, recorded)
         if not changed and done < count and time.monotonic() > deadline:
             return _with_tolerance(trials, problem, then), None
@@ -187,6 +192,7 @@ def _own_widths(
     then: Description | None,
     *,
     by_hand: bool,
+    is_arrays: bool,
 ) -> list[int]:
     """How many of the recorded inequalities and equalities are the objective's, and so first."""
     # Reported values may be those of functions that the problem now has.
@@ -194,15 +200,16 @@ def _own_widths(
     if then and then.separate is not None and not (then.functions is None and has_functions):
         return [max(side.shape[1] - n, 0) for side, n in zip(recorded, then.separate, strict=True)]
     declared = [problem._n_ineq, problem._width - problem.n_obj - problem._n_ineq]
-    own = []
+    # Nobody measures a linear constraint, so arrays that only run parallel to one are another.
+    own, exactly = [], is_arrays and not has_functions
     for side, values in enumerate(recorded):
         computed = _side(groups, side, len(values))
         rest = values.shape[1] - computed.shape[1]
-        if rest >= 0 and _resemble(values[:, rest:], computed):
+        if rest >= 0 and _resemble(values[:, rest:], computed, exactly=exactly):
             own.append(max(rest, min(declared[side], values.shape[1])))
         else:
             is_all_own = by_hand and (
-                rest >= 0 or not _resemble(values, computed[:, : values.shape[1]])
+                rest >= 0 or not _resemble(values, computed[:, : values.shape[1]], exactly=exactly)
             )
             own.append(
                 values.shape[1] if is_all_own else max(rest, min(declared[side], values.shape[1]))
@@ -211,13 +218,15 @@ def _own_widths(
 
 
 @np.errstate(invalid="ignore", divide="ignore", over="ignore")
-def _resemble(recorded: FloatArray, computed: FloatArray) -> bool:
+def _resemble(recorded: FloatArray, computed: FloatArray, *, exactly: bool) -> bool:
     """Whether each column is the other's, perhaps with another limit or as a rough reading."""
     if _agree(recorded, computed, recorded).all():
         return True
     gaps = np.abs(np.diff(recorded - computed, axis=0)).sum(axis=0)
-    return len(recorded) > 1 and bool(
-        np.all(gaps <= 0.1 * np.abs(np.diff(computed, axis=0)).sum(axis=0))
+    return (
+        not exactly
+        and len(recorded) > 1
+        and bool(np.all(gaps <= 0.1 * np.abs(np.diff(computed, axis=0)).sum(axis=0)))
     )
 
 

@@ -145,7 +145,9 @@ def fitted(
         placed = replace(part.trials, X=placement.X, space=problem.space)
         holds = np.all([placement.inside, *part.dropped.values()], axis=0)
         then, by_hand = part.description, part.by_hand
-        trials, changed = reassessed(placed._take(holds), problem, then, by_hand=by_hand)
+        trials, changed = reassessed(
+            placed._take(holds), problem, then, by_hand=by_hand, is_arrays=part.is_arrays
+        )
         lost = trials._take((trials.violation > 0) & (placed.violation[holds] == 0))
         if changed and lost and lost.constraints.size and (placed.constraints.size or not by_hand):
             known.notes.append(_ruled_out(lost))

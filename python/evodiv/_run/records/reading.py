@@ -43,6 +43,8 @@ class Part:
     """Whether people wrote the table, and so may have rounded its numbers."""
     dropped: Mapping[str, BoolArray] = field(default_factory=dict)
     """For each variable that is gone, the rows in which it had the value that it keeps."""
+    is_arrays: bool = False
+    """Whether it came as (X, F, constraints), whose constraints should be the objective's."""
 
     @cached_property
     def description(self) -> Description | None:
