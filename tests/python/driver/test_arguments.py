@@ -128,7 +128,7 @@ def test_a_mistake_is_named_before_any_evaluation(changes, cause):
 
 
 def test_ask_and_tell_out_of_order_lose_nothing():
-    optimizer = ed.Optimizer(BOX, budget=3, seed=1)
+    optimizer = ed.Optimizer(BOX, budget=3, seed=1, algorithm=ed.algorithms.Auto(population=4))
     with pytest.raises(RuntimeError, match="ask comes before tell"):
         optimizer.tell([1, 2, 3])
     with pytest.raises(RuntimeError, match="before the first evaluation"):

@@ -91,9 +91,10 @@ def test_the_death_of_a_pools_worker_is_noticed(by_map):
 
 
 def test_workers_really_evaluate_at_once():
-    meeting = threading.Barrier(3, timeout=60)
-    with ThreadPoolExecutor(3) as threads:
-        assert run(lambda x: meeting.wait(), workers=threads, budget=3).fun == 0
+    meeting = threading.Barrier(4, timeout=60)
+    fours = ed.algorithms.Auto(population=4)
+    with ThreadPoolExecutor(4) as threads:
+        assert run(lambda x: meeting.wait(), workers=threads, budget=4, algorithm=fours).fun == 0
 
 
 @pytest.mark.parametrize("workers", [3, -1])
