@@ -243,7 +243,7 @@ def _plan(
     effort = _reserve(problem, budget)
     if problem.rules.auto_repeats:
         problem, start = repeats.suited(problem, _REPEATS_SHARE * budget.seconds, budget.clock)
-        problem.demands.notes.append(repeats.described(problem.rules))
+        problem.demands.notes.append(repeats.described(problem))
         if start:
             budget.offer(start, problem.model().evaluate(start))
     if memetic:

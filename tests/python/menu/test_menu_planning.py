@@ -229,3 +229,4 @@ def test_automatic_limits_on_repeats_suit_the_cianna_tables(shared_data):
     assert result.feasible
     assert result.repeats[-1].servings <= 8
     assert result.headline().startswith("Different dishes")
+    assert "un platillo de 'Cena' como máximo" in result.summary("es")

@@ -135,7 +135,7 @@ def check_rules() -> dict[str, str]:
     require_choices(problem)
     if problem.rules.auto_repeats:
         problem = repeats.suited(problem, _SECONDS_FOR_REPEATS, time.monotonic)[0]
-    return {"repeats": repeats.described(problem.rules).say(language())}
+    return {"repeats": repeats.described(problem).say(language())}
 
 
 @api.post("/menus")

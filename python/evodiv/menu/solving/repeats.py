@@ -112,8 +112,9 @@ def attempt(
     return budget.plan, budget.feasible
 
 
-def described(rules: Rules) -> Text:
+def described(problem: Problem) -> Text:
     """Return the limits on repeats in plain words."""
+    rules, labels = problem.rules, {meal.name: meal.label for meal in problem.tables.meals}
 
     def times(n: int) -> Text:
         return {1: Text("once"), 2: Text("twice")}.get(n, Text("{bounds} times", bounds=n))
@@ -121,7 +122,9 @@ def described(rules: Rules) -> Text:
     parts = [
         Text("a dish at most {times}", times=times(most))
         if name == "*"
-        else Text("a dish of '{name}' at most {times}", name=name, times=times(most))
+        else Text(
+            "a dish of '{name}' at most {times}", name=labels.get(name, name), times=times(most)
+        )
         for name, most in rules.repeats_by_name.items()
     ]
     if rules.max_same_day:
