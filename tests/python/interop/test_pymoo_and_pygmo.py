@@ -44,7 +44,7 @@ def test_an_elementwise_pymoo_problem_with_integers_and_an_equality():
 
     problem = Coins(n_var=2, n_eq_constr=1, xl=0, xu=5, vtype=int)
     assert ed.minimize(problem, budget=500, seed=1).x.tolist() == [2, 3]
-    assert ed.Optimizer(problem, budget=5).ask().shape == (5, 2)
+    assert ed.Optimizer(problem, budget=5, algorithm="de").ask().shape == (5, 2)
 
 
 def test_pymoos_mixed_variables():
