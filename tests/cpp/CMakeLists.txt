@@ -2,6 +2,7 @@ add_executable(evodiv_tests
   main.cpp
   asynchronous_test.cpp
   auto_test.cpp
+  auto_methods_test.cpp
   bnp_test.cpp
   checkpoint_test.cpp
   constraints_test.cpp
@@ -29,3 +30,12 @@ endif()
 add_test(NAME evodiv_tests COMMAND evodiv_tests)
 add_test(NAME evodiv_tests_baseline COMMAND evodiv_tests)
 set_tests_properties(evodiv_tests_baseline PROPERTIES ENVIRONMENT EVODIV_KERNELS=baseline)
+
+# All headers must compile together, so that no two of them define one name differently.
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS
+  ${PROJECT_SOURCE_DIR}/cpp/include/*.hpp ${PROJECT_SOURCE_DIR}/cpp/src/algorithms/*.hpp
+  ${PROJECT_SOURCE_DIR}/cpp/src/driver/*.hpp ${PROJECT_SOURCE_DIR}/cpp/src/spaces/*.hpp)
+list(TRANSFORM headers REPLACE "(.+)" "#include \"\\1\"\n")
+list(JOIN headers "" includes)
+file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}")
+target_sources(evodiv_tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp)

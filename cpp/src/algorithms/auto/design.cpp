@@ -10,11 +10,15 @@
 namespace evodiv::automatic {
 namespace {
 
+/// So few evaluations give a model nothing to learn from, and are all handed out at once.
+bool is_tiny(const Context& context) { return context.budget <= 8 && context.memory.added() == 0; }
+
 /// There are at least two, since the centre is a singular point where variables are
 /// interchangeable, as in a packing.
 double random_points(const Context& context) {
     const DesignOptions& options = context.options.design;
     const double n = context.n_var();
+    if (is_tiny(context)) return std::max(std::floor(context.budget), 1.0);
     if (context.task.space) {
         return std::floor(
             std::min({2 * options.share * context.budget + 1, n + 6, options.most_random}));
@@ -48,8 +52,9 @@ public:
         opening_ = proposed_ < random_;
         // The random points do not depend on each other, so they can be evaluated side by side.
         // Where each is precious they come one by one, so that results from outside are used.
-        double wanted = axis_steps(context_) == 0.0 && opening_ ? random_ - proposed_
-                                                                : model_batch_size(context_);
+        double wanted = (axis_steps(context_) == 0.0 || is_tiny(context_)) && opening_
+                            ? random_ - proposed_
+                            : model_batch_size(context_);
         if (proposed_ == 0) wanted = std::max(wanted, 2.0);
         size_ =
             context_.population() != 0 ? context_.population() : static_cast<std::size_t>(wanted);

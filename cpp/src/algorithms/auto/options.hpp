@@ -125,7 +125,7 @@ struct MemeticOptions {
 struct GradientOptions {
     double weight = 0.45;
     double constrained_weight = 2.5;
-    /// The share of its weight that it keeps at a kink.
+    /// The share of its weight that it keeps at a kink, and in a search for optima.
     double kinked_share = 0.3;
     /// A descent shows nothing in fewer gradients than this, and may overrun by so many.
     double least_gradients = 6;
@@ -145,7 +145,7 @@ struct GradientOptions {
     /// The gradients in which a descent converges on most smooth functions.
     double usual_gradients = 30;
     /// With so few variables that descents can cover the box, the weight is twice as high.
-    double few_variables = 6;
+    double few_variables = 9;
 };
 
 struct CoordinateOptions {
@@ -184,11 +184,11 @@ struct CmaOptions {
     /// allowance is spent, like the threshold of BNP.
     double last_ceiling = 0.005;
     /// A run promises this multiple of the spread of its samples' costs.
-    double hoped_spreads = 300;
+    double hoped_spreads = 100;
     /// It has stagnated after so many generations without a gain.
     double patience = 30;
-    /// The population of a run for one of several optima, as a multiple of the usual one.
-    double niche_population = 1.5;
+    /// The population at a kink, or for one of several optima, as a multiple of the usual one.
+    double larger_population = 2.2;
 };
 
 struct AnnealingOptions {
@@ -205,15 +205,18 @@ struct AnnealingOptions {
 };
 
 struct DifferentialOptions {
-    double weight = 3;
+    double weight = 4;
     /// The budgets per variable between which its weight rises from nothing to the whole.
     double none_per_variable = 400;
     double full_per_variable = 2000;
     /// It comes so much sooner under constraints, where CMA-ES stalls.
     double constrained_haste = 2;
     double least_per_variable = 150;
-    /// The share of its evaluations that goes to long runs from random points.
-    double explored_share = 0.35;
+    /// The share of its evaluations that goes to long runs from random points. It rises to the
+    /// second share at the ample budget.
+    double explored_share = 0.3;
+    double ample_explored_share = 0.75;
+    double ample_per_variable = 12'000;
     /// A short run has so many evaluations per variable, or this share of the budget.
     double short_per_variable = 150;
     double short_share = 0.03;
@@ -222,15 +225,17 @@ struct DifferentialOptions {
     double inherited_share = 0.75;
     double mixed_share = 0.3;
     double scatter = 0.06;
-    /// The first population has one member for so many evaluations, and shrinks to the last.
+    /// The first population has one member for so many evaluations, within a multiple of their
+    /// root. It shrinks to the last.
     double evaluations_per_member = 160;
+    double members_per_root = 0.75;
     double most_members_per_variable = 32;
     double last_members = 8;
     /// The first crossover rate, and the share of the members that lead, as in jSO.
     double first_rate = 0.8;
     double leading_share = 0.25;
     /// The first threshold between the leaders, and the progress at which it reaches 0.
-    double threshold = 0.3;
+    double threshold = 0.2;
     double threshold_end = 0.7;
     double threshold_power = 2;
     /// The share of the first members whose violation is tolerated, as in Takahama and Sakai

@@ -36,7 +36,10 @@ public:
     void propose(Population& batch, double progress) override {
         if (!started_) forecast_.begin_at(progress);
         // A raised budget sets the progress back, and makes room for the slower methods again.
-        reopens_ |= progress < began_;
+        if (progress < began_) {
+            reopens_ = true;
+            forecast_.record(0, progress);
+        }
         move_to(progress);
         if (!started_ || reopens_ || over_ || current().finished()) begin_slice();
         current().propose(batch);
@@ -289,9 +292,10 @@ private:
         if (count == context_.task.optima || count == 0) return;
         const std::string share = "only " + std::to_string(count) + " of the " +
                                   std::to_string(context_.task.optima) + " optima ";
-        const std::size_t converged = context_.optima.converged_searches();
+        const std::size_t searches = context_.optima.independent_searches();
         found.notes.push_back(
-            converged > 1 ? share + "came from " + std::to_string(converged) + " local searches"
+            searches > 1
+                ? share + "came from " + std::to_string(searches) + " independent local searches"
             : context_.seeks_optima()
                 ? share + "is listed, since the budget was too small for a search for others"
                 : share + "is listed, since no search for others ran");

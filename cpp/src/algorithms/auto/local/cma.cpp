@@ -68,6 +68,8 @@ public:
                                             options_.narrowest_wide_step, options_.wide_step);
         double step = std::clamp(options_.step_per_reach * start.reach, 1e-6, wide_step);
         double samples = context_.waiting_workers / 2;
+        const double larger = options_.larger_population *
+                              static_cast<double>(CovarianceRates::usual_samples(box_.n_var()));
         if (is_wide) {
             step = wide_step;
             samples =
@@ -79,10 +81,10 @@ public:
         } else if (start.kind == Start::Kind::refining || start.reach == 0.0) {
             // Steps near the best point must still reach the integers' next values.
             step = options_.refining_step * (context_.integers == 0 ? 1 : 4);
+            // With the usual population, the steps can collapse on a sharp ridge.
+            if (context_.kinked) samples = std::max(samples, larger);
         } else if (context_.seeks_optima()) {
-            samples = std::max(
-                samples, options_.niche_population *
-                             static_cast<double>(CovarianceRates::usual_samples(box_.n_var())));
+            samples = std::max(samples, larger);
         }
         run_.start(
             mean, step,
@@ -142,6 +144,9 @@ public:
     }
     [[nodiscard]] double explored_share() const override { return options_.explored_share; }
     [[nodiscard]] bool converged() const override { return !cut_short_; }
+    [[nodiscard]] double owed() const override {
+        return ceiling_ > 0.0 ? allowance_ - spent_ : 0.0;
+    }
     [[nodiscard]] bool leaves_start() const override { return true; }
     [[nodiscard]] std::size_t candidates() const override { return usual_candidates(context_); }
     [[nodiscard]] bool expects(std::size_t size) const override {

@@ -48,7 +48,10 @@ public:
         const double most = std::min({options_.most_members_per_variable * n, 1000.0,
                                       static_cast<double>(max_population_values) / 10 / n});
         const double wanted =
-            std::min(std::max(allowance_ / options_.evaluations_per_member, 16.0), most);
+            std::min(std::max(std::min(allowance_ / options_.evaluations_per_member,
+                                       options_.members_per_root * std::sqrt(allowance_)),
+                              16.0),
+                     most);
         first_size_ =
             context_.population() != 0 ? context_.population() : static_cast<std::size_t>(wanted);
         spent_ = 0.0;
@@ -96,8 +99,13 @@ public:
     /// Its end is left to the other local methods to finish.
     [[nodiscard]] bool converged() const override { return false; }
     [[nodiscard]] bool leaves_start() const override { return true; }
-    [[nodiscard]] double overtime() const override { return allowance_ - spent_; }
-    [[nodiscard]] double explored_share() const override { return options_.explored_share; }
+    [[nodiscard]] double owed() const override { return allowance_ - spent_; }
+    [[nodiscard]] double explored_share() const override {
+        const double ample =
+            ramp(context_.per_variable(), options_.full_per_variable, options_.ample_per_variable);
+        return options_.explored_share +
+               ample * (options_.ample_explored_share - options_.explored_share);
+    }
     [[nodiscard]] std::size_t candidates() const override { return 1; }
     [[nodiscard]] const Population* population() const override {
         return context_.task.constrained ? nullptr : &members_;

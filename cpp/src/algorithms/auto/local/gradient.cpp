@@ -159,8 +159,9 @@ Claim claim_gradient(const Context& context) {
         ramp(haste * context.per_variable(), options.none_per_variable, options.full_per_variable));
     double weight =
         context.task.constrained && programs(context) ? options.constrained_weight : options.weight;
-    weight *= 1 + std::pow(options.few_variables / context.n_var(), 2);
-    if (context.kinked) weight *= options.kinked_share;
+    weight *=
+        1 + std::min(std::pow(options.few_variables / context.n_var(), 3), options.few_variables);
+    if (context.kinked || context.seeks_optima()) weight *= options.kinked_share;
     // Its batches are small, and leave idle the workers for which the user chose a population.
     weight /= std::max(static_cast<double>(context.population()) / (context.n_var() + 1), 1.0);
     return {context.task.space ? 0.0 : share * opens * trial, share * weight, least};

@@ -59,6 +59,8 @@ public:
     /// As in `Method`; the overtime counts only while it holds the record.
     [[nodiscard]] virtual double overtime() const { return infinity; }
     [[nodiscard]] virtual bool informs() const { return true; }
+    /// What is left of an allowance to which it has fitted its schedule.
+    [[nodiscard]] virtual double owed() const { return 0.0; }
     /// The evaluations within which it converges on most smooth functions.
     [[nodiscard]] virtual double usual_length() const { return infinity; }
     /// If its runs from empty regions are long ones that span the box, their share of its effort.

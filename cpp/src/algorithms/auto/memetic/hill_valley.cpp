@@ -32,6 +32,8 @@ HillValley::HillValley(const Task& task, const MemeticOptions& options, Variatio
 void HillValley::begin(std::size_t samples) {
     unsampled_ = std::min(samples, max_population);
     probes_left_ = static_cast<double>(unsampled_);
+    // New samples and optima change the neighbours, so unfinished tests begin again.
+    for (Index& hills : hills_) hills = hills == closed ? closed : 0;
     probed_.clear();
     seed_.resize(0);
     reach_ = 0.0;

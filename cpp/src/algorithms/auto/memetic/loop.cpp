@@ -105,7 +105,11 @@ public:
     }
     [[nodiscard]] double overtime() const override {
         if (phase_ != Phase::searching || end_.size() == 0) return 0.0;
-        return local_->merit(end_.costs(0, 0)) <= context_.record() ? local_->overtime() : 0.0;
+        if (local_->merit(end_.costs(0, 0)) <= context_.record()) return local_->overtime();
+        // A long run shows its level only at its end. In the closing round it is too late for that.
+        if (context_.closing) return 0.0;
+        const double finishing = context_.options.gradient.usual_gradients * context_.n_var();
+        return local_ == finisher_.get() ? finishing : (local_->owed() > 0.0 ? infinity : 0.0);
     }
     /// A search from another method's best point counts only while it is still improving that.
     [[nodiscard]] double level() const override {
@@ -204,7 +208,7 @@ private:
         origin_ = exploration;
         const std::array<double, origins> deserved = shares();
         for (const Origin origin : {perturbation, recombination}) {
-            if (context_.optima.is_filling() && !context_.closing && !spans_box()) break;
+            if (context_.task.space && context_.optima.is_filling() && !context_.closing) break;
             if (spent_[origin] * deserved[origin_] < spent_[origin_] * deserved[origin])
                 origin_ = origin;
         }
@@ -346,6 +350,7 @@ private:
         const double gain = start_cost_ - end_.costs(0, 0);
         if (origin_ != record || gain > 0.1 * (context_.first_cost - end_.costs(0, 0)))
             level_ = std::min(level_, end_.costs(0, 0));
+        owes_digits_ |= origin_ == record && spans_box() && !context_.closing;
         if (converged) refined_ = std::min(refined_, end_.costs(0, 0));
         if (converged && context_.task.optima > 1 && !context_.task.space && choose_tested()) {
             phase_ = Phase::testing;
@@ -416,7 +421,7 @@ private:
     double searches_ = 0.0;
     /// The least cost that this local method has started from or converged on.
     double refined_ = infinity;
-    /// Whether it has left a search that held the record to the closing round.
+    /// Whether it should try the best point again in the closing round.
     bool owes_digits_ = false;
     double level_ = infinity;
     /// The cost at the start of the present search, and its evaluations.

@@ -57,7 +57,6 @@ bool Optima::add(const Population& end, Marks marks, bool independent, double pr
     const double cost = end.costs(0, 0);
     ++searches_;
     independent_ += independent ? 1 : 0;
-    converged_ += marks != 0 ? 1 : 0;
     if (independent && members_.size() != 0 && distance(0, point) > same_distance()) {
         distance_sum_ += distance(0, point);
         distances_ += 1.0;
@@ -179,7 +178,7 @@ void Optima::serialize(StateArchive& archive) {
     archive.count(wanted_parents_, fewest_parents, capacity() / 2);
     archive.real(threshold_, 0.0, max_bound);
     archive.word(selections_);
-    for (std::size_t* const counter : {&searches_, &independent_, &converged_}) {
+    for (std::size_t* const counter : {&searches_, &independent_}) {
         archive.count(*counter, 0, SIZE_MAX);
     }
     archive.real(distances_, 0.0, max_bound);

@@ -38,7 +38,7 @@ public:
     [[nodiscard]] double threshold() const noexcept { return threshold_; }
     /// Whether it still lacks the independent ends that make its first parents.
     [[nodiscard]] bool is_filling() const noexcept { return independent_ < wanted_parents_; }
-    [[nodiscard]] std::size_t converged_searches() const noexcept { return converged_; }
+    [[nodiscard]] std::size_t independent_searches() const noexcept { return independent_; }
 
     /// The cost that an end at this point must beat to be a parent: that of the best parent within
     /// the threshold, or else that of the worst one.
@@ -74,10 +74,9 @@ private:
     std::size_t wanted_parents_;
     double threshold_ = 0.0;
     std::uint64_t selections_ = 0;
-    /// The searches that have ended, those that were independent, and those that converged.
+    /// The searches that have ended, and those that were independent.
     std::size_t searches_ = 0;
     std::size_t independent_ = 0;
-    std::size_t converged_ = 0;
     double distance_sum_ = 0.0;
     double distances_ = 0.0;
     Population spare_;

@@ -48,7 +48,8 @@ public:
             // For a run that is stopped before its estimate.
             pair_.resize(0);
             for (std::size_t row = samples; row < batch.size(); ++row) pair_.append(batch, row);
-            set_estimate(context_, pair_);
+            if (std::all_of(at_mean.begin(), at_mean.end(), is_ordinary))
+                set_estimate(context_, pair_);
         }
         const double spread = costs[order[samples - 1]] - costs[order[0]];
         if (run_->longest_axis() < 1e-14 || (spread > 0.0 && spread < 1e-14 * std::abs(costs[0])))

@@ -8,23 +8,23 @@ namespace evodiv::automatic {
 
 void set_estimate(Context& context, const Population& repeats) {
     std::vector<double> numbers;
-    std::size_t feasible = repeats.size();
+    std::size_t shown = 0;
+    double missed = 0.0;
     for (std::size_t row = 0; row < repeats.size(); ++row) {
-        if (!is_ordinary(repeats.costs(row, 0))) continue;
-        numbers.push_back(repeats.costs(row, 0));
-        feasible = row;
+        const double cost = repeats.costs(row, 0);
+        const double value = context.task.minimized(0, repeats.outputs(row, 0));
+        missed += !is_feasible(cost) && cost < invalid_cost ? 1.0 : 0.0;
+        if (cost < invalid_cost && is_ordinary(value)) numbers.push_back(value);
+        if (cost < repeats.costs(shown, 0)) shown = row;
     }
     if (numbers.empty()) return;
-    const Span<const double> costs = repeats.costs.values();
-    const auto missed = std::count_if(costs.begin(), costs.end(), [](double cost) {
-        return !is_feasible(cost) && cost < invalid_cost;
-    });
     const Estimate estimate = estimate_from(numbers);
     context.estimate.resize(0);
-    context.estimate.append(repeats, feasible);
+    context.estimate.append(repeats, shown);
     context.estimate.costs(0, 0) = estimate.value;
     context.estimate_error = estimate.error;
-    context.estimate_infeasible = static_cast<double>(missed) / static_cast<double>(costs.size());
+    context.estimate_infeasible =
+        is_feasible(context.record()) ? missed / static_cast<double>(repeats.size()) : 0.0;
 }
 
 namespace {
@@ -116,6 +116,8 @@ private:
         for (std::size_t rival = 1; rival < field_.size(); ++rival) {
             if (share_lower(costs(rival), costs(leader)) > needed) leader = rival;
         }
+        const Span<const double> won = costs(leader);
+        if (std::none_of(won.begin(), won.end(), is_ordinary)) leader = field_.size() - 1;
         field_.replace(0, batch, leader * each_);
         field_.resize(1);
     }

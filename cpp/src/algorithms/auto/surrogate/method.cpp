@@ -100,6 +100,7 @@ public:
 private:
     void choose(Population& batch, std::size_t count) {
         known_.assign(context_.memory.points(), features_);
+        if (context_.noisy) known_.pool_repeats();
         merits_.resize(known_.size());
         for (std::size_t row = 0; row < known_.size(); ++row)
             merits_[row] = local_.merit(known_.encoded, row);

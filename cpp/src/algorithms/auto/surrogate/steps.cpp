@@ -42,6 +42,7 @@ double smoothed_best(const Context& context, Population& chosen) {
     EncodedPoints known;
     EncodedPoints best;
     known.assign(context.memory.points(), features);
+    known.pool_repeats();
     best.assign(context.best, features);
     steps.fit_local(known, best, 0);
     const Estimate estimate = steps.find_favourite(chosen);
@@ -57,6 +58,32 @@ void EncodedPoints::assign(const Population& evaluated, Features& features) {
     encoded = evaluated;
     points = evaluated.variables;
     features.write(points, encoded.variables);
+}
+
+void EncodedPoints::pool_repeats() {
+    std::vector<double> keys(size());
+    for (std::size_t row = 0; row < size(); ++row) {
+        for (const double feature : encoded.variables.row(row))
+            keys[row] = keys[row] / pi + feature;
+    }
+    Sorter sorter;
+    std::vector<Index> rows;
+    for (const Index row : sorter.order(keys)) {
+        if (is_ordinary(encoded.costs(row, 0))) rows.push_back(row);
+    }
+    for (auto first = rows.begin(); first != rows.end();) {
+        const auto end = std::find_if(first, rows.end(), [&](Index row) {
+            return feature_distance(encoded.variables.row(row), encoded.variables.row(*first)) >
+                   0.0;
+        });
+        const auto count = static_cast<double>(end - first);
+        double mean = 0.0;
+        for (auto row = first; row != end; ++row) mean += encoded.costs(*row, 0) / count;
+        for (; first != end; ++first) {
+            double& cost = encoded.costs(*first, 0);
+            cost = mean + (cost - mean) / std::sqrt(count);
+        }
+    }
 }
 
 void EncodedPoints::clear() {
@@ -125,8 +152,12 @@ void ModelSteps::fit() {
 void ModelSteps::fit_local(const EncodedPoints& known, const EncodedPoints& centres,
                            std::size_t centre) {
     window_.clear();
-    window_.append(centres, centre);
     measure(known.encoded.variables, centres.encoded.variables.row(centre));
+    if (context_.noisy) {
+        window_.append(known, sorter_.order(distances_)[0]);
+    } else {
+        window_.append(centres, centre);
+    }
     const double wanted = 10 + options_.window_per_variable * context_.n_var();
     const auto size = static_cast<std::size_t>(context_.noisy ? options_.window
                                                               : std::min(wanted, options_.window));

@@ -27,6 +27,8 @@ double smoothed_best(const Context& context, Population& chosen);
 /// Evaluated points, as a model sees them and as the task does.
 struct EncodedPoints {
     void assign(const Population& evaluated, Features& features);
+    /// Draws repeated readings of a point towards their mean, so that none stands out by luck.
+    void pool_repeats();
     void clear();
     void append(const EncodedPoints& source, std::size_t row);
     [[nodiscard]] std::size_t size() const noexcept { return points.rows(); }
