@@ -74,7 +74,7 @@ class Optimizer:
     >>> optimizer = Optimizer([(-5, 5)] * 2, budget=5000, seed=1)
     >>> while not optimizer.done:
     ...     X = optimizer.ask()
-    ...     optimizer.tell((X**2).sum(axis=1))
+    ...     optimizer.tell(((X - 1) ** 2).sum(axis=1))
     >>> optimizer.result().fun < 1e-6
     True
     """

@@ -20,7 +20,7 @@ def other(x):
     raise AssertionError("nothing may be evaluated")
 
 
-def run(path, fun=bowl, bounds=((-1, 1),) * 3, **changes):
+def run(path, fun=bowl, bounds=((-1, 3),) * 3, **changes):
     return ed.minimize(fun, bounds, checkpoint=path, **{"budget": 100, "seed": 1} | changes)
 
 
@@ -99,7 +99,7 @@ def bowl(x):
     if len(calls) == 58:
         os.kill(os.getpid(), signal.SIGTERM)
     return (x**2).sum()
-evodiv.minimize(bowl, [(-1, 1)] * 3, budget=100, seed=1, checkpoint=sys.argv[1])
+evodiv.minimize(bowl, [(-1, 3)] * 3, budget=100, seed=1, checkpoint=sys.argv[1])
 """
 
 
@@ -146,7 +146,7 @@ def killed_again_and_again(folder, algorithm, n_obj):
         assert os.waitpid(child, 0)[1] == signal.SIGKILL
         os.close(reader)
         probe = ed.Optimizer(
-            ed.Problem(objective, [(-1, 1)] * 3, n_obj=n_obj), algorithm=settings["algorithm"]
+            ed.Problem(objective, [(-1, 3)] * 3, n_obj=n_obj), algorithm=settings["algorithm"]
         )
         assert probe.resume(path)
         spent.append(probe.nfev)

@@ -11,7 +11,7 @@ DOUBLES = POINTER(c_double)
 
 
 def run(fun, **changes):
-    return ed.minimize(fun, [(-1, 1)] * 2, **{"budget": 300, "seed": 1} | changes)
+    return ed.minimize(fun, [(-1, 2)] * 2, **{"budget": 300, "seed": 1} | changes)
 
 
 def bowl(n, x):
@@ -71,7 +71,7 @@ def test_several_objectives_and_constraints():
         values[0], values[1] = x[0], -x[0]
 
     assert len(run(pair, n_obj=2).F) > 5
-    assert 0 <= ed.minimize(ed.Problem(pair, [(-1, 1)], n_ineq=1), budget=900, seed=1).fun < 0.01
+    assert 0 <= ed.minimize(ed.Problem(pair, [(-1, 2)], n_ineq=1), budget=900, seed=1).fun < 0.01
     assert "NaN" in run(pair, n_obj=3).message
 
 

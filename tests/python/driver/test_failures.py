@@ -164,7 +164,7 @@ def objective(x):
     with open("calls", "a") as log:
         log.write("x")
     return ed.Outcome(x @ x, extras={"first": x[0]})
-result = ed.minimize(objective, [(-5, 5)] * 2, budget=150, seed=10**6, algorithm=sys.argv[2],
+result = ed.minimize(objective, [(-5, 6)] * 2, budget=150, seed=10**6, algorithm=sys.argv[2],
                      **{name: name + ".csv" for name in sys.argv[1].split()})
 result.save("result.json")
 """
@@ -191,7 +191,7 @@ def test_each_kill_loses_one_evaluation_at_most(keeping, name, tmp_path):
     assert kills >= 2
     assert calls.stat().st_size <= 150 + kills
     result = ed.Result.load(tmp_path / "result.json")
-    unbroken = ed.minimize(lambda x: x @ x, BOX, budget=150, seed=10**6, algorithm=name)
+    unbroken = ed.minimize(lambda x: x @ x, [(-5, 6)] * 2, budget=150, seed=10**6, algorithm=name)
     assert np.array_equal(result.population, unbroken.population)
     assert result.extras == {"first": result.x[0]}
     if "trials" in keeping:

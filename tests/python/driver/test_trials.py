@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import evodiv as ed
 
-BOX = [(-5, 5)] * 3
+BOX = [(-6, 5)] * 3
 OVERLAPPING = [("auto", 1), ("auto", 2), ("de-edm", 1), ("vsd-moea", 2), ("avsd-moead", 2)]
 
 

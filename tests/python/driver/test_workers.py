@@ -12,7 +12,7 @@ import pytest
 
 import evodiv as ed
 
-BOX = [(-1, 1)] * 3
+BOX = [(-1, 2)] * 3
 
 
 def run(fun=lambda x: (x**2).sum(), **changes):
