@@ -289,6 +289,13 @@ void Ledger::open_running(TrialId id, Span<const double> searched, std::string_v
     move(id, searched);
 }
 
+void Ledger::answer_from_cache() {
+    for (std::size_t row = 0; row < rows_.size() && policy_.cache; ++row) {
+        if (rows_[row] == Row::waiting && cache_.find(keys_[row])) rows_[row] = Row::twin;
+    }
+    classify_twins();
+}
+
 void Ledger::count_up_to(std::uint64_t spent) {
     if (spent <= evaluations_) return;
     methods_[0].evaluations += spent - evaluations_;

@@ -255,6 +255,9 @@ std::string Optimizer::save() const {
     write_section(writer, "watchers", [&](StateArchive& part) { self.serialize_watchers(part); });
     write_section(writer, "failures",
                   [&](StateArchive& part) { self.failures_.serialize_recent(part); });
+    if (exhausted_) {
+        write_section(writer, "exhausted", [&](StateArchive& part) { part.flag(self.exhausted_); });
+    }
     write_section(writer, "optima", [&](StateArchive& part) { self.serialize_optima(part); });
     // A later revision of the algorithm may not read the search's state, but it can read these.
     write_section(writer, "members", [&](StateArchive& part) {
@@ -275,6 +278,7 @@ void Optimizer::read_sections(std::string_view contents) {
     sections.read("course", [&](StateArchive& part) { serialize_course(part); });
     sections.read("trials", [&](StateArchive& part) { ledger_.serialize(part); });
     sections.read_if_there("methods", [&](StateArchive& part) { ledger_.serialize_methods(part); });
+    sections.read_if_there("exhausted", [&](StateArchive& part) { part.flag(exhausted_); });
     sections.read_if_there("record", [&](StateArchive& part) { part.text(record_); });
     sections.read_if_there("failures",
                            [&](StateArchive& part) { failures_.serialize_recent(part); });

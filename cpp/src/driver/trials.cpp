@@ -183,6 +183,8 @@ void Optimizer::recover(const TrialTable& finished, double seconds) {
                     finished.outcome(row), finished.method(row));
         failures_.recall(finished.outcome(row));
     }
+    // An asynchronous run may have evaluated a waiting point under another id.
+    if (!ids.empty() && !repeating_) ledger_.answer_from_cache();
     clock_origin_ -= std::max(seconds - seconds_, 0.0);
     digest();
 }

@@ -6,8 +6,10 @@ import pytest
 from promises import check_case
 
 FIRST = 10**6 * int(os.environ.get("EVODIV_TEST_SHIFT", "0"))
+# Cases that once failed; they mean these runs for as long as the drawing stays as it is.
+FOUND = [422, 2173, 3873, 4164, 5722, 6029]
 
 
-@pytest.mark.parametrize("seed", range(FIRST, FIRST + 300))
+@pytest.mark.parametrize("seed", [*range(FIRST, FIRST + 300), *FOUND])
 def test_a_random_combination(seed, tmp_path):
     check_case(seed, tmp_path)

@@ -103,6 +103,8 @@ public:
     void move(TrialId id, Span<const double> searched);
     /// Makes a running extra trial under an id that no trial has.
     void open_running(TrialId id, Span<const double> searched, std::string_view method);
+    /// Gives the batch's waiting rows the values that the cache has gained since it was opened.
+    void answer_from_cache();
     /// Raises the evaluations to `spent`, for trials that were made elsewhere.
     void count_up_to(std::uint64_t spent);
     /// Makes every running trial wait again.
