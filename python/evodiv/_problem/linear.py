@@ -125,7 +125,9 @@ class LinearValues:
         if space is not None and space._conditional:
             numbers *= space.active(points)[:, columns.variable]
         # Point by point, since the rounding of a matrix product depends on the size of the batch.
-        values = np.array([self.matrix.dot(each) for each in numbers]).reshape(len(points), -1)
+        values = np.array([self.matrix.dot(each) for each in numbers]).reshape(
+            len(points), len(self.matrix)
+        )
         nearest = np.clip(values, self.lower, self.upper)
         rounding = _ROUNDING * np.abs(numbers) @ np.abs(self.matrix).T * self._stepped_rows()
         return np.where(np.abs(values - nearest) <= rounding, nearest, values)
