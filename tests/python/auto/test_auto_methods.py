@@ -7,7 +7,11 @@ import pytest
 
 import evodiv as ed
 
-PARTS = ["nothing", "diversity", "covariance", "local_search", "success_rate", "operators", "adaptation", "redrawing", "closing", "elites", "models", "screening", "trust_region", "quadratic_steps", "tolerance", "repair", "noise", "niching", "hopping", "decades"]
+PARTS = [
+    *["nothing", "diversity", "covariance", "local_search", "success_rate", "operators"],
+    *["adaptation", "redrawing", "closing", "elites", "models", "screening", "trust_region"],
+    *["quadratic_steps", "tolerance", "repair", "noise", "niching", "hopping", "decades"],
+]
 
 
 def turned(n_var):
