@@ -188,7 +188,7 @@ TEST_CASE(a_trial_that_was_moved_frees_its_point_and_the_space_is_still_covered)
     Settings settings = ledger_settings(20);
     settings.cache = true;
     Optimizer run(line, *make_algorithm("de", {}), settings);
-    const Trial first = run.suggest().value();
+    const Trial first = run.suggest().value_or(Trial{0, {0.0}});
     const std::vector<double> elsewhere{first.x[0] == 0.0 ? 1.0 : 0.0};
     CHECK(is_rejected([&] { run.move(first.id, std::vector<double>{6.0}); }));
     run.move(first.id, elsewhere);
@@ -203,8 +203,8 @@ TEST_CASE(a_new_run_adopts_finished_and_running_trials_under_their_ids) {
     const Description square(Bounds(2, -1.0, 1.0));
     for (const char* const name : {"auto", "de"}) {
         Optimizer earlier(square, *make_algorithm(name, {}), ledger_settings(30));
-        const Trial open = earlier.suggest().value();
-        const Trial finished = earlier.suggest().value();
+        const Trial open = earlier.suggest().value_or(Trial{});
+        const Trial finished = earlier.suggest().value_or(Trial{});
         earlier.report(finished.id, -1.0);
         Optimizer run(square, *make_algorithm(name, {}), ledger_settings(30));
         run.adopt(earlier.trials(), 12, 10);

@@ -21,6 +21,7 @@ constexpr std::array<const MethodKind*, 12> method_kinds{
     &differential_method, &cma_method,      &averaging_method, &estimate_method};
 constexpr std::size_t design_place = 1;
 constexpr std::size_t surrogate_place = 2;
+constexpr std::size_t averaging_place = method_kinds.size() - 2;
 constexpr std::size_t estimate_place = method_kinds.size() - 1;
 
 class AllocatedSearch final : public Search {
@@ -195,6 +196,8 @@ private:
     }
 
     void begin_slice() {
+        // Averaging ends a little early, and leaves the rest to the estimate.
+        const bool averaged = started_ && current_ == averaging_place && !reopens_;
         if (started_) end_slice();
         if (std::exchange(reopens_, false)) {
             allocator_.reopen();
@@ -203,7 +206,7 @@ private:
         }
         const double left = (1 - context_.progress) * context_.budget;
         const double kept = std::min(estimate_method.claim(context_).opening, left);
-        const bool estimates = kept > 0.0 && left - kept < 1.0;
+        const bool estimates = kept > 0.0 && (left - kept < 1.0 || averaged);
         const Allocator::Slice slice = estimates ? Allocator::Slice{estimate_place, left}
                                                  : allocate(std::max(left - kept, 1.0));
         current_ = slice.method;
@@ -290,15 +293,14 @@ private:
         found.optima = context_.optima.distinct(context_.best);
         const std::size_t count = found.optima->size();
         if (count == context_.task.optima || count == 0) return;
-        const std::string share = "only " + std::to_string(count) + " of the " +
-                                  std::to_string(context_.task.optima) + " optima ";
-        const std::size_t searches = context_.optima.independent_searches();
-        found.notes.push_back(
-            searches > 1
-                ? share + "came from " + std::to_string(searches) + " independent local searches"
-            : context_.seeks_optima()
-                ? share + "is listed, since the budget was too small for a search for others"
-                : share + "is listed, since no search for others ran");
+        const bool has_searched = context_.optima.independent_searches() > 1 ||
+                                  context_.clustering.drawn() > 20 * context_.n_var();
+        const char* const reason = !context_.seeks_optima() ? "no search for others ran"
+                                   : has_searched
+                                       ? "local searches from all over the space found no others"
+                                       : "the budget was too small for a search for others";
+        found.notes.push_back("optima lists " + std::to_string(count) + " of " +
+                              std::to_string(context_.task.optima) + ", since " + reason);
     }
 
     Context context_;

@@ -42,6 +42,9 @@ public:
     /// The seed's distance from the nearest better point; 0 if no seed was found.
     [[nodiscard]] double reach() const noexcept { return reach_; }
 
+    /// The samples of the whole run.
+    [[nodiscard]] double drawn() const noexcept { return drawn_; }
+
     void serialize(StateArchive& archive);
 
 private:

@@ -306,8 +306,9 @@ private:
     [[nodiscard]] bool is_finishing(double merit, double promise) const {
         const double gained = is_ordinary(context_.first_cost) ? context_.first_cost - merit : 0.0;
         const bool creeps = length_ > local_->usual_length() && !context_.seeks_optima();
-        return promise <=
-               (creeps ? options_.rough_share * std::min(gained, std::abs(merit)) : 1e-13 * gained);
+        if (creeps) return promise <= options_.rough_share * std::min(gained, std::abs(merit));
+        // A good starting point says that this is the optimum that the user is after.
+        return !context_.warm_start && promise <= 1e-13 * gained;
     }
 
     void judge() {

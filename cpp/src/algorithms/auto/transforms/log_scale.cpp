@@ -99,6 +99,7 @@ public:
 private:
     void start(std::uint64_t seed) {
         std::vector<Chart::Axis> axes;
+        axes.reserve(knees_.size());
         for (Index i = 0; i < knees_.size(); ++i) {
             axes.push_back(
                 {i, knees_[i] > 0.0 ? Chart::Scale::logarithmic : Chart::Scale::plain, knees_[i]});
