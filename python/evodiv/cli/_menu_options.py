@@ -61,7 +61,7 @@ class TableOptions:
         """Read `dishes` and the other tables."""
         from evodiv import menu
 
-        options = vars(self) | {"need_limits": need_limits}
+        options: dict[str, Any] = dict(vars(self), need_limits=need_limits)
         return menu.read(dishes, columns=assignments(options.pop("column"), "--column"), **options)
 
 

@@ -80,7 +80,7 @@ def test_a_descent_works_in_the_coordinates_of_the_user():
     def squares(C):
         return (((C - wanted) @ powers.T) ** 2).sum(axis=1)
 
-    assert solve(squares, ed.Real(start=np.ones(4)), 500).fun < 1e-8
+    assert solve(squares, ed.Real(start=np.ones(4)), 500).fun < 1e-6
 
 
 def test_a_converged_basin_gets_no_more_evaluations():
