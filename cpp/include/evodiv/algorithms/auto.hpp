@@ -65,7 +65,7 @@ struct Auto final : AlgorithmOf<Auto, Objectives::any> {
 
     [[nodiscard]] std::string name() const override { return "auto"; }
     [[nodiscard]] std::unique_ptr<Search> start(const Task& task) const override;
-    [[nodiscard]] std::uint64_t revision() const override { return 4; }
+    [[nodiscard]] std::uint64_t revision() const override { return 5; }
     [[nodiscard]] bool restores(std::uint64_t /*earlier_revision*/) const override { return false; }
     void bind(OptionBinder& binder) override;
 };
