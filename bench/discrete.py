@@ -12,7 +12,7 @@ import sys
 import time
 
 import numpy as np
-from families import discrete, discrete_constraints
+from families import discrete, discrete_constraints, spaces
 from numba import carray, cfunc, njit
 from peers.spaces import HEATS, MOVES, anneal
 
@@ -137,10 +137,13 @@ def main():
     parser.add_argument("--seconds", type=float, default=3)
     parser.add_argument("--heat", type=float, help="of annealing; by default that of pilot runs")
     parser.add_argument("--budget", type=int)
+    parser.add_argument("--tuning", action="store_true", help="take generated orders")
     options = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)
-    is_constrained = options.measure == "constraints"
-    for problem in discrete_constraints.problems() if is_constrained else discrete.orders():
+    orders = spaces.long_orders if options.tuning else discrete.orders
+    for problem in (
+        discrete_constraints.problems if options.measure == "constraints" else orders
+    )():
         if re.search(options.only, problem.name):
             print(problem.name)
             MEASURES[options.measure](problem, options)

@@ -8,27 +8,12 @@ import os
 from pathlib import Path
 
 import numpy as np
-from families.spaces import Compiled, assignment, ordering, service, tour
-from numba import njit
+from families.spaces import Compiled, assignment, job_shop, ordering, service, tour
 
 import evodiv as ed
 
 BESIDE = Path(__file__).resolve().parents[3] / "shared" / "data" / "discrete"
 FOLDER = Path(os.environ.get("EVODIV_DISCRETE_DATA", BESIDE))
-
-
-@njit(cache=True)
-def job_shop(order, machines, times):
-    """Item i stands for the next operation of job i modulo the number of jobs."""
-    jobs = len(times)
-    done, job_ends, machine_ends = np.zeros(jobs, np.int64), np.zeros(jobs), np.zeros(len(times.T))
-    for item in order:
-        job = item % jobs
-        machine = int(machines[job, done[job]])
-        end = max(job_ends[job], machine_ends[machine]) + times[job, done[job]]
-        job_ends[job] = machine_ends[machine] = end
-        done[job] += 1
-    return job_ends.max()
 
 
 def distances(name):

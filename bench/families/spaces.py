@@ -41,6 +41,20 @@ def makespan(order, times, _):
 
 
 @njit(cache=True)
+def job_shop(order, machines, times):
+    """Item i stands for the next operation of job i modulo the number of jobs."""
+    jobs = len(times)
+    done, job_ends, machine_ends = np.zeros(jobs, np.int64), np.zeros(jobs), np.zeros(len(times.T))
+    for item in order:
+        job = item % jobs
+        machine = int(machines[job, done[job]])
+        end = max(job_ends[job], machine_ends[machine]) + times[job, done[job]]
+        job_ends[job] = machine_ends[machine] = end
+        done[job] += 1
+    return job_ends.max()
+
+
+@njit(cache=True)
 def tardiness(order, jobs, setups):
     clock, total, previous = 0.0, 0.0, order[0]
     for job in order:
@@ -124,6 +138,13 @@ def order_problem(kind, n):
         parts = (assignment, np.abs(cells[:, None] - cells).sum(axis=2), flows, ("swap",))
     elif kind == "flowshop":
         parts = (makespan, rng.integers(1, 100, (n, 10)), None, ("insertion",))
+    elif kind == "jobshop":
+        shape = (round(n**0.5),) * 2
+        machines = rng.random(shape).argsort(axis=1)
+        parts = (job_shop, machines, rng.integers(1, 100, shape), ("insertion",))
+    elif kind == "trade":
+        weights = np.round(rng.lognormal(3, 2, (n, n))) * (rng.random((n, n)) < 0.7)
+        parts = (ordering, weights, None, ("insertion",))
     elif kind in ("tardiness", "setups"):
         due = np.round(50 * n * rng.uniform(0.1, 0.7, n))
         jobs = np.c_[rng.integers(1, 100, n), rng.integers(1, 10, n), due]
@@ -166,6 +187,12 @@ def orders():
         "ordering": (45, 90),
     }
     return [order_problem(kind, n) for kind in sizes for n in sizes[kind]]
+
+
+def long_orders():
+    """For runs of millions of evaluations, in the kinds and sizes of the public instances."""
+    listed = [("tour", 120), ("tour", 400), ("grid", 100), ("trade", 240), ("jobshop", 225)]
+    return [order_problem(*entry) for entry in (*listed, ("grid", 81), ("jobshop", 196))]
 
 
 def subsets():
