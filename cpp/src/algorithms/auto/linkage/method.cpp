@@ -76,6 +76,7 @@ public:
     }
 
     void propose(Population& batch) override {
+        if (stage_ == learning && waiting_.empty()) request_clique();
         if (stage_ == learning && waiting_.empty()) open_bisections();
         const std::vector<Alleles> wanted = wanted_changes();
         batch.resize(wanted.size());
@@ -292,6 +293,14 @@ private:
                 request(std::move(larger));
             });
         }
+    }
+
+    /// The test misses a term of a high degree that few points have, as in LeadingOnes, and
+    /// bisection would find all the terms within it first. Their genes are all linked, though.
+    void request_clique() {
+        if (degree_ <= 2 || confirmed_ > 0.0) return;
+        Alleles clique = polynomial_.busiest_clique(groups_);
+        if (clique.size() == groups_) request(std::move(clique));
     }
 
     [[nodiscard]] bool overflows() const noexcept {

@@ -34,6 +34,24 @@ void Polynomial::add(Term term) {
     terms_.push_back(std::move(term));
 }
 
+Alleles Polynomial::busiest_clique(std::size_t most) const {
+    Alleles left(holders_.size());
+    std::iota(left.begin(), left.end(), Index{0});
+    Alleles clique;
+    while (clique.size() < most && !left.empty()) {
+        clique.push_back(*std::max_element(left.begin(), left.end(), [&](Index one, Index other) {
+            return holders_[one].size() < holders_[other].size();
+        }));
+        const std::vector<Index>& near = links_[genes_.gene_of(clique.back())];
+        const auto is_apart = [&](Index allele) {
+            return holders_[allele].empty() ||
+                   !std::binary_search(near.begin(), near.end(), genes_.gene_of(allele));
+        };
+        left.erase(std::remove_if(left.begin(), left.end(), is_apart), left.end());
+    }
+    return clique;
+}
+
 double Polynomial::at(const Alleles& point) const noexcept {
     const auto is_present = [&](Index allele) { return point[genes_.gene_of(allele)] == allele; };
     double sum = 0.0;

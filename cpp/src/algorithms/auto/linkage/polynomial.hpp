@@ -24,6 +24,8 @@ public:
     [[nodiscard]] const std::vector<Term>& terms() const noexcept { return terms_; }
     /// In rising order.
     [[nodiscard]] const std::vector<Index>& linked(Index gene) const { return links_[gene]; }
+    /// Up to `most` alleles of genes that are all linked, chosen greedily by their number of terms.
+    [[nodiscard]] Alleles busiest_clique(std::size_t most) const;
     /// @param point An allele for every gene, as below.
     [[nodiscard]] double at(const Alleles& point) const noexcept;
 
