@@ -69,6 +69,22 @@ TEST_CASE(spaces_stay_valid_under_every_move_and_crossover) {
     }
 }
 
+TEST_CASE(spaces_draw_all_moves_that_are_tolerated_and_few_others) {
+    Random random(check::seed(1));
+    const spaces::Choice bits(2, 40);
+    const auto moves = bits.neighbourhood();
+    const std::vector<double> zeros(40);
+    moves->stand_at(zeros);
+    moves->tolerate(9.5);
+    std::vector<int> drawn(4);
+    for (int step = -4000; step < 1000; ++step) {
+        const spaces::Move move = moves->draw(0, step < 0 ? 0 : 20, random);
+        moves->learn(move, move.first);
+        if (step >= 0) ++drawn[std::min(move.first / 5, Index{3})];
+    }
+    CHECK(drawn[0] > 350 && drawn[1] > 350 && drawn[3] < 50);
+}
+
 TEST_CASE(spaces_keep_a_partition_valid_and_in_its_one_order) {
     Random random(check::seed(1));
     for (int round = 0; round < 400; ++round) {

@@ -26,6 +26,7 @@ public:
         return static_cast<double>(chosen_.size() * (options_ - 1));
     }
     void restart() override { picker_.forget(); }
+    void tolerate(double rise) override { picker_.tolerate(rise); }
     void stand_at(Value value) override {
         std::transform(value.begin(), value.end(), chosen_.begin(),
                        [](double option) { return static_cast<Index>(option); });
@@ -33,7 +34,8 @@ public:
 
     [[nodiscard]] Move draw(Index kind, std::size_t effort, Random& random) override {
         picker_.open(any_move(kind, random));
-        for (std::size_t left = std::min(effort, chosen_.size() * options_ / 4); left > 0; --left) {
+        for (std::size_t left = std::min(effort, chosen_.size() * options_ / 4);
+             left > 0 && picker_.wants_more(); --left) {
             const Move move = any_move(kind, random);
             const auto key = [&] {
                 return (move.first + 1) * 1'000'003ULL + move.second * 2ULL + kind;

@@ -109,18 +109,25 @@ public:
         best_.memory = slot;
         hope_ = hope;
     }
+    [[nodiscard]] bool wants_more() const noexcept { return !(hope_ < tolerated_); }
     Move close() noexcept {
-        wakes_at_[best_.memory] = ++clock_ + longest_rest_;
+        clock_ += tolerated_ >= 0.0F ? tolerant_pace : 1;
+        wakes_at_[best_.memory] = clock_ + longest_rest_;
         return best_;
     }
     /// Sets a picked move's rest by its outcome: the worse it did, the longer.
     void learn(const Move& move, double rise) noexcept;
 
+    /// As in `Neighbourhood`. It is not saved.
+    void tolerate(double rise) noexcept { tolerated_ = static_cast<float>(rise); }
     /// Lets every move be picked again.
     void forget() noexcept { clock_ += longest_rest_; }
     void serialize(StateArchive& archive);
 
 private:
+    /// A tolerant walk wants each move as often as it is acceptable, so rests pass so much faster.
+    static constexpr Index tolerant_pace = 20;
+
     /// Rests are counted in picks, on a clock that may wrap round.
     Index longest_rest_;
     Index clock_ = 0;
@@ -129,6 +136,7 @@ private:
     double usual_rise_ = 0.0;
     Move best_;
     float hope_ = 0.0F;
+    float tolerated_ = -std::numeric_limits<float>::infinity();
 };
 
 }  // namespace evodiv::spaces

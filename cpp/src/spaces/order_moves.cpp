@@ -25,6 +25,10 @@ constexpr std::size_t span_classes = 18;
 /// Up to this effort, a move is meant to be all but random.
 constexpr std::size_t blind_effort = 2;
 constexpr double depth_of_assignments = 100;
+constexpr double depth_of_precedences = 10;
+/// Half of the sweeps of insertions reach up to twice so far. The longest move of a sweep is the
+/// least certain, and would mostly win by its hope alone.
+constexpr double shortest_sweep = 12;
 
 class OrderMoves final : public Neighbourhood {
 public:
@@ -47,6 +51,7 @@ public:
     [[nodiscard]] std::size_t kinds() const override { return kinds_.size(); }
     [[nodiscard]] double size() const override { return 0.5 * size_ * (size_ - 1.0); }
     void restart() override { picker_.forget(); }
+    void tolerate(double rise) override { picker_.tolerate(rise); }
     void stand_at(Value value) override {
         for (Index place = 0; place < size_; ++place) {
             const auto item = static_cast<Index>(static_cast<int>(value[place]));
@@ -128,9 +133,11 @@ public:
         candidates_.serialize(archive);
     }
 
-    /// Good assignments share few places, so crossover cannot make up for slow cooling.
+    /// Crossover hands on links well. For places and precedences it cannot make up for slow
+    /// cooling.
     [[nodiscard]] double depth(Index kind) const override {
-        return kinds_[kind] == swap ? depth_of_assignments : 1.0;
+        if (kinds_[kind] == swap) return depth_of_assignments;
+        return kinds_[kind] == insertion ? depth_of_precedences : 1.0;
     }
 
 private:
@@ -290,7 +297,7 @@ private:
     Move screen(std::size_t effort, Random& random) {
         const MoveModel& judge = model(Kind);
         picker_.open(any_move(Kind, random));
-        for (std::size_t left = effort; left > 0; --left) {
+        for (std::size_t left = effort; left > 0 && picker_.wants_more(); --left) {
             const Move move = Kind == swap ? any_move(Kind, random) : near_move(Kind, random);
             const auto forecast =
                 judge.predict([&](const auto& visit) { terms(Kind, move, visit); });
@@ -300,14 +307,15 @@ private:
     }
 
     /// The places of one item are judged in one sweep, since each adds one precedence to the last.
-    /// With little effort the sweep is mostly short. A blind move must not be, so it has none.
+    /// The sweep is mostly short. A blind move must not be, so it has none.
     Move screen_insertions(std::size_t effort, Random& random) {
         const MoveModel& judge = model(insertion);
         picker_.open(any_move(insertion, random));
         for (std::size_t judged = 0; judged < effort && effort > blind_effort; judged += size_) {
             const Index from = random.below(size_);
-            const auto reach = static_cast<Index>(
-                std::min(static_cast<double>(effort) / (1 - random.uniform()), 1.0 * size_));
+            const auto reach = static_cast<Index>(std::min(
+                std::min(static_cast<double>(effort), shortest_sweep) / (1 - random.uniform()),
+                1.0 * size_));
             for (const bool forwards : {true, false}) {
                 MoveModel::Forecast passed;
                 const auto add = [&](std::size_t feature, float sign) {

@@ -36,6 +36,7 @@ public:
         return 0.5 * depot_ * static_cast<double>(tour_.size() - 3);
     }
     void restart() override { picker_.forget(); }
+    void tolerate(double rise) override { picker_.tolerate(rise); }
 
     void stand_at(Value value) override {
         value_.assign(value.begin(), value.end());
@@ -55,7 +56,7 @@ public:
         // A pair of groups has many features, so fewer moves are judged.
         const std::size_t judged =
             settings_.ordered ? effort : effort * 4 / (4 + settings_.items / settings_.groups);
-        for (std::size_t left = judged; left > 0; --left) {
+        for (std::size_t left = judged; left > 0 && picker_.wants_more(); --left) {
             const std::optional<Move> move = try_move(kind, random);
             if (!move) continue;
             picker_.offer(*move, model_.hope(model_.predict(Terms{this, *move})),

@@ -35,7 +35,7 @@ public:
           subset_(&subset),
           none_(static_cast<Index>(subset.items())),
           model_((subset.items() + 2) * (subset.items() + 2)),
-          picker_(SubsetMoves::size()) {}
+          picker_(rest_share * SubsetMoves::size()) {}
 
     [[nodiscard]] std::size_t kinds() const override {
         return subset_->fewest() == subset_->most() ? 1 : 3;
@@ -48,6 +48,7 @@ public:
         return typical * (items - typical) + (kinds() > 1 ? items : 0.0);
     }
     void restart() override { picker_.forget(); }
+    void tolerate(double rise) override { picker_.tolerate(rise); }
 
     void stand_at(Value value) override {
         inside_.clear();
@@ -74,9 +75,14 @@ public:
             return {kind, kind == removal ? none_ : outside_[random.below(outside_.size())],
                     kind == addition ? none_ : inside_[random.below(inside_.size())]};
         };
-        picker_.open(any_move());
-        for (std::size_t left = effort; left > 0; --left) {
-            const Move move = any_move();
+        const Move first = any_move();
+        // The model would mostly take out the same few members, which matter least. So most choices
+        // are among the successors of one random member.
+        const bool holds = kind == exchange && effort > 2 && random.chance(held_share);
+        picker_.open(first);
+        for (std::size_t left = effort; left > 0 && picker_.wants_more(); --left) {
+            Move move = any_move();
+            if (holds) move.second = first.second;
             picker_.offer(move, model_.hope(model_.predict(Terms{this, move})),
                           [&] { return pair_of(move); });
         }
@@ -118,6 +124,9 @@ private:
     static constexpr Index exchange = 0;
     static constexpr Index addition = 1;
     static constexpr Index removal = 2;
+    static constexpr double held_share = 0.7;
+    /// An exchange changes the worth of many others, so moves rest less than usual.
+    static constexpr double rest_share = 0.3;
 
     struct Terms {
         template <class Visit>

@@ -71,23 +71,37 @@ def test_little_is_spent_on_what_is_no_sum_of_few_small_terms(fun, most):
     assert 0 < spent_on_linkage(result) <= most
 
 
-@pytest.mark.parametrize("constrained", [False, True], ids=["linkage", "penalties"])
-def test_a_run_that_is_saved_again_and_again_stays_the_same(constrained, tmp_path):
+def test_little_is_spent_on_large_terms_that_random_points_seldom_have():
+    def leading_ones(X):
+        return np.cumprod(X[:, ::2], axis=1).sum(axis=1)
+
+    space = ed.Choice([0, 1], size=200)
+    options = {"maximize": True, "vectorized": True, "budget": 20_000}
+    runs = [ed.minimize(leading_ones, space, seed=seed, **options) for seed in range(5)]
+    assert np.median([run.methods["linkage"] for run in runs]) < 4500
+
+
+@pytest.mark.parametrize(
+    ("constrained", "budget"),
+    [(False, 2000), (True, 2000), (True, 60_000)],
+    ids=["linkage", "penalties", "hot walks"],
+)
+def test_a_run_that_is_saved_again_and_again_stays_the_same(constrained, budget, tmp_path):
     def run(interval):
         space, seen = ed.Choice([0, 1], size=40), []
-        optimizer = ed.Optimizer(space, budget=2000, seed=1)
-        while not optimizer.done:
+        optimizer = ed.Optimizer(space, budget=budget, seed=1)
+        while not optimizer.done and len(seen) < 1000:
             X = np.array(optimizer.ask())
             seen.append(X)
             if len(seen) % interval == 2:
                 optimizer.save(tmp_path / "run")
-                optimizer = ed.Optimizer(space, budget=2000, seed=1)
+                optimizer = ed.Optimizer(space, budget=budget, seed=1)
                 assert optimizer.resume(tmp_path / "run")
             limits = np.c_[X[:, :20].sum(axis=1) - 8, 14 - X.sum(axis=1)]
             optimizer.tell(traps(X), constraints=limits if constrained else None)
         return np.concatenate(seen)
 
-    assert np.array_equal(run(1), run(15))
+    assert np.array_equal(run(1), run(15 if budget == 2000 else 150))
 
 
 def test_stated_constraints_of_any_scale_come_near_the_optimum_of_an_integer_program():

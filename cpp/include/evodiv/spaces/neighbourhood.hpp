@@ -59,6 +59,9 @@ public:
     /// How many times longer than usual a walk should be where moves of `kind` pay best, if the
     /// budget allows it.
     [[nodiscard]] virtual double depth(Index /*kind*/) const { return 1.0; }
+    /// Lets `draw` stop at the first move that may rise by less than this, in the units of `learn`.
+    /// Minus infinity, which holds at first, asks for the most promising one.
+    virtual void tolerate(double /*rise*/) {}
 
 private:
     const Variable* variable_;

@@ -10,9 +10,8 @@ namespace {
 
 /// Up to so many evaluations, many short walks do better than longer ones on any small space.
 constexpr double ample_slice = 20'000;
-/// The mobility falls with a power of what is left of a walk. It grows so much with the heat, so
-/// that a hot walk still has time at the low temperatures.
-constexpr double power_per_heat = 0.3;
+/// The mobility and the heat fall with this power of what is left of a walk.
+constexpr double cooling_power = 1.3;
 constexpr double depth_rate = 0.003;
 
 class Annealing final : public LocalSearch {
@@ -36,8 +35,9 @@ public:
     void resume() override { moves_.stand_at(walk_.current().variables.row(0)); }
 
     void propose(Population& batch) override {
-        // On a plateau many moves are acceptable, and all but one of a batch would be wasted.
-        const double useful = std::max(1 / walk_.acceptance(), options_.smallest_batch);
+        // All acceptable moves of a batch but one are wasted.
+        const double useful =
+            std::max(options_.acceptable_in_a_batch / walk_.acceptance(), options_.smallest_batch);
         batch.resize(static_cast<std::size_t>(std::min(useful, static_cast<double>(candidates()))));
         walk_.propose(batch, effort(), true, context_.random);
     }
@@ -54,11 +54,10 @@ public:
         const double planned = length();
         const double record = walk_.best().costs(0, 0);
         const double progress = std::min(walked_ / planned, 1.0);
-        const double fresh = std::min(growth(), options_.most_heat);
-        const double heat = factor_ == 1.0 ? std::sqrt(fresh) : fresh;
-        const double mobility =
-            options_.first_mobility * heat * std::pow(1 - progress, 1 + power_per_heat * heat);
-        walk_.accept(batch, {mobility, planned, progress}, context_.random);
+        const double left = std::pow(1 - progress, cooling_power);
+        const double heat = ramp(growth(), 1.0, options_.hot_growth) * factor_ / 2;
+        walk_.accept(batch, {options_.first_mobility * left, heat * left, planned, progress},
+                     context_.random);
         // A new record from idle workers or from the user takes over the walk.
         if (context_.record() < record_) walk_.consider(context_.best, 0);
         record_ = context_.record();
@@ -98,7 +97,10 @@ private:
     /// Under constraints a walk must also find its penalty weights and a feasible point.
     [[nodiscard]] double least_length() const {
         const double factor = context_.task.constrained ? options_.constrained_factor : 1.0;
-        const double per_column = context_.seeks_optima() ? std::sqrt(factor) : factor;
+        const double roomy = std::min(options_.walk_per_column,
+                                      context_.slice / options_.column_walks / context_.n_var());
+        const double per_column =
+            context_.seeks_optima() ? std::sqrt(factor) : std::max(factor, roomy);
         return std::max({options_.walk_per_move * moves_.size(), per_column * context_.n_var(),
                          options_.shortest_walk});
     }

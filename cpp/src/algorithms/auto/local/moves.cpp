@@ -61,6 +61,10 @@ void SpaceMoves::restart() {
     for (const auto& neighbourhood : neighbourhoods_) neighbourhood->restart();
 }
 
+void SpaceMoves::tolerate(double rise) {
+    for (const auto& neighbourhood : neighbourhoods_) neighbourhood->tolerate(rise);
+}
+
 void SpaceMoves::stand_at(Span<const double> row) {
     space_->find_active(row, true, active_);
     for (std::size_t variable = 0; variable < space_->size(); ++variable) {

@@ -32,6 +32,8 @@ public:
     /// Makes one kind the best of every variable, for a search that judges the kinds by itself.
     void prefer(std::size_t kind) noexcept;
     void restart();
+    /// As in `Neighbourhood`.
+    void tolerate(double rise);
     /// Sets the row from which steps are drawn, and about which `learn` hears.
     void stand_at(Span<const double> row);
 

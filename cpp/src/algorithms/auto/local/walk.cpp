@@ -27,6 +27,15 @@ constexpr double cooling_step = 0.1;
 constexpr double coarsely_cooled_length = 2000;
 /// In typical changes.
 constexpr double least_temperature = 0.002;
+/// Where changes differ widely in size, the small ones meet any mobility while the large ones are
+/// frozen. So a walk at full heat warms up to this share of a blind move's change. Cliffs can make
+/// that far too much, so it stops where this share of the blind moves climb.
+constexpr double hot_temperature = 0.12;
+constexpr double hot_climbs = 0.12;
+/// The most promising moves are the same few light ones again and again. So while a hot walk has
+/// time to try all moves so often, it takes any that may rise by less than so many temperatures.
+constexpr double tolerant_sweeps = 20;
+constexpr double tolerated_rise = 1.5;
 /// So many moves are all but random, in case the models are blind to the good ones.
 constexpr double least_blind_share = 0.2;
 constexpr double most_blind_share = 0.9;
@@ -86,6 +95,7 @@ void SpaceWalk::propose(Population& batch, std::size_t effort, bool recorded, Ra
         blind_.clear();
     }
     moves_->weigh();
+    moves_->tolerate(tolerant_ && unit_ > 0.0 ? tolerated_rise * temperature_ / unit_ : -infinity);
     const double share = blind_share();
     const Span<const double> point = current_.variables.row(0);
     for (std::size_t row = 0; row < batch.size(); ++row) {
@@ -127,6 +137,9 @@ bool SpaceWalk::first_meeting(Span<const double> point) noexcept {
 void SpaceWalk::accept(const Population& batch, const Schedule& schedule, Random& random) {
     const double cooling =
         cooling_step * std::sqrt(std::min(coarsely_cooled_length / schedule.length, 1.0));
+    const double share = blind_share();
+    tolerant_ = schedule.heat > 0.0 &&
+                schedule.length * (1 - schedule.progress) > tolerant_sweeps * moves_->size();
     std::size_t next = batch.size();
     double least = infinity;
     double taken = 0.0;
@@ -145,7 +158,14 @@ void SpaceWalk::accept(const Population& batch, const Schedule& schedule, Random
         const double found = is_new ? 1.0 : 0.0;
         acceptance_ += acceptance_rate * ((is_tie ? 1.0 : found) - acceptance_);
         yields_[blind_[row]] += yield_rate * (found - yields_[blind_[row]]);
-        temperature_ *= 1.0 + cooling * (schedule.mobility - found);
+        const bool is_blind = blind_[row] != 0 && std::isfinite(rise);
+        const double size = std::min(std::abs(rise), outlier_ratio * change_.size);
+        if (is_blind) blind_change_ += acceptance_rate * (size - blind_change_);
+        const double climbs = is_blind && rise > 0.0 ? found / share : 0.0;
+        const bool is_cold = temperature_ < schedule.heat * hot_temperature * blind_change_;
+        temperature_ *=
+            1.0 + cooling * (is_cold ? schedule.heat * hot_climbs + schedule.mobility - climbs
+                                     : schedule.mobility - found);
         temperature_ = std::clamp(temperature_, least_temperature * change_.size, change_.size);
         // A kind of move must not earn by undoing its own harm.
         const double gain =
@@ -179,9 +199,10 @@ void SpaceWalk::serialize(StateArchive& archive) {
     penalty_.serialize(archive);
     change_.serialize(archive);
     gain_.serialize(archive);
-    for (double* const size : {&unit_, &temperature_, &climbed_})
+    for (double* const size : {&unit_, &temperature_, &climbed_, &blind_change_})
         archive.real(*size, 0.0, infinite_cost);
     archive.real(acceptance_, 0.0, 1.0);
+    archive.flag(tolerant_);
     archive.reals({yields_.data(), yields_.size()}, 0.0, 1.0);
     if (archive.loading() && current_.size() != 0) stand();
 }

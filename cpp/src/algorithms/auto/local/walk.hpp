@@ -19,6 +19,9 @@ public:
     struct Schedule {
         /// The share of moves that should be acceptable, ties aside.
         double mobility;
+        /// From 0 to 1: how far the temperature should stay near the size of a blind move's change,
+        /// even if more moves are then acceptable.
+        double heat;
         /// The evaluations of the whole walk, and the share of them that is spent.
         double length;
         double progress;
@@ -68,12 +71,16 @@ private:
 
     RunningMagnitude change_;
     RunningMagnitude gain_;
+    /// The mean size of a blind move's change, ties included.
+    double blind_change_ = 0.0;
     /// The first change of all, in which the models count.
     double unit_ = 0.0;
     double temperature_ = 0.0;
     /// How far the walk has lately gone uphill.
     double climbed_ = 0.0;
     double acceptance_ = 0.0;
+    /// Whether it evaluates the first move that may be acceptable, and not the most promising.
+    bool tolerant_ = false;
     /// The recent shares of screened and of blind moves that led to a new acceptable point.
     std::array<double, 2> yields_{0.02, 0.0};
 };
