@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "../../cpp/src/algorithms/auto/alternatives/set.hpp"
+#include "../../cpp/src/algorithms/auto/memetic/hill_valley.hpp"
 #include "../../cpp/src/algorithms/auto/method.hpp"
 #include "../../cpp/src/algorithms/auto/surrogate/features.hpp"
 #include "check.hpp"
@@ -143,6 +144,7 @@ TEST_CASE(auto_allocator_opens_then_divides_by_weight_and_favours_the_leader) {
     std::array<Claim, 3> claims{Claim{100, 0}, Claim{0, 1}, Claim{0, 3}};
     double left = 1100;
     CHECK(next_round(allocator, claims, left, random) == std::array<double, 3>{100, 0, 0});
+    CHECK(next_round(allocator, claims, left, random) == std::array<double, 3>{});
     const std::array<double, 3> main = next_round(allocator, claims, left, random);
     CHECK_NEAR(main[1], 225, 1e-9);
     CHECK_NEAR(main[2], 675, 1e-9);
@@ -151,6 +153,17 @@ TEST_CASE(auto_allocator_opens_then_divides_by_weight_and_favours_the_leader) {
     CHECK(allocator.closing());
     CHECK_NEAR(next_round(allocator, claims, left, random)[1], 100.0 * 6 / 9, 1e-9);
     CHECK_NEAR(left, 0, 1e-9);
+}
+
+TEST_CASE(auto_allocator_finishes_a_paused_trial_once_all_have_had_theirs) {
+    Random random(check::seed(1));
+    Allocator allocator({});
+    std::array<Claim, 3> claims{Claim{100, 1}, Claim{50, 1}, Claim{0, 1}};
+    claims[0].is_unfinished = true;
+    double left = 1000;
+    CHECK(next_round(allocator, claims, left, random) == std::array<double, 3>{100, 50, 0});
+    CHECK(allocator.finishing());
+    CHECK(next_round(allocator, claims, left, random) == std::array<double, 3>{850, 0, 0});
 }
 
 TEST_CASE(auto_allocator_has_no_budget_at_which_a_share_jumps) {
@@ -162,7 +175,7 @@ TEST_CASE(auto_allocator_has_no_budget_at_which_a_share_jumps) {
         for (int repeat = 0; repeat < 1000; ++repeat) {
             Allocator allocator({});
             double left = budget;
-            next_round(allocator, claims, left, random);
+            for (int round = 0; round < 2; ++round) next_round(allocator, claims, left, random);
             share += next_round(allocator, claims, left, random)[0] / budget / 1000;
         }
         CHECK_NEAR(share, before, 0.09);
@@ -189,23 +202,33 @@ TEST_CASE(auto_parents_keep_a_threshold_that_shrinks_to_nothing) {
     }
 }
 
-TEST_CASE(auto_hill_valley_finds_one_seed_in_each_basin) {
-    Rig rig(box_task(1, 0, 3), [](Point x) { return std::cos(2 * pi * x[0]); });
-    HillValley& clustering = rig.context.clustering;
-    std::vector<int> basins;
-    Population batch = rig.context.task.empty_population();
-    Population found = batch;
-    for (int attempt = 0; attempt < 12; ++attempt) {
-        for (clustering.begin(30); !clustering.done(); clustering.accept(batch, found)) {
-            clustering.propose(batch);
-            rig.evaluate(batch);
-        }
-        if (clustering.reach() == 0.0) continue;
-        basins.push_back(static_cast<int>(clustering.seed().variables(0, 0)));
-        found.append(one_point(basins.back() + 0.5, -1));
-    }
-    std::sort(basins.begin(), basins.end());
-    CHECK(basins == std::vector<int>{0, 1, 2});
+TEST_CASE(auto_starts_from_the_best_candidate_that_is_remote_from_the_optima) {
+    Rig rig(box_task(1, 0, 1), bowl);
+    rig.context.optima.add(one_point(0.0, 0.0), 1, true, 0.0);
+    Population candidates = one_point(0.1, 1.0);
+    for (const double place : {0.9, 0.5, 0.3, 0.7}) candidates.append(one_point(place, 1 + place));
+    CHECK(rig.context.optima.best_remote(candidates, 1.0).first == 0);
+    CHECK(rig.context.optima.best_remote(candidates, 0.5) == std::pair<Index, double>{2, 0.5});
+    CHECK(rig.context.optima.best_remote(candidates, 0.0).first == 1);
+}
+
+TEST_CASE(auto_hill_valley_test_keeps_one_point_of_each_basin) {
+    const auto waves = [](double x) { return std::cos(2 * pi * x); };
+    Rig rig(box_task(1, 0, 3), [&](Point x) { return waves(x[0]); });
+    Optima& optima = rig.context.optima;
+    HillValleyTest test(rig.context.task, optima);
+    const auto passes = [&](double place) {
+        const Population end = one_point(place, waves(place));
+        Population probes = end;
+        CHECK(test.begin(end));
+        test.propose(end, probes);
+        rig.evaluate(probes);
+        return test.accept(end, probes);
+    };
+    optima.add(one_point(0.4, waves(0.4)), 1, true, 0.0);
+    CHECK(!passes(0.7));
+    CHECK(passes(1.5) && optima.members().size() == 1);
+    CHECK(passes(0.5) && optima.members().size() == 0);
 }
 
 TEST_CASE(auto_descents_find_the_four_optima_of_himmelblau) {

@@ -73,6 +73,17 @@ def test_ripples_in_sixty_variables_are_averaged_out_on_either_side_of_a_round_b
         )
 
 
+def test_with_many_variables_the_method_that_suits_gets_most_of_a_short_budget():
+    around, box, budget = turned(80), [(-5, 5)] * 80, 16_000
+
+    def valley(X):
+        return 100 + ((around(X) * np.geomspace(1, 1000, 80)) ** 2).sum(axis=1)
+
+    assert solve(rippled(80), box, budget).methods["cma_es"] > 0.6 * budget
+    methods = [solve(valley, box, budget, seed=seed).methods for seed in (1, 2, 3)]
+    assert np.median([each["quasi_newton"] for each in methods]) > 0.7 * budget
+
+
 def test_a_descent_works_in_the_coordinates_of_the_user():
     places = np.linspace(0, 10, 20)
     powers, wanted = np.vander(places, 4), [0.5, -3, 2, 40]

@@ -26,14 +26,17 @@ struct Claim {
     double reserved = 0.0;
     /// Levels that differ by less are the same, however near to 0 they are.
     double resolution = 0.0;
+    /// Whether its trial was paused, and may still reach the lowest level.
+    bool is_unfinished = false;
 };
 
 /// Gives slices of the budget to methods, going through them in order, round after round.
 ///
-/// The opening round is the same at any budget that can pay for it. The main round divides most of
-/// the rest by weight, and closing rounds divide all that remains. What a method leaves unused goes
-/// to those after it. The weight is a method's reserve, and progress is measured on top of it: the
-/// method that has reached the lowest level gets more.
+/// The opening round gives each a short trial, and the finishing round lets a trial that may still
+/// win run to its end. The main round divides most of the rest by weight, and closing rounds divide
+/// all that remains. What a method leaves unused goes to those after it. The weight is a method's
+/// reserve, and progress is measured on top of it: the method that has reached the lowest level
+/// gets more.
 class Allocator {
 public:
     struct Slice {
@@ -49,13 +52,15 @@ public:
     [[nodiscard]] std::optional<Slice> next(Span<const Claim> claims, double left, Random& random);
     /// Goes back to the start of the opening round.
     void reopen() noexcept { round_ = place_ = 0; }
+    [[nodiscard]] bool finishing() const noexcept { return round_ == finishing_round; }
     [[nodiscard]] bool closing() const noexcept { return round_ == closing_round; }
 
     void serialize(StateArchive& archive, std::size_t methods);
 
 private:
-    static constexpr std::size_t main_round = 1;
-    static constexpr std::size_t closing_round = 2;
+    static constexpr std::size_t finishing_round = 1;
+    static constexpr std::size_t main_round = 2;
+    static constexpr std::size_t closing_round = 3;
 
     [[nodiscard]] std::size_t leader(Span<const Claim> claims) const noexcept;
     [[nodiscard]] double weight(Span<const Claim> claims, std::size_t method,

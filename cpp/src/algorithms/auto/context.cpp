@@ -39,7 +39,6 @@ Context::Context(const Auto& chosen, const Task& solved, const AutoOptions& cons
       memory(task),
       variation(shared ? std::move(shared) : make_variation(task, options.memetic, random)),
       optima(task, options.memetic, *variation, uses(Part::diversity)),
-      clustering(task, options.memetic, *variation),
       noisy(task.noisy && uses(Part::noise) && !task.improves),
       finalists(best),
       estimate(best) {
@@ -75,12 +74,12 @@ void Context::serialize(StateArchive& archive) {
     archive.require((memory.points().size() == 0) == (best.size() == 0));
     variation->serialize(archive);
     optima.serialize(archive);
-    clustering.serialize(archive);
     if (alternatives) alternatives->serialize(archive);
     archive.flag(noisy);
     archive.flag(warm_start);
     archive.flag(kinked);
     archive.flag(convex);
+    archive.flag(separable);
     archive.real(first_cost);
     archive.real(modelled, 0.0, max_bound);
     finalists.serialize(archive, 0, most_finalists);

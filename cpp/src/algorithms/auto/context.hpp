@@ -7,7 +7,6 @@
 #include "evodiv/algorithms/auto.hpp"
 #include "evodiv/core/limits.hpp"
 #include "evodiv/models/estimate.hpp"
-#include "memetic/hill_valley.hpp"
 #include "memetic/optima.hpp"
 #include "memetic/variation.hpp"
 #include "memory.hpp"
@@ -107,7 +106,6 @@ struct Context {
     PointMemory memory;
     std::shared_ptr<Variation> variation;
     Optima optima;
-    HillValley clustering;
     /// None unless the task asks for alternatives.
     std::shared_ptr<AlternativeSet> alternatives;
     std::shared_ptr<FitRecord> fits;
@@ -120,6 +118,8 @@ struct Context {
     bool kinked = false;
     /// Whether the objective looked convex from there.
     bool convex = false;
+    /// Whether changes of single variables have added up so far.
+    bool separable = false;
     /// The first feasible cost that the design left as its best, from which gains are measured.
     double first_cost = infinity;
     /// The points that models have proposed.
@@ -147,6 +147,8 @@ struct Context {
     double waiting_workers = 0.0;
     /// Whether the main round is over, so that what is left serves to refine.
     bool closing = false;
+    /// Whether a trial is being run to its end.
+    bool finishing = false;
 };
 
 }  // namespace evodiv::automatic

@@ -76,9 +76,10 @@ private:
 };
 
 Claim claim_kink_test(const Context& context) {
-    // Only CMA-ES can use the answer, and only with a few times its least slice.
-    const bool pays =
-        context.budget * (1 - modelled_share(context)) > 3 * cma_method.claim(context).least;
+    // Only CMA-ES can use the answer, and only with time to learn the shape of the kink.
+    const bool pays = context.budget * (1 - modelled_share(context)) >
+                      3 * context.options.cma.least_per_variable * context.n_var() *
+                          std::pow(context.concentration(), 2);
     const bool has_descended =
         gradient_method.claim(context).opening > 0.0 && is_ordinary(context.record());
     const bool applies =

@@ -36,6 +36,7 @@ public:
     /// The evaluations by which it would overrun its slice, because it is improving the record.
     [[nodiscard]] virtual double overtime() const { return 0.0; }
     /// As in `Claim`.
+    [[nodiscard]] virtual bool is_unfinished() const { return false; }
     [[nodiscard]] virtual double level() const { return infinity; }
     /// Whether the context should remember its points. Those of finite differences tell a model
     /// nothing.

@@ -20,18 +20,20 @@ namespace evodiv::automatic {
 
 struct AllocatorOptions {
     /// The share of the budget on which a local method shows its worth in the opening.
-    double trial_share = 0.017;
+    double trial_share = 0.015;
     /// The share of what is left that the main round keeps for the closing one.
-    double closing_share = 0.25;
+    double closing_share = 0.36;
     /// Multiplies the weight of the method that has reached the lowest level.
-    double leader_factor = 7;
+    double leader_factor = 5.4;
     /// Levels that differ by a smaller share are the same optimum.
     double telling_gain = 1e-5;
     /// The most of the later methods' budget that a search may take while it holds the record.
     double overtime_share = 0.7;
+    /// That limit for a descent that can wait until all methods have had their trials.
+    double waiting_overtime_share = 0.015;
     /// With many variables no method can finish on a part of the budget. With this many, the
-    /// leader's factor is doubled, and what goes into closing and into trials is halved.
-    double many_variables = 60;
+    /// leader's factor is doubled, and what goes into closing is halved.
+    double many_variables = 30;
 };
 
 struct DesignOptions {
@@ -102,11 +104,13 @@ struct MemeticOptions {
     /// The first threshold, as a share of the mean distance between independent local optima.
     double threshold_share = 0.5;
     /// A search has returned to a known optimum within this share of that distance.
-    double return_share = 0.03;
+    double return_share = 0.035;
     /// A search is paused when it promises less than this share of its lag behind the record. One
     /// for an optimum that the user wants goes on to the second share.
     double rough_share = 0.01;
     double fine_share = 1e-8;
+    /// A search that was paused goes on if this share of its promise makes up for its lag.
+    double trusted_promise = 0.35;
     /// A start is the best of so many candidates, the price of as many gradients.
     double candidates_per_variable = 4;
     /// The space can be covered only in few dimensions. With this many variables, half of the
@@ -121,21 +125,21 @@ struct MemeticOptions {
     double longest_block = 4;
     double shortest_kick = 0.03;
     double longest_kick = 0.3;
-    /// The share of new samples that hill-valley clustering tests.
-    double tested_share = 0.55;
-    /// With `optima`, the samples before a search, as a share of the evaluations of a search.
-    double samples_per_evaluation = 0.45;
-    /// With `optima`, the share of the effort that goes to starts in empty regions.
+    /// A start in an empty region keeps as far from all optima as about this share of its
+    /// candidates does, and with `optima` as the second share does.
+    double remote_share = 0.7;
+    double niche_remote_share = 0.1;
+    /// With `optima`, the share of a descent's effort that goes to starts in empty regions.
     double niche_explored_share = 0.4;
     /// A long run gets its origin's share of the slice, but is not cut under so much per variable.
     double undivided_per_variable = 1000;
 };
 
 struct GradientOptions {
-    double weight = 0.45;
+    double weight = 0.55;
     double constrained_weight = 2.5;
     /// The share of its weight that it keeps at a kink, and in a search for optima.
-    double kinked_share = 0.2;
+    double kinked_share = 0.25;
     /// A descent shows nothing in fewer gradients than this, and may overrun by so many.
     double least_gradients = 6;
     double overtime_gradients = 100;
@@ -145,8 +149,8 @@ struct GradientOptions {
     /// It comes so much sooner from a good starting point, or under constraints.
     double warm_haste = 3;
     /// A descent is judged after so many gradients, and promises this multiple of their gain.
-    double gradients_per_check = 3;
-    double hoped_gains = 8;
+    double gradients_per_check = 2.3;
+    double hoped_gains = 9;
     /// From this progress on, a run without a feasible point puts the objective aside.
     double feasibility_progress = 0.75;
     /// The half-width of the box in which the bend around a guess is undone, in its scales.
@@ -158,47 +162,51 @@ struct GradientOptions {
 };
 
 struct CoordinateOptions {
-    double weight = 0.03;
+    double weight = 0.04;
     /// The weight if all variables are integers.
     double integer_weight = 0.4;
     double opening_per_variable = 25;
     /// A variable has tried each kind of move several times in so many trials.
-    double patience_per_variable = 20;
+    double patience_per_variable = 25;
     double first_step = 0.05;
 };
 
 struct CmaOptions {
-    double weight = 1;
+    double weight = 0.6;
     /// The share of that weight which it keeps where differential evolution has all of its own,
     /// and that share in the closing rounds.
-    double kept_beside_evolution = 0.2;
+    double kept_beside_evolution = 0.28;
     double kept_in_closing = 0.45;
     /// Its weight beside annealing, if all variables are real.
     double helping_weight = 0.3;
+    /// Its least slice. With more than ten variables it grows more slowly than they do.
     double least_per_variable = 30;
+    /// Its trial is at least this long, unless that is more than this share of the budget.
+    double trial_per_variable = 33;
+    double most_trial_share = 0.1;
     /// The share of its evaluations that goes to wide runs.
     double explored_share = 0.7;
     /// A full covariance matrix is learnt if the budget is this multiple of the cube of the
     /// variables. Its time for a sample grows with their square, and so does its time to learn.
-    double budget_per_cube = 0.3;
+    double budget_per_cube = 0.35;
     /// A wide run has the largest population that leaves so many generations, times the root of
     /// the variables. A large one averages over ripples.
-    double generations_per_root = 50;
-    double most_samples_per_variable = 50;
+    double generations_per_root = 25;
+    double most_samples_per_variable = 38;
     /// The first step of a wide run, with few variables and with many.
-    double wide_step = 0.3;
-    double narrowest_wide_step = 0.12;
+    double wide_step = 0.25;
+    double narrowest_wide_step = 0.105;
     double refining_step = 0.02;
     /// The first step of any other run, as a share of the distance to the optimum that it leaves.
-    double step_per_reach = 0.3;
+    double step_per_reach = 0.25;
     /// The steps of a wide run have a ceiling, which falls to this share of the first step as its
     /// allowance is spent, like the threshold of BNP.
-    double last_ceiling = 0.005;
+    double last_ceiling = 0.0022;
     /// A run promises this multiple of the spread of its samples' costs.
-    double hoped_spreads = 50;
+    double hoped_spreads = 40;
     /// It has stagnated after so many generations without a gain.
     double patience = 30;
-    /// The population at a kink, or for one of several optima, as a multiple of the usual one.
+    /// The population at a kink, as a multiple of the usual one.
     double larger_population = 3;
     /// Descents find each of several smooth optima far sooner. So it joins them only between these
     /// budgets, per variable and optimum.
@@ -207,39 +215,39 @@ struct CmaOptions {
 };
 
 struct DifferentialOptions {
-    double weight = 2.2;
+    double weight = 3.6;
     /// The budgets per variable between which its weight rises from nothing to the whole.
     double none_per_variable = 400;
     double full_per_variable = 2000;
     /// It comes so much sooner under constraints, where CMA-ES stalls.
     double constrained_haste = 2;
-    double least_per_variable = 150;
+    double least_per_variable = 130;
     /// The share of its evaluations that goes to long runs from random points.
     double explored_share = 0.68;
     /// A short run has so many evaluations per variable, or this share of the budget.
-    double short_per_variable = 330;
-    double short_share = 0.02;
+    double short_per_variable = 400;
+    double short_share = 0.013;
     /// Its first members inherit this share of their variables, and scatter around those values.
-    double inherited_share = 0.85;
+    double inherited_share = 0.88;
     double scatter = 0.015;
     /// The first population has one member for so many evaluations, within a multiple of their
     /// root. It shrinks to the last.
-    double evaluations_per_member = 80;
-    double members_per_root = 0.87;
-    double most_members_per_variable = 32;
-    double last_members = 20;
+    double evaluations_per_member = 135;
+    double members_per_root = 0.8;
+    double most_members_per_variable = 21;
+    double last_members = 16;
     /// The first crossover rate, and the share of the members that lead.
     double first_rate = 0.75;
-    double leading_share = 0.15;
+    double leading_share = 0.135;
     /// The scale factor when no trial succeeds, what it gains when many do, and the share of
     /// successes at which it has three quarters of that gain.
-    double least_factor = 0.23;
-    double factor_gain = 0.7;
-    double many_successes = 0.14;
+    double least_factor = 0.35;
+    double factor_gain = 0.68;
+    double many_successes = 0.17;
     /// The first threshold, the progress at which it reaches 0, and the power by which it falls.
-    double threshold = 0.13;
-    double threshold_end = 0.9;
-    double threshold_power = 3;
+    double threshold = 0.12;
+    double threshold_end = 0.85;
+    double threshold_power = 2.4;
     /// The share of the first members whose violation is tolerated, as in Takahama and Sakai
     /// (2006), and the progress at which the tolerance reaches 0.
     double first_tolerated = 0.2;
@@ -259,14 +267,12 @@ struct ExchangeOptions {
 struct NoiseOptions {
     double least_per_variable = 60;
     /// The population is this times the root of the evaluations per variable.
-    double population_per_root = 1.4;
+    double population_per_root = 0.9;
     /// The contrast is the share of samples that rank behind the mean, and the disorder the share
-    /// between two of its values; pure noise gives 1/2 and 1/3. The limits on both relax during the
-    /// run, since long steps shift the average where the function is not symmetric.
-    double first_contrast = 0.8;
-    double last_contrast = 0.68;
-    double first_disorder = 0.2;
-    double last_disorder = 0.25;
+    /// between two of its values; pure noise gives 1/2 and 1/3. Steps grow if both limits are
+    /// passed.
+    double least_contrast = 0.89;
+    double most_disorder = 0.1;
     /// The estimate gets this multiple of the root of the budget, or this share if that is more.
     double estimate_per_root = 0.7;
     double estimate_share = 0.025;
@@ -275,7 +281,7 @@ struct NoiseOptions {
     /// The share of them that chooses among the finalists.
     double race_share = 0.6;
     /// The first step of averaging.
-    double first_step = 0.25;
+    double first_step = 0.14;
 };
 
 struct LogScaleOptions {

@@ -172,7 +172,7 @@ public:
         for (bool* const flag : {&started_, &over_, &reopens_, &reads_derivatives_, &checking_})
             archive.flag(*flag);
         check_->serialize(archive);
-        context_.closing = allocator_.closing();
+        note_round();
         for (std::size_t place = 0; place <= methods_.size(); ++place) {
             std::unique_ptr<Method>& held = place < methods_.size() ? methods_[place] : further_;
             bool made = held != nullptr;
@@ -229,6 +229,11 @@ private:
         return ends_ + std::min(current().overtime() / context_.budget, share * (last_ - ends_));
     }
 
+    void note_round() {
+        context_.closing = allocator_.closing();
+        context_.finishing = allocator_.finishing();
+    }
+
     void move_to(double progress) {
         context_.progress = progress;
         context_.budget = forecast_.total();
@@ -276,7 +281,7 @@ private:
     }
 
     [[nodiscard]] Claims claims() {
-        context_.closing = allocator_.closing();
+        note_round();
         Claims all;
         for (std::size_t place = 0; place < all.size(); ++place) {
             const bool can_start = place <= design_place || context_.best.size() != 0;
@@ -284,7 +289,10 @@ private:
                                      method_kinds[place] != &alternatives_method;
             if (can_start && !is_replaced) all[place] = method_kinds[place]->claim(context_);
             if (place > place_of(fit_method)) all[place].opening *= opening_beside_fit(context_);
-            if (methods_[place]) all[place].level = methods_[place]->level();
+            if (methods_[place]) {
+                all[place].level = methods_[place]->level();
+                all[place].is_unfinished = methods_[place]->is_unfinished();
+            }
             if (is_ordinary(context_.first_cost))
                 all[place].resolution = 1e-12 * (context_.first_cost - context_.record());
         }
@@ -305,7 +313,7 @@ private:
     }
 
     Allocator::Slice allocate(double left) {
-        for (int ended = 0; ended < 3; ++ended) {
+        for (int ended = 0; ended < 4; ++ended) {
             const Claims all = claims();
             const auto slice = allocator_.next(all, left, context_.random);
             if (slice) return *slice;
@@ -360,8 +368,7 @@ private:
         found.optima = context_.optima.distinct(context_.best);
         const std::size_t count = found.optima->size();
         if (count == context_.task.optima || count == 0) return;
-        const bool has_searched = context_.optima.independent_searches() > 1 ||
-                                  context_.clustering.drawn() > 20 * context_.n_var();
+        const bool has_searched = context_.optima.independent_searches() > 1;
         const char* const reason = !context_.seeks_optima() ? "no search for others ran"
                                    : has_searched
                                        ? "local searches from all over the space found no others"

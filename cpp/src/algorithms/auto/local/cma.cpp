@@ -69,8 +69,6 @@ public:
                                             options_.narrowest_wide_step, options_.wide_step);
         double step = std::clamp(options_.step_per_reach * start.reach, 1e-6, wide_step);
         double samples = context_.waiting_workers / 2;
-        const double larger = options_.larger_population *
-                              static_cast<double>(CovarianceRates::usual_samples(box_.n_var()));
         if (is_wide) {
             step = wide_step;
             samples =
@@ -83,9 +81,10 @@ public:
             // Steps near the best point must still reach the integers' next values.
             step = options_.refining_step * (context_.integers == 0 ? 1 : 4);
             // With the usual population, the steps can collapse on a sharp ridge.
-            if (context_.kinked) samples = std::max(samples, larger);
-        } else if (context_.seeks_optima()) {
-            samples = std::max(samples, larger);
+            if (context_.kinked)
+                samples = std::max(
+                    samples, options_.larger_population *
+                                 static_cast<double>(CovarianceRates::usual_samples(box_.n_var())));
         }
         run_.start(
             mean, step,
@@ -151,6 +150,9 @@ public:
     [[nodiscard]] bool converged() const override { return !cut_short_; }
     [[nodiscard]] double owed() const override {
         return ceiling_ > 0.0 ? allowance_ - spent_ : 0.0;
+    }
+    [[nodiscard]] double overtime() const override {
+        return ceiling_ > 0.0 && !context_.closing ? std::max(owed(), 0.0) : infinity;
     }
     [[nodiscard]] bool leaves_start() const override { return true; }
     [[nodiscard]] bool refines_early() const override { return context_.kinked && context_.convex; }
@@ -233,14 +235,15 @@ Claim claim_cma(const Context& context) {
     if (!context.uses(Part::covariance) || (ties_integers(context.task) && context.reals == 0))
         return {};
     const CmaOptions& options = context.options.cma;
-    const double least = options.least_per_variable * context.n_var();
+    const double least = options.least_per_variable * context.n_var() *
+                         std::pow(std::min(10 / context.n_var(), 1.0), 0.75);
     // Beside annealing it only finishes what a descent cannot.
     if (context.task.space) return {0.0, options.helping_weight * numeric_share(context), least};
     if (context.noisy) return {};
-    const double spare = context.budget * (1 - modelled_share(context));
-    double trial =
-        std::max(context.options.allocator.trial_share * context.budget,
-                 (1 + 0.5 / context.concentration()) * least * ramp(spare, 3 * least, 10 * least));
+    const double spare = context.budget * (1 - std::max(modelled_share(context), context.progress));
+    double trial = std::max(
+        context.options.allocator.trial_share * context.budget,
+        std::min(options.trial_per_variable * context.n_var(), options.most_trial_share * spare));
     // If there seems to be one basin with a kink, its trial goes on from the best point to the end.
     if (context.kinked && context.convex) trial = context.options.allocator.overtime_share * spare;
     const double evolving = context.kinked && context.convex ? 0.0 : evolution_share(context);

@@ -86,9 +86,7 @@ public:
         return converged() ? context_.options.gradient.hoped_gains * meter_.gain() : infinity;
     }
     /// Where the variables do not interact, no other method is as efficient.
-    [[nodiscard]] double overtime() const override {
-        return additive_ && !interacting_ ? infinity : 0.0;
-    }
+    [[nodiscard]] double overtime() const override { return context_.separable ? infinity : 0.0; }
     [[nodiscard]] std::size_t candidates() const override { return usual_candidates(context_); }
     [[nodiscard]] bool expects(std::size_t size) const override {
         return size == batch_size() && changed_.size() == trials_ && moves_.size() == trials_;
@@ -103,7 +101,7 @@ public:
         archive.indices(moves_, trials_, move_count);
         archive.real(unmerged_cost_);
         archive.real(promised_gain_);
-        for (bool* const flag : {&merged_, &additive_, &interacting_}) archive.flag(*flag);
+        for (bool* const flag : {&merged_, &interacting_}) archive.flag(*flag);
         archive.count(idle_, 0, patience());
         meter_.serialize(archive);
     }
@@ -139,7 +137,7 @@ private:
         const double rounding = 1e-13 * std::abs(unmerged_cost_);
         const double tolerance = 1e-4 * promised_gain_;
         interacting_ |= surprise > tolerance + rounding;
-        additive_ |= tolerance > rounding;
+        context_.separable = !interacting_ && (context_.separable || tolerance > rounding);
     }
 
     /// Adapts the steps, and writes each variable's best change into the base.
@@ -189,8 +187,7 @@ private:
     /// The cost of the base before the latest merge, and the sum of the merged gains.
     double unmerged_cost_ = 0.0;
     double promised_gain_ = 0.0;
-    /// Whether a merge gave the sum of its gains, and whether one did not.
-    bool additive_ = false;
+    /// Whether a merge did not give the sum of its gains.
     bool interacting_ = false;
     std::size_t idle_ = 0;
     GainMeter meter_;
@@ -202,10 +199,13 @@ Claim claim_coordinate(const Context& context) {
         ties_integers(context.task))
         return {};
     const CoordinateOptions& options = context.options.coordinate;
-    const double opening = std::min(options.opening_per_variable * context.n_var(),
-                                    context.options.allocator.trial_share * context.budget);
+    const double least = 4 * context.n_var();
+    const double opening =
+        std::clamp(context.options.allocator.trial_share * context.budget,
+                   std::min(least, context.budget / 20),
+                   std::max(least, options.opening_per_variable * context.n_var()));
     return {opening * (1 - modelled_share(context)),
-            context.reals == 0 ? options.integer_weight : options.weight, 4 * context.n_var()};
+            context.reals == 0 ? options.integer_weight : options.weight, least};
 }
 
 std::unique_ptr<Method> make_coordinate(Context& context) {

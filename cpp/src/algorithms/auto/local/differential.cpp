@@ -65,11 +65,13 @@ public:
     void propose(Population& batch) override {
         batch.resize(members_.size() == 0 ? first_size_ : members_.size());
         history_.begin(batch.size());
+        const double factor = options_.least_factor +
+                              options_.factor_gain * std::tanh(success_ / options_.many_successes);
         for (Index row = 0; row < batch.size(); ++row) {
             if (members_.size() == 0) {
                 make_member(batch.variables.row(row));
             } else {
-                make_trial(row, batch.variables.row(row));
+                make_trial(row, factor, batch.variables.row(row));
             }
         }
     }
@@ -145,14 +147,12 @@ private:
         }
     }
 
-    void make_trial(Index target, Span<double> trial) {
+    void make_trial(Index target, double factor, Span<double> trial) {
         Random& random = context_.random;
         const double usual_rate = history_.centres(random.below(history_.slots()))[0];
         const double rate = std::clamp(random.normal(usual_rate, 0.1), 0.0, 1.0);
         history_.used(target)[0] = rate;
-        const double boldness = std::tanh(success_ / options_.many_successes);
-        const double scale =
-            random.normal(options_.least_factor + options_.factor_gain * boldness, 0.02);
+        const double scale = random.normal(factor, 0.02);
         const auto leaders = std::clamp<std::size_t>(
             static_cast<std::size_t>(options_.leading_share * static_cast<double>(members_.size())),
             2, members_.size());

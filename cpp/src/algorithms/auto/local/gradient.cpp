@@ -69,6 +69,7 @@ public:
     [[nodiscard]] double overtime() const override {
         return context_.options.gradient.overtime_gradients * (n_var_ + 1);
     }
+    [[nodiscard]] bool can_wait() const override { return !reads_derivatives(); }
     [[nodiscard]] bool informs() const override { return false; }
     [[nodiscard]] bool reads_derivatives() const override { return context_.offers.gradients(); }
     [[nodiscard]] std::size_t candidates() const override {

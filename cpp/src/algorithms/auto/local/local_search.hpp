@@ -64,6 +64,9 @@ public:
     [[nodiscard]] virtual bool refines_early() const { return !leaves_start(); }
     /// As in `Method`; the overtime counts only while it holds the record.
     [[nodiscard]] virtual double overtime() const { return infinity; }
+    /// Whether it loses nothing by a pause, and is so slow that the others' trials should come
+    /// first.
+    [[nodiscard]] virtual bool can_wait() const { return false; }
     [[nodiscard]] virtual bool informs() const { return true; }
     [[nodiscard]] virtual bool reads_derivatives() const { return false; }
     /// What is left of an allowance to which it has fitted its schedule.

@@ -74,6 +74,7 @@ public:
     [[nodiscard]] double reach() const override { return search_ ? search_->reach() : 0.0; }
     [[nodiscard]] double overtime() const override { return search_->overtime(); }
     [[nodiscard]] double usual_length() const override { return search_->usual_length(); }
+    [[nodiscard]] bool can_wait() const override { return search_ && search_->can_wait(); }
     [[nodiscard]] bool informs() const override { return !search_ || search_->informs(); }
     [[nodiscard]] std::size_t candidates() const override {
         return reads_derivatives() ? search_->candidates() : usual_candidates(context_);

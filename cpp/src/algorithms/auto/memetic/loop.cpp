@@ -6,6 +6,7 @@
 
 #include "evodiv/core/best.hpp"
 #include "evodiv/models/violation_tolerance.hpp"
+#include "hill_valley.hpp"
 
 namespace evodiv::automatic {
 namespace {
@@ -22,7 +23,8 @@ public:
           mark_(mark),
           parent_(context.task.empty_population()),
           end_(parent_),
-          others_(parent_) {}
+          others_(parent_),
+          test_(context.task, context.optima) {}
 
     [[nodiscard]] std::string_view name() const override {
         constexpr std::array<std::string_view, origins> names{"", "exploration", "perturbation",
@@ -31,9 +33,8 @@ public:
         return phase_ == Phase::testing ? "hill_valley" : names[origin_];
     }
 
-    /// The clustering is shared, so another method may have used it meanwhile.
     void begin_slice() override {
-        if (phase_ == Phase::clustering) phase_ = Phase::idle;
+        if (has_end() && is_overtaken()) conclude(false);
         if (phase_ == Phase::idle) origin_ = exploration;
         if (spans_box()) spent_ = {};
         if (context_.closing && std::exchange(owes_digits_, false)) refined_ = infinity;
@@ -47,38 +48,25 @@ public:
         batch.resize(0);
         if (phase_ == Phase::searching) {
             local_->propose(batch);
-        } else if (phase_ == Phase::clustering) {
-            context_.clustering.propose(batch);
         } else if (phase_ == Phase::choosing) {
             make_candidates(batch, candidates());
         } else {
-            for (std::size_t row = 0; row < others_.size(); ++row) {
-                append_probes(batch, end_.variables.row(0), others_.variables.row(row),
-                              probe_places.size());
-            }
+            test_.propose(end_, batch);
         }
     }
 
     void accept(const Population& batch) override {
         spent_[origin_] += static_cast<double>(batch.size());
         if (phase_ == Phase::searching) {
-            searched_ += static_cast<double>(batch.size());
             length_ += static_cast<double>(batch.size());
             keep_best(end_, batch);
             local_->accept(batch, context_.seeks_optima() ? rival() : context_.record());
             judge();
-        } else if (phase_ == Phase::clustering) {
-            HillValley& clustering = context_.clustering;
-            clustering.accept(batch, context_.optima.members());
-            if (!clustering.done()) return;
-            phase_ = Phase::idle;
-            if (clustering.reach() > 0.0 || !context_.seeks_optima()) {
-                start(clustering.seed(), clustering.reach());
-            }
         } else if (phase_ == Phase::choosing) {
             start_among(batch);
         } else {
-            settle_test(batch);
+            phase_ = Phase::idle;
+            if (test_.accept(end_, batch)) enter(true);
         }
     }
 
@@ -100,23 +88,27 @@ public:
 
     /// A trial that only had to finish the best point gives back what it did not need.
     [[nodiscard]] bool finished() const override {
+        if (context_.finishing) return !is_unfinished();
         return phase_ == Phase::idle && origin_ == record && searches_ == 1.0 && spans_box() &&
                !context_.closing;
     }
+    [[nodiscard]] bool is_unfinished() const override {
+        return has_end() && is_waiting_trial() && may_catch_up();
+    }
     [[nodiscard]] double overtime() const override {
-        if (phase_ != Phase::searching || end_.size() == 0) return 0.0;
-        if (local_->merit(end_.costs(0, 0)) <= context_.record()) return local_->overtime();
+        if (!has_end()) return 0.0;
+        const bool leads = !(lag() > 0.0);
+        if (leads && (context_.closing || !local_->can_wait())) return local_->overtime();
         // A long run shows its level only at its end. In the closing round it is too late for that.
         if (context_.closing) return 0.0;
-        const double finishing = context_.options.gradient.usual_gradients * context_.n_var() /
-                                 std::pow(context_.concentration(), 2);
-        return local_ == finisher_.get() ? finishing : (local_->owed() > 0.0 ? infinity : 0.0);
+        if (local_->owed() > 0.0) return infinity;
+        const double most = context_.options.allocator.waiting_overtime_share * context_.budget;
+        if (local_ == finisher_.get())
+            return std::min(context_.options.gradient.usual_gradients * context_.n_var(), most);
+        return leads && is_waiting_trial() ? std::min(local_->overtime(), most) : 0.0;
     }
-    /// A search from another method's best point counts only while it is still improving that.
     [[nodiscard]] double level() const override {
-        return phase_ == Phase::searching && end_.size() != 0
-                   ? std::min(level_, local_->merit(end_.costs(0, 0)))
-                   : level_;
+        return has_end() && is_own(merit()) ? std::min(level_, merit()) : level_;
     }
     [[nodiscard]] bool informs() const override {
         return phase_ != Phase::searching || local_->informs();
@@ -133,8 +125,7 @@ public:
 
     [[nodiscard]] bool expects(std::size_t size) const override {
         if (phase_ == Phase::searching) return local_->expects(size);
-        if (phase_ == Phase::clustering) return size == context_.clustering.batch_size();
-        if (phase_ == Phase::testing) return size == others_.size() * probe_places.size();
+        if (phase_ == Phase::testing) return size == test_.batch_size();
         return phase_ == Phase::choosing;
     }
 
@@ -145,7 +136,6 @@ public:
         archive.count(origin_, 0, origins - 1);
         archive.reals(spent_, 0.0, max_bound);
         archive.reals(wins_, 0.0, max_bound);
-        archive.real(searched_, 0.0, max_bound);
         archive.real(searches_, 0.0, max_bound);
         archive.real(refined_);
         for (double* const value : {&level_, &start_cost_, &length_}) archive.real(*value);
@@ -153,7 +143,7 @@ public:
         const bool has_parents = phase_ == Phase::choosing && origin_ != exploration;
         parent_.serialize(archive, has_parents ? 2 : 0, 2);
         end_.serialize(archive, phase_ == Phase::testing ? 1 : 0, 1);
-        others_.serialize(archive, phase_ == Phase::testing ? 1 : 0, tested_neighbours + 1);
+        test_.serialize(archive, phase_ == Phase::testing);
         first_->serialize(archive);
         bool finishing = local_ != first_.get();
         archive.flag(finishing);
@@ -161,21 +151,47 @@ public:
                         (finisher_ && phase_ == Phase::searching && end_.size() == 1));
         if (finishing) local_ = finisher_.get();
         if (finisher_) finisher_->serialize(archive);
-        archive.require(
-            holds(context_.task, parent_.variables) && holds(context_.task, end_.variables) &&
-            (phase_ != Phase::searching || !local_->done()) &&
-            (!context_.task.space || (phase_ != Phase::clustering && phase_ != Phase::testing)));
+        archive.require(holds(context_.task, parent_.variables) &&
+                        holds(context_.task, end_.variables) &&
+                        (phase_ != Phase::searching || !local_->done()) &&
+                        (!context_.task.space || phase_ != Phase::testing));
     }
 
 private:
-    enum class Phase : std::size_t { idle, clustering, choosing, searching, testing };
+    enum class Phase : std::size_t { idle, choosing, searching, testing };
     enum Origin : std::size_t { record, exploration, perturbation, recombination, origins };
-    /// An optimum that the user wants is tested against so many of the nearest, and the best.
-    static constexpr std::size_t tested_neighbours = 2;
 
     [[nodiscard]] bool spans_box() const {
         return first_->explored_share() > 0.0 && !context_.seeks_optima();
     }
+    [[nodiscard]] bool has_end() const { return phase_ == Phase::searching && end_.size() != 0; }
+    [[nodiscard]] double merit() const { return local_->merit(end_.costs(0, 0)); }
+    [[nodiscard]] double lag() const { return merit() - context_.record(); }
+    [[nodiscard]] bool is_waiting_trial() const {
+        return searches_ == 1.0 && !spans_box() && local_->can_wait();
+    }
+    /// Where the variables do not interact, the best point is ahead on every search's own way.
+    [[nodiscard]] bool may_catch_up() const {
+        return !(lag() > (context_.separable ? 0.0 : options_.trusted_promise * local_->promise()));
+    }
+    /// The gain from another method's best point is its own if that point was far from done, as the
+    /// design's and the models' are.
+    [[nodiscard]] bool is_own(double cost) const {
+        return origin_ != record || is_waiting_trial() ||
+               start_cost_ - cost > 0.1 * (context_.first_cost - cost);
+    }
+
+    /// Whether a search that was paused should give way to a new one.
+    [[nodiscard]] bool is_overtaken() const {
+        if (context_.finishing || context_.seeks_optima() || context_.task.space) return false;
+        // The trial of a method that spans the box has shown its level, and a long run will beat
+        // it.
+        if (spans_box() && origin_ != record && !context_.closing) return true;
+        if (!(lag() > 0.0) || local_->owed() > 0.0) return false;
+        if (origin_ == record && context_.record() >= start_cost_) return false;
+        return local_->promise() == infinity || !may_catch_up();
+    }
+
     [[nodiscard]] std::size_t candidates() const {
         return std::max(local_->candidates(), context_.population());
     }
@@ -185,8 +201,8 @@ private:
     [[nodiscard]] std::array<double, origins> shares() const {
         const bool typed = context_.task.space != nullptr;
         double explored = typed ? 0.05 : 1 / (1 + context_.n_var() / options_.explored_variables);
-        if (spans_box()) explored = local_->explored_share();
         if (context_.seeks_optima()) explored = typed ? 0.5 : options_.niche_explored_share;
+        if (!typed && first_->explored_share() > 0.0) explored = first_->explored_share();
         if (!context_.uses(Part::hopping) || context_.optima.parents().size() == 0) explored = 1.0;
         double recombined = typed ? options_.typed_recombined_share : options_.recombined_share;
         if (context_.optima.parents().size() < 2 || context_.task.n_var() == 1) recombined = 0.0;
@@ -216,20 +232,10 @@ private:
                 origin_ = origin;
         }
         phase_ = Phase::choosing;
-        if (origin_ != exploration) {
-            choose_parents();
-        } else if (!context_.task.space) {
-            // Optima that are still missing lie in small basins, which only many samples can hit.
-            const double further =
-                options_.samples_per_evaluation * searched_ / std::max(searches_, 1.0);
-            const auto samples = static_cast<std::size_t>(context_.seeks_optima() ? further : 0.0);
-            context_.clustering.begin(std::max(candidates(), samples));
-            phase_ = Phase::clustering;
-        }
-    }
-
-    void choose_parents() {
-        const std::array<Index, 2> pair = context_.optima.draw_parents(context_.random);
+        if (origin_ == exploration) return;
+        std::array<Index, 2> pair = context_.optima.draw_parents(context_.random);
+        // A method that spans the box can afford few runs, so each starts near the best parent.
+        if (spans_box()) pair = {0, pair[pair[0] == 0 ? 1 : 0]};
         parent_.assign(context_.optima.parents(), {pair.data(), pair.size()});
     }
 
@@ -247,8 +253,7 @@ private:
         }
     }
 
-    /// Starts from the best candidate that is not a known optimum again. Under constraints the
-    /// less violating half compete by their objectives.
+    /// Under constraints the less violating half compete by their objectives.
     void start_among(const Population& batch) {
         others_.assign(batch);
         if (context_.task.constrained && !context_.task.space) {
@@ -256,20 +261,33 @@ private:
             tolerance.learn(others_, 0.5);
             tolerance.relax(others_, tolerance.at(0.0));
         }
+        const auto [chosen, reach] =
+            origin_ == exploration && !context_.task.space ? best_remote() : best_fresh();
+        others_.resize(0);
+        others_.append(batch, chosen);
+        start(others_, reach, batch.details_of(chosen));
+    }
+
+    /// A candidate's row and its reach. The threshold varies, since a new basin may lie near the
+    /// known ones or far from them.
+    [[nodiscard]] std::pair<Index, double> best_remote() {
+        const double share =
+            context_.seeks_optima() ? options_.niche_remote_share : options_.remote_share;
+        return context_.optima.best_remote(others_, std::pow(share, 2 * context_.random.uniform()));
+    }
+
+    /// The same for the best candidate that is not a known optimum again.
+    [[nodiscard]] std::pair<Index, double> best_fresh() const {
         Sorter sorter;
         const Span<const Index> order = sorter.order(others_.costs.values());
         const Index* const fresh = std::find_if(order.begin(), order.end(), [&](Index row) {
-            return context_.optima.cost_beside(batch.variables.row(row), infinity, mark_) ==
+            return context_.optima.cost_beside(others_.variables.row(row), infinity, mark_) ==
                    infinity;
         });
-        others_.resize(0);
         const Index chosen = fresh != order.end() ? *fresh : order[0];
-        others_.append(batch, chosen);
-        start(others_,
-              origin_ == exploration ? 0.0
-                                     : context_.variation->distance(others_.variables.row(0),
-                                                                    parent_.variables.row(0)),
-              batch.details_of(chosen));
+        if (origin_ == exploration) return {chosen, 0.0};
+        return {chosen, context_.variation->distance(others_.variables.row(chosen),
+                                                     parent_.variables.row(0))};
     }
 
     void start(const Population& point, double reach, SharedDetails details = nullptr) {
@@ -301,10 +319,11 @@ private:
     }
 
     /// Whether a search that holds the record is at its last digits, or creeps after a long way.
-    [[nodiscard]] bool is_finishing(double merit, double promise) const {
+    [[nodiscard]] bool is_nearly_done(double merit, double promise) const {
         const double gained = is_ordinary(context_.first_cost) ? context_.first_cost - merit : 0.0;
         const bool creeps = length_ > local_->usual_length() && !context_.seeks_optima();
-        if (creeps) return promise <= options_.rough_share * std::min(gained, std::abs(merit));
+        if (creeps && !context_.finishing)
+            return promise <= options_.rough_share * std::min(gained, std::abs(merit));
         // A good starting point says that this is the optimum that the user is after.
         return !context_.warm_start && promise <= 1e-13 * gained;
     }
@@ -317,11 +336,11 @@ private:
         }
         if (local_->done()) return conclude(local_->converged());
         const double promise = local_->promise();
-        const double merit = local_->merit(end_.costs(0, 0));
-        const double lag = merit - context_.record();
+        const double merit = this->merit();
+        const double lag = this->lag();
         if (!is_ordinary(merit)) return;
         if (!(lag > 0.0)) {
-            if (context_.closing || !is_finishing(merit, promise)) return;
+            if (context_.closing || !is_nearly_done(merit, promise)) return;
             owes_digits_ = true;
             return conclude(true);
         }
@@ -347,13 +366,10 @@ private:
     void conclude(bool converged) {
         local_ = first_.get();
         phase_ = Phase::idle;
-        // The gain from another method's best point is its own if that point was far from done.
-        const double gain = start_cost_ - end_.costs(0, 0);
-        if (origin_ != record || gain > 0.1 * (context_.first_cost - end_.costs(0, 0)))
-            level_ = std::min(level_, end_.costs(0, 0));
+        if (is_own(end_.costs(0, 0))) level_ = std::min(level_, end_.costs(0, 0));
         owes_digits_ |= origin_ == record && spans_box() && !context_.closing;
         if (converged) refined_ = std::min(refined_, end_.costs(0, 0));
-        if (converged && context_.task.optima > 1 && !context_.task.space && choose_tested()) {
+        if (converged && context_.task.optima > 1 && !context_.task.space && test_.begin(end_)) {
             phase_ = Phase::testing;
             return;
         }
@@ -366,41 +382,6 @@ private:
         const bool is_new =
             optima.add(end_, converged ? mark_ : 0, origin_ == exploration, context_.progress);
         if (is_new && beats_rival) wins_[origin_] += 1.0;
-    }
-
-    /// Fills `others_` with the optima from which a hill must part the end, if it is to be one
-    /// more.
-    bool choose_tested() {
-        const Optima& optima = context_.optima;
-        std::vector<std::pair<double, Index>> nearest;
-        for (Index member = 0; member < optima.members().size(); ++member) {
-            const double apart = context_.variation->distance(
-                end_.variables.row(0), optima.members().variables.row(member));
-            if (optima.marks(member) != 0)
-                nearest.emplace_back(nearest.empty() ? 0.0 : apart, member);
-        }
-        std::sort(nearest.begin(), nearest.end());
-        others_.resize(0);
-        for (std::size_t place = 0; place < std::min(nearest.size(), tested_neighbours + 1);
-             ++place) {
-            others_.append(optima.members(), nearest[place].second);
-        }
-        return others_.size() != 0;
-    }
-
-    /// Of two points without a hill between them, the worse is no optimum.
-    void settle_test(const Population& probes) {
-        phase_ = Phase::idle;
-        for (std::size_t other = 0; other < others_.size(); ++other) {
-            const Span<const double> costs =
-                probes.costs.values().subspan(other * probe_places.size(), probe_places.size());
-            const double level = std::max(end_.costs(0, 0), others_.costs(other, 0));
-            if (*std::max_element(costs.begin(), costs.end()) > level + 1e-13 * std::abs(level))
-                continue;
-            if (others_.costs(other, 0) <= end_.costs(0, 0)) return;
-            context_.optima.remove(others_.variables.row(other));
-        }
-        enter(true);
     }
 
     Context& context_;
@@ -417,8 +398,6 @@ private:
     /// beat their rivals.
     std::array<double, origins> spent_{};
     std::array<double, origins> wins_{};
-    /// The evaluations of all searches, and their number.
-    double searched_ = 0.0;
     double searches_ = 0.0;
     /// The least cost that this local method has started from or converged on.
     double refined_ = infinity;
@@ -433,7 +412,9 @@ private:
     Population parent_;
     /// The best point of the present search.
     Population end_;
+    /// The candidates for a start.
     Population others_;
+    HillValleyTest test_;
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 
 #include "../memory.hpp"
 #include "evodiv/core/limits.hpp"
+#include "evodiv/core/ordering.hpp"
 #include "evodiv/replacement/bnp.hpp"
 
 namespace evodiv::automatic {
@@ -160,6 +161,24 @@ void Optima::remove(Span<const double> point) {
         if (distance(member, point) > 0.0) rows.push_back(member);
     }
     keep(rows);
+}
+
+std::pair<Index, double> Optima::best_remote(const Population& candidates, double share) const {
+    std::vector<double> gaps(candidates.size(), 1.0);
+    for (std::size_t row = 0; row < gaps.size(); ++row) {
+        for (std::size_t member = 0; member < members_.size(); ++member)
+            gaps[row] = std::min(gaps[row], distance(member, candidates.variables.row(row)));
+    }
+    std::vector<double> sorted = gaps;
+    std::sort(sorted.rbegin(), sorted.rend());
+    const double threshold =
+        diverse_ ? sorted[static_cast<std::size_t>(share * static_cast<double>(gaps.size() - 1))]
+                 : 0.0;
+    Sorter sorter;
+    const Span<const Index> order = sorter.order(candidates.costs.values());
+    const Index chosen = *std::find_if(order.begin(), order.end(),
+                                       [&](Index row) { return gaps[row] >= threshold; });
+    return {chosen, gaps[chosen]};
 }
 
 double Optima::rival(Span<const double> point) const {

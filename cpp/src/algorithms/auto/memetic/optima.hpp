@@ -44,6 +44,7 @@ public:
     /// From best to worst.
     [[nodiscard]] const Population& members() const noexcept { return members_; }
     [[nodiscard]] Marks marks(std::size_t member) const noexcept { return marks_[member]; }
+    [[nodiscard]] double distance(std::size_t member, Span<const double> point) const;
     /// In the order in which BNP chose them, and how often it has done so.
     [[nodiscard]] const Population& parents() const noexcept { return parents_; }
     /// Two of their rows: the better of two at random, and any other. @pre There is a parent.
@@ -54,6 +55,11 @@ public:
     [[nodiscard]] bool is_filling() const noexcept { return independent_ < wanted_parents_; }
     [[nodiscard]] std::size_t independent_searches() const noexcept { return independent_; }
 
+    /// BNP's choice of a start, with the members as survivors: the row of the best candidate that
+    /// is not penalised, and its distance from the nearest member. The threshold is the distance
+    /// that this share of the candidates keeps, so it suits any number of members and variables.
+    [[nodiscard]] std::pair<Index, double> best_remote(const Population& candidates,
+                                                       double share) const;
     /// The cost that an end at this point must beat to be a parent: that of the best parent within
     /// the threshold, or else that of the worst one.
     [[nodiscard]] double rival(Span<const double> point) const;
@@ -72,7 +78,6 @@ private:
     /// The mean distance between independent ends, or before there are any, between random points.
     [[nodiscard]] double spread() const noexcept;
     [[nodiscard]] double same_distance() const noexcept;
-    [[nodiscard]] double distance(std::size_t member, Span<const double> point) const;
     [[nodiscard]] std::size_t capacity() const noexcept;
     [[nodiscard]] double remembered_distance(Index one, Index other);
     [[nodiscard]] Spacing& spacing();

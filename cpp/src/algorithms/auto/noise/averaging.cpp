@@ -94,7 +94,7 @@ private:
             mean, options_.first_step,
             options_.population_per_root * std::sqrt(context_.slice_left() / context_.n_var()));
         age_ = disorder_ = 0.0;
-        contrast_ = options_.first_contrast;
+        contrast_ = options_.least_contrast;
     }
 
     void keep_above_noise(Span<const double> costs, Span<const double> at_mean) {
@@ -104,12 +104,8 @@ private:
                                          share_lower(costs, at_mean.subspan(1, 1)));
         disorder_ += rate * (disorder - disorder_);
         contrast_ += rate * (share_lower(at_mean, costs) - contrast_);
-        const auto now = [&](double first, double last) {
-            return first + (last - first) * context_.slice_progress;
-        };
         const double missing =
-            std::min(now(options_.first_contrast, options_.last_contrast) - contrast_,
-                     2 * (disorder_ - now(options_.first_disorder, options_.last_disorder)));
+            std::min(options_.least_contrast - contrast_, 2 * (disorder_ - options_.most_disorder));
         // Steps that are a good part of the box already would only be clipped.
         if (missing > 0.0 && run_->shortest_axis() < 0.15 && run_->longest_axis() < 1.0)
             run_->scale_steps(std::exp(missing));
