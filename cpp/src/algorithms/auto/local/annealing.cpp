@@ -97,10 +97,7 @@ private:
     /// Under constraints a walk must also find its penalty weights and a feasible point.
     [[nodiscard]] double least_length() const {
         const double factor = context_.task.constrained ? options_.constrained_factor : 1.0;
-        const double roomy = std::min(options_.walk_per_column,
-                                      context_.slice / options_.column_walks / context_.n_var());
-        const double per_column =
-            context_.seeks_optima() ? std::sqrt(factor) : std::max(factor, roomy);
+        const double per_column = context_.seeks_optima() ? std::sqrt(factor) : factor;
         return std::max({options_.walk_per_move * moves_.size(), per_column * context_.n_var(),
                          options_.shortest_walk});
     }

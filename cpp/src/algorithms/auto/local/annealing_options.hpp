@@ -6,10 +6,7 @@ struct AnnealingOptions {
     /// A walk has this many evaluations for each move of the neighbourhood, and at least so many.
     double walk_per_move = 0.3;
     double shortest_walk = 30;
-    /// It has so many for each column too, if that leaves room for so many walks, and else at least
-    /// one. Under constraints it has so many.
-    double walk_per_column = 4;
-    double column_walks = 50;
+    /// It has one for each column too, and under constraints so many.
     double constrained_factor = 120;
     /// With room for more walks than this, their length grows with this power of the room.
     double ample_walks = 10;
