@@ -104,7 +104,7 @@ struct MemeticOptions {
     /// The first threshold, as a share of the mean distance between independent local optima.
     double threshold_share = 0.5;
     /// A search has returned to a known optimum within this share of that distance.
-    double return_share = 0.035;
+    double return_share = 0.03;
     /// A search is paused when it promises less than this share of its lag behind the record. One
     /// for an optimum that the user wants goes on to the second share.
     double rough_share = 0.01;
@@ -128,7 +128,7 @@ struct MemeticOptions {
     /// A start in an empty region keeps as far from all optima as about this share of its
     /// candidates does, and with `optima` as the second share does.
     double remote_share = 0.7;
-    double niche_remote_share = 0.1;
+    double niche_remote_share = 0.03;
     /// With `optima`, the share of a descent's effort that goes to starts in empty regions.
     double niche_explored_share = 0.4;
     /// A long run gets its origin's share of the slice, but is not cut under so much per variable.
