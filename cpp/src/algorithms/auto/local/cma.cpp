@@ -241,9 +241,11 @@ Claim claim_cma(const Context& context) {
     if (context.task.space) return {0.0, options.helping_weight * numeric_share(context), least};
     if (context.noisy) return {};
     const double spare = context.budget * (1 - std::max(modelled_share(context), context.progress));
-    double trial = std::max(
-        context.options.allocator.trial_share * context.budget,
-        std::min(options.trial_per_variable * context.n_var(), options.most_trial_share * spare));
+    // Its trial is longer where integers keep the descent from showing the function's level.
+    const double needed = 1 + static_cast<double>(context.integers) / context.n_var();
+    double trial = std::max(context.options.allocator.trial_share * context.budget,
+                            needed * std::min(options.trial_per_variable * context.n_var(),
+                                              options.most_trial_share * spare));
     // If there seems to be one basin with a kink, its trial goes on from the best point to the end.
     if (context.kinked && context.convex) trial = context.options.allocator.overtime_share * spare;
     const double evolving = context.kinked && context.convex ? 0.0 : evolution_share(context);

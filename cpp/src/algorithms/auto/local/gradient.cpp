@@ -200,6 +200,9 @@ Claim claim_gradient(const Context& context) {
         context.task.constrained && programs(context) ? options.constrained_weight : options.weight;
     weight *=
         1 + std::min(std::pow(options.few_variables / context.n_var(), 3), options.few_variables);
+    // A quasi-Newton descent leaves integers alone.
+    if (!programs(context) && !context.task.space)
+        weight *= 1 - static_cast<double>(context.integers) / context.n_var();
     if (context.kinked || context.seeks_optima()) weight *= options.kinked_share;
     // Its batches are small, and leave idle the workers for which the user chose a population.
     weight /= std::max(static_cast<double>(context.population()) / (context.n_var() + 1), 1.0);
