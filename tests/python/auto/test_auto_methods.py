@@ -58,9 +58,12 @@ def test_the_result_tells_how_the_budget_was_divided(part, methods):
 
 @pytest.mark.parametrize(("n_var", "budget"), [(60, 35_999), (2, 300), (5, 500)])
 def test_one_more_evaluation_hardly_changes_the_division(n_var, budget):
+    """Small slices are rounded at random, so it is the mean division that must be smooth."""
+
     def shares(total):
-        methods = solve(rippled(n_var), [(-5, 5)] * n_var, total).methods
-        return np.array([methods.get(name, 0) / total for name in ("surrogate", "design")])
+        runs = [solve(rippled(n_var), [(-5, 5)] * n_var, total, seed=seed) for seed in range(12)]
+        counts = [[run.methods.get(name, 0) for name in ("surrogate", "design")] for run in runs]
+        return np.mean(counts, axis=0) / total
 
     assert shares(budget + 1) == pytest.approx(shares(budget), abs=0.1)
 
