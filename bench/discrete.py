@@ -141,9 +141,8 @@ def main():
     options = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)
     orders = spaces.long_orders if options.tuning else discrete.orders
-    for problem in (
-        discrete_constraints.problems if options.measure == "constraints" else orders
-    )():
+    is_constrained = options.measure == "constraints"
+    for problem in discrete_constraints.problems() if is_constrained else orders():
         if re.search(options.only, problem.name):
             print(problem.name)
             MEASURES[options.measure](problem, options)

@@ -40,8 +40,10 @@ std::optional<Allocator::Slice> Allocator::next(Span<const Claim> claims, double
     while (place_ < claims.size()) {
         const std::size_t method = place_++;
         const Claim& claim = claims[method];
-        double wanted = !finishing() ? claim.opening : claim.is_unfinished ? left : 0.0;
-        if (round_ >= main_round) {
+        double wanted = claim.opening;
+        if (finishing()) {
+            wanted = claim.is_unfinished ? left : 0.0;
+        } else if (round_ >= main_round) {
             double total = 0.0;
             for (std::size_t later = method; later < claims.size(); ++later) {
                 total += weight(claims, later, left);

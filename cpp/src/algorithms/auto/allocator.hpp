@@ -44,6 +44,9 @@ public:
         double evaluations;
     };
 
+    /// The opening, finishing, main and closing ones. The last is repeated.
+    static constexpr std::size_t rounds = 4;
+
     explicit Allocator(const AllocatorOptions& options) : options_(options) {}
 
     /// The next slice of the present round, or none if that has ended. The next call then begins
@@ -60,7 +63,7 @@ public:
 private:
     static constexpr std::size_t finishing_round = 1;
     static constexpr std::size_t main_round = 2;
-    static constexpr std::size_t closing_round = 3;
+    static constexpr std::size_t closing_round = rounds - 1;
 
     [[nodiscard]] std::size_t leader(Span<const Claim> claims) const noexcept;
     [[nodiscard]] double weight(Span<const Claim> claims, std::size_t method,

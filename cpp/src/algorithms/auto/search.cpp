@@ -313,7 +313,7 @@ private:
     }
 
     Allocator::Slice allocate(double left) {
-        for (int ended = 0; ended < 4; ++ended) {
+        for (std::size_t ended = 0; ended < Allocator::rounds; ++ended) {
             const Claims all = claims();
             const auto slice = allocator_.next(all, left, context_.random);
             if (slice) return *slice;

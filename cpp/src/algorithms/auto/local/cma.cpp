@@ -81,10 +81,8 @@ public:
             // Steps near the best point must still reach the integers' next values.
             step = options_.refining_step * (context_.integers == 0 ? 1 : 4);
             // With the usual population, the steps can collapse on a sharp ridge.
-            if (context_.kinked)
-                samples = std::max(
-                    samples, options_.larger_population *
-                                 static_cast<double>(CovarianceRates::usual_samples(box_.n_var())));
+            const auto usual = static_cast<double>(CovarianceRates::usual_samples(box_.n_var()));
+            if (context_.kinked) samples = std::max(samples, options_.larger_population * usual);
         }
         run_.start(
             mean, step,

@@ -23,7 +23,7 @@ public:
           mark_(mark),
           parent_(context.task.empty_population()),
           end_(parent_),
-          others_(parent_),
+          candidates_(parent_),
           test_(context.task, context.optima) {}
 
     [[nodiscard]] std::string_view name() const override {
@@ -174,8 +174,8 @@ private:
     [[nodiscard]] bool may_catch_up() const {
         return !(lag() > (context_.separable ? 0.0 : options_.trusted_promise * local_->promise()));
     }
-    /// The gain from another method's best point is its own if that point was far from done, as the
-    /// design's and the models' are.
+    /// Whether a cost counts as its own level. From the best point it does only if that was far
+    /// from done, as it is when the first descent begins.
     [[nodiscard]] bool is_own(double cost) const {
         return origin_ != record || is_waiting_trial() ||
                start_cost_ - cost > 0.1 * (context_.first_cost - cost);
@@ -255,17 +255,17 @@ private:
 
     /// Under constraints the less violating half compete by their objectives.
     void start_among(const Population& batch) {
-        others_.assign(batch);
+        candidates_.assign(batch);
         if (context_.task.constrained && !context_.task.space) {
             ViolationTolerance tolerance(context_.task, 1.0);
-            tolerance.learn(others_, 0.5);
-            tolerance.relax(others_, tolerance.at(0.0));
+            tolerance.learn(candidates_, 0.5);
+            tolerance.relax(candidates_, tolerance.at(0.0));
         }
         const auto [chosen, reach] =
             origin_ == exploration && !context_.task.space ? best_remote() : best_fresh();
-        others_.resize(0);
-        others_.append(batch, chosen);
-        start(others_, reach, batch.details_of(chosen));
+        candidates_.resize(0);
+        candidates_.append(batch, chosen);
+        start(candidates_, reach, batch.details_of(chosen));
     }
 
     /// A candidate's row and its reach. The threshold varies, since a new basin may lie near the
@@ -273,20 +273,21 @@ private:
     [[nodiscard]] std::pair<Index, double> best_remote() {
         const double share =
             context_.seeks_optima() ? options_.niche_remote_share : options_.remote_share;
-        return context_.optima.best_remote(others_, std::pow(share, 2 * context_.random.uniform()));
+        return context_.optima.best_remote(candidates_,
+                                           std::pow(share, 2 * context_.random.uniform()));
     }
 
     /// The same for the best candidate that is not a known optimum again.
     [[nodiscard]] std::pair<Index, double> best_fresh() const {
         Sorter sorter;
-        const Span<const Index> order = sorter.order(others_.costs.values());
+        const Span<const Index> order = sorter.order(candidates_.costs.values());
         const Index* const fresh = std::find_if(order.begin(), order.end(), [&](Index row) {
-            return context_.optima.cost_beside(others_.variables.row(row), infinity, mark_) ==
+            return context_.optima.cost_beside(candidates_.variables.row(row), infinity, mark_) ==
                    infinity;
         });
         const Index chosen = fresh != order.end() ? *fresh : order[0];
         if (origin_ == exploration) return {chosen, 0.0};
-        return {chosen, context_.variation->distance(others_.variables.row(chosen),
+        return {chosen, context_.variation->distance(candidates_.variables.row(chosen),
                                                      parent_.variables.row(0))};
     }
 
@@ -337,7 +338,7 @@ private:
         if (local_->done()) return conclude(local_->converged());
         const double promise = local_->promise();
         const double merit = this->merit();
-        const double lag = this->lag();
+        const double lag = merit - context_.record();
         if (!is_ordinary(merit)) return;
         if (!(lag > 0.0)) {
             if (context_.closing || !is_nearly_done(merit, promise)) return;
@@ -412,8 +413,7 @@ private:
     Population parent_;
     /// The best point of the present search.
     Population end_;
-    /// The candidates for a start.
-    Population others_;
+    Population candidates_;
     HillValleyTest test_;
 };
 
